@@ -1,0 +1,64 @@
+import js from '@eslint/js';
+import { defineConfig } from 'eslint/config';
+import tseslint from 'typescript-eslint';
+
+/** The folders of `src`, top to bottom. A file may import from its own row and those below. */
+const LAYERS = [
+  ['services'],
+  ['resources'],
+  ['testing'],
+  ['core'],
+  ['plugins', 'jobs', 'pagination', 'graphql', 'retry'],
+  ['rate-limit'],
+  ['errors', 'support'],
+];
+const VENDORS = ['sharpapi', 'cryptohopper', 'ucubix', 'driftstack', 'forgecroft', 'ghost'];
+
+const forbidImports = (files, folders, message) => ({
+  files,
+  rules: {
+    'no-restricted-imports': [
+      'error',
+      {
+        patterns: [
+          { regex: `^(\\.\\./)+(${folders.join('|')})(/|$)`, message },
+          { regex: '^paceline', message: 'Source imports by relative path.' },
+        ],
+      },
+    ],
+  },
+});
+
+export default defineConfig(
+  { ignores: ['dist', 'coverage', 'docs/api'] },
+  js.configs.recommended,
+  tseslint.configs.recommended,
+  // Node's globals are many, and a misspelt name fails the script or the type check anyway.
+  { files: ['**/*.{js,mjs,cjs}'], rules: { 'no-undef': 'off' } },
+  { files: ['**/*.cjs'], rules: { '@typescript-eslint/no-require-imports': 'off' } },
+  {
+    files: ['src/**/*.ts'],
+    extends: [tseslint.configs.recommendedTypeChecked],
+    languageOptions: { parserOptions: { projectService: true } },
+    rules: {
+      '@typescript-eslint/consistent-type-imports': 'error',
+      '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
+      // A caller's abort rejects with the signal's reason, which may be any value.
+      '@typescript-eslint/prefer-promise-reject-errors': ['error', { allowThrowingUnknown: true }],
+    },
+  },
+  LAYERS.slice(1).map((row, index) =>
+    forbidImports(
+      row.map((folder) => `src/${folder}/**`),
+      LAYERS.slice(0, index + 1).flat(),
+      'Imports point down the layers, never up.',
+    ),
+  ),
+  VENDORS.map((vendor) =>
+    forbidImports(
+      [`src/services/${vendor}/**`],
+      ['services', ...VENDORS.filter((other) => other !== vendor)],
+      'A service never imports another.',
+    ),
+  ),
+);

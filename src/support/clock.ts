@@ -1,0 +1,25 @@
+/** Past this, `setTimeout` overflows and fires at once. */
+const MAX_TIMER_MS = 2 ** 31 - 1;
+
+/** Milliseconds on the clock that all waits use. A change of the system time does not move it. */
+export function now(): number {
+  return performance.now();
+}
+
+/** Milliseconds since 1970, for what other processes and servers read. */
+export function wallNow(): number {
+  return Date.now();
+}
+
+/** Calls `callback` after `delayMs`, however long that is. Returns a function that cancels it. */
+export function startTimer(delayMs: number, callback: () => void): () => void {
+  let timer: ReturnType<typeof setTimeout>;
+  const arm = (leftMs: number): void => {
+    timer =
+      leftMs > MAX_TIMER_MS
+        ? setTimeout(arm, MAX_TIMER_MS, leftMs - MAX_TIMER_MS)
+        : setTimeout(callback, Math.ceil(leftMs));
+  };
+  arm(Math.max(0, delayMs));
+  return () => clearTimeout(timer);
+}
