@@ -1,0 +1,141 @@
+import type { HttpResponse } from '../support/http';
+import { defineErrorKind } from './kinds';
+import { SdkError, type SdkErrorInit } from './sdk-error';
+
+/** What an {@link ApiError} is built from. Another `ApiError` will do. */
+export interface ApiErrorInit extends SdkErrorInit {
+  /** The response that reported the failure. */
+  response: HttpResponse;
+}
+
+const REQUEST_ID_HEADER = /(^|-)(request-?id|correlation-id)$/;
+
+function findRequestId({ headers }: HttpResponse): string | undefined {
+  const name = Object.keys(headers).find((header) => REQUEST_ID_HEADER.test(header));
+  return headers['x-request-id'] ?? (name && headers[name]);
+}
+
+/** The server answered, and the answer was a failure. */
+export class ApiError extends SdkError {
+  static {
+    defineErrorKind(this, 'ApiError');
+  }
+
+  /** The status, headers and parsed body. */
+  readonly response: HttpResponse;
+  /** The parsed body, or its text when it was not JSON. */
+  readonly responseBody: unknown;
+
+  constructor(message: string, init: ApiErrorInit) {
+    super(message, {
+      ...init,
+      status: init.status ?? init.response.status,
+      requestId: init.requestId ?? findRequestId(init.response),
+    });
+    this.response = init.response;
+    this.responseBody = init.response.data;
+  }
+}
+
+/** 401: the credential is missing, wrong or revoked. */
+export class AuthError extends ApiError {
+  static {
+    defineErrorKind(this, 'AuthError');
+  }
+
+  constructor(message: string, init: ApiErrorInit) {
+    super(message, { code: 'UNAUTHORIZED', ...init });
+  }
+}
+
+/** 403: the credential may not do this. */
+export class ForbiddenError extends ApiError {
+  static {
+    defineErrorKind(this, 'ForbiddenError');
+  }
+
+  constructor(message: string, init: ApiErrorInit) {
+    super(message, { code: 'FORBIDDEN', ...init });
+  }
+}
+
+/** 400 or 422: the request is wrong. */
+export class ValidationError extends ApiError {
+  static {
+    defineErrorKind(this, 'ValidationError');
+  }
+
+  /** The first field that the server objected to, where it names one. */
+  readonly field: string | undefined;
+
+  constructor(message: string, init: ApiErrorInit & { field?: string }) {
+    super(message, { code: 'VALIDATION_ERROR', ...init });
+    this.field = init.field;
+  }
+}
+
+/** 404: there is no such resource. */
+export class NotFoundError extends ApiError {
+  static {
+    defineErrorKind(this, 'NotFoundError');
+  }
+
+  constructor(message: string, init: ApiErrorInit) {
+    super(message, { code: 'NOT_FOUND', ...init });
+  }
+}
+
+/** 409: the resource is in a state that does not allow this. */
+export class ConflictError extends ApiError {
+  static {
+    defineErrorKind(this, 'ConflictError');
+  }
+
+  constructor(message: string, init: ApiErrorInit) {
+    super(message, { code: 'CONFLICT', ...init });
+  }
+}
+
+/** The server refused the request for its rate. While `retryable`, it pauses the bucket. */
+export class RateLimitError extends ApiError {
+  static {
+    defineErrorKind(this, 'RateLimitError');
+  }
+
+  constructor(message: string, init: ApiErrorInit) {
+    super(message, { code: 'RATE_LIMITED', retryable: true, ...init });
+  }
+
+  /** `retryAfterMs` in seconds. */
+  get retryAfter(): number | undefined {
+    return this.retryAfterMs === undefined ? undefined : this.retryAfterMs / 1000;
+  }
+}
+
+/** An allowance is used up and a short wait will not bring it back. It is never retried. */
+export class QuotaExceededError extends ApiError {
+  static {
+    defineErrorKind(this, 'QuotaExceededError');
+  }
+
+  constructor(message: string, init: ApiErrorInit) {
+    super(message, { code: 'QUOTA_EXCEEDED', ...init, retryable: false });
+  }
+}
+
+/** 5xx: the fault is the server's. */
+export class ServerError extends ApiError {
+  static {
+    defineErrorKind(this, 'ServerError');
+  }
+
+  constructor(message: string, init: ApiErrorInit) {
+    const { status } = init.response;
+    super(message, {
+      code: status === 503 ? 'SERVICE_UNAVAILABLE' : 'SERVER_ERROR',
+      // "Not implemented" and "version not supported" will not pass.
+      retryable: status !== 501 && status !== 505,
+      ...init,
+    });
+  }
+}

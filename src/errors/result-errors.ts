@@ -1,0 +1,81 @@
+import { defineErrorKind } from './kinds';
+import { SdkError, type SdkErrorInit } from './sdk-error';
+
+/** One thing wrong with a response's body. */
+export interface ResponseIssue {
+  /** Where it is, such as `data.items.0.id`. Empty for the body as a whole. */
+  path: string;
+  /** What is wrong there. */
+  message: string;
+}
+
+/** The server reported success, but its body is unreadable, too large or of the wrong shape. */
+export class InvalidResponseError extends SdkError {
+  static {
+    defineErrorKind(this, 'InvalidResponseError');
+  }
+
+  /** The fields that have the wrong shape. */
+  readonly issues: readonly ResponseIssue[];
+  /** The path of the first issue. */
+  readonly field: string | undefined;
+
+  constructor(message: string, init: SdkErrorInit & { issues?: readonly ResponseIssue[] } = {}) {
+    super(message, { code: 'INVALID_RESPONSE', ...init });
+    this.issues = init.issues ?? [];
+    this.field = this.issues[0]?.path;
+  }
+}
+
+/** A job was still running at the time limit. Resume it with `statusUrl`. */
+export class JobTimeoutError extends SdkError {
+  static {
+    defineErrorKind(this, 'JobTimeoutError');
+  }
+
+  /** Pass it to `fetchResults` to carry on with the job. */
+  declare statusUrl: string;
+
+  constructor(message: string, init: SdkErrorInit & { statusUrl: string }) {
+    super(message, { code: 'JOB_TIMEOUT', status: 408, retryable: true, ...init });
+  }
+}
+
+/** One entry of a GraphQL response's `errors`. */
+export interface GraphQLErrorDetail {
+  /** What went wrong. */
+  message: string;
+  /** The field that failed. */
+  path?: (string | number)[];
+  /** Where in the document it failed. */
+  locations?: { line: number; column: number }[];
+  /** What the server adds, often a `code`. */
+  extensions?: Record<string, unknown>;
+}
+
+/** A GraphQL response held `errors`. */
+export class GraphQLRequestError<Data = unknown> extends SdkError {
+  static {
+    defineErrorKind(this, 'GraphQLRequestError');
+  }
+
+  /** The response's `errors`. */
+  readonly graphqlErrors: readonly GraphQLErrorDetail[];
+  /** The part of the result that the server could resolve. */
+  readonly partialData: Data | undefined;
+
+  constructor(errors: readonly GraphQLErrorDetail[], partialData?: Data, init: SdkErrorInit = {}) {
+    const more = errors.length > 1 ? ` (and ${errors.length - 1} more)` : '';
+    super(`${errors[0]?.message ?? 'The GraphQL request failed'}${more}`, {
+      code: 'GRAPHQL_ERROR',
+      ...init,
+    });
+    this.graphqlErrors = errors;
+    this.partialData = partialData;
+  }
+
+  /** The same as `partialData`. */
+  get data(): Data | undefined {
+    return this.partialData;
+  }
+}

@@ -1,0 +1,104 @@
+import { defineErrorKind, isOfKind } from './kinds';
+
+/** The codes that Paceline itself gives. They are stable: compare them with `===`. */
+export type KnownErrorCode =
+  | 'VALIDATION_ERROR'
+  | 'UNAUTHORIZED'
+  | 'DEVICE_UNAUTHORIZED'
+  | 'FORBIDDEN'
+  | 'NOT_FOUND'
+  | 'CONFLICT'
+  | 'RATE_LIMITED'
+  | 'QUOTA_EXCEEDED'
+  | 'SERVER_ERROR'
+  | 'SERVICE_UNAVAILABLE'
+  | 'NETWORK_ERROR'
+  | 'TIMEOUT'
+  | 'JOB_TIMEOUT'
+  | 'GRAPHQL_ERROR'
+  | 'INVALID_OPTION'
+  | 'INVALID_STATE'
+  | 'INVALID_RESPONSE'
+  | 'RESPONSE_TOO_LARGE'
+  | 'TOO_MANY_REDIRECTS'
+  | 'QUEUE_FULL'
+  | 'STORE_UNAVAILABLE'
+  | 'PLUGIN_ERROR'
+  | 'DISPOSED'
+  | 'UNKNOWN';
+
+/** A known code, or one that a service adds. */
+export type ErrorCode = KnownErrorCode | (string & {});
+
+/** What an {@link SdkError} is built from. Each class has defaults of its own. */
+export interface SdkErrorInit {
+  /** The cause in a form that code can compare. */
+  code?: ErrorCode;
+  /** The HTTP status. */
+  status?: number;
+  /** Whether the same request may succeed later. */
+  retryable?: boolean;
+  /** The wait that the server asked for. */
+  retryAfterMs?: number;
+  /** The server's id for the request. */
+  requestId?: string;
+  /** How many times the request was sent. */
+  attempts?: number;
+  /** The job that was being polled. */
+  statusUrl?: string;
+  /** The fault behind this one. */
+  cause?: unknown;
+}
+
+/** The root of every error that Paceline throws. */
+export class SdkError extends Error {
+  static {
+    defineErrorKind(this, 'SdkError');
+  }
+
+  /** Makes `instanceof` hold between copies of the package. */
+  static override [Symbol.hasInstance](value: unknown): boolean {
+    return isOfKind(value, this);
+  }
+
+  /** The cause in a form that code can compare. */
+  code: ErrorCode;
+  /** The HTTP status, or 0 when there was no response. */
+  status: number;
+  /** Whether the same request may succeed later. It does not say that a repeat is safe. */
+  retryable: boolean;
+  /** How many times the request was sent. */
+  attempts: number;
+  /** The wait that the server asked for. */
+  declare retryAfterMs?: number;
+  /** The server's id for the request. */
+  declare requestId?: string;
+  /** Set when polling failed: pass it to `fetchResults` to carry on with the job. */
+  declare statusUrl?: string;
+
+  constructor(message: string, init: SdkErrorInit = {}) {
+    super(message, init.cause === undefined ? undefined : { cause: init.cause });
+    this.code = init.code ?? 'UNKNOWN';
+    this.status = init.status ?? 0;
+    this.retryable = init.retryable ?? false;
+    this.attempts = init.attempts ?? 0;
+    if (init.retryAfterMs !== undefined) this.retryAfterMs = init.retryAfterMs;
+    if (init.requestId !== undefined) this.requestId = init.requestId;
+    if (init.statusUrl !== undefined) this.statusUrl = init.statusUrl;
+  }
+
+  /** The same as `status`. */
+  get statusCode(): number {
+    return this.status;
+  }
+
+  /** The error as plain data for a structured log, with the fields that a subclass adds. */
+  toJSON(): Record<string, unknown> {
+    const { name, message, statusCode, cause } = this;
+    const json: Record<string, unknown> = { name, message, ...(this as object), statusCode };
+    // The body is already there as `responseBody`.
+    delete json.response;
+    if (cause instanceof Error) json.cause = { name: cause.name, message: cause.message };
+    return json;
+  }
+}

@@ -1,0 +1,28 @@
+import { defineErrorKind } from './kinds';
+import { SdkError, type SdkErrorInit } from './sdk-error';
+
+/** No whole response arrived. */
+export class TransportError extends SdkError {
+  static {
+    defineErrorKind(this, 'TransportError');
+  }
+
+  /** True when the connection never opened, so the server cannot have acted on the request. */
+  readonly neverSent: boolean;
+
+  constructor(message: string, init: SdkErrorInit & { neverSent?: boolean } = {}) {
+    super(message, { code: 'NETWORK_ERROR', retryable: true, ...init });
+    this.neverSent = init.neverSent ?? false;
+  }
+}
+
+/** An attempt outlasted `timeoutMs`, or the call outlasted `deadlineMs`. */
+export class TimeoutError extends TransportError {
+  static {
+    defineErrorKind(this, 'TimeoutError');
+  }
+
+  constructor(message: string, init: SdkErrorInit & { neverSent?: boolean } = {}) {
+    super(message, { code: 'TIMEOUT', ...init });
+  }
+}

@@ -1,0 +1,14 @@
+import { nodeBuiltin } from './node-builtins';
+
+const HEX_DIGITS = 32;
+
+/** Tells secrets apart without giving them away: the first 128 bits of their SHA-256. */
+export async function fingerprint(text: string): Promise<string> {
+  // WebCrypto answers from a thread pool, which fake timers would run ahead of.
+  const native = nodeBuiltin('node:crypto')?.createHash('sha256').update(text).digest('hex');
+  if (native) return native.slice(0, HEX_DIGITS);
+  const digest = await crypto.subtle.digest('SHA-256', new TextEncoder().encode(text));
+  return Array.from(new Uint8Array(digest, 0, HEX_DIGITS / 2), (byte) =>
+    byte.toString(16).padStart(2, '0'),
+  ).join('');
+}

@@ -1,0 +1,49 @@
+/** The HTTP methods that a service can send. */
+export type HttpMethod = 'GET' | 'POST' | 'PUT' | 'PATCH' | 'DELETE' | 'HEAD' | 'OPTIONS';
+
+/** Headers as a record, a list of pairs or a `Headers`. A nullish value removes a default. */
+export type HeaderInput =
+  | Readonly<Record<string, string | number | boolean | null | undefined>>
+  | Iterable<readonly [string, string]>;
+
+/** One value of a query parameter. Nullish values are skipped and dates are sent as ISO 8601. */
+export type QueryValue = string | number | bigint | boolean | Date | null | undefined;
+
+/** A query. An array repeats its parameter: `?id=1&id=2`. */
+export type QueryParams = Readonly<Record<string, QueryValue | readonly QueryValue[]>>;
+
+/** Response headers by lower-case name, which can also be read like a fetch `Headers`. */
+export type ResponseHeaders = Readonly<Record<string, string>> & {
+  /** The header's value, whatever the case of `name`, or null. */
+  get(name: string): string | null;
+  /** Whether the response has this header. */
+  has(name: string): boolean;
+};
+
+/** A response, with nothing of the request's credentials in it. */
+export interface HttpResponse<T = unknown> {
+  /** The HTTP status. */
+  readonly status: number;
+  /** The reason phrase, which may be empty. */
+  readonly statusText: string;
+  /** Whether the status is 2xx. */
+  readonly ok: boolean;
+  /** The URL that answered, after redirects and without its query. */
+  readonly url: string;
+  /** The headers. */
+  readonly headers: ResponseHeaders;
+  /** The parsed body. */
+  readonly data: T;
+}
+
+/** Where diagnostics go. `console` will do, and so will pino or winston. */
+export interface Logger {
+  /** Detail of each request. */
+  debug?(message: string, details?: unknown): void;
+  /** Normal progress. */
+  info?(message: string, details?: unknown): void;
+  /** Trouble that calls survive. */
+  warn?(message: string, details?: unknown): void;
+  /** Failures. */
+  error?(message: string, details?: unknown): void;
+}

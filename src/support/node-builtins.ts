@@ -1,0 +1,15 @@
+import type * as Crypto from 'node:crypto';
+import type * as Fs from 'node:fs';
+import type * as Stream from 'node:stream';
+
+interface Builtins {
+  'node:crypto': typeof Crypto;
+  'node:fs': typeof Fs;
+  'node:stream': typeof Stream;
+}
+
+/** A Node module where the runtime has one. An import would break browser bundles. */
+export function nodeBuiltin<Name extends keyof Builtins>(name: Name): Builtins[Name] | undefined {
+  const runtime = globalThis as { process?: { getBuiltinModule?: (id: string) => unknown } };
+  return runtime.process?.getBuiltinModule?.(name) as Builtins[Name] | undefined;
+}

@@ -1,0 +1,41 @@
+/** A value, or a promise of one. */
+export type MaybePromise<T> = T | Promise<T>;
+
+export function isRecord(value: unknown): value is Record<string, unknown> {
+  return typeof value === 'object' && value !== null && !Array.isArray(value);
+}
+
+/** The built-in type's name. Unlike `instanceof`, it holds for values from another realm. */
+export function tagOf(value: unknown): string {
+  return Object.prototype.toString.call(value).slice(8, -1);
+}
+
+export function isPlainObject(value: unknown): value is Record<string, unknown> {
+  if (!isRecord(value)) return false;
+  const prototype: unknown = Object.getPrototypeOf(value);
+  return prototype === null || Object.getPrototypeOf(prototype) === null;
+}
+
+/** Describes a wrong value for an error message. Text is never quoted: it may be a secret. */
+export function describeValue(value: unknown): string {
+  if (value === undefined || value === null) return String(value);
+  if (typeof value === 'number' || typeof value === 'boolean') return String(value);
+  if (value === '') return 'an empty string';
+  if (Array.isArray(value)) return 'an array';
+  return typeof value === 'object' ? 'an object' : `a ${typeof value}`;
+}
+
+/** `base` with those of `overrides` that are set. A spread would let `undefined` win. */
+export function withOverrides<T extends object>(
+  base: T,
+  ...overrides: (Partial<T> | undefined)[]
+): T {
+  const merged = { ...base };
+  for (const override of overrides) {
+    for (const key in override) {
+      const value = override[key];
+      if (value !== undefined) merged[key] = value;
+    }
+  }
+  return merged;
+}
