@@ -1,0 +1,144 @@
+import { LRUCache } from 'lru-cache';
+import { parseWindow, PERIODS, TIME_UNITS } from './duration';
+import { isRoleWord, roleOf, type Role } from './role';
+import * as vocabulary from './vocabulary';
+import { countedBy, splitWords, type Counted } from './words';
+
+/** What a header's name says of its value. */
+export interface FieldName {
+  role: Role;
+  /** Among fields with one role, the lowest rank is believed. */
+  rank: number;
+  /** The words that tell its quota from others, sorted. */
+  scope: readonly string[];
+  /** `scope` as text. */
+  family: string;
+  /** `family` and the words that only some names of a quota may carry. */
+  group: string;
+  /** Whether the name alone shows that it is about a rate limit. */
+  isCertain: boolean;
+  /** Whether a plain number is the limit only if a sibling counts against it. */
+  isGuess: boolean;
+  counts: Counted | undefined;
+  /** The period in the name. */
+  windowMs: number | undefined;
+  /** The unit of a value that is a time. */
+  unitMs: number | undefined;
+}
+
+/** A header that concerns rate limits. */
+export interface Field {
+  name: FieldName;
+  value: string;
+}
+
+const MAX_NAME_LENGTH = 100;
+const TIME_ROLES: ReadonlySet<Role> = new Set(['reset', 'window', 'retry']);
+
+// An API sends the same few names on every response, so each is worked out once.
+const cache = new LRUCache<string, FieldName | false>({ max: 512 });
+
+/** Classifies a lower-case header name; `false` when it has nothing to do with rate limits. */
+export function classifyName(header: string): FieldName | false {
+  let name = cache.get(header);
+  if (name === undefined) {
+    if (header.length > MAX_NAME_LENGTH) return false;
+    name = classify(header);
+    cache.set(header, name);
+  }
+  return name;
+}
+
+function classify(header: string): FieldName | false {
+  // After `x-`, `ms` is a vendor's prefix, not a unit.
+  const allWords = splitWords(header.replace(/^x-ms-/, 'x-').replace('bucket-size', 'capacity'));
+  const isRateLimit = hasAny(allWords, vocabulary.RATE_LIMIT);
+  const namedRole = controlRole(allWords, isRateLimit) ?? roleOf(allWords);
+  const role = namedRole ?? (namesQuota(allWords) ? 'limit' : undefined);
+  if (!role || isUnrelated(allWords, role, isRateLimit)) return false;
+
+  const isTime = TIME_ROLES.has(role);
+  const unit = isTime ? allWords.findLast((word) => TIME_UNITS.has(word)) : undefined;
+  const unitMs = TIME_UNITS.get(unit ?? '');
+  const words = allWords.filter((word) => word !== unit && !(role === 'window' && word === 'size'));
+  const windowMs = words.map(periodMs).find((ms) => ms !== undefined);
+
+  const isOptional = (word: string): boolean =>
+    vocabulary.REQUESTS.has(word) || (isRateLimit && vocabulary.OPTIONAL.has(word));
+  const subject = words.filter((w) => !isRoleWord(w) && !vocabulary.FILLER.has(w) && !periodMs(w));
+  const scope = subject.filter((word) => !isOptional(word));
+  if (windowMs) scope.push(String(windowMs));
+  const family = scope.sort().join();
+  const isGuess = !namedRole && !endsPlainly(words);
+
+  return {
+    role,
+    rank: role === 'retry' ? retryRank(header, unitMs) : rankOf(words, role, !namedRole),
+    scope,
+    family,
+    group: [family, header.includes('rate-limit'), ...subject.filter(isOptional).sort()].join('|'),
+    isCertain: isRateLimit || impliesRateLimit(words, role),
+    isGuess,
+    counts: countedBy(words),
+    windowMs,
+    unitMs,
+  };
+}
+
+function hasAny(words: readonly string[], wanted: ReadonlySet<string>): boolean {
+  return words.some((word) => wanted.has(word));
+}
+
+function periodMs(word: string): number | undefined {
+  return PERIODS.get(word) ?? (/^\d+[a-z]/.test(word) ? parseWindow(word) : undefined);
+}
+
+/** The roles that belong to the response rather than to one quota. */
+function controlRole(words: readonly string[], isRateLimit: boolean): Role | undefined {
+  const text = words.join('-');
+  if (/\bretry-(?:after|in)\b/.test(text)) return 'retry';
+  if (!isRateLimit) return undefined;
+  if (/\b(?:retry|wait)\b/.test(text)) return 'retry';
+  const last = words.at(words.at(-1) === 'id' || words.at(-1) === 'name' ? -2 : -1) ?? '';
+  return vocabulary.BUCKET.includes(last) && !roleOf(words) ? 'bucket' : undefined;
+}
+
+function namesQuota(words: readonly string[]): boolean {
+  return words.some((word) => word === 'quota' || vocabulary.RATE_LIMIT.has(word));
+}
+
+function isUnrelated(words: readonly string[], role: Role, isRateLimit: boolean): boolean {
+  if (words[0] === 'access' && words[1] === 'control') return true;
+  if (hasAny(words, vocabulary.NOT_A_FIGURE)) return true;
+  if (isRateLimit || role === 'retry') return false;
+  return hasAny(words, vocabulary.OTHER_SUBJECTS) || (role === 'limit' && words.includes('time'));
+}
+
+/** True of `x-rate-limit` and `x-ratelimit-daily`, but not of `x-ratelimit-tier`. */
+function endsPlainly(words: readonly string[]): boolean {
+  const last = words.at(-1) ?? '';
+  return namesQuota([last]) || last === 'requests' || periodMs(last) !== undefined;
+}
+
+/** Whether a name that does not say "rate limit" can mean nothing else. */
+function impliesRateLimit(words: readonly string[], role: Role): boolean {
+  if (words.includes('quota')) return true;
+  const hasLimit = hasAny(words, vocabulary.LIMIT);
+  if (role !== 'limit' && hasLimit) return true;
+  if (role === 'remaining' && countedBy(words)) return true;
+  // `min` may as well mean minimum.
+  const isPaced = words.some((w) => vocabulary.REQUESTS.has(w) || (w !== 'min' && periodMs(w)));
+  return isPaced && (role === 'remaining' || hasLimit);
+}
+
+/** A figure in milliseconds is more exact than the standard header, and that outranks the rest. */
+function retryRank(header: string, unitMs: number | undefined): number {
+  if (unitMs === 1) return -3;
+  return header === 'retry-after' ? -2 : -1;
+}
+
+function rankOf(words: readonly string[], role: Role, isImplied: boolean): number {
+  if (role === 'bucket') return vocabulary.BUCKET.findIndex((word) => words.includes(word));
+  if (role === 'policy') return 2;
+  return isImplied ? 1 : 0;
+}

@@ -1,0 +1,56 @@
+const words = (list: string): ReadonlySet<string> => new Set(list.trim().split(/\s+/));
+
+/** Say that a header is about rate limiting, whatever else its name holds. */
+export const RATE_LIMIT = words('ratelimit throttle throttling');
+
+export const RESET = words('reset resets expiry expires expiration renews');
+export const REMAINING = words('remaining remain remains left available');
+export const USED = words('used usage consumed observed');
+export const LIMIT = words('limit limits allowed allotted allowance capacity');
+export const WINDOW = words('window interval period duration');
+export const POLICY = words('policy policies');
+export const REFILL = words('refill fill fillrate replenish');
+
+/** Give a header its role only when no clearer word does. */
+export const VAGUE_USED = words('count current hits made level state');
+export const VAGUE_LIMIT = words('max maximum total cap');
+
+/** End the name of a header that gives the bucket, most authoritative first. */
+export const BUCKET = ['bucket', 'resource', 'group'];
+
+export const REQUESTS = words('request requests req reqs call calls queries qps qpm rps rpm rpd');
+
+/** What a quota may count instead of requests. */
+export const OTHER_UNITS = words(`
+  token tokens tpm tpd cost costs point points complexity credit credits weight unit units compute
+  byte bytes kb mb gb size bandwidth egress ingress char chars character characters words images
+  audio cpu spend budget error errors concurrent concurrency inflight flight parallel connections
+`);
+
+/** Make `token` the credential that a quota belongs to, as in `api-token`. */
+export const CREDENTIAL = words('api access auth oauth per');
+
+/** Subjects of limits that are not rate limits, unless the name says that they are. */
+export const OTHER_SUBJECTS = words(`
+  page pages paging pagination offset cursor result results item items record records row rows list
+  upload download file files storage disk memory size length body payload content range depth batch
+  cache session cookie password login trial timeout retry retries redirect redirects forwards age
+`);
+
+/** Mark a value that is a flag, a share or the charge for one call, not a figure of a quota. */
+export const NOT_A_FIGURE = words(`
+  ed exceeded reached near over percent percentage pct ratio utilization reason type requested last
+  start bit frame
+`);
+
+/** May appear in only some of the names of one quota. */
+export const OPTIONAL = words('quota burst api');
+
+/** Tell no quota from another. */
+export const FILLER = words(`
+  per this in at after until to by on of for time timestamp ts date epoch unix utc next rate info
+  bucket counter
+`);
+
+/** Owners of quotas that are often joined to the next word, as in `appminlimit`. */
+export const OWNERS = words('app user client');

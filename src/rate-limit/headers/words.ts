@@ -1,0 +1,50 @@
+import { parseDuration, PERIODS } from './duration';
+import * as vocabulary from './vocabulary';
+
+const { CREDENTIAL, FILLER, LIMIT, OTHER_UNITS, OWNERS, REMAINING, REQUESTS, RESET } = vocabulary;
+
+/** What a quota counts. Where a header does not say, it is taken to count requests. */
+export type Counted = 'requests' | 'other';
+
+const JOINABLE = [OWNERS, REQUESTS, OTHER_UNITS, LIMIT, REMAINING, RESET, FILLER, PERIODS.keys()]
+  .flatMap((list) => [...list])
+  .concat('retry')
+  .sort((a, b) => b.length - a.length);
+const JOINABLE_WORD = new RegExp(JOINABLE.join('|'), 'gy');
+const ROLE_SUFFIX = /^(.{2,})(limit|remaining|reset|quota)$/;
+
+/** The words of a lower-case name. `rate-limit` and spans such as `15-min` count as one. */
+export function splitWords(name: string): string[] {
+  const pieces = name
+    .replace(/[^a-z0-9]/g, '-')
+    .replace(/(?:\brate-limit|ratelimit)(?:ing|er|s\b)?/g, '-ratelimit-')
+    .split('-')
+    .filter(Boolean)
+    .flatMap(splitCompound);
+
+  const words: string[] = [];
+  for (const piece of pieces) {
+    const last = words.at(-1) ?? '';
+    const isSpan = /^\d+$/.test(last) && parseDuration(last + piece) !== undefined;
+    if (isSpan) words[words.length - 1] = last + piece;
+    else words.push(piece);
+  }
+  return words;
+}
+
+/** What the words of a name say that its quota counts. */
+export function countedBy(words: readonly string[]): Counted | undefined {
+  const isOtherUnit = (word: string, index: number): boolean =>
+    OTHER_UNITS.has(word) && !(word === 'token' && CREDENTIAL.has(words[index - 1] ?? ''));
+  if (words.some(isOtherUnit)) return 'other';
+  return words.some((word) => REQUESTS.has(word)) ? 'requests' : undefined;
+}
+
+/** Takes apart words that were written as one, such as `daylimit` and `resettime`. */
+function splitCompound(word: string): string[] {
+  if (word === 'ratelimit') return [word];
+  const known = word.match(JOINABLE_WORD);
+  if (known?.join('') === word) return known;
+  const [, head, role] = ROLE_SUFFIX.exec(word) ?? [];
+  return head && role ? [...splitCompound(head), role] : [word];
+}
