@@ -1,0 +1,117 @@
+import { check, checkKeys, choose } from '../checks';
+import { encodeReply, type TestReply, type WireReply } from './reply';
+import type { TestRequest } from './request';
+
+/**
+ * What goes wrong with one request.
+ *
+ * In place of the key check, the limiter and the handler: any reply, a redirect (302 by default),
+ * `'html'` (a 200 web page), `'reset'` (of the socket) and `'hang'` (no answer).
+ *
+ * After they ran: `'reset-after'`, `'cut-short'` (half the body, then the socket closes), `'stall'`
+ * (half the body, then nothing) and `'malformed-json'`.
+ */
+export type TestFault =
+  | TestReply
+  | {
+      /** The `Location`. */
+      redirect: string;
+      /** The status. Default 302. */
+      status?: number;
+    }
+  | 'html'
+  | 'reset'
+  | 'hang'
+  | 'reset-after'
+  | 'cut-short'
+  | 'stall'
+  | 'malformed-json';
+
+/** Faults for the next requests in turn, or a function of each request. `undefined` is no fault. */
+export type TestFaultScript =
+  readonly (TestFault | undefined)[] | ((request: TestRequest) => TestFault | undefined);
+
+/** What a front does: send the reply, if any, and then end the exchange in this way. */
+export type Delivery =
+  | { ending: 'complete' | 'cut' | 'stall'; reply: WireReply }
+  | { ending: 'reset' | 'hang'; reply?: undefined };
+
+/** How a fault changes the handling of a request. */
+export interface Effect {
+  /** Stands in for the key check, the limiter and the handler. */
+  instead?: TestReply;
+  /** Spoils the reply on its way out. */
+  spoil?: (reply: WireReply) => Delivery;
+}
+
+const HTML_PAGE = '<!doctype html>\n<title>Maintenance</title>\n<h1>Back soon</h1>\n';
+
+const half = (bytes: Buffer): Buffer => bytes.subarray(0, bytes.length >> 1);
+
+const stopHalfway =
+  (ending: 'cut' | 'stall') =>
+  ({ status, headers, bytes }: WireReply): Delivery => ({
+    ending,
+    reply: {
+      status,
+      // Even an empty body must leave the client waiting for more.
+      headers: bytes.length > 0 ? headers : { ...headers, 'content-length': '1' },
+      bytes: half(bytes),
+    },
+  });
+
+function malformJson({ status, headers, bytes }: WireReply): Delivery {
+  // No prefix of a JSON text is valid with an opening brace after it.
+  const body = Buffer.concat([half(bytes), Buffer.from('{')]);
+  const own = { 'content-type': 'application/json', 'content-length': body.length };
+  return { ending: 'complete', reply: encodeReply({ status, headers: own, body }, headers) };
+}
+
+const EFFECTS: Record<Extract<TestFault, string>, Effect> = {
+  html: { instead: { headers: { 'content-type': 'text/html; charset=utf-8' }, body: HTML_PAGE } },
+  reset: { instead: {}, spoil: () => ({ ending: 'reset' }) },
+  hang: { instead: {}, spoil: () => ({ ending: 'hang' }) },
+  'reset-after': { spoil: () => ({ ending: 'reset' }) },
+  'cut-short': { spoil: stopHalfway('cut') },
+  stall: { spoil: stopHalfway('stall') },
+  'malformed-json': { spoil: malformJson },
+};
+
+/** Checks `fault` and says what it does. */
+export function effectOf(fault: TestFault | undefined): Effect {
+  if (fault === undefined) return {};
+  if (typeof fault === 'string') return choose('fault', fault, EFFECTS);
+  if (typeof fault === 'object' && fault !== null && 'redirect' in fault) {
+    checkKeys('fault', fault, ['redirect', 'status']);
+    return effectOf({ status: fault.status ?? 302, headers: { location: fault.redirect } });
+  }
+  // Encoded here only so that a bad reply fails where it was scripted.
+  encodeReply(fault, {});
+  return { instead: fault };
+}
+
+/** Deals out faults: queued ones first, then those of the function. */
+export class Faults {
+  readonly #queue: (TestFault | undefined)[] = [];
+  readonly #choose?: (request: TestRequest) => TestFault | undefined;
+
+  constructor(script: TestFaultScript = []) {
+    if (typeof script === 'function') {
+      this.#choose = script;
+    } else {
+      check('faults', script, Array.isArray(script), 'an array or a function');
+      this.add(script);
+    }
+  }
+
+  /** Queues `faults`, all or none. */
+  add(faults: readonly (TestFault | undefined)[]): void {
+    for (const fault of faults) effectOf(fault);
+    for (const fault of faults) this.#queue.push(fault);
+  }
+
+  /** Takes the fault for `request`. */
+  next(request: TestRequest): TestFault | undefined {
+    return this.#queue.length > 0 ? this.#queue.shift() : this.#choose?.(request);
+  }
+}

@@ -1,0 +1,98 @@
+import { now } from '../../support/clock';
+import { check, checkAmount, checkKeys, checkPath, choose, perRequestMs } from '../checks';
+import { isFinished, JOB_FORMATS, type JobView } from './job-formats';
+import { errorReply, messageOf, type TestReply } from './reply';
+import type { TestRequest } from './request';
+import type { TestRoutes } from './router';
+
+/** The protocol in which the API reports on jobs. */
+export type TestJobFormat = 'status-url' | 'location' | 'operation-location' | 'done';
+
+/** Jobs: `POST /jobs` starts one, and `GET /jobs/:id` polls it. */
+export interface TestJobs {
+  /** The protocol. Default `'status-url'`, which is SharpAPI's. */
+  format?: TestJobFormat;
+  /** Where jobs live. Default `'/jobs'`. */
+  path?: string;
+  /** How long a job runs, or a function of the request that started it. Default 0. */
+  durationMs?: number | ((request: TestRequest) => number);
+  /** How many polls find a job unfinished, however much time has passed. Default 0. */
+  pendingPolls?: number;
+  /** The `Retry-After` on replies about an unfinished job. Default: none. */
+  retryAfterSeconds?: number;
+  /** Gives the job's result, or throws to fail the job. Default: the request's body. */
+  result?: (request: TestRequest) => unknown;
+}
+
+type Outcome = Pick<JobView, 'status' | 'result' | 'error'>;
+
+interface Job {
+  id: string;
+  url: string;
+  endsAtMs: number;
+  polls: number;
+  outcome: Outcome;
+}
+
+/** Past this many jobs, the oldest is forgotten. */
+const MAX_JOBS = 100_000;
+
+/** The routes that start, poll and fetch jobs. */
+export function jobRoutes(options: TestJobs): TestRoutes {
+  const keys = ['format', 'path', 'durationMs', 'pendingPolls', 'retryAfterSeconds'] as const;
+  checkKeys('jobs', options, [...keys, 'result']);
+  const { path = '/jobs', pendingPolls = 0, retryAfterSeconds } = options;
+  const { result = (request: TestRequest): unknown => request.body ?? {} } = options;
+  const format = choose('jobs.format', options.format ?? 'status-url', JOB_FORMATS);
+  const durationOf = perRequestMs('jobs.durationMs', options.durationMs);
+  checkPath('jobs.path', path);
+  checkAmount('jobs.pendingPolls', pendingPolls);
+  checkAmount('jobs.retryAfterSeconds', retryAfterSeconds ?? 0);
+  check('jobs.result', result, typeof result === 'function', 'a function');
+
+  const jobs = new Map<string, Job>();
+  let started = 0;
+
+  const view = ({ id, url, endsAtMs, polls, outcome }: Job): JobView =>
+    polls >= pendingPolls && now() >= endsAtMs
+      ? { id, url, ...outcome }
+      : { id, url, status: polls === 0 ? 'new' : 'pending' };
+
+  const askToWait = (reply: TestReply): TestReply => ({
+    ...reply,
+    headers: { ...reply.headers, 'retry-after': retryAfterSeconds },
+  });
+
+  return {
+    [`POST ${path}`]: async (request) => {
+      const id = `job-${++started}`;
+      jobs.delete(`job-${started - MAX_JOBS}`);
+      const url = new URL(`${request.path}/${id}`, request.url).href;
+      const endsAtMs = now() + durationOf(request);
+      jobs.set(id, { id, url, endsAtMs, polls: 0, outcome: await run(() => result(request)) });
+      return askToWait(format.submitted({ id, url, status: 'new' }));
+    },
+    [`GET ${path}/:id`]: ({ params }) => {
+      const job = jobs.get(params.id ?? '');
+      if (!job) return errorReply(404, 'No such job');
+      const current = view(job);
+      job.polls += 1;
+      return isFinished(current) ? format.polled(current) : askToWait(format.polled(current));
+    },
+    [`GET ${path}/:id/result`]: ({ params }) => {
+      const job = jobs.get(params.id ?? '');
+      const current = job && view(job);
+      return current?.status === 'success'
+        ? { body: current.result }
+        : errorReply(404, 'No such result');
+    },
+  };
+}
+
+async function run(work: () => unknown): Promise<Outcome> {
+  try {
+    return { status: 'success', result: await work() };
+  } catch (error) {
+    return { status: 'failed', error: messageOf(error) };
+  }
+}

@@ -1,0 +1,64 @@
+import type { TestFault, TestFaultScript } from './faults';
+import type { TestJobs } from './jobs';
+import type { TestLogEntry } from './log';
+import type { TestPages } from './pages';
+import type { TestRateLimit } from './rate-limit';
+import type { TestRequest } from './request';
+import type { TestRoutes } from './router';
+
+/** A delay in milliseconds, or a function that gives one for each request. */
+export type TestLatency = number | ((request: TestRequest) => number);
+
+/** What the API does. Without `routes`, `jobs` or `pages`, every path answers `{ ok: true }`. */
+export interface TestApiOptions {
+  /** The limit to enforce. Default: none. */
+  rateLimit?: TestRateLimit;
+  /** How far the API's clock is ahead of the client's; negative for behind. Default 0. */
+  clockSkewMs?: number;
+  /** The delay on the way in, before the limiter counts the request. Default 0. */
+  latencyInMs?: TestLatency;
+  /** The delay on the way out, after the reply's headers were written. Default 0. */
+  latencyOutMs?: TestLatency;
+  /** A key without which a request gets 401. Default: none. */
+  apiKey?: string;
+  /** The header that holds the bare key. Default: `Authorization`, with `Bearer` before the key. */
+  apiKeyHeader?: string;
+  /** Serves jobs. `{}` takes the defaults. */
+  jobs?: TestJobs;
+  /** Serves a list in pages. */
+  pages?: TestPages;
+  /** Your own handlers. They win over `jobs` and `pages`. */
+  routes?: TestRoutes;
+  /** What goes wrong, and when. */
+  faults?: TestFaultScript;
+  /** How many of the latest requests `requests` keeps. Default 1,000. */
+  maxLogEntries?: number;
+}
+
+/** The API's counters. */
+export interface TestStats {
+  /** Requests sent to it, whatever became of them. */
+  received: number;
+  /** Requests that passed the key check and the limiter. */
+  accepted: number;
+  /** Requests to which the limiter answered 429. A scripted 429 is not one. */
+  refused: number;
+  /** Requests that are neither answered in full nor given up. */
+  inFlight: number;
+  /** The highest that `inFlight` has been. */
+  peakConcurrency: number;
+}
+
+/** What a test can read and change, with or without a socket. */
+export interface TestApi {
+  /** The base URL, without a trailing slash. */
+  readonly url: string;
+  /** The latest requests, in order of arrival. */
+  readonly requests: TestLogEntry[];
+  /** The counters as they are now. */
+  readonly stats: TestStats;
+  /** Changes the main limit, or that of a named bucket. What was counted stays counted. */
+  setLimit(limit: number, bucket?: string): void;
+  /** Queues faults for the next requests, one each. `undefined` lets a request through. */
+  failNext(...faults: (TestFault | undefined)[]): void;
+}

@@ -1,0 +1,18 @@
+/**
+ * A local API with a rate limit, jobs, pages and scripted faults, and virtual time for long waits.
+ * @module testing
+ */
+export { createTestApi, type InMemoryTestApi } from './api/adapter';
+export type { TestFault, TestFaultScript } from './api/faults';
+export type { TestJobFormat, TestJobs } from './api/jobs';
+export type { TestAlgorithm } from './api/limiters';
+export type { TestLogEntry } from './api/log';
+export type { TestApi, TestApiOptions, TestLatency, TestStats } from './api/options';
+export type { TestPages, TestPageStyle } from './api/pages';
+export type { TestBucket, TestRateLimit } from './api/rate-limit';
+export type { TestHeaderOptions, TestHeaderStyle } from './api/rate-limit-headers';
+export type { TestReply } from './api/reply';
+export type { TestRequest } from './api/request';
+export type { TestHandler, TestRoutes } from './api/router';
+export { startTestApi, type TestServer } from './api/server';
+export { withVirtualTime, type VirtualTimeOptions } from './virtual-time/with-virtual-time';
