@@ -28,9 +28,12 @@ function groupFields(fields: readonly Field[], clock: ServerClock): Group[] {
     let group = groups.find((candidate) => candidate.name.group === name.group);
     if (!group) groups.push((group = { name, quotas: [], isCertain: false, refills: false }));
 
-    group.isCertain ||= name.isCertain;
-    if (name.role === 'refill') group.refills = true;
-    else addEntries(group.quotas, parseValue(field, clock), name);
+    const entries = name.role === 'refill' ? [] : parseValue(field, clock);
+    // No page size or upload limit is given as a fraction such as `27/40`.
+    const isFraction = name.role === 'limit' && entries[0]?.used !== undefined;
+    group.isCertain ||= name.isCertain || isFraction;
+    group.refills ||= name.role === 'refill';
+    addEntries(group.quotas, entries, name);
   }
   return groups;
 }
@@ -72,15 +75,13 @@ function borrow(group: Group, other: Group): void {
 
   if (!hasCounts(lent)) {
     // A reset or a window with no quota of its own serves each narrower scope that lacks one.
-    if (!other.name.scope.every((word) => group.name.scope.includes(word))) return;
-    if (!group.isCertain && !other.isCertain) return;
-    if (!other.isCertain && other.name.family !== group.name.family) return;
+    const isWider = other.name.scope.every((word) => group.name.scope.includes(word));
+    if (!isWider || !other.isCertain) return;
     quota.reset ??= lent.reset;
     if (group.name.windowMs === undefined) quota.windowMs ??= lent.windowMs;
   } else if (other.name.family === group.name.family && areComplementary(quota, lent)) {
     absorb(quota, lent);
     quota.counts ??= other.name.counts;
-    group.isCertain ||= other.isCertain;
     other.quotas = [];
   }
 }
@@ -104,8 +105,7 @@ function finish({ name, quotas, isCertain, refills }: Group): Quota[] {
     if (quota.counts !== 'other') quota.counts = name.counts ?? quota.counts;
 
     if (isCertain) return (quota.limit ?? quota.remaining ?? reset) !== undefined;
-    // Under a doubtful name, the figures must have the shape of a rate limit.
-    const isFraction = name.role === 'limit' && used !== undefined && remaining === undefined;
-    return limit !== undefined && (isFraction || (remaining !== undefined && reset !== undefined));
+    // Under a doubtful name, only the full set of figures makes a rate limit.
+    return limit !== undefined && remaining !== undefined && reset !== undefined;
   });
 }

@@ -50,8 +50,7 @@ export function classifyName(header: string): FieldName | false {
 }
 
 function classify(header: string): FieldName | false {
-  // After `x-`, `ms` is a vendor's prefix, not a unit.
-  const allWords = splitWords(header.replace(/^x-ms-/, 'x-').replace('bucket-size', 'capacity'));
+  const allWords = splitWords(header);
   const isRateLimit = hasAny(allWords, vocabulary.RATE_LIMIT);
   const namedRole = controlRole(allWords, isRateLimit) ?? roleOf(allWords);
   const role = namedRole ?? (namesQuota(allWords) ? 'limit' : undefined);
@@ -60,13 +59,15 @@ function classify(header: string): FieldName | false {
   const isTime = TIME_ROLES.has(role);
   const unit = isTime ? allWords.findLast((word) => TIME_UNITS.has(word)) : undefined;
   const unitMs = TIME_UNITS.get(unit ?? '');
-  const words = allWords.filter((word) => word !== unit && !(role === 'window' && word === 'size'));
+  const words = allWords.filter((word) => word !== unit && !(role === 'unit' && word === role));
   const windowMs = words.map(periodMs).find((ms) => ms !== undefined);
 
   const isOptional = (word: string): boolean =>
-    vocabulary.REQUESTS.has(word) || (isRateLimit && vocabulary.OPTIONAL.has(word));
+    isRateLimit && (vocabulary.REQUESTS.has(word) || vocabulary.OPTIONAL.has(word));
   const subject = words.filter((w) => !isRoleWord(w) && !vocabulary.FILLER.has(w) && !periodMs(w));
-  const scope = subject.filter((word) => !isOptional(word));
+  const scope = subject
+    .filter((word) => !isOptional(word))
+    .map((word) => (word === 'request' ? 'requests' : word));
   if (windowMs) scope.push(String(windowMs));
   const family = scope.sort().join();
   const isGuess = !namedRole && !endsPlainly(words);
@@ -93,12 +94,13 @@ function periodMs(word: string): number | undefined {
   return PERIODS.get(word) ?? (/^\d+[a-z]/.test(word) ? parseWindow(word) : undefined);
 }
 
-/** The roles that belong to the response rather than to one quota. */
+/** The roles that are not a figure of a quota. */
 function controlRole(words: readonly string[], isRateLimit: boolean): Role | undefined {
   const text = words.join('-');
   if (/\bretry-(?:after|in)\b/.test(text)) return 'retry';
   if (!isRateLimit) return undefined;
   if (/\b(?:retry|wait)\b/.test(text)) return 'retry';
+  if (text.endsWith('ratelimit-unit')) return 'unit';
   const last = words.at(words.at(-1) === 'id' || words.at(-1) === 'name' ? -2 : -1) ?? '';
   return vocabulary.BUCKET.includes(last) && !roleOf(words) ? 'bucket' : undefined;
 }
@@ -128,7 +130,7 @@ function impliesRateLimit(words: readonly string[], role: Role): boolean {
   if (role === 'remaining' && countedBy(words)) return true;
   // `min` may as well mean minimum.
   const isPaced = words.some((w) => vocabulary.REQUESTS.has(w) || (w !== 'min' && periodMs(w)));
-  return isPaced && (role === 'remaining' || hasLimit);
+  return isPaced && (role === 'remaining' || hasLimit || words.includes('reset'));
 }
 
 /** A figure in milliseconds is more exact than the standard header, and that outranks the rest. */

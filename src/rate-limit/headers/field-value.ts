@@ -4,7 +4,6 @@ import { splitList, unquote } from './list';
 import { absorb, emptyQuota, type Quota } from './quota';
 import type { Role } from './role';
 import { parseWait, parseWaits, type ServerClock } from './wait';
-import { countedBy, splitWords } from './words';
 
 /** The parameters of the IETF drafts. Longer keys are read by the rules for header names. */
 const SHORT_KEYS = new Map<string, Role>([
@@ -12,16 +11,22 @@ const SHORT_KEYS = new Map<string, Role>([
   ['r', 'remaining'],
   ['t', 'reset'],
   ['w', 'window'],
+  ['qu', 'unit'],
 ]);
 
 const PARAMETER = /^([a-z][\w-]{0,40}) ?= ?(.*)$/is;
 /** `27/40`, `100/minute`, `100 req per 15m`, `20:1` and `8:10:60`, whose last part is a penalty. */
 const PAIR =
   /^([\d.]{1,30})(?: ?(?:r|req|requests|calls))? ?(\/|:|per ) ?([^:(]{1,30})(?::\d+|\(.*)?$/i;
-const MAX_LABEL_LENGTH = 100;
+const MAX_LABEL_LENGTH = 80;
+const MAX_QUOTAS = 8;
 
 /** Reads a field's value: one entry for each quota that it lists, in order. */
-export function parseValue({ name, value }: Field, clock: ServerClock): Quota[] {
+export function parseValue(field: Field, clock: ServerClock): Quota[] {
+  return parseEntries(field, clock).slice(0, MAX_QUOTAS);
+}
+
+function parseEntries({ name, value }: Field, clock: ServerClock): Quota[] {
   if (name.role === 'reset') {
     return parseWaits(value, name.unitMs, clock).map((reset) => ({ ...emptyQuota(), reset }));
   }
@@ -52,22 +57,20 @@ function overlaps(a: Quota, b: Quota): boolean {
 /** Reads what has no key: the field's own figure, or else the name of a policy. */
 function parseItem(role: Role, text: string, unitMs: number | undefined): Quota {
   const quota = parseFigure(role, text, unitMs);
-  if (role !== 'window' && /^["a-z]/i.test(text)) {
+  if (role !== 'window' && role !== 'unit' && /^["a-z]/i.test(text)) {
     quota.label = unquote(text).slice(0, MAX_LABEL_LENGTH);
     quota.counts = countedByLabel(quota.label);
   }
   return quota;
 }
 
+/** A policy called `tokens` counts them, even without a `qu` parameter. */
 function countedByLabel(label: string): Quota['counts'] {
   const name = classifyName(`ratelimit-limit-${label.toLowerCase()}`);
-  return name ? name.counts : countedBy(splitWords(label.toLowerCase()));
+  return name ? name.counts : undefined;
 }
 
 function parseParameter(key: string, text: string, clock: ServerClock): Quota {
-  if (key === 'qu' || key === 'unit') {
-    return { ...emptyQuota(), counts: /^requests?$/i.test(text) ? 'requests' : 'other' };
-  }
   const name = SHORT_KEYS.has(key) ? false : classifyName(`ratelimit-${key}`);
   const role = name && !name.isGuess ? name.role : SHORT_KEYS.get(key);
   if (!role || role === 'policy') return emptyQuota();
@@ -75,14 +78,15 @@ function parseParameter(key: string, text: string, clock: ServerClock): Quota {
   const unitMs = name ? name.unitMs : undefined;
   const quota = parseFigure(role, text, unitMs);
   if (role === 'reset') quota.reset = parseWait(text, unitMs, clock);
-  if (name) quota.counts = name.counts;
+  if (name) quota.counts ??= name.counts;
   return quota;
 }
 
-/** Reads a count or a window, alone or paired with a second figure. */
+/** Reads a unit, a window, or a count that may be paired with a second figure. */
 function parseFigure(role: Role, text: string, unitMs: number | undefined): Quota {
   const quota = emptyQuota();
   const figure = role === 'policy' ? 'limit' : role;
+  if (figure === 'unit') quota.counts = /^requests?$/i.test(text) ? 'requests' : 'other';
   if (figure === 'window') quota.windowMs = parseWindow(text, unitMs);
   if (figure !== 'limit' && figure !== 'remaining' && figure !== 'used') return quota;
 

@@ -3,7 +3,16 @@ import * as vocabulary from './vocabulary';
 
 /** What a header, or a parameter in its value, gives. */
 export type Role =
-  'limit' | 'remaining' | 'used' | 'reset' | 'window' | 'policy' | 'refill' | 'retry' | 'bucket';
+  | 'limit'
+  | 'remaining'
+  | 'used'
+  | 'reset'
+  | 'window'
+  | 'policy'
+  | 'refill'
+  | 'retry'
+  | 'bucket'
+  | 'unit';
 
 /** Words that give a role. An earlier tier wins, and within a tier the last word of the name. */
 const TIERS: [Role, ReadonlySet<string>][][] = [

@@ -1,5 +1,16 @@
 const words = (list: string): ReadonlySet<string> => new Set(list.trim().split(/\s+/));
 
+/** Runs of words that mean something else together than apart, and what stands in for them. */
+export const PHRASES: readonly (readonly [RegExp, string])[] = [
+  [/(?:\brate-limit|ratelimit)(?:ing|er|s\b)?/g, '-ratelimit-'],
+  [/^x-ms-/, 'x-'],
+  [/\b(?:api|access|auth|oauth|per)-token\b/, 'credential'],
+  [/\btoken-bucket\b/, 'bucket'],
+  [/\bbucket-size\b/, 'capacity'],
+  [/\bbucket-level\b/, 'limit-used'],
+  [/\bwindow-size\b/, 'window'],
+];
+
 /** Say that a header is about rate limiting, whatever else its name holds. */
 export const RATE_LIMIT = words('ratelimit throttle throttling');
 
@@ -12,7 +23,7 @@ export const POLICY = words('policy policies');
 export const REFILL = words('refill fill fillrate replenish');
 
 /** Give a header its role only when no clearer word does. */
-export const VAGUE_USED = words('count current hits made level state');
+export const VAGUE_USED = words('count current hits made state');
 export const VAGUE_LIMIT = words('max maximum total cap');
 
 /** End the name of a header that gives the bucket, most authoritative first. */
@@ -27,14 +38,12 @@ export const OTHER_UNITS = words(`
   audio cpu spend budget error errors concurrent concurrency inflight flight parallel connections
 `);
 
-/** Make `token` the credential that a quota belongs to, as in `api-token`. */
-export const CREDENTIAL = words('api access auth oauth per');
-
 /** Subjects of limits that are not rate limits, unless the name says that they are. */
 export const OTHER_SUBJECTS = words(`
   page pages paging pagination offset cursor result results item items record records row rows list
   upload download file files storage disk memory size length body payload content range depth batch
   cache session cookie password login trial timeout retry retries redirect redirects forwards age
+  duration
 `);
 
 /** Mark a value that is a flag, a share or the charge for one call, not a figure of a quota. */

@@ -1,7 +1,7 @@
 import { parseDuration, PERIODS } from './duration';
 import * as vocabulary from './vocabulary';
 
-const { CREDENTIAL, FILLER, LIMIT, OTHER_UNITS, OWNERS, REMAINING, REQUESTS, RESET } = vocabulary;
+const { FILLER, LIMIT, OTHER_UNITS, OWNERS, PHRASES, REMAINING, REQUESTS, RESET } = vocabulary;
 
 /** What a quota counts. Where a header does not say, it is taken to count requests. */
 export type Counted = 'requests' | 'other';
@@ -15,9 +15,10 @@ const ROLE_SUFFIX = /^(.{2,})(limit|remaining|reset|quota)$/;
 
 /** The words of a lower-case name. `rate-limit` and spans such as `15-min` count as one. */
 export function splitWords(name: string): string[] {
-  const pieces = name
-    .replace(/[^a-z0-9]/g, '-')
-    .replace(/(?:\brate-limit|ratelimit)(?:ing|er|s\b)?/g, '-ratelimit-')
+  const pieces = PHRASES.reduce(
+    (text, [phrase, meaning]) => text.replace(phrase, meaning),
+    name.replace(/[^a-z0-9]/g, '-'),
+  )
     .split('-')
     .filter(Boolean)
     .flatMap(splitCompound);
@@ -34,9 +35,7 @@ export function splitWords(name: string): string[] {
 
 /** What the words of a name say that its quota counts. */
 export function countedBy(words: readonly string[]): Counted | undefined {
-  const isOtherUnit = (word: string, index: number): boolean =>
-    OTHER_UNITS.has(word) && !(word === 'token' && CREDENTIAL.has(words[index - 1] ?? ''));
-  if (words.some(isOtherUnit)) return 'other';
+  if (words.some((word) => OTHER_UNITS.has(word))) return 'other';
   return words.some((word) => REQUESTS.has(word)) ? 'requests' : undefined;
 }
 
