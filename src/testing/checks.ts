@@ -29,14 +29,19 @@ export function choose<T>(option: string, name: string, table: Record<string, T>
   return table[name] as T;
 }
 
+/** Refuses anything but an object. */
+export function checkObject(option: string, value: unknown): void {
+  const isObject = typeof value === 'object' && value !== null && !Array.isArray(value);
+  check(option, value, isObject, 'an object');
+}
+
 /** Refuses anything but an object of `known` keys: a misspelt option would let a test pass idly. */
 export function checkKeys<T extends object>(
   option: string,
   value: T,
   known: readonly (keyof T)[],
 ): void {
-  const isObject = typeof value === 'object' && value !== null && !Array.isArray(value);
-  check(option, value, isObject, 'an object');
+  checkObject(option, value);
   const unknown = Object.keys(value).find((key) => !known.includes(key as keyof T));
   if (unknown !== undefined) {
     throw new ConfigurationError(option, `has no "${unknown}"; it takes ${known.join(', ')}`);

@@ -4,7 +4,8 @@
  */
 export { createTestApi, type InMemoryTestApi } from './api/adapter';
 export type { TestFault, TestFaultScript } from './api/faults';
-export type { TestJobFormat, TestJobs } from './api/jobs';
+export type { TestJobFormat } from './api/job-formats';
+export type { TestJobs } from './api/jobs';
 export type { TestAlgorithm } from './api/limiters';
 export type { TestLogEntry } from './api/log';
 export type { TestApi, TestApiOptions, TestLatency, TestStats } from './api/options';

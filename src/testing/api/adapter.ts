@@ -62,7 +62,7 @@ class Call {
     const cancel = (): void => this.#fail(new CanceledError(undefined, config));
     if (signal?.aborted) return cancel();
     signal?.addEventListener?.('abort', cancel);
-    this.#exchange.onEnd(() => signal?.removeEventListener?.('abort', cancel));
+    this.#exchange.onEnd(() => void signal?.removeEventListener?.('abort', cancel));
 
     if (timeout) {
       const code = config.transitional?.clarifyTimeoutError ? 'ETIMEDOUT' : 'ECONNABORTED';

@@ -1,5 +1,7 @@
-import type { TestJobFormat } from './jobs';
 import type { TestReply } from './reply';
+
+/** The protocol in which the API reports on jobs. */
+export type TestJobFormat = 'status-url' | 'location' | 'operation-location' | 'done';
 
 /** A job at one moment. */
 export interface JobView {

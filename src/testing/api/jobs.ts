@@ -1,12 +1,9 @@
 import { now } from '../../support/clock';
 import { check, checkAmount, checkKeys, checkPath, choose, perRequestMs } from '../checks';
-import { isFinished, JOB_FORMATS, type JobView } from './job-formats';
+import { isFinished, JOB_FORMATS, type JobView, type TestJobFormat } from './job-formats';
 import { errorReply, messageOf, type TestReply } from './reply';
 import type { TestRequest } from './request';
 import type { TestRoutes } from './router';
-
-/** The protocol in which the API reports on jobs. */
-export type TestJobFormat = 'status-url' | 'location' | 'operation-location' | 'done';
 
 /** Jobs: `POST /jobs` starts one, and `GET /jobs/:id` polls it. */
 export interface TestJobs {

@@ -1,6 +1,6 @@
 import { ConfigurationError } from '../../errors';
 import { now, wallNow } from '../../support/clock';
-import { check, checkInteger, checkKeys, perRequestMs } from '../checks';
+import { check, checkInteger, checkKeys, checkObject, perRequestMs } from '../checks';
 import type { Exchange } from './exchange';
 import { effectOf, Faults, type Delivery } from './faults';
 import { jobRoutes } from './jobs';
@@ -11,7 +11,7 @@ import { pageRoutes } from './pages';
 import { RateLimit } from './rate-limit';
 import { encodeReply, errorReply, messageOf, type TestReply, type WireReply } from './reply';
 import { MAX_BODY_BYTES, parseRequest, type TestRequest, type WireRequest } from './request';
-import { createRouter, type TestHandler } from './router';
+import { createRouter, type TestHandler, type TestRoutes } from './router';
 
 const OPTIONS: (keyof TestApiOptions)[] = [
   'rateLimit',
@@ -41,7 +41,7 @@ export class ApiModel {
 
   constructor(options: TestApiOptions) {
     checkKeys('options', options, OPTIONS);
-    const { rateLimit, routes, jobs, pages, clockSkewMs = 0, maxLogEntries = 1000 } = options;
+    const { rateLimit, clockSkewMs = 0, maxLogEntries = 1000 } = options;
     check('clockSkewMs', clockSkewMs, Number.isFinite(clockSkewMs), 'a finite number');
     this.#clockSkewMs = clockSkewMs;
     this.#log = new RequestLog(checkInteger('maxLogEntries', maxLogEntries, 0));
@@ -50,10 +50,7 @@ export class ApiModel {
     this.#latencyInMs = perRequestMs('latencyInMs', options.latencyInMs);
     this.#latencyOutMs = perRequestMs('latencyOutMs', options.latencyOutMs);
     this.#hasKey = createKeyCheck(options);
-    const tables = [routes, jobs && jobRoutes(jobs), pages && pageRoutes(pages)].filter(
-      (table) => table !== undefined,
-    );
-    this.#route = tables.length > 0 ? createRouter(tables) : () => ({ body: { ok: true } });
+    this.#route = createHandler(options);
   }
 
   /** The handle that a test holds, for a front to add to. */
@@ -120,4 +117,15 @@ export class ApiModel {
     const date = new Date(wallNow() + this.#clockSkewMs).toUTCString();
     return encodeReply(reply, { date, ...headers });
   }
+}
+
+function createHandler({ routes, jobs, pages }: TestApiOptions): TestHandler {
+  const tables: TestRoutes[] = [];
+  if (routes !== undefined) {
+    checkObject('routes', routes);
+    tables.push(routes);
+  }
+  if (jobs !== undefined) tables.push(jobRoutes(jobs));
+  if (pages !== undefined) tables.push(pageRoutes(pages));
+  return tables.length > 0 ? createRouter(tables) : () => ({ body: { ok: true } });
 }

@@ -52,7 +52,8 @@ export class RateLimit {
     this.#main = createBucket('rateLimit', 'default', options, []);
     this.#named = Object.entries(options.buckets ?? {}).map(([name, bucket]) => {
       const option = `rateLimit.buckets.${name}`;
-      check('rateLimit.buckets key', name, name !== 'default', 'a name of its own');
+      const isName = /^[!#-~]+$/.test(name) && name !== 'default';
+      check('rateLimit.buckets key', name, isName, "a name fit for a header, other than 'default'");
       checkKeys(option, bucket, [...LIMIT_KEYS, 'routes']);
       const { routes, limit, windowMs = options.windowMs, algorithm = options.algorithm } = bucket;
       check(`${option}.routes`, routes, Array.isArray(routes), 'an array of patterns');

@@ -1,0 +1,37 @@
+import { createTestApi, startTestApi } from 'paceline/testing';
+import { ConfigurationError } from '../../src/errors';
+
+const rateLimit = { limit: 1, windowMs: 1000 };
+
+it.each([
+  [{ latency: 5 }, 'options has no "latency"'],
+  [{ rateLimit: { ...rateLimit, limit: 0 } }, 'rateLimit.limit must be an integer of 1 or more'],
+  [{ rateLimit: { limit: 1 } }, 'rateLimit.windowMs must be'],
+  [{ rateLimit: { ...rateLimit, algorithm: 'leaky' } }, 'rateLimit.algorithm must be one of'],
+  [{ rateLimit: { ...rateLimit, headers: 'draft-9' } }, 'rateLimit.headers must be one of'],
+  [{ rateLimit: { ...rateLimit, buckets: { a: { limit: 1 } } } }, 'rateLimit.buckets.a.routes'],
+  [{ rateLimit: { ...rateLimit, buckets: { 'a\n': { limit: 1, routes: [] } } } }, 'buckets key'],
+  [{ clockSkewMs: NaN }, 'clockSkewMs must be'],
+  [{ latencyInMs: -1 }, 'latencyInMs must be'],
+  [{ apiKey: '' }, 'apiKey must be'],
+  [{ apiKeyHeader: 'x-key' }, 'apiKey must be'],
+  [{ jobs: { format: 'soap' } }, 'jobs.format must be one of'],
+  [{ jobs: { path: 'jobs/' } }, 'jobs.path must be'],
+  [{ jobs: null }, 'jobs must be an object'],
+  [{ pages: {} }, 'pages.items must be'],
+  [{ routes: null }, 'routes must be an object'],
+  [{ routes: { '/things': () => ({}) } }, 'routes key must be'],
+  [{ routes: { 'GET /': {} } }, "routes['GET /'] must be a function"],
+  [{ faults: 'hang' }, 'faults must be'],
+  [{ faults: ['explode'] }, 'fault must be one of'],
+  [{ faults: [{ status: 42 }] }, 'reply.status must be'],
+])('refuses %j', async (options, message) => {
+  expect(() => createTestApi(options)).toThrow(ConfigurationError);
+  await expect(startTestApi(options)).rejects.toThrow(message);
+});
+
+it('refuses a limit that it cannot set', () => {
+  expect(() => createTestApi().setLimit(1)).toThrow('rateLimit is needed');
+  expect(() => createTestApi({ rateLimit }).setLimit(1, 'x')).toThrow('bucket must be one of');
+  expect(() => createTestApi({ rateLimit }).setLimit(0.5)).toThrow('limit must be');
+});
