@@ -1,3 +1,4 @@
+import { toResponseHeaders } from '../support/headers';
 import type { HttpResponse } from '../support/http';
 import {
   ApiError,
@@ -10,6 +11,7 @@ import {
   ValidationError,
 } from './api-errors';
 import { describeErrorBody } from './error-body';
+import type { SdkErrorInit } from './sdk-error';
 
 const CLASS_BY_STATUS: Readonly<Record<number, typeof ApiError>> = {
   401: AuthError,
@@ -29,4 +31,11 @@ export function errorFromResponse(response: HttpResponse): ApiError {
   if (status === 408) return new ApiError(message, { response, code: 'TIMEOUT', retryable: true });
   const type = status >= 500 ? ServerError : (CLASS_BY_STATUS[status] ?? ApiError);
   return new type(message, { response });
+}
+
+/** A 429 that was foreseen rather than received, and so has an empty response. */
+export function foreseenRateLimit(message: string, init: SdkErrorInit): RateLimitError {
+  const headers = toResponseHeaders();
+  const response = { status: 429, statusText: '', ok: false, url: '', headers, data: undefined };
+  return new RateLimitError(message, { ...init, response });
 }

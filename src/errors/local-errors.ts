@@ -72,6 +72,8 @@ export class PluginError extends SdkError {
   readonly plugin: string;
   /** The hook that threw. */
   readonly hook: string;
+  /** When `onError` threw: the error that it had been given. */
+  declare whileHandling?: unknown;
 
   constructor(plugin: string, hook: string, cause: unknown) {
     super(`Plugin "${plugin}" failed in ${hook}: ${messageOf(cause)}`, {

@@ -11,14 +11,23 @@ export function wallNow(): number {
   return Date.now();
 }
 
-/** Calls `callback` after `delayMs`, however long that is. Returns a function that cancels it. */
-export function startTimer(delayMs: number, callback: () => void): () => void {
+/**
+ * Calls `callback` after `delayMs`, however long that is. Returns a function that cancels it.
+ * A `background` timer does not keep the process alive.
+ */
+export function startTimer(
+  delayMs: number,
+  callback: () => void,
+  options?: { background: boolean },
+): () => void {
   let timer: ReturnType<typeof setTimeout>;
   const arm = (leftMs: number): void => {
     timer =
       leftMs > MAX_TIMER_MS
-        ? setTimeout(arm, MAX_TIMER_MS, leftMs - MAX_TIMER_MS)
+        ? setTimeout(() => arm(leftMs - MAX_TIMER_MS), MAX_TIMER_MS)
         : setTimeout(callback, Math.ceil(leftMs));
+    // Browsers give a number, which has no `unref`.
+    if (options?.background) timer.unref?.();
   };
   arm(Math.max(0, delayMs));
   return () => clearTimeout(timer);

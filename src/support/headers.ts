@@ -15,7 +15,7 @@ export function toHeaderValue(value: unknown, option: string): string {
   if (typeof value === 'object' || typeof value === 'function') {
     throw new ConfigurationError(option, 'must be a string, a number or a boolean');
   }
-  const text = String(value).trim();
+  const text = `${value as string}`.trim();
   if (NOT_IN_HEADER_VALUE.test(text)) {
     throw new ConfigurationError(option, 'holds a line break or a character outside Latin-1');
   }
@@ -31,7 +31,8 @@ export function mergeHeaders(
   const merged = { ...base };
   if (input === undefined) return merged;
   if (!Array.isArray(input)) object(input, option);
-  for (const [name, value] of Symbol.iterator in input ? input : Object.entries(input)) {
+  const entries = Symbol.iterator in input ? input : Object.entries(input);
+  for (const [name, value] of entries as Iterable<[string, unknown]>) {
     headerName(name, `a name in ${option}`);
     if (value === undefined || value === null) delete merged[name.toLowerCase()];
     else merged[name.toLowerCase()] = toHeaderValue(value, `${option}.${name}`);

@@ -34,6 +34,7 @@ export class Scope {
   #listeners: Set<AbortListener> | undefined;
   #cleanups: (() => void)[] = [];
   #controller: AbortController | undefined;
+  #cancelTimer: (() => void) | undefined;
 
   constructor(...parents: (Scope | AbortSignal | undefined)[]) {
     for (const parent of parents) {
@@ -68,9 +69,11 @@ export class Scope {
     this.#controller?.abort(reason);
   }
 
-  abortAfter(delayMs: number | undefined, reason: () => unknown): this {
-    if (delayMs !== undefined && delayMs < Infinity) {
-      this.#cleanups.push(startTimer(delayMs, () => this.abort(reason())));
+  /** Sets the time limit, in place of any earlier one. */
+  abortAfter(delayMs: number, reason: () => unknown): this {
+    this.#cancelTimer?.();
+    if (delayMs < Infinity && !this.#aborted) {
+      this.#cancelTimer = startTimer(delayMs, () => this.abort(reason()));
     }
     return this;
   }
@@ -95,6 +98,7 @@ export class Scope {
   }
 
   close(): void {
+    this.#cancelTimer?.();
     for (const cleanup of this.#cleanups.splice(0)) cleanup();
   }
 }

@@ -48,7 +48,7 @@ function toQueryText(value: unknown, option: string): string {
       `must be a string, number, boolean or valid Date, got ${describeValue(value)}`,
     );
   }
-  return String(value);
+  return `${value as string}`;
 }
 
 export function serializeQuery(query: QueryParams): string {

@@ -1,0 +1,194 @@
+import type { AxiosResponse } from 'axios';
+import { errorFromResponse, type SdkError } from '../errors';
+import { toGraphQLRequest, type GraphQLOptions } from '../graphql/request';
+import { runBatch, type JobOutcome, type RunJobsOptions, type SubmitJob } from '../jobs/batch';
+import type { Job } from '../jobs/job';
+import type { FetchResultsOptions } from '../jobs/options';
+import type { JobProtocol } from '../jobs/protocol';
+import { paginate, type PaginateOptions, type ResponsePage } from '../pagination/paginate';
+import type { Paginator } from '../pagination/paginator';
+import type { ApiKey } from '../plugins/credential';
+import type { HttpMethod, HttpResponse, QueryParams } from '../support/http';
+import type { ApiResponse, RequestOptions } from '../support/request';
+import { toAxiosResponse } from './axios-response';
+import type { ServiceOptions } from './options';
+import { findStatusUrl, pollJob, type JobSubmission } from './poll-job';
+import { runCall } from './run-call';
+import { Runtime } from './runtime';
+import { ServiceControls } from './service-controls';
+import { openFile, toFormData, type FileInput } from './transport/form-data';
+
+/**
+ * The base class of an API's SDK. A subclass adds resource methods, and inherits pacing, retries,
+ * job polling and typed errors.
+ *
+ * @example
+ * ```ts
+ * class Translator extends CoreService {
+ *   constructor(apiKey: string) {
+ *     super({ apiKey, baseUrl: 'https://api.example.com/v1' });
+ *   }
+ *   async translate(content: string): Promise<Job> {
+ *     const response = await this.makeRequest('POST', '/translate', { content });
+ *     return this.fetchResults(this.parseStatusUrl(response));
+ *   }
+ * }
+ * ```
+ */
+export abstract class CoreService extends ServiceControls {
+  readonly #runtime: Runtime;
+
+  /** @throws {@link ConfigurationError} that names the option at fault. */
+  constructor(options: ServiceOptions);
+  /** The short form, in which the key is required. */
+  constructor(apiKey: ApiKey | undefined, baseUrl: string, userAgent?: string);
+  constructor(first: ServiceOptions | ApiKey | undefined, baseUrl = '', userAgent?: string) {
+    const options =
+      first && typeof first === 'object'
+        ? first
+        : { apiKey: first, baseUrl, userAgent, auth: { required: true } };
+    const runtime = new Runtime(options, {
+      client: () => this,
+      errorFor: (response) => this.errorFor(response),
+      mapError: (error) => this.mapError(error),
+    });
+    super(runtime);
+    this.#runtime = runtime;
+  }
+
+  /** Sends a request and gives its result. */
+  async request<T = unknown>(path: string, options: RequestOptions<T> = {}): Promise<T> {
+    const [{ data }] = await runCall(this.#runtime, path, options);
+    return data;
+  }
+
+  /** Sends a request, and gives its result with the response. */
+  async requestWithResponse<T = unknown>(
+    path: string,
+    options: RequestOptions<T> = {},
+  ): Promise<ApiResponse<T>> {
+    const [result, call] = await runCall(this.#runtime, path, options);
+    return { ...result, request: call.mask(result.request) };
+  }
+
+  /** Sends a GET. */
+  get<T = unknown>(path: string, options?: RequestOptions<T>): Promise<T> {
+    return this.request(path, { ...options, method: 'GET' });
+  }
+
+  /** Sends a POST. */
+  post<T = unknown>(path: string, body?: unknown, options?: RequestOptions<T>): Promise<T> {
+    return this.request(path, { ...options, method: 'POST', body });
+  }
+
+  /** Sends a PUT. */
+  put<T = unknown>(path: string, body?: unknown, options?: RequestOptions<T>): Promise<T> {
+    return this.request(path, { ...options, method: 'PUT', body });
+  }
+
+  /** Sends a PATCH. */
+  patch<T = unknown>(path: string, body?: unknown, options?: RequestOptions<T>): Promise<T> {
+    return this.request(path, { ...options, method: 'PATCH', body });
+  }
+
+  /** Sends a DELETE. */
+  delete<T = unknown>(path: string, options?: RequestOptions<T>): Promise<T> {
+    return this.request(path, { ...options, method: 'DELETE' });
+  }
+
+  /** Sends a HEAD. */
+  head<T = unknown>(path: string, options?: RequestOptions<T>): Promise<T> {
+    return this.request(path, { ...options, method: 'HEAD' });
+  }
+
+  /** Sends an OPTIONS. */
+  options<T = unknown>(path: string, options?: RequestOptions<T>): Promise<T> {
+    return this.request(path, { ...options, method: 'OPTIONS' });
+  }
+
+  /** Runs a GraphQL operation and gives its `data`. A query is retried, a mutation is not. */
+  async graphql<Data = unknown, Variables = Record<string, unknown>>(
+    path: string,
+    options: GraphQLOptions<Data, Variables>,
+  ): Promise<Data> {
+    return this.request(path, toGraphQLRequest(options));
+  }
+
+  /** A list that loads its pages as they are read. */
+  paginate<Item = unknown>(
+    path: string,
+    options: PaginateOptions<Item>,
+  ): Paginator<Item, ResponsePage<Item>> {
+    return paginate(this, path, options);
+  }
+
+  /**
+   * Sends a request and gives the response in axios's shape.
+   *
+   * @param data - The query of a GET or HEAD, and otherwise the body.
+   * @param file - Makes the body multipart, with this as the part named `file`.
+   */
+  async makeRequest<T = unknown>(
+    method: HttpMethod | Lowercase<HttpMethod>,
+    path: string,
+    data?: unknown,
+    file?: FileInput | null,
+    options?: RequestOptions<T>,
+  ): Promise<AxiosResponse<T, unknown>> {
+    const request: RequestOptions<T> = { ...options, method };
+    if (/^(GET|HEAD)$/i.test(method))
+      request.query = { ...options?.query, ...(data as QueryParams) };
+    else if (file === undefined || file === null) request.body = data;
+    else request.body = toFormData({ ...(data as object), file: await openFile(file) });
+    return toAxiosResponse(await this.requestWithResponse(path, request));
+  }
+
+  /** `makeRequest` for a GET. */
+  makeGetRequest<T = unknown>(
+    path: string,
+    query?: QueryParams,
+    options?: RequestOptions<T>,
+  ): Promise<AxiosResponse<T, unknown>> {
+    return this.makeRequest('GET', path, query, null, options);
+  }
+
+  /** Finds the URL to poll in the response that started a job. */
+  parseStatusUrl(response: JobSubmission, protocol?: JobProtocol): string {
+    return findStatusUrl(protocol ?? this.#runtime.settings.polling.protocol, response);
+  }
+
+  /**
+   * Polls a job until it has succeeded or failed. A failed job is returned, not thrown.
+   *
+   * @throws {@link JobTimeoutError} at the time limit, or {@link RateLimitError} if rate limiting
+   * used up the time. Every error of ours carries `statusUrl` to resume from.
+   */
+  fetchResults(statusUrl: string, options: FetchResultsOptions = {}): Promise<Job> {
+    return pollJob(this.#runtime, statusUrl, options);
+  }
+
+  /** Submits a job for each input and yields each outcome as it comes. One failure ends no other. */
+  runJobs<Input>(
+    inputs: Iterable<Input> | AsyncIterable<Input>,
+    submit: SubmitJob<Input>,
+    options: RunJobsOptions = {},
+  ): AsyncGenerator<JobOutcome<Input>, void, undefined> {
+    const run = async (input: Input, signal: AbortSignal): Promise<Job> =>
+      this.fetchResults(await submit(input, { signal }), { ...options, signal });
+    return runBatch(inputs, run, options);
+  }
+
+  /**
+   * Decides whether a response is a failure, and which. It runs for every response. Return a
+   * `RateLimitError` to have any status paced and retried, or a `QuotaExceededError` to make a
+   * 429 final.
+   */
+  protected errorFor(response: HttpResponse): SdkError | undefined {
+    return response.ok ? undefined : errorFromResponse(response);
+  }
+
+  /** Has the last word on the error that a call ends with, whether or not a response came. */
+  protected mapError(error: SdkError): SdkError {
+    return error;
+  }
+}

@@ -1,0 +1,142 @@
+import type { CreateAxiosDefaults } from 'axios';
+import { POLLING_CHECKS, type PollingOptions } from '../jobs/options';
+import { AUTH_CHECKS, type ApiKey, type AuthOptions } from '../plugins/credential';
+import type { ApiPlugin } from '../plugins/plugin';
+import { checkPlugin } from '../plugins/plugin-host';
+import { checkRateLimitOptions, type RateLimitOptions } from '../rate-limit/options';
+import { checkRetryOptions } from '../retry/policy';
+import * as is from '../support/checks';
+import type { HeaderInput, Logger } from '../support/http';
+import type { RequestContext, RequestOptions, RetryOptions } from '../support/request';
+import { tagOf } from '../support/values';
+
+/** A function that works as `fetch` does. */
+export type FetchLike = (input: string | URL | Request, init?: RequestInit) => Promise<Response>;
+
+/** Takes the place of the network. */
+export interface Transport {
+  /** Answers one request. Its `url` holds the query. */
+  execute(context: RequestContext): Promise<Response>;
+}
+
+/** Takes the place of `JSON`. */
+export interface JsonCodec {
+  /** Reads a response's body. */
+  parse?: (text: string) => unknown;
+  /** Writes a request's body. */
+  stringify?: (value: unknown) => string | undefined;
+}
+
+/** The axios settings that a service leaves to you: agents, proxy, adapter and the like. */
+export type AxiosOptions = Omit<
+  CreateAxiosDefaults<unknown>,
+  | 'baseURL'
+  | 'timeout'
+  | 'maxRedirects'
+  | 'maxContentLength'
+  | 'responseType'
+  | 'validateStatus'
+  | 'transformRequest'
+  | 'transformResponse'
+  | 'paramsSerializer'
+>;
+
+/** The options of every service. */
+export interface ServiceOptions {
+  /** What paths are relative to. */
+  baseUrl: string;
+  /** The key, or a function that gives one for each attempt. No key, no header. */
+  apiKey?: ApiKey;
+  /** How the key travels. Default `Authorization: Bearer`. */
+  auth?: AuthOptions;
+  /** The `User-Agent` header. */
+  userAgent?: string;
+  /** Sent with every request to a trusted origin. */
+  defaultHeaders?: HeaderInput;
+  /** The limit on one attempt, body included. Default 30,000. */
+  timeoutMs?: number;
+  /** The limit on a whole call, waits included. Default: none. */
+  deadlineMs?: number;
+  /** Default: 60 requests in 60 s. `false` holds nothing back. */
+  rateLimit?: RateLimitOptions | false;
+  /** Default: 3 retries. `false` means none. */
+  retry?: RetryOptions | false;
+  /** Retries after faults that calls may share before successes earn more. Default 50. */
+  retryBudget?: number;
+  /** Default: every 10 s, for 180 s. */
+  polling?: PollingOptions;
+  /** Hooks into each request. */
+  plugins?: readonly ApiPlugin[];
+  /** Told when the store is down or a listener throws. Default `console`. */
+  logger?: Logger;
+  /** Origins that get credentials, beside that of `baseUrl`. */
+  trustedOrigins?: readonly string[];
+  /** The largest body, after decompression. Default 100 MiB. */
+  maxResponseBytes?: number;
+  /** Takes the place of `JSON`. */
+  json?: JsonCodec;
+  /** Agents, proxy, adapter and the like. */
+  axios?: AxiosOptions;
+  /** Sends with this function. */
+  fetch?: FetchLike;
+  /** Sends with this object. It wins over `fetch`. */
+  transport?: Transport;
+}
+
+/** Open at the top, where a subclass may keep options of its own. */
+export const checkServiceOptions: is.Check = is.shape<ServiceOptions>(
+  {
+    baseUrl: is.checkedElsewhere,
+    apiKey: is.checkedElsewhere,
+    auth: is.shape<AuthOptions>(AUTH_CHECKS),
+    userAgent: is.text,
+    defaultHeaders: is.checkedElsewhere,
+    timeoutMs: is.positiveBound,
+    deadlineMs: is.positiveBound,
+    rateLimit: is.or(checkRateLimitOptions, false),
+    retry: checkRetryOptions,
+    retryBudget: is.countBound,
+    polling: is.shape<PollingOptions>(POLLING_CHECKS),
+    plugins: is.listOf(checkPlugin),
+    logger: is.object,
+    trustedOrigins: is.listOf(is.text),
+    maxResponseBytes: is.positiveCountBound,
+    json: is.shape<JsonCodec>({ parse: is.callable, stringify: is.callable }, { open: true }),
+    axios: is.object,
+    fetch: is.callable,
+    transport: is.withMethods('execute'),
+  },
+  { open: true },
+);
+
+const METHOD = /^(GET|POST|PUT|PATCH|DELETE|HEAD|OPTIONS)$/i;
+
+export const checkRequestOptions: is.Check = is.shape<RequestOptions>(
+  {
+    method: is.rule('an HTTP method', (method) => METHOD.test(String(method))),
+    body: is.checkedElsewhere,
+    headers: is.checkedElsewhere,
+    query: is.rule('an object of parameters', (query) => tagOf(query) === 'Object'),
+    signal: is.or(is.abortSignal, null),
+    timeoutMs: is.positiveBound,
+    deadlineMs: is.positiveBound,
+    retry: checkRetryOptions,
+    responseType: is.oneOf('auto', 'json', 'text', 'arrayBuffer', 'blob', 'stream'),
+    idempotencyKey: is.or(is.text, true),
+    idempotent: is.flag,
+    priority: is.finite,
+    cost: is.nonNegative,
+    bucket: (bucket, option) =>
+      (Array.isArray(bucket) ? is.listOf(is.text) : is.text)(bucket, option),
+    throttle: is.flag,
+    schema: is.rule('a Standard Schema', (schema) => '~standard' in Object(schema)),
+    parse: is.callable,
+    tags: is.listOf(is.text),
+    cacheKey: is.text,
+    cache: is.flag,
+    onUploadProgress: is.callable,
+    onDownloadProgress: is.callable,
+    fetchOptions: is.object,
+  },
+  { open: true },
+);

@@ -1,0 +1,67 @@
+import type { Credential } from '../plugins/credential';
+import type { QueryValue } from '../support/http';
+import type { RequestContext } from '../support/request';
+import type { Call } from './call';
+import type { Runtime } from './runtime';
+import { isTrusted } from './settings';
+import { encodeBody, type EncodedBody } from './transport/request-body';
+
+/** A request with its credentials on, after every `beforeRequest`. */
+export interface Prepared {
+  request: RequestContext;
+  /** The query parameters that credentials and plugins added, which only trusted origins get. */
+  credentialQuery: Record<string, QueryValue | readonly QueryValue[]>;
+  /** Each credential that was used, and how many refreshes it had seen. */
+  generations: [Credential, number][];
+}
+
+export async function prepare(
+  runtime: Runtime,
+  call: Call,
+  base: RequestContext,
+): Promise<Prepared> {
+  const { settings, plugins } = runtime;
+  const headers = { ...base.headers };
+  const query = { ...base.query };
+  const prepared: Prepared = {
+    request: { ...base, headers, query, attempt: call.attempts + 1 },
+    credentialQuery: {},
+    generations: [],
+  };
+  for (const credential of settings.credentials) {
+    const { header, queryParam, generation } = credential;
+    if (queryParam ? (base.query[queryParam] ?? null) !== null : header in call.ownHeaders)
+      continue;
+    if (isTrusted(settings, base.url)) prepared.generations.push([credential, generation]);
+    const key = await credential.readKey();
+    if (key === undefined) continue;
+    const token = await credential.tokenFor(key);
+    if (!call.secrets.includes(token)) call.secrets.push(key, token);
+    if (queryParam) query[queryParam] = token;
+    else headers[header] = credential.headerValue(token);
+  }
+  if (plugins.has('beforeRequest'))
+    prepared.request = await plugins.beforeRequest(prepared.request);
+  for (const [name, value] of Object.entries(prepared.request.query)) {
+    if ((base.query[name] ?? null) === null && value !== undefined)
+      prepared.credentialQuery[name] = value;
+  }
+  return prepared;
+}
+
+/** The body for one attempt: the call's own, unless a plugin or a function makes it anew. */
+export async function bodyFor(
+  { settings, plugins }: Runtime,
+  call: Call,
+  { body, headers }: RequestContext,
+): Promise<EncodedBody> {
+  const type = headers['content-type'];
+  if (typeof body === 'function')
+    return encodeBody(await (body as () => unknown)(), type, settings.json);
+  // A plugin may have changed the body in place.
+  const untouched =
+    body === call.request.body && (call.body.oneShot || !plugins.has('beforeRequest'));
+  const encoded = untouched ? call.body : encodeBody(body, type, settings.json);
+  if (encoded.oneShot) call.replayable = false;
+  return encoded;
+}

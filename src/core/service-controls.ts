@@ -1,0 +1,172 @@
+import type { AxiosInstance } from 'axios';
+import type { PollingOptions } from '../jobs/options';
+import type { ServiceEvents, ServiceStats } from '../plugins/events';
+import type { RateLimiter } from '../rate-limit/limiters/rate-limiter';
+import type { SlidingWindowRateLimiter } from '../rate-limit/limiters/sliding-window-rate-limiter';
+import type { WindowMeter } from '../rate-limit/limiters/window-meter';
+import { DEFAULT_BUCKET } from '../rate-limit/options';
+import type { RateLimitState, RateLimitStateInput } from '../rate-limit/state/format';
+import { parseState } from '../rate-limit/state/parse';
+import { restoreState } from '../rate-limit/state/restore';
+import { requestsPerMinute, saveState } from '../rate-limit/state/save';
+import * as is from '../support/checks';
+import { now } from '../support/clock';
+import type { Runtime } from './runtime';
+
+/** The half of `CoreService` that sends nothing: reading and tuning how it paces itself. */
+export abstract class ServiceControls {
+  readonly #runtime: Runtime;
+
+  /** @internal */
+  constructor(runtime: Runtime) {
+    this.#runtime = runtime;
+  }
+
+  /** The service's own axios instance, for mocks and interceptors. It holds no credential. */
+  get http(): AxiosInstance {
+    return this.#runtime.wire.http;
+  }
+
+  /** Listens to an event. Returns a function that stops it. */
+  on<Name extends keyof ServiceEvents>(
+    name: Name,
+    listener: (event: ServiceEvents[Name]) => unknown,
+  ): () => void {
+    is.oneOf('queued', 'paused', 'retry', 'poll', 'storeDown', 'storeUp')(name, 'The event');
+    is.callable(listener, 'The listener');
+    return this.#runtime.events.on(name, listener);
+  }
+
+  /** The counters as they are now. */
+  getStats(): ServiceStats {
+    return { ...this.#runtime.counters, waiting: this.#runtime.gate.waiting };
+  }
+
+  /** Rejects every call that waits and every later one. Requests already out may finish. */
+  dispose(): Promise<void> {
+    return this.#runtime.dispose();
+  }
+
+  /** The default bucket's limiter. */
+  getRateLimiter(): SlidingWindowRateLimiter;
+  /** A named bucket's limiter. */
+  getRateLimiter(bucket: string): RateLimiter;
+  getRateLimiter(bucket = DEFAULT_BUCKET): RateLimiter {
+    return this.#runtime.gate.buckets.limiter(bucket);
+  }
+
+  /** The limit that the server last reported, or null. */
+  getRateLimitLimit(): number | null {
+    return this.#runtime.gate.figures.limit;
+  }
+
+  /** The remaining count that the server last reported, or null. */
+  getRateLimitRemaining(): number | null {
+    return this.#runtime.gate.figures.remaining;
+  }
+
+  /** False while the server's last word is that nothing remains, or that we must pause. */
+  canMakeRequest(): boolean {
+    const { figures, ledger } = this.#runtime.gate;
+    const pausedUntil = ledger.accounts.get(DEFAULT_BUCKET)?.pausedUntil ?? 0;
+    return figures.remainingAt(now()) !== 0 && pausedUntil <= now();
+  }
+
+  /** What another process needs to carry on without a burst, as plain JSON. */
+  getRateLimitState(): RateLimitState {
+    return saveState(this.#runtime.gate);
+  }
+
+  /**
+   * Takes in saved state. Null is a cache miss and does nothing.
+   *
+   * @throws {@link InvalidStateError} for corrupt or newer state, having changed nothing.
+   */
+  setRateLimitState(state: RateLimitStateInput): void {
+    const parsed = parseState(state);
+    if (parsed) restoreState(this.#runtime.gate, parsed);
+  }
+
+  /** The default window's rate, with any rise from the server's limit. */
+  getRequestsPerMinute(): number {
+    return requestsPerMinute(this.getRateLimiter().meter);
+  }
+
+  /** Makes the default window one minute of `requests`. 0 turns it off. */
+  setRequestsPerMinute(requests: number): void {
+    is.count(requests, 'requestsPerMinute');
+    const meter = this.getRateLimiter().meter as WindowMeter;
+    meter.windowMs = 60_000;
+    meter.resize(requests);
+  }
+
+  /** Whether calls pass the gate. */
+  getThrottleRequests(): boolean {
+    return this.#runtime.gate.enabled;
+  }
+
+  /** With false, later calls go straight out, as with `throttle: false`. */
+  setThrottleRequests(enabled: boolean): void {
+    is.flag(enabled, 'throttleRequests');
+    this.#runtime.gate.enabled = enabled;
+  }
+
+  /** The same as `retry.maxRetries`. */
+  getMaxRetryOnRateLimit(): number {
+    return this.#runtime.settings.retry.maxRetries;
+  }
+
+  /** Sets `retry.maxRetries`. */
+  setMaxRetryOnRateLimit(maxRetries: number): void {
+    is.countBound(maxRetries, 'maxRetryOnRateLimit');
+    this.#runtime.settings.retry = { ...this.#runtime.settings.retry, maxRetries };
+  }
+
+  /** The same as `polling.lowThreshold`. */
+  getRateLimitLowThreshold(): number {
+    return this.#runtime.settings.polling.lowThreshold;
+  }
+
+  /** Sets `polling.lowThreshold`. */
+  setRateLimitLowThreshold(lowThreshold: number): void {
+    is.count(lowThreshold, 'rateLimitLowThreshold');
+    this.#setPolling({ lowThreshold });
+  }
+
+  /** `polling.intervalMs`, in seconds. */
+  getApiJobStatusPollingInterval(): number {
+    return this.#runtime.settings.polling.intervalMs / 1000;
+  }
+
+  /** Sets `polling.intervalMs`, in seconds. */
+  setApiJobStatusPollingInterval(seconds: number): void {
+    is.nonNegative(seconds, 'apiJobStatusPollingInterval');
+    this.#setPolling({ intervalMs: seconds * 1000 });
+  }
+
+  /** `polling.timeoutMs`, in seconds. */
+  getApiJobStatusPollingWait(): number {
+    return this.#runtime.settings.polling.timeoutMs / 1000;
+  }
+
+  /** Sets `polling.timeoutMs`, in seconds. */
+  setApiJobStatusPollingWait(seconds: number): void {
+    is.positiveBound(seconds, 'apiJobStatusPollingWait');
+    this.#setPolling({ timeoutMs: seconds * 1000 });
+  }
+
+  /** The same as `polling.useCustomInterval`. */
+  getUseCustomInterval(): boolean {
+    return this.#runtime.settings.polling.useCustomInterval;
+  }
+
+  /** Sets `polling.useCustomInterval`. */
+  setUseCustomInterval(useCustomInterval: boolean): void {
+    is.flag(useCustomInterval, 'useCustomInterval');
+    this.#setPolling({ useCustomInterval });
+  }
+
+  #setPolling(change: PollingOptions): void {
+    this.#runtime.settings.polling = { ...this.#runtime.settings.polling, ...change };
+  }
+}

@@ -1,0 +1,98 @@
+import { ConfigurationError } from '../errors';
+import { DEFAULT_POLLING, type PollingPolicy } from '../jobs/options';
+import { Credential } from '../plugins/credential';
+import type { ApiPlugin } from '../plugins/plugin';
+import type { RateLimitOptions } from '../rate-limit/options';
+import { DEFAULT_RETRY, withRetryOptions, type RetryPolicy } from '../retry/policy';
+import { mergeHeaders, toHeaderValue } from '../support/headers';
+import type { Logger } from '../support/http';
+import { parseHttpUrl } from '../support/url';
+import { withOverrides } from '../support/values';
+import { checkServiceOptions, type JsonCodec, type ServiceOptions } from './options';
+
+/** A service's options, checked, with its plugins' settings and the defaults filled in. */
+export interface Settings {
+  /** Without a final slash. */
+  readonly baseUrl: string;
+  readonly origin: string;
+  readonly trustedOrigins: ReadonlySet<string>;
+  readonly headers: Readonly<Record<string, string>>;
+  readonly credentials: readonly Credential[];
+  readonly timeoutMs: number;
+  readonly deadlineMs: number | undefined;
+  readonly rateLimit: RateLimitOptions | false;
+  readonly retryBudget: number;
+  readonly maxResponseBytes: number;
+  readonly json: Required<JsonCodec>;
+  readonly logger: Logger;
+  readonly plugins: readonly ApiPlugin[];
+  retry: RetryPolicy;
+  polling: PollingPolicy;
+}
+
+function parseBaseUrl(baseUrl: unknown): URL {
+  const url = parseHttpUrl(baseUrl, 'baseUrl');
+  if (url.search || url.hash) throw new ConfigurationError('baseUrl', 'must have no ? or # part');
+  return url;
+}
+
+function baseHeaders({ defaultHeaders, userAgent }: ServiceOptions): Record<string, string> {
+  // A browser sends its own agent, and complains at any other.
+  const agent: Record<string, string> =
+    'document' in globalThis ? {} : { 'user-agent': 'paceline' };
+  const own = { accept: 'application/json', ...agent };
+  if (userAgent) Object.assign(own, { 'user-agent': toHeaderValue(userAgent, 'userAgent') });
+  return mergeHeaders(own, defaultHeaders, 'defaultHeaders');
+}
+
+export function resolveSettings(options: ServiceOptions): Settings {
+  checkServiceOptions(options, '');
+  const { apiKey, auth, plugins = [], trustedOrigins = [], json } = options;
+  const url = parseBaseUrl(options.baseUrl);
+  const origins = trustedOrigins.map(
+    (text, n) => parseHttpUrl(text, `trustedOrigins[${n}]`).origin,
+  );
+  const credentials: Credential[] = [];
+  let { timeoutMs = 30_000, rateLimit = {} } = options;
+  let retry = withRetryOptions(DEFAULT_RETRY, options.retry);
+
+  for (const { name, settings = {} } of plugins) {
+    const { credential, ...rest } = settings;
+    checkServiceOptions(rest, `The settings of plugin "${name}"`);
+    if (credential) credentials.push(new Credential(credential, `The token of plugin "${name}"`));
+    if (rest.rateLimit) rateLimit = withOverrides(rateLimit || { requests: 0 }, rest.rateLimit);
+    timeoutMs = rest.timeoutMs ?? timeoutMs;
+    retry = withRetryOptions(retry, rest.retry);
+  }
+  if (apiKey !== undefined || (auth && credentials.length === 0)) {
+    credentials.unshift(new Credential({ ...auth, key: apiKey }, 'apiKey'));
+  }
+  return {
+    baseUrl: url.origin + url.pathname.replace(/\/+$/, ''),
+    origin: url.origin,
+    trustedOrigins: new Set([url.origin, ...origins]),
+    headers: baseHeaders(options),
+    credentials,
+    timeoutMs,
+    deadlineMs: options.deadlineMs,
+    rateLimit,
+    retry,
+    retryBudget: options.retryBudget ?? 50,
+    polling: withOverrides(DEFAULT_POLLING, options.polling),
+    maxResponseBytes: options.maxResponseBytes ?? 100 * 1024 * 1024,
+    json: { parse: json?.parse ?? JSON.parse, stringify: json?.stringify ?? JSON.stringify },
+    logger: options.logger ?? console,
+    plugins,
+  };
+}
+
+export function isTrusted({ origin, trustedOrigins }: Settings, url: string): boolean {
+  if (url.startsWith(origin) && url[origin.length] === '/') return true;
+  return URL.canParse(url) && trustedOrigins.has(new URL(url).origin);
+}
+
+/** The part of `url` after the base URL, if it lies below it. */
+export function belowBase({ baseUrl }: Settings, url: string): string | undefined {
+  const rest = url.startsWith(baseUrl) ? url.slice(baseUrl.length) : undefined;
+  return rest !== undefined && /^($|\/(?![/\\]))/.test(rest) ? rest : undefined;
+}

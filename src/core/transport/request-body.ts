@@ -1,0 +1,89 @@
+import { ConfigurationError } from '../../errors';
+import { messageOf } from '../../errors/local-errors';
+import type { QueryParams } from '../../support/http';
+import { nodeBuiltin } from '../../support/node-builtins';
+import { toBytes } from '../../support/text';
+import { serializeQuery } from '../../support/url';
+import { isRecord, tagOf } from '../../support/values';
+import type { JsonCodec } from '../options';
+import { isBlob, toFormData } from './form-data';
+
+/** A body as the adapter takes it. */
+export interface EncodedBody {
+  data: unknown;
+  /** Missing when there is no body, or when the adapter must add a boundary. */
+  contentType?: string;
+  /** A stream, which is gone once it has been sent. */
+  oneShot?: boolean;
+}
+
+export const NO_BODY: EncodedBody = { data: undefined };
+
+const BINARY = 'application/octet-stream';
+const FORM = 'application/x-www-form-urlencoded';
+
+function encodeStream(body: object, declared: string | undefined): EncodedBody {
+  // The form-data package is a stream that brings its own boundary.
+  if ('getHeaders' in body) return { data: body, oneShot: true };
+  const Readable = nodeBuiltin('node:stream')?.Readable;
+  const data =
+    Readable && !('pipe' in body)
+      ? Readable.from(body as AsyncIterable<unknown>, { objectMode: false })
+      : body;
+  return { data, contentType: declared ?? BINARY, oneShot: true };
+}
+
+function encodeJson(body: unknown, { stringify }: Required<JsonCodec>): string {
+  let text: string | undefined;
+  try {
+    text = stringify(body);
+  } catch (cause) {
+    throw new ConfigurationError('body', `cannot be written as JSON: ${messageOf(cause)}`);
+  }
+  // JSON would send these as {} and lose what they hold.
+  if (text === undefined || (text === '{}' && /^(Map|Set|Promise)$/.test(tagOf(body)))) {
+    throw new ConfigurationError('body', `is a ${tagOf(body)}, which JSON cannot carry`);
+  }
+  return text;
+}
+
+/** @param declared - The request's `Content-Type`, which can turn an object into a form. */
+export function encodeBody(
+  body: unknown,
+  declared: string | undefined,
+  json: Required<JsonCodec>,
+): EncodedBody {
+  if (body === undefined || body === null) return NO_BODY;
+  if (typeof body === 'string') {
+    return { data: body, contentType: declared ?? 'text/plain; charset=utf-8' };
+  }
+  const tag = tagOf(body);
+  if (tag === 'FormData' && !('pipe' in body)) return { data: body };
+  if (tag === 'URLSearchParams') {
+    return { data: (body as URLSearchParams).toString(), contentType: declared ?? FORM };
+  }
+  if (isBlob(body)) {
+    const type = declared ?? (body.type || BINARY);
+    // axios sends a blob's own type, whatever the header says.
+    return { data: body.type === type ? body : body.slice(0, body.size, type), contentType: type };
+  }
+  const bytes = toBytes(body);
+  if (bytes) {
+    const data = globalThis.Buffer?.from(bytes.buffer, bytes.byteOffset, bytes.length) ?? bytes;
+    return { data, contentType: declared ?? BINARY };
+  }
+  if (isRecord(body)) {
+    if (
+      typeof body.pipe === 'function' ||
+      Symbol.asyncIterator in body ||
+      tag === 'ReadableStream'
+    ) {
+      return encodeStream(body, declared);
+    }
+    if (declared?.toLowerCase().startsWith(FORM)) {
+      return { data: serializeQuery(body as QueryParams), contentType: declared };
+    }
+    if (declared?.toLowerCase().startsWith('multipart/')) return { data: toFormData(body) };
+  }
+  return { data: encodeJson(body, json), contentType: declared ?? 'application/json' };
+}

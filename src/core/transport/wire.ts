@@ -1,0 +1,178 @@
+import axios, {
+  type AxiosInstance,
+  type AxiosProgressEvent,
+  type AxiosRequestConfig,
+  type AxiosRequestTransformer,
+  type AxiosResponse,
+} from 'axios';
+import { toResponseHeaders } from '../../support/headers';
+import type { HttpResponse, QueryParams } from '../../support/http';
+import type { CallOptions, RequestContext, TransferProgress } from '../../support/request';
+import type { Scope } from '../../support/scope';
+import { serializeQuery, withoutParams, withoutQuery } from '../../support/url';
+import type { ServiceOptions } from '../options';
+import { belowBase, isTrusted, type Settings } from '../settings';
+import { fetchAdapterSettings } from './fetch-adapter';
+import { toNetworkError } from './network-error';
+import { MAX_REDIRECTS, nextHop, tooManyRedirects, type Hop } from './redirects';
+import type { EncodedBody } from './request-body';
+import { collect, isStream } from './streams';
+
+/** All that another origin may see. A list of what to keep cannot miss a credential. */
+const PUBLIC_HEADERS = /^(accept(-\w+)?|content-(type|length)|range|user-agent)$/i;
+
+/** The usual spelling, for tools that compare names exactly. */
+const SPELLINGS = new Map(
+  ['Accept', 'Authorization', 'Content-Type', 'Idempotency-Key', 'User-Agent'].map((name) => [
+    name.toLowerCase(),
+    name,
+  ]),
+);
+
+/** One attempt, ready to send. */
+export interface Outgoing {
+  request: RequestContext;
+  body: EncodedBody;
+  /** The query parameters that hold a credential. */
+  credentialQuery: QueryParams;
+  options: CallOptions;
+  scope: Scope;
+  onRedirect(): void;
+}
+
+/** A response whose body is still raw. */
+export interface Incoming {
+  response: HttpResponse;
+  /** Whether it came from a trusted origin, and so speaks of our allowance. */
+  trusted: boolean;
+}
+
+function progressListener(
+  listener: ((progress: TransferProgress) => void) | undefined,
+  scope: Scope,
+): ((event: AxiosProgressEvent) => void) | undefined {
+  if (!listener) return undefined;
+  return ({ loaded, total }) => {
+    try {
+      listener({ loaded, total });
+    } catch (error) {
+      // Thrown from a stream's event, it would end the process.
+      scope.abort(error);
+    }
+  };
+}
+
+/** Runs after interceptors and the instance's defaults, which can add credentials too. */
+function keepOnlyPublic(params: QueryParams | undefined): AxiosRequestTransformer {
+  return function strip(data: unknown, headers) {
+    for (const name of Object.keys(headers)) if (!PUBLIC_HEADERS.test(name)) headers.delete(name);
+    Object.assign(this, { params, auth: undefined });
+    return data;
+  };
+}
+
+/** Sends through axios. It follows redirects itself, so that each hop is checked for trust. */
+export class Wire {
+  readonly http: AxiosInstance;
+  readonly #settings: Settings;
+  readonly #wantsContext: boolean;
+
+  constructor(settings: Settings, options: ServiceOptions) {
+    const { baseUrl, maxResponseBytes } = settings;
+    this.#settings = settings;
+    this.#wantsContext = options.transport !== undefined;
+    this.http = axios.create({
+      ...options.axios,
+      ...fetchAdapterSettings(options),
+      baseURL: baseUrl,
+      maxRedirects: 0,
+      maxContentLength: maxResponseBytes === Infinity ? -1 : maxResponseBytes,
+      paramsSerializer: { serialize: serializeQuery },
+    });
+  }
+
+  async send(outgoing: Outgoing): Promise<Incoming> {
+    const { request, body, scope } = outgoing;
+    const { maxResponseBytes } = this.#settings;
+    let hop: Hop = { method: request.method, url: request.url, query: request.query, body };
+    let trusted = true;
+    for (let redirects = 0; redirects <= MAX_REDIRECTS; redirects++) {
+      // Trust does not come back: a stranger must not steer a request that carries credentials.
+      trusted &&= isTrusted(this.#settings, hop.url);
+      let response: HttpResponse;
+      try {
+        response = await this.#exchange(hop, this.#configure(hop, outgoing, trusted));
+      } catch (error) {
+        throw scope.aborted ? scope.reason : toNetworkError(error, maxResponseBytes);
+      }
+      const next = nextHop(hop, response);
+      if (!next) return { response, trusted };
+      outgoing.onRedirect();
+      hop = { ...next, query: outgoing.credentialQuery };
+    }
+    throw tooManyRedirects();
+  }
+
+  async #exchange(hop: Hop, config: AxiosRequestConfig): Promise<HttpResponse> {
+    const raw: AxiosResponse<unknown> = await this.http.request(config);
+    const { status, statusText = '' } = raw;
+    if (status === 0)
+      throw new Error('the runtime hid the response, as a browser hides a redirect');
+    const ok = status >= 200 && status < 300;
+    const data =
+      !ok && isStream(raw.data)
+        ? await collect(raw.data, this.#settings.maxResponseBytes)
+        : raw.data;
+    const headers = toResponseHeaders(raw.headers);
+    return { status, statusText, ok, url: withoutQuery(hop.url), headers, data };
+  }
+
+  #configure(hop: Hop, outgoing: Outgoing, trusted: boolean): AxiosRequestConfig {
+    const { request, options, scope } = outgoing;
+    const { url, params } = this.#target(hop, outgoing.credentialQuery, trusted);
+    const headers: Record<string, string | false> = {};
+    for (const name in request.headers)
+      headers[SPELLINGS.get(name) ?? name] = request.headers[name]!;
+    // `false` keeps axios from calling an empty POST a form; a real form gets its type from axios.
+    delete headers['Content-Type'];
+    if (hop.body.contentType) headers['Content-Type'] = hop.body.contentType;
+    else if (hop.body.data === undefined) headers['Content-Type'] = false;
+
+    const config: AxiosRequestConfig = {
+      method: hop.method,
+      url: belowBase(this.#settings, url) ?? url,
+      headers,
+      params,
+      data: hop.body.data,
+      signal: scope.signal,
+      responseType: request.responseType === 'stream' ? 'stream' : 'arraybuffer',
+      validateStatus: null,
+      transformRequest: trusted ? [] : [keepOnlyPublic(params)],
+      transformResponse: [],
+      onUploadProgress: progressListener(options.onUploadProgress, scope),
+      onDownloadProgress: progressListener(options.onDownloadProgress, scope),
+    };
+    if (options.fetchOptions) config.fetchOptions = options.fetchOptions;
+    if (this.#wantsContext) config.fetchOptions = { context: (): RequestContext => request };
+    return config;
+  }
+
+  /** A link or a redirect may echo the key in its query. It is sent once, or not at all. */
+  #target(
+    hop: Hop,
+    credentials: QueryParams,
+    trusted: boolean,
+  ): { url: string; params?: QueryParams } {
+    const secrets = Object.values(credentials);
+    const url =
+      secrets.length === 0
+        ? hop.url
+        : withoutParams(hop.url, (name, value) =>
+            trusted ? Object.hasOwn(credentials, name) : secrets.includes(value),
+          );
+    const entries = Object.entries(hop.query).filter(
+      ([name]) => trusted || !Object.hasOwn(credentials, name),
+    );
+    return { url, params: entries.length > 0 ? Object.fromEntries(entries) : undefined };
+  }
+}

@@ -1,0 +1,50 @@
+import { GraphQLRequestError, type GraphQLErrorDetail } from '../errors';
+import * as is from '../support/checks';
+import { field, Fields, type FieldType } from '../support/fields';
+import type { CallOptions, RequestOptions } from '../support/request';
+import type { StandardSchema } from '../support/standard-schema';
+import { isRecord } from '../support/values';
+import { isQuery } from './document';
+
+/** Options of `graphql`. */
+export interface GraphQLOptions<
+  Data = unknown,
+  Variables = Record<string, unknown>,
+> extends CallOptions {
+  /** The document. */
+  query: string;
+  /** Its variables. */
+  variables?: Variables;
+  /** Which of the document's operations to run. */
+  operationName?: string;
+  /** Validates `data` and types the result. */
+  schema?: StandardSchema<Data>;
+}
+
+const errorDetail: FieldType<GraphQLErrorDetail> = (value, path) =>
+  isRecord(value)
+    ? { ...value, message: typeof value.message === 'string' ? value.message : 'GraphQL error' }
+    : { message: field.string(value, path) };
+
+function readData(value: unknown, path: string): unknown {
+  const body = new Fields(value, path);
+  const errors = body.optional('errors', field.list(errorDetail)) ?? [];
+  if (errors.length > 0) throw new GraphQLRequestError(errors, body.raw.data ?? undefined);
+  return body.get('data', field.record);
+}
+
+export function toGraphQLRequest<Data, Variables>(
+  options: GraphQLOptions<Data, Variables>,
+): RequestOptions<Data> {
+  const { query, variables, operationName, ...rest } = options;
+  is.text(query, 'query');
+  const reads = isQuery(query, operationName);
+  return {
+    ...rest,
+    method: 'POST',
+    body: { query, variables, operationName },
+    idempotent: reads || undefined,
+    cache: reads ? rest.cache : false,
+    parse: readData as FieldType<Data>,
+  };
+}

@@ -1,0 +1,82 @@
+/**
+ * The base class for API SDKs, with its limiters, plugins and errors.
+ * @module paceline
+ */
+import type { SdkError } from './errors';
+
+export { BaseHttpClient, createClient, type ClientConfig } from './core/base-http-client';
+export { CoreService } from './core/core-service';
+export { withDefaults, type VendorOptions } from './core/defaults';
+export type { AxiosOptions, FetchLike, JsonCodec, ServiceOptions, Transport } from './core/options';
+export type { JobSubmission } from './core/poll-job';
+export type { ServiceControls } from './core/service-controls';
+export { openFile, toFormData, type FileInput } from './core/transport/form-data';
+
+export * from './errors';
+/** Any error that Paceline throws, under its api-core name. */
+export type ApiCoreError = SdkError;
+
+export { gql } from './graphql/document';
+export type { GraphQLOptions } from './graphql/request';
+
+export type { JobOutcome, RunJobsOptions, SubmitJob } from './jobs/batch';
+export { Job, JobStatus } from './jobs/job';
+export type { FetchResultsOptions, PollingOptions } from './jobs/options';
+export type { JobProtocol, JobUpdate } from './jobs/protocol';
+export { doneProtocol } from './jobs/protocols/done';
+export { locationProtocol } from './jobs/protocols/location';
+export { operationLocationProtocol } from './jobs/protocols/operation-location';
+export { statusUrlProtocol } from './jobs/protocols/status-url';
+
+export type { PaginateOptions, ResponsePage } from './pagination/paginate';
+export { Paginator, type Page, type PageLoader } from './pagination/paginator';
+export * from './pagination/strategies';
+
+export * from './plugins';
+
+export type { GateEvents, WaitReason } from './rate-limit/events';
+export { parseRateLimitHeaders, type HeaderSource, type RateLimitInfo } from './rate-limit/headers';
+export type {
+  Answer,
+  Claim,
+  Exchange,
+  Hold,
+  HoldReason,
+  LimitSpec,
+  Mark,
+  RateLimitStore,
+  Reading,
+  Refusal,
+  Settlement,
+  Ticket,
+  Verdict,
+} from './rate-limit/ledger/protocol';
+export type { RateLimiter, WaitOptions } from './rate-limit/limiters/rate-limiter';
+export { SlidingWindowRateLimiter } from './rate-limit/limiters/sliding-window-rate-limiter';
+export { TokenBucketRateLimiter } from './rate-limit/limiters/token-bucket-rate-limiter';
+export type {
+  RateLimitOptions,
+  Route,
+  TokenBucketOptions,
+  WindowOptions,
+} from './rate-limit/options';
+export type {
+  RateLimitState,
+  RateLimitStateInput,
+  SavedBudget,
+  SavedLimit,
+  SharpApiRateLimitState,
+} from './rate-limit/state/format';
+export { MemoryRateLimitStore } from './rate-limit/stores/memory-rate-limit-store';
+
+export { Dto, type OpenEnum } from './support/dto';
+export { field, Fields, type FieldType, type FieldTypes } from './support/fields';
+export type * from './support/http';
+export type * from './support/request';
+export type {
+  StandardSchema,
+  StandardSchemaIssue,
+  StandardSchemaResult,
+} from './support/standard-schema';
+export { path } from './support/url';
+export type { MaybePromise } from './support/values';

@@ -1,0 +1,30 @@
+import type { ApiError } from '../errors';
+import type { HttpResponse } from '../support/http';
+
+/** What one poll says of a job. */
+export interface JobUpdate {
+  /** `JobStatus.SUCCESS` and `JobStatus.FAILED` end the polling. Any other word keeps it going. */
+  status: string;
+  /** The job's id. */
+  id?: string;
+  /** The job's kind. */
+  type?: string;
+  /** The result, once it has succeeded. */
+  result?: unknown;
+  /** Why it failed. */
+  error?: unknown;
+  /** Where to fetch the result, if the poll does not hold it. */
+  resultUrl?: string;
+  /** Where to poll from now on, if that has changed. */
+  nextUrl?: string;
+}
+
+/** How an API tells where a job is and how it is doing. */
+export interface JobProtocol {
+  /** Finds the URL to poll in the response that started the job. */
+  statusUrl(response: HttpResponse): string | undefined;
+  /** Reads the response to a poll. */
+  read(response: HttpResponse): JobUpdate;
+  /** Reads an error response that means the job failed. Nothing means that the poll did. */
+  readError?(error: ApiError): JobUpdate | undefined;
+}

@@ -1,0 +1,37 @@
+import { field, Fields } from '../../support/fields';
+import { isRecord } from '../../support/values';
+import type { JobProtocol } from '../protocol';
+import { headerUrl, textOf, toJobStatus } from './read';
+
+/** A result may come as a string of JSON, or be plain text that only looks like it. */
+function decodeResult(result: unknown): unknown {
+  if (typeof result !== 'string' || !/^\s*[[{"]/.test(result)) return result;
+  try {
+    return JSON.parse(result);
+  } catch {
+    return result;
+  }
+}
+
+/**
+ * The default: `status_url` in the body, and polls that give `{status, result, error}`, bare or as
+ * the attributes of a JSON:API document.
+ */
+export const statusUrlProtocol: JobProtocol = {
+  statusUrl: (response) =>
+    (isRecord(response.data) ? textOf(response.data.status_url) : undefined) ??
+    headerUrl(response, 'location'),
+
+  read({ data }) {
+    const body = new Fields(data);
+    const resource = isRecord(body.raw.data) && !('status' in body.raw) ? body.at('data') : body;
+    const job = isRecord(resource.raw.attributes) ? resource.at('attributes') : resource;
+    return {
+      id: textOf(resource.raw.id ?? resource.raw.job_id),
+      type: textOf(job.raw.type),
+      status: toJobStatus(job.get('status', field.string)),
+      result: decodeResult(job.raw.result),
+      error: job.raw.error,
+    };
+  },
+};

@@ -1,0 +1,87 @@
+import { ConfigurationError, InvalidResponseError } from '../errors';
+import * as is from '../support/checks';
+
+const DEFAULT_MAX_ITEMS = 10_000;
+/** A loop through more pages than this goes unnoticed. */
+const REMEMBERED_CURSORS = 10_000;
+
+/** One page of a list. */
+export interface Page<Item> {
+  /** Its items. */
+  readonly items: readonly Item[];
+}
+
+/** A page, and the cursor of the next one if there is one. A cursor is any JSON value. */
+export type PageLoader<P, Cursor> = (
+  cursor: Cursor,
+) => Promise<{ page: P; next: Cursor | undefined }>;
+
+/**
+ * A list that loads its pages only as they are needed. It can be iterated more than once.
+ *
+ * @example
+ * ```ts
+ * for await (const user of service.users()) console.log(user.name);
+ * ```
+ */
+export class Paginator<Item, P extends Page<Item> = Page<Item>> implements AsyncIterable<Item> {
+  readonly #walk: () => AsyncGenerator<P, void, undefined>;
+
+  private constructor(walk: () => AsyncGenerator<P, void, undefined>) {
+    this.#walk = walk;
+  }
+
+  /** Pages through anything. It ends on an empty page, and throws when a cursor comes back. */
+  static from<P extends Page<unknown>, Cursor>(
+    first: Cursor,
+    load: PageLoader<P, Cursor>,
+  ): Paginator<P['items'][number], P> {
+    return new Paginator(async function* walk() {
+      const seen = new Set<string>();
+      for (let cursor: Cursor | undefined = first, number = 1; ; number++) {
+        const key = JSON.stringify(cursor);
+        if (seen.has(key)) {
+          throw new InvalidResponseError(
+            `Paging would never end: page ${number - 1} gave a repeated cursor or link`,
+          );
+        }
+        if (seen.add(key).size > REMEMBERED_CURSORS) seen.delete(seen.values().next().value!);
+        const { page, next } = await load(cursor);
+        if (page.items.length === 0) return;
+        yield page;
+        if (next === undefined) return;
+        cursor = next;
+      }
+    });
+  }
+
+  /** The pages, in order. */
+  pages(): AsyncGenerator<P, void, undefined> {
+    return this.#walk();
+  }
+
+  /** The items of all pages, in order. */
+  async *[Symbol.asyncIterator](): AsyncGenerator<Item, void, undefined> {
+    for await (const page of this.#walk()) yield* page.items;
+  }
+
+  /**
+   * The first `limit` items. Without a limit it gives them all, and throws rather than cut short a
+   * list of more than 10,000.
+   */
+  async toArray(limit?: number): Promise<Item[]> {
+    if (limit !== undefined) is.countBound(limit, 'limit');
+    const items: Item[] = [];
+    if (limit === 0) return items;
+    for await (const item of this) {
+      if (items.push(item) === limit) break;
+      if (limit === undefined && items.length > DEFAULT_MAX_ITEMS) {
+        throw new ConfigurationError(
+          'limit',
+          `is needed: the list has more than ${DEFAULT_MAX_ITEMS} items. Pass one, or iterate`,
+        );
+      }
+    }
+    return items;
+  }
+}

@@ -1,0 +1,104 @@
+import { Fields } from '../support/fields';
+import type { HttpResponse, QueryParams } from '../support/http';
+
+/** Where one page is. */
+export interface PageRequest {
+  /** A path or an absolute URL. */
+  path: string;
+  /** Its query. */
+  query: QueryParams;
+}
+
+/** How an API leads from one page to the next. */
+export interface PageStrategy {
+  /** Query parameters for the first page, where the caller gives none of that name. */
+  first?: QueryParams;
+  /** The next page, or nothing after the last. `count` is the number of items on this one. */
+  next(request: PageRequest, response: HttpResponse, count: number): PageRequest | undefined;
+}
+
+/** Options of {@link byPageNumber} and {@link byOffset}. */
+export interface CountedPagesOptions {
+  /** The query parameter. Default `page` or `offset`. */
+  param?: string;
+  /** Its first value. Default 1 for pages and 0 for offsets. */
+  start?: number;
+  /** Whether there is anything at `next`. Without it, paging goes on until a page is empty. */
+  hasMore?: (body: Fields, next: number) => boolean;
+}
+
+/** Options of {@link byCursor}. */
+export interface CursorOptions {
+  /** The query parameter. Default `cursor`. */
+  param?: string;
+  /** Finds the next cursor. Null, nothing or an empty string ends the list. */
+  next: (body: Fields) => string | number | null | undefined;
+}
+
+function withParam(
+  { path, query }: PageRequest,
+  name: string,
+  value: string | number,
+): PageRequest {
+  return { path, query: { ...query, [name]: value } };
+}
+
+function counted(
+  param: string,
+  start: number,
+  hasMore: CountedPagesOptions['hasMore'],
+  step: (count: number) => number,
+): PageStrategy {
+  return {
+    first: { [param]: start },
+    next(request, { data }, count) {
+      const next = Number(request.query[param]) + step(count);
+      return !hasMore || hasMore(new Fields(data), next)
+        ? withParam(request, param, next)
+        : undefined;
+    },
+  };
+}
+
+/** `?page=1`, `?page=2` and so on. */
+export function byPageNumber(options: CountedPagesOptions = {}): PageStrategy {
+  return counted(options.param ?? 'page', options.start ?? 1, options.hasMore, () => 1);
+}
+
+/** `?offset=0`, then on by the items received, so a server that caps the page size loses none. */
+export function byOffset(options: CountedPagesOptions = {}): PageStrategy {
+  return counted(options.param ?? 'offset', options.start ?? 0, options.hasMore, (count) => count);
+}
+
+/** A cursor from each page's body. */
+export function byCursor({ param = 'cursor', next }: CursorOptions): PageStrategy {
+  return {
+    next(request, { data }) {
+      const cursor = next(new Fields(data)) ?? '';
+      return cursor === '' ? undefined : withParam(request, param, cursor);
+    },
+  };
+}
+
+/** A link's target, and its parameters, whose quoted values may hold `<` and commas. */
+const LINK = /<([^<>]*)>((?:"[^"]*"|[^<"])*)/g;
+const PARAMETER = /;\s*([\w*-]+)\s*=\s*(?:"([^"]*)"|([^\s;,]*))/g;
+
+function isNext(parameters: string): boolean {
+  const rel = [...parameters.matchAll(PARAMETER)].find(([, name]) => /^rel$/i.test(name!));
+  return /(^|\s)next(\s|$)/i.test(rel?.[2] ?? rel?.[3] ?? '');
+}
+
+/** The `rel="next"` link of the `Link` header. */
+export function byLinkHeader(): PageStrategy {
+  return {
+    next(_request, { headers, url }) {
+      const link = [...(headers.link ?? '').matchAll(LINK)].find(([, , rest]) =>
+        isNext(rest!),
+      )?.[1];
+      if (link === undefined) return undefined;
+      // The link holds the whole query of the next page.
+      return { path: URL.canParse(link, url) ? new URL(link, url).href : link, query: {} };
+    },
+  };
+}

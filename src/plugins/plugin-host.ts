@@ -1,0 +1,184 @@
+import { PluginError, SdkError } from '../errors';
+import * as is from '../support/checks';
+import { mergeHeaders } from '../support/headers';
+import type { RequestContext } from '../support/request';
+import { Scope } from '../support/scope';
+import { isRecord, type MaybePromise } from '../support/values';
+import type { ApiPlugin, CallChain, PluginClient, ResponseContext } from './plugin';
+
+type Next = (context: RequestContext) => Promise<ResponseContext>;
+type Hook = Exclude<keyof ApiPlugin, 'name' | 'priority' | 'settings'>;
+
+const DEFAULT_PRIORITY = 100;
+
+const checkFields = is.shape<ApiPlugin>(
+  {
+    name: is.text,
+    priority: is.finite,
+    settings: is.object,
+    setup: is.callable,
+    aroundCall: is.callable,
+    beforeRequest: is.callable,
+    aroundAttempt: is.callable,
+    afterResponse: is.callable,
+    onError: is.callable,
+    dispose: is.callable,
+  },
+  { open: true },
+);
+
+export const checkPlugin: is.Check = (plugin, option) => {
+  checkFields(plugin, option);
+  is.text((plugin as ApiPlugin).name, `${option}.name`);
+};
+
+async function guarded<T>(plugin: ApiPlugin, hook: Hook, run: () => MaybePromise<T>): Promise<T> {
+  try {
+    return await run();
+  } catch (cause) {
+    throw new PluginError(plugin.name, hook, cause);
+  }
+}
+
+function asRequest(context: RequestContext): RequestContext {
+  if (!isRecord(context) || typeof context.url !== 'string' || typeof context.method !== 'string') {
+    throw new TypeError('it must return the whole request context, or nothing');
+  }
+  const headers = mergeHeaders({}, context.headers, 'headers');
+  return { ...context, headers, query: context.query ?? {} };
+}
+
+function asResponse(context: ResponseContext): ResponseContext {
+  if (!isRecord(context) || !isRecord(context.response)) {
+    throw new TypeError('it must return the whole response context');
+  }
+  return context;
+}
+
+/** Runs the plugins' hooks in order, and puts the plugin's name on what they throw. */
+export class PluginHost {
+  readonly #plugins: readonly ApiPlugin[];
+  readonly #notSetUp: ApiPlugin[];
+  #settingUp: Promise<void> | undefined;
+  #insideSetup = false;
+
+  constructor(plugins: readonly ApiPlugin[]) {
+    this.#plugins = [...plugins].sort(
+      (a, b) => (a.priority ?? DEFAULT_PRIORITY) - (b.priority ?? DEFAULT_PRIORITY),
+    );
+    this.#notSetUp = this.#with('setup');
+  }
+
+  /** Whether `setUp` must be awaited. A request that `setup` itself starts cannot wait for it. */
+  get needsSetup(): boolean {
+    return this.#notSetUp.length > 0 && !this.#insideSetup;
+  }
+
+  has(hook: Hook): boolean {
+    return this.#plugins.some((plugin) => plugin[hook] !== undefined);
+  }
+
+  get isEmpty(): boolean {
+    return this.#plugins.length === 0;
+  }
+
+  /** A `setup` that fails is run again by the next call. */
+  setUp(client: PluginClient, timeoutMs: number): Promise<void> {
+    return (this.#settingUp ??= this.#runSetups(client, timeoutMs).finally(
+      () => (this.#settingUp = undefined),
+    ));
+  }
+
+  aroundCall(context: RequestContext, { next, preview }: CallChain): Promise<ResponseContext> {
+    return this.#wrap('aroundCall', next, (plugin, request, rest) =>
+      plugin.aroundCall!(request, { next: rest, preview }),
+    )(context);
+  }
+
+  aroundAttempt(context: RequestContext, queuedMs: number, send: Next): Promise<ResponseContext> {
+    return this.#wrap('aroundAttempt', send, (plugin, request, rest) =>
+      plugin.aroundAttempt!(request, { next: rest, queuedMs }),
+    )(context);
+  }
+
+  async beforeRequest(context: RequestContext): Promise<RequestContext> {
+    for (const plugin of this.#with('beforeRequest')) {
+      context = await guarded(plugin, 'beforeRequest', async () =>
+        asRequest((await plugin.beforeRequest!(context)) ?? context),
+      );
+    }
+    return context;
+  }
+
+  async afterResponse(context: ResponseContext): Promise<ResponseContext> {
+    for (const plugin of this.#with('afterResponse').reverse()) {
+      context = await guarded(plugin, 'afterResponse', async () =>
+        asResponse((await plugin.afterResponse!(context)) ?? context),
+      );
+    }
+    return context;
+  }
+
+  /** Gives the error to throw: the call's own, or that of the first hook to fail. */
+  async onError(error: unknown, context: RequestContext): Promise<unknown> {
+    const failure = await this.#runAll('onError', (plugin) => plugin.onError!(error, context));
+    if (failure) failure.whileHandling = error;
+    return failure ?? error;
+  }
+
+  async dispose(): Promise<void> {
+    const failure = await this.#runAll('dispose', (plugin) => plugin.dispose!());
+    if (failure) throw failure;
+  }
+
+  #with(hook: Hook): ApiPlugin[] {
+    return this.#plugins.filter((plugin) => plugin[hook] !== undefined);
+  }
+
+  async #runAll(hook: Hook, run: (plugin: ApiPlugin) => unknown): Promise<PluginError | undefined> {
+    let first: PluginError | undefined;
+    for (const plugin of this.#with(hook)) {
+      await guarded(plugin, hook, () => run(plugin)).catch(
+        (error: PluginError) => (first ??= error),
+      );
+    }
+    return first;
+  }
+
+  async #runSetups(client: PluginClient, timeoutMs: number): Promise<void> {
+    for (let plugin; (plugin = this.#notSetUp[0]); this.#notSetUp.shift()) {
+      const scope = new Scope().abortAfter(
+        timeoutMs,
+        () => new Error(`it took over ${timeoutMs} ms`),
+      );
+      const starting = plugin;
+      await guarded(plugin, 'setup', () => {
+        this.#insideSetup = true;
+        try {
+          return scope.race(starting.setup!(client));
+        } finally {
+          this.#insideSetup = false;
+        }
+      }).finally(() => scope.close());
+    }
+  }
+
+  #wrap(
+    hook: Hook,
+    innermost: Next,
+    run: (plugin: ApiPlugin, context: RequestContext, next: Next) => Promise<ResponseContext>,
+  ): Next {
+    return this.#with(hook).reduceRight<Next>(
+      (next, plugin) => async (context) => {
+        try {
+          return asResponse(await run(plugin, context, next));
+        } catch (error) {
+          // Failures from further in pass through a wrapper; they are not its own.
+          if (error instanceof SdkError || context.signal?.aborted) throw error;
+          throw new PluginError(plugin.name, hook, error);
+        }
+      },
+      innermost,
+    );
+  }
+}

@@ -1,0 +1,82 @@
+import type { RateLimitOptions } from '../rate-limit/options';
+import type {
+  ApiResponse,
+  RequestContext,
+  Requester,
+  RequestOptions,
+  RetryOptions,
+} from '../support/request';
+import type { MaybePromise } from '../support/values';
+import type { CredentialOptions } from './credential';
+import type { ServiceEvents, ServiceStats } from './events';
+
+/** A response, as plugins see it. To change the result, return it with other `data`. */
+export type ResponseContext<T = unknown> = ApiResponse<T>;
+
+/** The service, as plugins see it. */
+export interface PluginClient extends Requester {
+  /** Sends a request and gives its result. */
+  request<T = unknown>(path: string, options?: RequestOptions<T>): Promise<T>;
+  /** Listens to an event. Returns a function that stops it. */
+  on<Name extends keyof ServiceEvents>(
+    name: Name,
+    listener: (event: ServiceEvents[Name]) => unknown,
+  ): () => void;
+  /** The counters as they are now. */
+  getStats(): ServiceStats;
+}
+
+/** The rest of a call, for {@link ApiPlugin.aroundCall}. */
+export interface CallChain {
+  /** Runs the attempts. With another `signal` in the context, they follow that signal alone. */
+  next: (context: RequestContext) => Promise<ResponseContext>;
+  /**
+   * The request as it would be sent now, after credentials and every `beforeRequest`. It passes no
+   * gate. The first attempt uses it if it need not wait.
+   */
+  preview: (context: RequestContext) => Promise<RequestContext>;
+}
+
+/** The rest of an attempt, for {@link ApiPlugin.aroundAttempt}. */
+export interface AttemptChain {
+  /** Sends the request. It resolves for any status, and rejects when no usable response came. */
+  next: (context: RequestContext) => Promise<ResponseContext>;
+  /** How long this attempt waited at the gate. */
+  queuedMs: number;
+}
+
+/** Settings that a plugin lays over the service's own. A call's options win over both. */
+export interface PluginSettings {
+  /** One more credential. */
+  credential?: CredentialOptions;
+  /** The retry options. */
+  retry?: RetryOptions;
+  /** The limit on one attempt. */
+  timeoutMs?: number;
+  /** The rate-limit options. */
+  rateLimit?: RateLimitOptions;
+}
+
+/** Hooks into the way of a request. A hook that throws fails the call with a `PluginError`. */
+export interface ApiPlugin {
+  /** Names it in errors. */
+  name: string;
+  /** Lower runs earlier on the way out, and later on the way back. Default 100. */
+  priority?: number;
+  /** Configures the service's own mechanisms. */
+  settings?: PluginSettings;
+  /** Runs once, before the first request. */
+  setup?(client: PluginClient): MaybePromise<void>;
+  /** Wraps a whole call, outside the gate. It may answer without calling `next`. */
+  aroundCall?(context: RequestContext, chain: CallChain): Promise<ResponseContext>;
+  /** Runs for each attempt, after the gate. It returns a new context, or nothing. */
+  beforeRequest?(context: RequestContext): MaybePromise<RequestContext | undefined | void>;
+  /** Wraps the sending of each attempt, after every `beforeRequest`. */
+  aroundAttempt?(context: RequestContext, chain: AttemptChain): Promise<ResponseContext>;
+  /** Runs for each response, whatever its status. It returns a new context, or nothing. */
+  afterResponse?(context: ResponseContext): MaybePromise<ResponseContext | undefined | void>;
+  /** Runs once when a call fails for good, unless the caller aborted it. */
+  onError?(error: unknown, context: RequestContext): MaybePromise<void>;
+  /** Runs when the service is disposed. */
+  dispose?(): MaybePromise<void>;
+}

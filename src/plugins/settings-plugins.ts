@@ -1,0 +1,61 @@
+import { checkRetryOptions } from '../retry/policy';
+import * as is from '../support/checks';
+import type { RetryOptions } from '../support/request';
+import { isRecord } from '../support/values';
+import { AUTH_CHECKS, cleanKey, type ApiKey, type AuthOptions } from './credential';
+import type { ApiPlugin } from './plugin';
+
+/** Options of {@link createAuthPlugin}. */
+export interface AuthPluginOptions extends AuthOptions {
+  /** The token, or a function that gives it for each attempt. */
+  getToken: ApiKey;
+}
+
+/** Options of {@link createRateLimitPlugin}. */
+export interface RateLimitPluginOptions {
+  /** Requests that may be out at once. */
+  maxConcurrent?: number;
+  /** The least time between two sends. */
+  minTimeMs?: number;
+  /** Requests in one `intervalMs`. */
+  maxRequestsPerInterval?: number;
+  /** Default 1,000. */
+  intervalMs?: number;
+}
+
+/** Sends a token with each request, as the `apiKey` and `auth` options do. */
+export function createAuthPlugin(input: ApiKey | AuthPluginOptions): ApiPlugin {
+  const { getToken, ...auth } = isRecord(input)
+    ? (input as AuthPluginOptions)
+    : { getToken: input };
+  is.shape<AuthOptions>(AUTH_CHECKS)(auth, 'createAuthPlugin');
+  const token = typeof getToken === 'function' ? getToken : cleanKey(getToken, 'getToken');
+  // Behind a function, so that logging the plugin does not show it.
+  const key = typeof token === 'function' ? token : (): string => token;
+  return { name: 'auth', settings: { credential: { ...auth, key } } };
+}
+
+/** Sets the service's retry options. */
+export function createRetryPlugin(options: RetryOptions = {}): ApiPlugin {
+  checkRetryOptions(options, 'createRetryPlugin');
+  return { name: 'retry', settings: { retry: options } };
+}
+
+/** Sets the service's limit on one attempt. */
+export function createTimeoutPlugin({ timeoutMs }: { timeoutMs: number }): ApiPlugin {
+  is.positiveBound(timeoutMs, 'createTimeoutPlugin.timeoutMs');
+  return { name: 'timeout', settings: { timeoutMs } };
+}
+
+/** Sets the service's rate limit. A rate given here is a cap: the ratchet does not raise it. */
+export function createRateLimitPlugin(options: RateLimitPluginOptions = {}): ApiPlugin {
+  is.shape<RateLimitPluginOptions>({
+    maxConcurrent: is.positiveCountBound,
+    minTimeMs: is.nonNegative,
+    maxRequestsPerInterval: is.count,
+    intervalMs: is.positive,
+  })(options, 'createRateLimitPlugin');
+  const { maxRequestsPerInterval: requests, intervalMs: windowMs = 1000, ...spacing } = options;
+  const window = requests === undefined ? {} : { requests, windowMs, ratchet: false };
+  return { name: 'rate-limit', settings: { rateLimit: { ...spacing, ...window } } };
+}

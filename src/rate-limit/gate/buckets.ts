@@ -1,0 +1,127 @@
+import { ConfigurationError } from '../../errors';
+import type { RateLimitPolicy, RateLimitReport } from '../headers/report';
+import type { Answer, Claim, LimitSpec, Reading } from '../ledger/protocol';
+import type { Meter } from '../limiters/meter';
+import { checkCostFits, type RateLimiter } from '../limiters/rate-limiter';
+import { SlidingWindowRateLimiter } from '../limiters/sliding-window-rate-limiter';
+import { TokenBucketRateLimiter } from '../limiters/token-bucket-rate-limiter';
+import type { TokenMeter } from '../limiters/token-meter';
+import { DEFAULT_BUCKET, type RateLimitOptions, type Route } from '../options';
+import { RouteMap } from './route-map';
+
+/** What a call draws on. */
+export interface Draw {
+  route: Route;
+  cost: number;
+  /** Configured buckets, the most specific first. */
+  buckets: readonly string[];
+}
+
+const DEFAULT_DRAW: readonly string[] = [DEFAULT_BUCKET];
+
+/** By its fields, because a user's limiter may come from another copy of the package. */
+export function isTokenMeter(meter: Meter): meter is TokenMeter {
+  return 'refillPerSecond' in meter;
+}
+
+/** A service's buckets: which of them a call draws on, and which a response speaks of. */
+export class Buckets {
+  readonly window: SlidingWindowRateLimiter;
+  readonly limiters = new Map<string, RateLimiter>();
+  readonly ratchet: boolean;
+  readonly #bucketFor: RateLimitOptions['bucketFor'];
+  readonly #routes = new RouteMap();
+
+  constructor({ requests = 60, windowMs = 60_000, ...options }: RateLimitOptions) {
+    this.window = new SlidingWindowRateLimiter(requests, windowMs / 1000);
+    this.ratchet = options.ratchet ?? true;
+    this.#bucketFor = options.bucketFor;
+    this.limiters.set(DEFAULT_BUCKET, this.window);
+    for (const [name, bucket] of Object.entries(options.buckets ?? {})) {
+      if ('meter' in bucket) this.limiters.set(name, bucket);
+      else if ('capacity' in bucket) {
+        this.limiters.set(
+          name,
+          new TokenBucketRateLimiter(bucket.capacity, bucket.refillPerSecond),
+        );
+      } else {
+        this.limiters.set(
+          name,
+          new SlidingWindowRateLimiter(bucket.requests, bucket.windowMs / 1000),
+        );
+      }
+    }
+  }
+
+  limiter(name: string): RateLimiter {
+    const limiter = this.limiters.get(name);
+    if (limiter) return limiter;
+    const known = [...this.limiters.keys()].join(', ');
+    throw new ConfigurationError('bucket', `"${name}" is not configured; use ${known}`);
+  }
+
+  draw(route: Route, cost: number, chosen?: string | readonly string[]): Draw {
+    const named = chosen ?? this.#bucketFor?.(route) ?? [];
+    const buckets =
+      named.length === 0
+        ? DEFAULT_DRAW
+        : [...new Set([named].flat())].sort(
+            (a, b) => Number(a === DEFAULT_BUCKET) - Number(b === DEFAULT_BUCKET),
+          );
+    for (const name of buckets) checkCostFits(cost, this.limiter(name).meter, `bucket "${name}"`);
+    return { route, cost, buckets };
+  }
+
+  /** Made afresh for each decision: sizes change, and the server's names are learned late. */
+  claim({ route, cost, buckets }: Draw): Claim {
+    const limits = buckets.map((name) => this.#spec(name)).filter(({ size }) => size > 0);
+    const named = this.#routes.bucketOf(route);
+    const others = named === undefined ? buckets : buckets.filter((name) => name !== named);
+    // The server's own name for the bucket takes the place of our guess at it.
+    const rest = named !== undefined && others.length === buckets.length ? others.slice(1) : others;
+    const budgets = named === undefined ? [...buckets] : [named, ...rest];
+    return { cost, limits, budgets, probe: limits.length > 0 || named !== undefined };
+  }
+
+  interpret(draw: Draw, claim: Claim, report: RateLimitReport): Omit<Answer, 'flightMs'> {
+    if (report.bucket !== undefined) this.#routes.learn(draw.route, report.bucket);
+    const bucket = report.bucket ?? claim.budgets[0]!;
+    const own = this.limiters.has(bucket) ? bucket : draw.buckets[0]!;
+    // Figures that name no bucket may describe the whole API, and say nothing of a narrow bucket.
+    const mayRaise = this.ratchet && (own === DEFAULT_BUCKET || own === report.bucket);
+    return {
+      bucket,
+      reading: report.tightest && this.#reading(report.tightest, own, draw.cost),
+      raise: mayRaise && report.requests ? this.#raise(report.requests, own) : undefined,
+    };
+  }
+
+  #spec(bucket: string): LimitSpec {
+    const { meter } = this.limiter(bucket);
+    // With the ratchet off, `size` differs from the configured size only by the user's own call.
+    const { ratchet } = this;
+    const size = ratchet ? meter.configured : meter.size;
+    return isTokenMeter(meter)
+      ? { bucket, size, ratchet, refillPerSecond: meter.refillPerSecond }
+      : { bucket, size, ratchet, windowMs: meter.periodMs };
+  }
+
+  #reading(policy: RateLimitPolicy, bucket: string, cost: number): Reading | undefined {
+    const { remaining, limit, resetInMs, resetSlackMs, windowMs: named } = policy;
+    if (remaining === undefined) return undefined;
+    const { meter } = this.limiter(bucket);
+    // Headers give whole seconds, so a configured 1.5 s is the finer word on a named 2 s.
+    const agrees = named === undefined || Math.abs(named - meter.periodMs) < 1000;
+    const windowMs = agrees ? meter.periodMs : named;
+    const refillMs = isTokenMeter(meter) ? cost * meter.msPerToken : undefined;
+    return { remaining, limit, resetInMs, resetSlackMs, windowMs, refillMs };
+  }
+
+  #raise({ limit = 0, windowMs }: RateLimitPolicy, bucket: string): Answer['raise'] {
+    const { meter } = this.limiter(bucket);
+    const scaled = windowMs && !isTokenMeter(meter) ? (limit * meter.periodMs) / windowMs : limit;
+    const size = Math.floor(scaled);
+    const raises = meter.configured > 0 && size > meter.configured;
+    return raises ? { limit: this.#spec(bucket), size } : undefined;
+  }
+}

@@ -1,0 +1,65 @@
+/** Absorbs the rounding of fractional costs. */
+export const EPSILON = 1e-9;
+
+/** The longest that a request is taken to need to reach the server and be counted. */
+export const MAX_TRANSIT_MS = 1000;
+
+/**
+ * The arithmetic of a limit. It neither waits nor reads a clock, so the limiters and the stores
+ * can all use it, each with its own time.
+ */
+export abstract class Meter {
+  /** Told when the size changes, so that whoever waits can look again. */
+  readonly watchers = new Set<() => void>();
+  /** The size that the user chose. 0 turns the limit off. */
+  configured: number;
+  /** The largest size that a server has announced. */
+  learned = 0;
+
+  constructor(size: number) {
+    this.configured = size;
+  }
+
+  get size(): number {
+    return this.configured === 0 ? 0 : Math.max(this.configured, this.learned);
+  }
+
+  /** The time in which a whole allowance comes back. */
+  abstract get periodMs(): number;
+
+  /**
+   * The server counts a request when it arrives, which is somewhere between the send and the
+   * answer. Until the answer comes, a request is booked this far ahead.
+   */
+  get transitMs(): number {
+    return Math.min(MAX_TRANSIT_MS, this.periodMs / 10);
+  }
+
+  abstract used(now: number): number;
+
+  /** The wait until `cost` fits in `size`. */
+  abstract waitMs(cost: number, now: number, size?: number): number;
+
+  /** Spends `cost`, as of `delayMs` from now. */
+  abstract take(cost: number, now: number, delayMs: number): void;
+
+  /** Brings forward a request that was booked `transitMs` ahead and has been answered. */
+  abstract confirm(cost: number, sentAt: number, now: number): void;
+
+  resize(size: number): void {
+    this.configured = size;
+    this.learned = 0;
+    this.notify();
+  }
+
+  /** The one-way ratchet. */
+  raise(size: number): void {
+    if (!(size > this.learned && size < Infinity)) return;
+    this.learned = size;
+    this.notify();
+  }
+
+  protected notify(): void {
+    for (const watcher of [...this.watchers]) watcher();
+  }
+}

@@ -1,0 +1,73 @@
+export const STATE_VERSION = 1;
+
+/** One configured bucket in saved state. */
+export interface SavedLimit {
+  /** The bucket's name. */
+  bucket: string;
+  /** The size learned from the server, or 0. */
+  learned: number;
+  /** A sliding window's length. */
+  windowMs?: number;
+  /** A sliding window's recent sends, as `[time, cost]`. */
+  sends?: [number, number][];
+  /** The tokens that a token bucket lacked when the state was saved. */
+  spent?: number;
+}
+
+/** One of the server's buckets in saved state. */
+export interface SavedBudget {
+  /** The bucket's name. */
+  bucket: string;
+  /** What was left, less what was in flight. */
+  remaining?: number;
+  /** The whole allowance. */
+  limit?: number;
+  /** When more comes. */
+  resetAt?: number;
+  /** The end of a pause after a refusal. */
+  pausedUntil?: number;
+  /** The gap between sends that refusals have taught. */
+  paceMs?: number;
+}
+
+/** A service's rate-limit state as plain JSON, with no secret in it. Times are ms since 1970. */
+export interface RateLimitState {
+  /** The format's version. */
+  version: 1;
+  /** When it was saved. */
+  savedAt: number;
+  /** The limit that the server last reported. */
+  limit: number | null;
+  /** The remaining count that the server last reported. */
+  remaining: number | null;
+  /** When `remaining` stops being true. */
+  resetAt: number | null;
+  /** `limit`, under the name that SharpAPI's Node core gives it. */
+  rateLimitLimit: number | null;
+  /** `remaining`, under the name that SharpAPI's Node core gives it. */
+  rateLimitRemaining: number | null;
+  /** The default window's rate, for information. The reader keeps its own configured rate. */
+  requestsPerMinute: number;
+  /** The configured buckets. */
+  limits: SavedLimit[];
+  /** The server's buckets. */
+  budgets: SavedBudget[];
+}
+
+/** The state that SharpAPI's PHP and Node cores save. */
+export interface SharpApiRateLimitState {
+  /** The PHP core's name for the limit. */
+  limit?: number | null;
+  /** The PHP core's name for the remaining count. */
+  remaining?: number | null;
+  /** The Node core's name for the limit. */
+  rateLimitLimit?: number | null;
+  /** The Node core's name for the remaining count. */
+  rateLimitRemaining?: number | null;
+  /** The rate that the saving client had reached. */
+  requestsPerMinute?: number | null;
+}
+
+/** State as an object, as JSON text or its bytes, or nothing for a cache miss. */
+export type RateLimitStateInput =
+  RateLimitState | SharpApiRateLimitState | string | Uint8Array | null | undefined;

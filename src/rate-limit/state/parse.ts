@@ -1,0 +1,122 @@
+import { InvalidResponseError, InvalidStateError } from '../../errors';
+import { field, Fields, type FieldType } from '../../support/fields';
+import { decodeText, toBytes } from '../../support/text';
+import { describeValue, isRecord } from '../../support/values';
+import { STATE_VERSION, type RateLimitState, type SavedBudget, type SavedLimit } from './format';
+
+/** Saved state, checked. `savedAt` is missing from SharpAPI's shapes, which tell no time. */
+export type ParsedState = Pick<RateLimitState, 'limit' | 'remaining' | 'limits' | 'budgets'> & {
+  savedAt?: number;
+  resetAt?: number;
+  requestsPerMinute?: number;
+};
+
+const SHARPAPI_FIELDS = ['limit', 'remaining', 'rateLimitLimit', 'rateLimitRemaining'];
+/** The largest time that a `Date` holds, and more than any count. */
+const MAX_FIGURE = 8.64e15;
+
+const figure: FieldType<number> = (value, path) => {
+  const number = field.number(value, path);
+  if (number >= 0 && number <= MAX_FIGURE) return number;
+  throw new InvalidStateError(`is corrupt: ${path} is out of range (${number})`);
+};
+
+const send: FieldType<[number, number]> = (value, path) => {
+  const [at, cost] = field.list(field.unknown)(value, path);
+  return [figure(at, `${path}.0`), figure(cost, `${path}.1`)];
+};
+
+function optionalFigure(fields: Fields, name: string): number | undefined {
+  return fields.optional(name, figure) ?? undefined;
+}
+
+function readLimit(fields: Fields): SavedLimit {
+  return {
+    bucket: fields.get('bucket', field.string),
+    learned: fields.get('learned', figure),
+    windowMs: optionalFigure(fields, 'windowMs'),
+    sends: fields.optional('sends', field.list(send)) ?? undefined,
+    spent: optionalFigure(fields, 'spent'),
+  };
+}
+
+function readBudget(fields: Fields): SavedBudget {
+  return {
+    bucket: fields.get('bucket', field.string),
+    remaining: optionalFigure(fields, 'remaining'),
+    limit: optionalFigure(fields, 'limit'),
+    resetAt: optionalFigure(fields, 'resetAt'),
+    pausedUntil: optionalFigure(fields, 'pausedUntil'),
+    paceMs: optionalFigure(fields, 'paceMs'),
+  };
+}
+
+function readState(fields: Fields): ParsedState {
+  const version = optionalFigure(fields, 'version');
+  if (version !== undefined && version !== STATE_VERSION) {
+    throw new InvalidStateError(
+      `has version ${version}, but this release reads version ${STATE_VERSION}` +
+        (version > STATE_VERSION ? ': it was saved by a newer release' : ''),
+    );
+  }
+  const limit = fields.optional('limit', figure) ?? fields.optional('rateLimitLimit', figure);
+  const remaining =
+    fields.optional('remaining', figure) ?? fields.optional('rateLimitRemaining', figure);
+  if (version === undefined) {
+    if ('savedAt' in fields.raw || !SHARPAPI_FIELDS.some((name) => name in fields.raw)) {
+      throw new InvalidStateError('is corrupt: it has no version, and is not in a SharpAPI shape');
+    }
+    const requestsPerMinute = optionalFigure(fields, 'requestsPerMinute');
+    return { limit, remaining, requestsPerMinute, limits: [], budgets: [] };
+  }
+  return {
+    limit,
+    remaining,
+    savedAt: fields.get('savedAt', figure),
+    resetAt: optionalFigure(fields, 'resetAt'),
+    limits: fields.get('limits', field.list(field.object(readLimit))),
+    budgets: fields.get('budgets', field.list(field.object(readBudget))),
+  };
+}
+
+function readText(bytes: Uint8Array): string {
+  try {
+    return decodeText(bytes);
+  } catch {
+    throw new InvalidStateError('is corrupt: it is neither UTF-8 nor UTF-16');
+  }
+}
+
+/** Caches hand back text or bytes, and some encode what was text already. */
+function decode(input: unknown): unknown {
+  const bytes = toBytes(input);
+  let value = bytes ? readText(bytes) : input;
+  for (let layers = 0; typeof value === 'string' && layers < 2; layers++) {
+    const text = value.trim();
+    if (text.includes('\0')) {
+      throw new InvalidStateError('is UTF-16 that was read as UTF-8: pass the bytes instead');
+    }
+    try {
+      value = JSON.parse(text);
+    } catch {
+      // The parser's message would quote the text, which may be some other, secret cache entry.
+      throw new InvalidStateError(`is corrupt: ${text ? 'it is not valid JSON' : 'it is empty'}`);
+    }
+  }
+  return value;
+}
+
+/** Gives nothing for a cache miss. @throws InvalidStateError */
+export function parseState(input: unknown): ParsedState | undefined {
+  const value = decode(input);
+  if (value === null || value === undefined) return undefined;
+  if (!isRecord(value)) {
+    throw new InvalidStateError(`is corrupt: it should be an object, got ${describeValue(value)}`);
+  }
+  try {
+    return readState(new Fields(value, 'state'));
+  } catch (error) {
+    const issue = error instanceof InvalidResponseError ? error.issues[0] : undefined;
+    throw issue ? new InvalidStateError(`is corrupt: ${issue.path} ${issue.message}`) : error;
+  }
+}

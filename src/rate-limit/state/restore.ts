@@ -1,0 +1,120 @@
+import { now, wallNow } from '../../support/clock';
+import { isTokenMeter } from '../gate/buckets';
+import type { Gate } from '../gate/gate';
+import { IDLE_MS, type Account } from '../ledger/account';
+import { MAX_TRANSIT_MS, type Meter } from '../limiters/meter';
+import type { Send, WindowMeter } from '../limiters/window-meter';
+import { DEFAULT_BUCKET } from '../options';
+import type { SavedBudget, SavedLimit } from './format';
+import type { ParsedState } from './parse';
+
+/** The saver's times, brought onto this process's clock. */
+interface Timeline {
+  time: number;
+  ageMs: number;
+  toLocal: (at: number) => number;
+}
+
+/** Each trip between the two clocks can shift a send by a millisecond or two. */
+const DRIFTS_MS = [0, -1, 1, -2, 2, -3, -4];
+
+/** Leaves out the sends that the window has already, so that restoring twice does no harm. */
+function mergeSends(meter: WindowMeter, sends: Send[], time: number): void {
+  const unmatched = new Map(meter.sends(time));
+  for (const [at, total] of sends.sort(([a], [b]) => a - b)) {
+    let cost = total;
+    for (const drift of DRIFTS_MS) {
+      const near = Math.ceil(at) + drift;
+      const matched = Math.min(cost, unmatched.get(near) ?? 0);
+      if (matched > 0) unmatched.set(near, unmatched.get(near)! - matched);
+      cost -= matched;
+    }
+    if (at + meter.windowMs > time) meter.add(cost, at);
+  }
+}
+
+function restoreUse(meter: Meter, saved: SavedLimit, timeline: Timeline): void {
+  const { spent = 0, sends = [], learned } = saved;
+  const { time, ageMs, toLocal } = timeline;
+  if (isTokenMeter(meter)) {
+    const capacity = Math.max(meter.size, learned);
+    const lacking = Math.min(spent, capacity) - ageMs / meter.msPerToken - meter.used(time);
+    if (lacking > 0) meter.take(lacking, time, 0);
+  } else {
+    const latest = time + MAX_TRANSIT_MS;
+    const local = sends.map(([at, cost]): Send => [Math.min(toLocal(at), latest), cost]);
+    mergeSends(meter as WindowMeter, local, time);
+  }
+}
+
+function restoreBudget(
+  account: Account,
+  saved: SavedBudget,
+  windowMs: number,
+  timeline: Timeline,
+): void {
+  const { time, ageMs, toLocal } = timeline;
+  const { remaining, limit, pausedUntil, paceMs } = saved;
+  if (pausedUntil !== undefined && toLocal(pausedUntil) > Math.max(time, account.pausedUntil)) {
+    account.pausedUntil = toLocal(pausedUntil);
+    account.pauseOrdered = true;
+  }
+  if (paceMs && ageMs < IDLE_MS && account.pace.intervalMs === 0) {
+    Object.assign(account.pace, { intervalMs: paceMs, streak: 0, nextAt: time, runStart: time });
+  }
+  const resetAt = saved.resetAt === undefined ? time + windowMs : toLocal(saved.resetAt);
+  const { budget } = account;
+  // What this process has heard since the save is newer.
+  if (remaining === undefined || resetAt <= time || (budget && budget.lastReadAt > time - ageMs)) {
+    return;
+  }
+  account.budget = {
+    left: remaining,
+    leftWithoutRefill: remaining,
+    limit,
+    windowMs,
+    resetAt,
+    resetSource: saved.resetAt === undefined ? 'none' : 'header',
+    openedBy: account.sent,
+    lastReadAt: time - ageMs,
+  };
+}
+
+/** SharpAPI's shapes hold only the reported figures, which then stand for the rest. */
+function withImpliedParts(state: ParsedState, windowMs: number): ParsedState {
+  if (state.savedAt !== undefined) return state;
+  const { limit, remaining, requestsPerMinute = 0 } = state;
+  const learned = Math.max(limit ?? 0, (requestsPerMinute * windowMs) / 60_000);
+  return {
+    ...state,
+    limits: [{ bucket: DEFAULT_BUCKET, learned }],
+    budgets: [
+      { bucket: DEFAULT_BUCKET, remaining: remaining ?? undefined, limit: limit ?? undefined },
+    ],
+  };
+}
+
+/** Adds saved state to what the gate knows. Whatever has expired since the save is left out. */
+export function restoreState({ buckets, ledger, figures }: Gate, parsed: ParsedState): void {
+  const windowMs = buckets.window.meter.periodMs;
+  const { savedAt = wallNow(), ...state } = withImpliedParts(parsed, windowMs);
+  const time = now();
+  // A saver whose clock runs ahead is taken to have saved just now.
+  const ageMs = Math.max(0, wallNow() - savedAt);
+  const timeline = { time, ageMs, toLocal: (at: number): number => time - ageMs + at - savedAt };
+
+  figures.limit = state.limit;
+  figures.expiresAt = timeline.toLocal(state.resetAt ?? savedAt + windowMs);
+  figures.remaining = figures.expiresAt > time ? state.remaining : null;
+  for (const saved of state.budgets) {
+    restoreBudget(ledger.account(saved.bucket, time), saved, windowMs, timeline);
+  }
+  for (const saved of state.limits) {
+    const meter = buckets.limiters.get(saved.bucket)?.meter;
+    if (!meter) continue;
+    // A rise lets waiters through at once, so the sends must be in the window before it.
+    restoreUse(meter, saved, timeline);
+    const scale = saved.windowMs && !isTokenMeter(meter) ? meter.periodMs / saved.windowMs : 1;
+    if (buckets.ratchet) meter.raise(Math.floor(saved.learned * scale));
+  }
+}

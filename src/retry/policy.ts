@@ -1,0 +1,93 @@
+import {
+  ApiError,
+  QuotaExceededError,
+  RateLimitError,
+  TransportError,
+  type SdkError,
+} from '../errors';
+import * as is from '../support/checks';
+import type { RetryOptions } from '../support/request';
+import { withOverrides } from '../support/values';
+
+/** Retry options with every default filled in. */
+export type RetryPolicy = Required<Omit<RetryOptions, 'maxAttempts' | 'retriableStatusCodes'>> &
+  Pick<RetryOptions, 'retriableStatusCodes'>;
+
+export const DEFAULT_RETRY: RetryPolicy = {
+  maxRetries: 3,
+  delayMs: 500,
+  maxDelayMs: 30_000,
+  backoffMultiplier: 2,
+  jitter: true,
+  maxRetryAfterMs: 120_000,
+};
+
+export const RETRY_CHECKS: Record<keyof RetryOptions, is.Check> = {
+  maxRetries: is.countBound,
+  maxAttempts: is.positiveCountBound,
+  delayMs: is.nonNegative,
+  maxDelayMs: is.bound,
+  backoffMultiplier: is.rule('a number, 1 or more', (n) => Number.isFinite(n) && Number(n) >= 1),
+  jitter: is.flag,
+  retriableStatusCodes: is.listOf(
+    is.rule('an HTTP status', (n) => Number.isInteger(n) && Number(n) >= 100 && Number(n) < 600),
+  ),
+  maxRetryAfterMs: is.bound,
+};
+
+export const checkRetryOptions: is.Check = is.or(is.shape<RetryOptions>(RETRY_CHECKS), false);
+
+export function withRetryOptions(base: RetryPolicy, options?: RetryOptions | false): RetryPolicy {
+  if (options === undefined) return base;
+  if (options === false) return { ...base, maxRetries: 0 };
+  const { maxAttempts, ...rest } = options;
+  return withOverrides(base, maxAttempts ? { maxRetries: maxAttempts - 1 } : undefined, rest);
+}
+
+/** The backoff after `failures` in a row, before jitter. */
+export function backoffMs(policy: RetryPolicy, failures: number): number {
+  const { delayMs, backoffMultiplier, maxDelayMs } = policy;
+  return delayMs && Math.min(maxDelayMs, delayMs * backoffMultiplier ** (failures - 1));
+}
+
+export function withJitter({ jitter }: RetryPolicy, delayMs: number): number {
+  return jitter ? Math.round(Math.random() * delayMs) : delayMs;
+}
+
+/** Whether the server turned the request away for its rate, and so did not act on it. */
+export function isRefusal(error: unknown): error is RateLimitError {
+  return error instanceof RateLimitError && error.retryable;
+}
+
+function isWorthRetrying(
+  { retriableStatusCodes: statuses }: RetryPolicy,
+  error: SdkError,
+): boolean {
+  if (!statuses || !(error instanceof ApiError)) return error.retryable;
+  // What a service has marked as a rate limit, or as final, counts as that whatever its status.
+  if (isRefusal(error)) return statuses.includes(429);
+  const final = error.status === 429 || error instanceof QuotaExceededError;
+  return !final && statuses.includes(error.status);
+}
+
+/** What is known of the request that failed. */
+export interface Repeatability {
+  retries: number;
+  /** It may be sent twice. */
+  idempotent: boolean;
+  /** Its body can be sent again. */
+  replayable: boolean;
+  /** The server answered it with a redirect, and so may have acted on it. */
+  redirected: boolean;
+}
+
+export function mayRetry(policy: RetryPolicy, error: SdkError, request: Repeatability): boolean {
+  const untouched = isRefusal(error) || (error instanceof TransportError && error.neverSent);
+  return (
+    request.retries < policy.maxRetries &&
+    request.replayable &&
+    (request.idempotent || (untouched && !request.redirected)) &&
+    (error.retryAfterMs ?? 0) <= policy.maxRetryAfterMs &&
+    isWorthRetrying(policy, error)
+  );
+}

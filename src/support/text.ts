@@ -1,0 +1,27 @@
+import { tagOf } from './values';
+
+const utf8 = new TextDecoder('utf-8', { fatal: true });
+
+/** The bytes of an `ArrayBuffer` or of any view of one, or nothing for another value. */
+export function toBytes(value: unknown): Uint8Array | undefined {
+  if (ArrayBuffer.isView(value)) {
+    return new Uint8Array(value.buffer, value.byteOffset, value.byteLength);
+  }
+  return tagOf(value) === 'ArrayBuffer' ? new Uint8Array(value as ArrayBuffer) : undefined;
+}
+
+/** A byte-order mark outranks a declared charset. Unmarked UTF-16 shows by its zero bytes. */
+function sniffEncoding([first, second, third]: Uint8Array, declared = ''): string {
+  if (first === 0xef && second === 0xbb && third === 0xbf) return '';
+  if (first === 0xff && second === 0xfe) return 'utf-16le';
+  if (first === 0xfe && second === 0xff) return 'utf-16be';
+  if (first && second === 0) return 'utf-16le';
+  if (first === 0 && second) return 'utf-16be';
+  return /^utf-?8/i.test(declared) ? '' : declared;
+}
+
+/** @throws RangeError for an unknown charset, and TypeError for bytes that are not valid in it. */
+export function decodeText(bytes: Uint8Array, charset?: string): string {
+  const encoding = sniffEncoding(bytes, charset);
+  return (encoding ? new TextDecoder(encoding, { fatal: true }) : utf8).decode(bytes);
+}
