@@ -58,7 +58,7 @@ export function encodeBody(
     return { data: body, contentType: declared ?? 'text/plain; charset=utf-8' };
   }
   const tag = tagOf(body);
-  if (tag === 'FormData' && !('pipe' in body)) return { data: body };
+  if (tag === 'FormData' && !Reflect.has(body, 'pipe')) return { data: body };
   if (tag === 'URLSearchParams') {
     return { data: (body as URLSearchParams).toString(), contentType: declared ?? FORM };
   }
