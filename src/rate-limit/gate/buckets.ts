@@ -1,7 +1,7 @@
 import { ConfigurationError } from '../../errors';
 import type { RateLimitPolicy, RateLimitReport } from '../headers/report';
 import type { Answer, Claim, LimitSpec, Reading } from '../ledger/protocol';
-import type { Meter } from '../limiters/meter';
+import { EPSILON, type Meter } from '../limiters/meter';
 import { checkCostFits, type RateLimiter } from '../limiters/rate-limiter';
 import { SlidingWindowRateLimiter } from '../limiters/sliding-window-rate-limiter';
 import { TokenBucketRateLimiter } from '../limiters/token-bucket-rate-limiter';
@@ -17,11 +17,18 @@ export interface Draw {
   buckets: readonly string[];
 }
 
+const DEFAULT_WINDOW_MS = 60_000;
 const DEFAULT_DRAW: readonly string[] = [DEFAULT_BUCKET];
 
 /** By its fields, because a user's limiter may come from another copy of the package. */
 export function isTokenMeter(meter: Meter): meter is TokenMeter {
   return 'refillPerSecond' in meter;
+}
+
+/** Headers give whole seconds, so a configured 1.5 s is the finer word on a named 2 s. */
+function serverWindowMs({ windowMs: named }: RateLimitPolicy, { periodMs }: Meter): number {
+  const agrees = !named || Math.ceil(periodMs / 1000) * 1000 === named;
+  return agrees && periodMs > 0 ? periodMs : named || DEFAULT_WINDOW_MS;
 }
 
 /** A service's buckets: which of them a call draws on, and which a response speaks of. */
@@ -32,7 +39,7 @@ export class Buckets {
   readonly #bucketFor: RateLimitOptions['bucketFor'];
   readonly #routes = new RouteMap();
 
-  constructor({ requests = 60, windowMs = 60_000, ...options }: RateLimitOptions) {
+  constructor({ requests = 60, windowMs = DEFAULT_WINDOW_MS, ...options }: RateLimitOptions) {
     this.window = new SlidingWindowRateLimiter(requests, windowMs / 1000);
     this.ratchet = options.ratchet ?? true;
     this.#bucketFor = options.bucketFor;
@@ -107,20 +114,18 @@ export class Buckets {
   }
 
   #reading(policy: RateLimitPolicy, bucket: string, cost: number): Reading | undefined {
-    const { remaining, limit, resetInMs, resetSlackMs, windowMs: named } = policy;
+    const { remaining, limit, resetInMs, resetSlackMs } = policy;
     if (remaining === undefined) return undefined;
     const { meter } = this.limiter(bucket);
-    // Headers give whole seconds, so a configured 1.5 s is the finer word on a named 2 s.
-    const agrees = named === undefined || Math.abs(named - meter.periodMs) < 1000;
-    const windowMs = agrees ? meter.periodMs : named;
+    const windowMs = serverWindowMs(policy, meter);
     const refillMs = isTokenMeter(meter) ? cost * meter.msPerToken : undefined;
     return { remaining, limit, resetInMs, resetSlackMs, windowMs, refillMs };
   }
 
-  #raise({ limit = 0, windowMs }: RateLimitPolicy, bucket: string): Answer['raise'] {
+  #raise(policy: RateLimitPolicy, bucket: string): Answer['raise'] {
     const { meter } = this.limiter(bucket);
-    const scaled = windowMs && !isTokenMeter(meter) ? (limit * meter.periodMs) / windowMs : limit;
-    const size = Math.floor(scaled);
+    const scale = isTokenMeter(meter) ? 1 : meter.periodMs / serverWindowMs(policy, meter);
+    const size = Math.floor((policy.limit ?? 0) * scale + EPSILON);
     const raises = meter.configured > 0 && size > meter.configured;
     return raises ? { limit: this.#spec(bucket), size } : undefined;
   }

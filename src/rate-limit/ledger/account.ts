@@ -5,7 +5,7 @@ import type { Answer, Claim, Hold, Mark, Reading, Refusal } from './protocol';
 
 /** The longest that a probe holds the others back. */
 export const PROBE_HOLD_MS = MAX_TRANSIT_MS;
-/** How many may be out at first when the probe brought no figures. Each answer adds one. */
+/** How many may be out at first when the probe brought no figures. */
 const BLIND_BURST = 32;
 /** An account with nothing to wait for is forgotten after this long. */
 export const IDLE_MS = 300_000;
@@ -21,7 +21,7 @@ export interface Account extends Mark {
   usedAt: number;
   /** The end of the cold start, set by the first send. */
   coldUntil?: number;
-  answers: number;
+  answered: boolean;
   pausedUntil: number;
   /** Whether the server named the pause. */
   pauseOrdered: boolean;
@@ -39,7 +39,7 @@ export function createAccount(now: number): Account {
     countedFrom: now,
     lastSentAt: now,
     usedAt: now,
-    answers: 0,
+    answered: false,
     pausedUntil: 0,
     pauseOrdered: false,
     pace: createPace(),
@@ -72,9 +72,9 @@ function budgetWait(account: Account, cost: number, now: number): Wait | undefin
 }
 
 function coldWait(account: Account, now: number): Wait | undefined {
-  const { coldUntil = now, budget, answers, inFlight } = account;
+  const { coldUntil = now, budget, answered, inFlight } = account;
   if (budget || now >= coldUntil) return undefined;
-  const full = answers === 0 ? inFlight > 0 : inFlight >= BLIND_BURST + answers;
+  const full = answered ? inFlight >= BLIND_BURST : inFlight > 0;
   return full ? { reason: 'probe', waitMs: coldUntil - now } : undefined;
 }
 
@@ -149,7 +149,7 @@ export function charge({ budget }: Account, cost: number): void {
 /** The server charged another bucket, so the next route that lands here is unknown too. */
 export function markCold(account: Account): void {
   account.coldUntil = undefined;
-  account.answers = 0;
+  account.answered = false;
 }
 
 function learnRefusal(
@@ -187,9 +187,9 @@ export function learn(
   const { reading, refusal } = answer;
   const { budget } = account;
   const wasProbe = budget?.probe === 'sent' && flight.sentAt >= budget.resetAt;
-  account.answers++;
+  account.answered = true;
   account.usedAt = now;
-  if (wasProbe && refusal) doubtReset(budget);
+  if (wasProbe && refusal) doubtReset(budget, refusal);
 
   if (reading) account.budget = applyReading(budget, reading, flight, now);
   else if (wasProbe && !refusal) dropBudget(account, now);
@@ -203,5 +203,4 @@ export function learn(
 function dropBudget(account: Account, now: number): void {
   account.budget = undefined;
   account.coldUntil = now + PROBE_HOLD_MS;
-  account.answers = 1;
 }

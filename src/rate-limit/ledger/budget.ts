@@ -1,4 +1,4 @@
-import type { Reading } from './protocol';
+import type { Reading, Refusal } from './protocol';
 
 /** Servers round resets to this. */
 const ROUNDING_MS = 1000;
@@ -24,6 +24,8 @@ export interface Budget {
   distrustWindow?: boolean;
   /** A probe timed by the header was refused, so the server rounds down. */
   padReset?: boolean;
+  /** A probe with no reset to go by was this much too early, so the window is longer. */
+  shortfallMs?: number;
 }
 
 /** One answered request, and the traffic that it may have overtaken or been overtaken by. */
@@ -61,7 +63,11 @@ function estimateReset(
   const trusted = !previous?.distrustWindow;
   const slidingAt = trusted ? slidingResetAt(reading, flight, previous) : undefined;
   const reckonedAt = trusted && refillMs ? now + refillMs : (slidingAt ?? now + windowMs);
-  if (resetInMs === undefined) return { resetAt: reckonedAt, resetSource: 'none' };
+  if (resetInMs === undefined) {
+    const spanMs = refillMs ?? windowMs;
+    const resetAt = trusted ? reckonedAt : now + spanMs + (previous?.shortfallMs ?? 0);
+    return { resetAt, resetSource: 'none' };
+  }
 
   const headerAt = now + resetInMs;
   const earliest = refillMs
@@ -109,6 +115,7 @@ function openPeriod(
     lastReadAt: now,
     distrustWindow: previous?.distrustWindow,
     padReset: previous?.padReset,
+    shortfallMs: previous?.shortfallMs,
   };
 }
 
@@ -143,7 +150,9 @@ export function applyReading(
 }
 
 /** A refused probe shows that the reset came later than was thought. */
-export function doubtReset(budget: Budget): void {
+export function doubtReset(budget: Budget, { pauseMs }: Refusal): void {
   if (budget.resetSource === 'header') budget.padReset = true;
   else budget.distrustWindow = true;
+  if (budget.resetSource === 'none')
+    budget.shortfallMs = Math.max(budget.shortfallMs ?? 0, pauseMs);
 }
