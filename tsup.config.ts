@@ -14,6 +14,6 @@ export default defineConfig({
   // Without splitting, each CJS entry would get its own copy of the classes.
   splitting: true,
   removeNodeProtocol: false,
-  dts: { compilerOptions: { ignoreDeprecations: '6.0' } },
+  dts: { compilerOptions: { ignoreDeprecations: '6.0', stripInternal: true } },
   clean: true,
 });

@@ -22,7 +22,7 @@ export type { GraphQLOptions } from './graphql/request';
 export type { JobOutcome, RunJobsOptions, SubmitJob } from './jobs/batch';
 export { Job, JobStatus } from './jobs/job';
 export type { FetchResultsOptions, PollingOptions } from './jobs/options';
-export type { JobProtocol, JobUpdate } from './jobs/protocol';
+export type { JobProtocol, JobUpdate, PollResponse } from './jobs/protocol';
 export { doneProtocol } from './jobs/protocols/done';
 export { locationProtocol } from './jobs/protocols/location';
 export { operationLocationProtocol } from './jobs/protocols/operation-location';

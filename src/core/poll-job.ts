@@ -8,6 +8,7 @@ import { now } from '../support/clock';
 import { toResponseHeaders } from '../support/headers';
 import type { HttpResponse } from '../support/http';
 import { Scope, sleep } from '../support/scope';
+import { withoutQuery } from '../support/url';
 import { withOverrides } from '../support/values';
 import { deadlineExceeded } from './call';
 import { ownCopy, runCall } from './run-call';
@@ -71,7 +72,8 @@ export async function pollJob(
           scope,
           onLimited,
         });
-        return { ...result.response, data: result.data };
+        const { response, data, request: sent } = result;
+        return { ...response, data, redirected: response.url !== withoutQuery(sent.url) };
       } catch (error) {
         if (error instanceof SdkError && error !== scope.reason) mapped.add(error);
         throw error;

@@ -4,12 +4,11 @@ import type { ServiceEvents } from '../plugins/events';
 import { parseRateLimitHeaders } from '../rate-limit/headers';
 import { isRefusal } from '../retry/policy';
 import { now } from '../support/clock';
-import type { HttpResponse } from '../support/http';
 import { Scope } from '../support/scope';
 import { withoutQuery } from '../support/url';
 import { Job } from './job';
 import type { PollingPolicy } from './options';
-import type { JobUpdate } from './protocol';
+import type { JobUpdate, PollResponse } from './protocol';
 
 /** A proxy's page can stand in for one poll. This many in a row mean the wrong URL or protocol. */
 const MAX_UNREADABLE_POLLS = 3;
@@ -24,7 +23,7 @@ export interface PollHost {
     scope: Scope,
     timeLeftMs: number,
     onLimited: (limited: boolean) => void,
-  ): Promise<HttpResponse>;
+  ): Promise<PollResponse>;
   sleep(delayMs: number, scope: Scope): Promise<void>;
   /** The requests that the server last said were left. */
   remaining(): number | null;
@@ -109,7 +108,7 @@ export class Poller {
     }
   }
 
-  #get(url: string, scope: Scope): Promise<HttpResponse> {
+  #get(url: string, scope: Scope): Promise<PollResponse> {
     const timeLeftMs = Math.max(0, this.#endsAt - now());
     return this.#host.get(url, scope, timeLeftMs, (limited) => (this.#limited = limited));
   }

@@ -19,12 +19,18 @@ export interface JobUpdate {
   nextUrl?: string;
 }
 
+/** The response to a poll. */
+export interface PollResponse extends HttpResponse {
+  /** Whether the status URL redirected to another path, as it may to the result. */
+  readonly redirected?: boolean;
+}
+
 /** How an API tells where a job is and how it is doing. */
 export interface JobProtocol {
   /** Finds the URL to poll in the response that started the job. */
   statusUrl(response: HttpResponse): string | undefined;
   /** Reads the response to a poll. */
-  read(response: HttpResponse): JobUpdate;
+  read(response: PollResponse): JobUpdate;
   /** Reads an error response that means the job failed. Nothing means that the poll did. */
   readError?(error: ApiError): JobUpdate | undefined;
 }

@@ -13,7 +13,7 @@ export type ParsedState = Pick<RateLimitState, 'limit' | 'remaining' | 'limits' 
 
 const SHARPAPI_FIELDS = ['limit', 'remaining', 'rateLimitLimit', 'rateLimitRemaining'];
 /** The largest time that a `Date` holds, and more than any count. */
-const MAX_FIGURE = 8.64e15;
+export const MAX_FIGURE = 8.64e15;
 
 const figure: FieldType<number> = (value, path) => {
   const number = field.number(value, path);

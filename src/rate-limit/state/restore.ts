@@ -6,7 +6,7 @@ import { MAX_TRANSIT_MS, type Meter } from '../limiters/meter';
 import type { Send, WindowMeter } from '../limiters/window-meter';
 import { DEFAULT_BUCKET } from '../options';
 import type { SavedBudget, SavedLimit } from './format';
-import type { ParsedState } from './parse';
+import { MAX_FIGURE, type ParsedState } from './parse';
 
 /** The saver's times, brought onto this process's clock. */
 interface Timeline {
@@ -115,6 +115,6 @@ export function restoreState({ buckets, ledger, figures }: Gate, parsed: ParsedS
     // A rise lets waiters through at once, so the sends must be in the window before it.
     restoreUse(meter, saved, timeline);
     const scale = saved.windowMs && !isTokenMeter(meter) ? meter.periodMs / saved.windowMs : 1;
-    if (buckets.ratchet) meter.raise(Math.floor(saved.learned * scale));
+    if (buckets.ratchet) meter.raise(Math.floor(Math.min(saved.learned * scale, MAX_FIGURE)));
   }
 }

@@ -1,0 +1,50 @@
+import { CoreService, type ServiceOptions } from 'paceline';
+import { createTestApi, withVirtualTime, type TestApiOptions } from 'paceline/testing';
+
+export class Service extends CoreService {}
+
+export const sleep = (ms: number) => new Promise((resolve) => setTimeout(resolve, ms));
+
+export const times = <T>(count: number, make: (index: number) => T) =>
+  Array.from({ length: count }, (_, index) => make(index));
+
+/** What a promise rejects with. It fails the test if the promise resolves. */
+export const failure = (promise: Promise<unknown>) =>
+  promise.then(
+    () => Promise.reject(new Error('It should have been rejected')),
+    (error) => error,
+  );
+
+/** A small seeded generator of numbers in (0, 1). */
+export function seededRandom(seed: number) {
+  return () => (seed = (seed * 48271) % 2147483647) / 2147483647;
+}
+
+/** A test body that runs in virtual time. */
+export const virtual =
+  <Args extends unknown[]>(body: (...args: Args) => Promise<unknown>) =>
+  async (...args: Args) => {
+    await withVirtualTime(() => body(...args), {
+      startEpochMs: Date.UTC(2026, 2, 3, 12, 0, 0, 300),
+    });
+  };
+
+/** An in-memory API and a service for it. Call it inside virtual time. */
+export function setUp(
+  apiOptions: TestApiOptions = {},
+  options: Partial<ServiceOptions> = {},
+  Type = Service,
+) {
+  const api = createTestApi(apiOptions);
+  const startedAt = performance.now();
+  const connect = (more: Partial<ServiceOptions> = {}) =>
+    new Type({ baseUrl: api.url, axios: { adapter: api.adapter }, ...options, ...more });
+  return {
+    api,
+    connect,
+    service: connect(),
+    elapsed: () => Math.round(performance.now() - startedAt),
+    arrivals: () => api.requests.map(({ timeMs }) => Math.round(timeMs - startedAt)),
+    paths: () => api.requests.map(({ path }) => path),
+  };
+}
