@@ -6,11 +6,11 @@ import type { Answer, Claim, Hold, Mark, Reading, Refusal } from './protocol';
 /** The longest that a probe holds the others back. */
 export const PROBE_HOLD_MS = MAX_TRANSIT_MS;
 /** How many may be out at first when the probe brought no figures. */
-const BLIND_BURST = 32;
+export const BLIND_BURST = 32;
 /** An account with nothing to wait for is forgotten after this long. */
 export const IDLE_MS = 300_000;
 /** Stands in for the limit of a server that never named one. */
-const UNKNOWN_LIMIT = 1e9;
+export const UNKNOWN_LIMIT = 1e9;
 
 /** All that is known of one of the server's buckets. Plain data, so that a store can keep it. */
 export interface Account extends Mark {

@@ -1,7 +1,7 @@
 import type { Reading, Refusal } from './protocol';
 
 /** Servers round resets to this. */
-const ROUNDING_MS = 1000;
+export const ROUNDING_MS = 1000;
 
 /** What the server says is left in one bucket. See "The server's budget" in docs/algorithm.md. */
 export interface Budget {

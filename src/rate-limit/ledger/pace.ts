@@ -1,18 +1,18 @@
 import type { Refusal } from './protocol';
 
 /** A gap this long ends a run of sends. */
-const RUN_GAP_MS = 1000;
+export const RUN_GAP_MS = 1000;
 /** One refusal says little, as a burst hides the rate, so the first pace is at least 10 a second. */
-const FIRST_INTERVAL_CAP_MS = 100;
-const MIN_SLOWDOWN = 1.1;
-const MAX_SLOWDOWN = 2;
+export const FIRST_INTERVAL_CAP_MS = 100;
+export const MIN_SLOWDOWN = 1.1;
+export const MAX_SLOWDOWN = 2;
 /** After n acceptances the rate is up by e^(a·n + b·n²): gently at first, then ever faster. */
-const LINEAR_GAIN = 0.003;
-const QUADRATIC_GAIN = 0.0001;
+export const LINEAR_GAIN = 0.003;
+export const QUADRATIC_GAIN = 0.0001;
 /** Below this the pace holds nothing back and is dropped. */
-const MIN_INTERVAL_MS = 0.25;
+export const MIN_INTERVAL_MS = 0.25;
 /** Lets a late timer catch up. */
-const TIMER_SLACK_MS = 4;
+export const TIMER_SLACK_MS = 4;
 
 /** The rate of a server that sends no figures, found from its refusals. */
 export interface Pace {

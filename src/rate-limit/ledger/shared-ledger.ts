@@ -13,7 +13,7 @@ import {
   type Verdict,
 } from './protocol';
 
-const FIRST_RECHECK_MS = 10;
+export const FIRST_RECHECK_MS = 10;
 
 /** Users of one key who disagree on a bucket's kind or length cannot share its log. */
 export function meterId({ bucket, windowMs }: LimitSpec): string {

@@ -1,0 +1,68 @@
+import { createHash } from 'node:crypto';
+import { readFileSync, writeFileSync } from 'node:fs';
+import { InvalidStateError } from '../../../errors';
+import { decodeText } from '../../../support/text';
+import { isRecord } from '../../../support/values';
+import { toJson } from '../json';
+import type { ClockReading } from './host-clock';
+import { unlessMissing } from './locked-file';
+import type { SavedLedger } from './saved-ledger';
+
+const FORMAT_VERSION = 1;
+/** Every exchange reads the whole file, and must do so well before its lock goes stale. */
+export const MAX_FILE_BYTES = 1024 * 1024;
+
+export interface SavedKey extends SavedLedger {
+  key: string;
+  expiresAt: number;
+}
+
+export interface Contents {
+  clock: ClockReading;
+  keys: SavedKey[];
+}
+
+/** Of the data and not of its text, so that a formatter or an editor's encoding does no harm. */
+function checksumOf(clock: unknown, keys: unknown): string {
+  return createHash('sha256')
+    .update(JSON.stringify([clock, keys]))
+    .digest('hex');
+}
+
+function parse(bytes: Uint8Array): Record<string, unknown> {
+  try {
+    const value: unknown = JSON.parse(decodeText(bytes));
+    return isRecord(value) ? value : {};
+  } catch {
+    return {};
+  }
+}
+
+/** Gives nothing for a missing or damaged file. @throws InvalidStateError for a newer format. */
+export function readContents(path: string): Contents | undefined {
+  const bytes = unlessMissing(() => readFileSync(path));
+  if (!bytes?.length) return undefined;
+  const { version, checksum, clock, keys } = parse(bytes);
+  if (typeof version === 'number' && version > FORMAT_VERSION) {
+    throw new InvalidStateError(
+      `in ${path} has version ${version}, but this release reads version ${FORMAT_VERSION}: ` +
+        'it was saved by a newer release',
+    );
+  }
+  if (version === FORMAT_VERSION && checksum === checksumOf(clock, keys)) {
+    return { clock, keys } as Contents;
+  }
+  // It is about to be replaced, and may be some other file that `path` names by mistake.
+  writeFileSync(`${path}.damaged`, bytes, { mode: 0o600 });
+  return undefined;
+}
+
+export function formatContents(path: string, { clock, keys }: Contents): string {
+  const checksum = checksumOf(clock, keys);
+  const text = `${toJson({ version: FORMAT_VERSION, checksum, clock, keys })}\n`;
+  if (Buffer.byteLength(text) <= MAX_FILE_BYTES) return text;
+  throw new Error(
+    `${path} is full: ${keys.length} keys need more than ${MAX_FILE_BYTES} bytes. ` +
+      'Spread them over several files',
+  );
+}

@@ -1,0 +1,92 @@
+/*
+ * To take the lock, a process creates a draft in the folder `<file>.lock` and then finds it alone
+ * there. It writes the new text to the draft and renames that over the file, which commits and
+ * unlocks in one step. Deleting a draft breaks the lock, and makes its owner's rename fail.
+ *
+ * So breaking a live process's lock costs a retry and never an update, and a dead one's can be
+ * broken well within `storeTimeoutMs`. proper-lockfile has no such fence, waits 2 s or more, and
+ * goes by the system time.
+ */
+import { randomUUID } from 'node:crypto';
+import * as fs from 'node:fs';
+import { join } from 'node:path';
+import { now } from '../../../support/clock';
+import { sleep } from '../../../support/scope';
+
+/** A draft that has been in sight for this long is taken to be abandoned. */
+export const STALE_AFTER_MS = 250;
+const MAX_RETRY_DELAY_MS = 4;
+const GIVE_UP_AFTER_MS = 10_000;
+const DRAFT_SUFFIX = '.draft';
+
+/** What to answer, and the file's new text if it is to change. */
+export interface Update<T> {
+  result: T;
+  text?: string;
+}
+
+/** Gives nothing if the file or folder that `action` needs is not there. */
+export function unlessMissing<T>(action: () => T): T | undefined {
+  try {
+    return action();
+  } catch (error) {
+    if ((error as NodeJS.ErrnoException).code === 'ENOENT') return undefined;
+    throw error;
+  }
+}
+
+function draftsIn(folder: string): string[] {
+  const names = unlessMissing(() => fs.readdirSync(folder));
+  if (!names) fs.mkdirSync(folder, { recursive: true, mode: 0o700 });
+  return (names ?? []).filter((name) => name.endsWith(DRAFT_SUFFIX));
+}
+
+function remove(draft: string): void {
+  unlessMissing(() => fs.unlinkSync(draft));
+}
+
+/** Synchronous, so that the lock is never held across a turn of a busy event loop. */
+function tryUpdate<T>(
+  path: string,
+  folder: string,
+  update: (path: string) => Update<T>,
+): Update<T> | undefined {
+  const name = randomUUID() + DRAFT_SUFFIX;
+  const draft = join(folder, name);
+  try {
+    fs.writeFileSync(draft, '', { flag: 'wx', mode: 0o600 });
+    if (draftsIn(folder).some((other) => other !== name)) return undefined;
+    const outcome = update(path);
+    if (outcome.text !== undefined) {
+      // 'r+' does not bring back a draft that has been deleted.
+      fs.writeFileSync(draft, outcome.text, { flag: 'r+' });
+      fs.renameSync(draft, path);
+    }
+    return outcome;
+  } finally {
+    remove(draft);
+  }
+}
+
+/** Runs `update` under the file's lock, again if the lock was lost, and commits it atomically. */
+export async function updateFile<T>(
+  givenPath: string,
+  update: (path: string) => Update<T>,
+): Promise<T> {
+  // Those who reach the file through a link must take the same lock, and leave the link in place.
+  const path = unlessMissing(() => fs.realpathSync.native(givenPath)) ?? givenPath;
+  const folder = `${path}.lock`;
+  const giveUpAt = now() + GIVE_UP_AFTER_MS;
+  let seenSince = new Map<string, number>();
+  do {
+    seenSince = new Map(draftsIn(folder).map((name) => [name, seenSince.get(name) ?? now()]));
+    for (const [name, since] of seenSince) {
+      if (now() - since >= STALE_AFTER_MS) remove(join(folder, name));
+    }
+    const outcome = seenSince.size === 0 && unlessMissing(() => tryUpdate(path, folder, update));
+    if (outcome) return outcome.result;
+    // At random, so that two who met do not meet again.
+    await sleep(Math.random() * MAX_RETRY_DELAY_MS);
+  } while (now() < giveUpAt);
+  throw new Error(`${folder} was not free once in ${GIVE_UP_AFTER_MS} ms`);
+}

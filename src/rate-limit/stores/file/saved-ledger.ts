@@ -1,0 +1,69 @@
+import type { Account } from '../../ledger/account';
+import { SharedLedger } from '../../ledger/shared-ledger';
+import type { Meter } from '../../limiters/meter';
+import { TokenMeter } from '../../limiters/token-meter';
+import { WindowMeter, type Send } from '../../limiters/window-meter';
+
+/** A window with more sends than this is saved as this many slices of time. */
+const WINDOW_SLICES = 1000;
+
+type SavedMeter = { id: string; learned: number } & (
+  { windowMs: number; sends: Send[] } | { spent: number; asOf: number }
+);
+
+/** A {@link SharedLedger} as plain data. Sizes and rates are left out: each claim brings them. */
+export interface SavedLedger {
+  meters: SavedMeter[];
+  accounts: [name: string, account: Account][];
+}
+
+/** Moves past sends to the last of their slice, so a slot may come back late but never early. */
+function thin(sends: Send[], windowMs: number, now: number): Send[] {
+  if (sends.length <= WINDOW_SLICES) return sends;
+  const sliceOf = (at: number): number => Math.floor((at * WINDOW_SLICES) / windowMs);
+  const thinned: Send[] = [];
+  for (const [at, cost] of sends) {
+    const last = thinned.at(-1);
+    const merges = last && at <= now && sliceOf(last[0]) === sliceOf(at);
+    if (merges) thinned.pop();
+    thinned.push([at, merges ? last[1] + cost : cost]);
+  }
+  return thinned;
+}
+
+function saveMeter(id: string, meter: Meter, now: number): SavedMeter {
+  const { learned } = meter;
+  if (meter instanceof WindowMeter) {
+    const { windowMs } = meter;
+    return { id, learned, windowMs, sends: thin(meter.sends(now), windowMs, now) };
+  }
+  const { spent, asOf } = meter as TokenMeter;
+  return { id, learned, spent, asOf };
+}
+
+function restoreMeter(saved: SavedMeter): Meter {
+  const { learned } = saved;
+  if ('spent' in saved) {
+    return Object.assign(new TokenMeter(0, 1), { learned, spent: saved.spent, asOf: saved.asOf });
+  }
+  const meter = Object.assign(new WindowMeter(0, saved.windowMs), { learned });
+  for (const [at, cost] of saved.sends) meter.add(cost, at);
+  return meter;
+}
+
+export function saveLedger({ meters, ledger }: SharedLedger, now: number): SavedLedger {
+  ledger.sweep(now);
+  return {
+    meters: Array.from(meters, ([id, meter]) => saveMeter(id, meter, now)),
+    accounts: [...ledger.accounts],
+  };
+}
+
+export function restoreLedger(saved?: SavedLedger & { expiresAt: number }): SharedLedger {
+  const shared = new SharedLedger();
+  if (!saved) return shared;
+  shared.expiresAt = saved.expiresAt;
+  for (const meter of saved.meters) shared.meters.set(meter.id, restoreMeter(meter));
+  for (const [name, account] of saved.accounts) shared.ledger.accounts.set(name, account);
+  return shared;
+}

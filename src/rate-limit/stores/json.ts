@@ -1,0 +1,9 @@
+/** `JSON.stringify` for plain data, but an infinity stays one: parsers read 1e999 as that. */
+export function toJson(value: unknown): string {
+  if (value === Infinity) return '1e999';
+  if (value === -Infinity) return '-1e999';
+  if (typeof value !== 'object' || value === null) return JSON.stringify(value);
+  if (Array.isArray(value)) return `[${value.map(toJson).join()}]`;
+  const fields = Object.entries(value).filter(([, field]) => field !== undefined);
+  return `{${fields.map(([name, field]) => `${JSON.stringify(name)}:${toJson(field)}`).join()}}`;
+}

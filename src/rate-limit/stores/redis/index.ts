@@ -1,0 +1,6 @@
+/**
+ * One rate-limit budget for a fleet, kept in Redis.
+ * @module paceline/redis
+ */
+export type { IoRedisClient, NodeRedisClient, RedisClient } from './client';
+export { RedisStore, type RedisStoreOptions } from './redis-store';
