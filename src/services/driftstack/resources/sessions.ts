@@ -1,0 +1,113 @@
+import type { CoreService } from '../../../core/core-service';
+import type { Paginator } from '../../../pagination/paginator';
+import { byCursor } from '../../../pagination/strategies';
+import * as is from '../../../support/checks';
+import type { OpenEnum } from '../../../support/dto';
+import { field } from '../../../support/fields';
+import type { CallOptions } from '../../../support/request';
+import { path } from '../../../support/url';
+import { Session, SessionPage } from '../dto/session';
+import type { BehavioralProfile, SessionPurpose } from '../enums/session';
+
+/** What a session is created with. */
+export interface CreateSessionParams {
+  /** The device and browser to present, such as `iphone17_ios18_7_safari26_4`. */
+  archetype?: string;
+  /** Default `production_customer`. */
+  purpose?: OpenEnum<SessionPurpose>;
+  /** Up to 120 characters. */
+  label?: string;
+  /** Your own data, up to 8,192 bytes as JSON. */
+  metadata?: Readonly<Record<string, unknown>>;
+  /** The saved browser profile to start from. */
+  profile_id?: string;
+  /** Default `regular`. */
+  behavioral_profile?: OpenEnum<BehavioralProfile>;
+}
+
+/** Which page of sessions to read. */
+export interface ListSessionsParams {
+  /** Sessions in one page, 1 to 100. Default 50. */
+  limit?: number;
+  /** The `next_cursor` of the page before. Default: the first page. */
+  cursor?: string | null;
+}
+
+const checkCreate = is.shape<CreateSessionParams>({
+  archetype: is.text,
+  purpose: is.text,
+  label: is.or(is.text, ''),
+  metadata: is.object,
+  profile_id: is.text,
+  behavioral_profile: is.text,
+});
+const checkList = is.shape<ListSessionsParams>({
+  limit: is.rule(
+    'a whole number from 1 to 100',
+    (n) => Number.isInteger(n) && Number(n) >= 1 && Number(n) <= 100,
+  ),
+  cursor: is.or(is.text, null),
+});
+
+/** `client.sessions`. */
+export class SessionsResource {
+  readonly #service: CoreService;
+
+  /** @internal */
+  constructor(service: CoreService) {
+    this.#service = service;
+  }
+
+  /**
+   * Starts a session. The server ignores `Idempotency-Key`, so this is never sent again after an
+   * unclear outcome. Needs `write:sessions`.
+   *
+   * @throws {@link ConcurrencyLimitError} when the tier allows no more open sessions.
+   */
+  async create(params: CreateSessionParams = {}, options?: CallOptions): Promise<Session> {
+    checkCreate(params, 'params');
+    return this.#service.post('/v1/sessions', params, {
+      ...options,
+      idempotent: false,
+      parse: field.dto(Session),
+    });
+  }
+
+  /** Reads one page, newest first. Needs `read:sessions`. */
+  async list(params: ListSessionsParams = {}, options?: CallOptions): Promise<SessionPage> {
+    checkList(params, 'params');
+    return this.#service.get('/v1/sessions', {
+      ...options,
+      query: { ...params },
+      parse: field.dto(SessionPage),
+    });
+  }
+
+  /**
+   * Every session, newest first, loaded a page at a time. Needs `read:sessions`.
+   *
+   * @example
+   * ```ts
+   * for await (const session of client.sessions.iterate()) console.log(session.status);
+   * ```
+   */
+  iterate(params: ListSessionsParams = {}, options?: CallOptions): Paginator<Session> {
+    checkList(params, 'params');
+    return this.#service.paginate('/v1/sessions', {
+      ...options,
+      query: { ...params },
+      strategy: byCursor({ next: (page) => page.optional('next_cursor', field.string) }),
+      item: field.dto(Session),
+    });
+  }
+
+  /** Reads one session. Needs `read:sessions`. */
+  async get(id: string, options?: CallOptions): Promise<Session> {
+    return this.#service.get(path`/v1/sessions/${id}`, { ...options, parse: field.dto(Session) });
+  }
+
+  /** Ends a session. A repeat does no harm. Needs `write:sessions`. */
+  async destroy(id: string, options?: CallOptions): Promise<void> {
+    await this.#service.delete(path`/v1/sessions/${id}`, options);
+  }
+}
