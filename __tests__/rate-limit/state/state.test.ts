@@ -178,6 +178,7 @@ describe('changes nothing', () => {
     [{ ...sample, version: 2 }, 'newer release'],
     [{ ...sample, budgets: [{ bucket: 'a', resetAt: 'soon' }] }, 'state.budgets.0.resetAt'],
     [{ ...sample, limits: undefined }, 'state.limits should be an array'],
+    [sampleText.replace('1.5', 'null'), 'state.limits.1.spent'],
     [{ limit: -1 }, 'state.limit is out of range'],
     [{ remaining: NaN }, 'state.remaining'],
     [{ user: 'someone' }, 'no version'],

@@ -26,8 +26,9 @@ const send: FieldType<[number, number]> = (value, path) => {
   return [figure(at, `${path}.0`), figure(cost, `${path}.1`)];
 };
 
+/** Such a field is left out when it has no value, so a null there is damage. */
 function optionalFigure(fields: Fields, name: string): number | undefined {
-  return fields.optional(name, figure) ?? undefined;
+  return fields.raw[name] === undefined ? undefined : fields.get(name, figure);
 }
 
 function readLimit(fields: Fields): SavedLimit {
@@ -66,14 +67,14 @@ function readState(fields: Fields): ParsedState {
     if ('savedAt' in fields.raw || !SHARPAPI_FIELDS.some((name) => name in fields.raw)) {
       throw new InvalidStateError('is corrupt: it has no version, and is not in a SharpAPI shape');
     }
-    const requestsPerMinute = optionalFigure(fields, 'requestsPerMinute');
+    const requestsPerMinute = fields.optional('requestsPerMinute', figure) ?? undefined;
     return { limit, remaining, requestsPerMinute, limits: [], budgets: [] };
   }
   return {
     limit,
     remaining,
     savedAt: fields.get('savedAt', figure),
-    resetAt: optionalFigure(fields, 'resetAt'),
+    resetAt: fields.optional('resetAt', figure) ?? undefined,
     limits: fields.get('limits', field.list(field.object(readLimit))),
     budgets: fields.get('budgets', field.list(field.object(readBudget))),
   };
@@ -98,9 +99,11 @@ function decode(input: unknown): unknown {
     }
     try {
       value = JSON.parse(text);
-    } catch {
+    } catch (error) {
       // The parser's message would quote the text, which may be some other, secret cache entry.
-      throw new InvalidStateError(`is corrupt: ${text ? 'it is not valid JSON' : 'it is empty'}`);
+      const where = / at position \d+/.exec((error as Error).message)?.[0] ?? '';
+      const problem = text ? `it is not valid JSON${where}` : 'it is empty';
+      throw new InvalidStateError(`is corrupt: ${problem}`);
     }
   }
   return value;
