@@ -68,8 +68,7 @@ const checkBucket: is.Check = (bucket, option) => {
     'capacity' in fields
       ? { capacity: is.nonNegative, refillPerSecond: is.positive }
       : { requests: is.count, windowMs: is.positive };
-  is.shape(checks)(bucket, option);
-  for (const [name, check] of Object.entries(checks)) check(fields[name], `${option}.${name}`);
+  is.shape(checks, { required: Object.keys(checks) })(bucket, option);
 };
 
 const checkBuckets: is.Check = (buckets, option) => {

@@ -22,6 +22,10 @@ export const finite = numberRule('a finite number', Number.isFinite);
 export const nonNegative = numberRule('a number, 0 or more', (n) => n >= 0 && n < Infinity);
 export const positive = numberRule('a number above 0', (n) => n > 0 && n < Infinity);
 export const count = numberRule('a whole number, 0 or more', (n) => n >= 0 && Number.isInteger(n));
+export const positiveCount = numberRule(
+  'a whole number above 0',
+  (n) => n > 0 && Number.isInteger(n),
+);
 /** For bounds, which `Infinity` lifts. */
 export const bound = numberRule('a number, 0 or more', (n) => n >= 0);
 export const positiveBound = numberRule('a number above 0', (n) => n > 0);
@@ -67,14 +71,22 @@ export function withMethods(...methods: readonly string[]): Check {
 
 /**
  * Checks each field that is set. A field with no check is refused, as a misspelt option would
- * otherwise be lost in silence, unless `open` leaves room for a subclass's own.
+ * otherwise be lost in silence, unless `open` leaves room for a subclass's own. A `required` field
+ * is checked even when it is missing.
  */
-export function shape<T>(checks: Record<keyof T, Check>, { open = false } = {}): Check {
+export function shape<T>(
+  checks: Record<keyof T, Check>,
+  { open = false, required = [] }: { open?: boolean; required?: readonly string[] } = {},
+): Check {
   const byName = new Map<string, Check>(Object.entries(checks));
   return (value, option) => {
     object(value, option || 'options');
-    for (const [key, field] of Object.entries(value as object)) {
-      if (field === undefined) continue;
+    const fields = value as Record<string, unknown>;
+    for (const key of required.length > 0
+      ? [...Object.keys(fields), ...required]
+      : Object.keys(fields)) {
+      const field = fields[key];
+      if (field === undefined && !required.includes(key)) continue;
       const name = option ? `${option}.${key}` : key;
       const check = byName.get(key);
       if (check) check(field, name);

@@ -218,6 +218,21 @@ describe('with no figures', () => {
   );
 
   it(
+    'allows for the connections that the first burst must open',
+    virtual(async () => {
+      const { api, service } = setUp(
+        {
+          rateLimit: { limit: 10, windowMs: 1000, algorithm: 'sliding-log', headers: 'none' },
+          latencyInMs: ({ index }) => (index < 10 ? 300 : 5),
+        },
+        { rateLimit: { requests: 10, windowMs: 1000 } },
+      );
+      await burst(service, 40);
+      expect(api.stats.refused).toBe(0);
+    }),
+  );
+
+  it(
     'pauses the bucket on one 429, then sends the retry first and the rest at a pace',
     virtual(async () => {
       const { service, arrivals, paths } = setUp({

@@ -166,3 +166,18 @@ it(
     expect(api.requests).toEqual([]);
   }),
 );
+
+it(
+  'waits for the next token, not a full bucket, when the configured refill proves too fast',
+  virtual(async () => {
+    const { api, service, elapsed } = setUp(
+      { rateLimit: { limit: 15, windowMs: 300_000, algorithm: 'token-bucket' } },
+      {
+        rateLimit: { buckets: { b: { capacity: 100, refillPerSecond: 2 } }, bucketFor: () => 'b' },
+      },
+    );
+    await Promise.all(times(25, () => service.get('/x')));
+    expect(api.stats.refused).toBe(1);
+    expect(elapsed()).toBeLessThan(200_000 * 1.15);
+  }),
+);

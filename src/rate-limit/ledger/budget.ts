@@ -52,6 +52,21 @@ function slidingResetAt(
   return at > sentAt ? at : undefined;
 }
 
+/** A token bucket's reset tells when it is full again, which is long after the next request fits. */
+function nextTokenMs(
+  { remaining, limit = 0, resetInMs }: Reading,
+  refillMs: number,
+  { cost }: Flight,
+  previous: Budget | undefined,
+): number {
+  let waitMs = refillMs;
+  if (previous?.distrustWindow) {
+    const shownMs = resetInMs && limit > remaining ? (resetInMs * cost) / (limit - remaining) : 0;
+    waitMs = Math.max(shownMs, refillMs + (previous.shortfallMs ?? 0));
+  }
+  return Math.min(waitMs, resetInMs || Infinity);
+}
+
 /** The header bounds the reset only to a second or two; the window's length can pin it down. */
 function estimateReset(
   reading: Reading,
@@ -60,19 +75,18 @@ function estimateReset(
   now: number,
 ): Reset {
   const { remaining, limit, resetInMs, resetSlackMs, windowMs, refillMs } = reading;
+  if (refillMs) {
+    return { resetAt: now + nextTokenMs(reading, refillMs, flight, previous), resetSource: 'none' };
+  }
   const trusted = !previous?.distrustWindow;
   const slidingAt = trusted ? slidingResetAt(reading, flight, previous) : undefined;
-  const reckonedAt = trusted && refillMs ? now + refillMs : (slidingAt ?? now + windowMs);
+  const reckonedAt = slidingAt ?? now + windowMs;
   if (resetInMs === undefined) {
-    const spanMs = refillMs ?? windowMs;
-    const resetAt = trusted ? reckonedAt : now + spanMs + (previous?.shortfallMs ?? 0);
-    return { resetAt, resetSource: 'none' };
+    return { resetAt: reckonedAt + (previous?.shortfallMs ?? 0), resetSource: 'none' };
   }
 
   const headerAt = now + resetInMs;
-  const earliest = refillMs
-    ? -Infinity
-    : (slidingAt ? flight.sentAt : now) + resetInMs - resetSlackMs;
+  const earliest = (slidingAt ? flight.sentAt : now) + resetInMs - resetSlackMs;
   if (trusted && reckonedAt > earliest && reckonedAt < headerAt) {
     return { resetAt: reckonedAt, resetSource: 'window' };
   }

@@ -70,10 +70,7 @@ export class Ledger {
 
   /** Books a claim without asking. */
   record({ cost, limits, budgets }: Claim, now: number): Ticket {
-    for (const limit of limits) {
-      const meter = this.#meterFor(limit);
-      meter.take(cost, now, meter.transitMs);
-    }
+    for (const limit of limits) this.#meterFor(limit).book(cost, now);
     return { sentAt: now, marks: budgets.map((name) => admit(this.account(name, now), cost, now)) };
   }
 

@@ -4,6 +4,9 @@ export const EPSILON = 1e-9;
 /** The longest that a request is taken to need to reach the server and be counted. */
 export const MAX_TRANSIT_MS = 1000;
 
+/** How long Node keeps an idle connection. */
+export const KEEP_ALIVE_MS = 5000;
+
 /**
  * The arithmetic of a limit. It neither waits nor reads a clock, so the limiters and the stores
  * can all use it, each with its own time.
@@ -15,6 +18,10 @@ export abstract class Meter {
   configured: number;
   /** The largest size that a server has announced. */
   learned = 0;
+  /** Sends before this time may have had to open a connection. */
+  coldUntil = 0;
+  /** When the connections will have closed, if nothing more is sent. */
+  warmUntil = 0;
 
   constructor(size: number) {
     this.configured = size;
@@ -29,10 +36,18 @@ export abstract class Meter {
 
   /**
    * The server counts a request when it arrives, which is somewhere between the send and the
-   * answer. Until the answer comes, a request is booked this far ahead.
+   * answer. Until the answer comes, a request is booked this far ahead: further after a lull, when
+   * connections must be opened first.
    */
-  get transitMs(): number {
-    return Math.min(MAX_TRANSIT_MS, this.periodMs / 10);
+  transitMs(sentAt: number): number {
+    return Math.min(MAX_TRANSIT_MS, sentAt < this.coldUntil ? this.periodMs : this.periodMs / 10);
+  }
+
+  /** Spends `cost` for a request that is about to be sent. */
+  book(cost: number, now: number): void {
+    if (now >= this.warmUntil) this.coldUntil = now + Math.min(MAX_TRANSIT_MS, this.periodMs);
+    this.warmUntil = now + KEEP_ALIVE_MS;
+    this.take(cost, now, this.transitMs(now));
   }
 
   abstract used(now: number): number;

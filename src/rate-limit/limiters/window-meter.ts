@@ -55,7 +55,7 @@ export class WindowMeter extends Meter {
   }
 
   confirm(cost: number, sentAt: number, now: number): void {
-    const bookedAt = Math.ceil(sentAt + this.transitMs);
+    const bookedAt = Math.ceil(sentAt + this.transitMs(sentAt));
     if (Math.ceil(now) >= bookedAt) return;
     const index = this.#indexAfter(bookedAt) - 1;
     const send = this.#sends[index];
