@@ -1,0 +1,20 @@
+import { Dto } from '../../../support/dto';
+import { field, type Fields, type FieldType } from '../../../support/fields';
+import { flag } from './flag';
+
+/** The answer to a write that returns nothing. */
+export class Acknowledgement extends Dto {
+  /** The server's own word on the outcome, or null if it gave none. */
+  readonly success: boolean | null;
+
+  constructor(fields: Fields) {
+    super(fields);
+    this.success = fields.optional('success', flag);
+  }
+}
+
+/** An empty answer will do: an error would suggest that a trade which went through did not. */
+export const acknowledgement: FieldType<Acknowledgement> = (value, path) => {
+  const isEmpty = Array.isArray(value) ? value.length === 0 : (value ?? '') === '';
+  return field.dto(Acknowledgement)(isEmpty ? {} : value, path);
+};

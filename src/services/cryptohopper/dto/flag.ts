@@ -1,0 +1,5 @@
+import { field, type FieldType } from '../../../support/fields';
+
+/** The API's yes or no, which is a boolean, any number or a string, an empty one included. */
+export const flag: FieldType<boolean> = (value, path) =>
+  typeof value === 'number' || value === '' ? Boolean(value) : field.boolean(value, path);

@@ -1,0 +1,29 @@
+import { Dto, type OpenEnum } from '../../../support/dto';
+import { field, type Fields } from '../../../support/fields';
+import type { OrderType } from '../enums/order-type';
+
+/** An order that a hopper placed. */
+export class Order extends Dto {
+  /** Its id. */
+  readonly id: string | null;
+  /** The hopper that placed it. */
+  readonly hopperId: string | null;
+  /** Such as `BTC/USDT`. */
+  readonly market: string | null;
+  /** Its side. */
+  readonly type: OpenEnum<OrderType> | null;
+  /** How much it trades. */
+  readonly amount: number | null;
+  /** Its price. */
+  readonly price: number | null;
+
+  constructor(fields: Fields) {
+    super(fields);
+    this.id = fields.optional('id', field.string);
+    this.hopperId = fields.optional('hopper_id', field.string);
+    this.market = fields.optional('market', field.string);
+    this.type = fields.optional('type', field.string);
+    this.amount = fields.optional('amount', field.number);
+    this.price = fields.optional('price', field.number);
+  }
+}

@@ -1,0 +1,25 @@
+import { Dto } from '../../../support/dto';
+import { field, type Fields } from '../../../support/fields';
+
+/** A coin that a hopper holds. */
+export class Position extends Dto {
+  /** Its id, where the server gives one. */
+  readonly id: string | null;
+  /** The hopper that holds it. */
+  readonly hopperId: string | null;
+  /** Such as `BTC`. */
+  readonly coin: string | null;
+  /** How much is held. */
+  readonly amount: number | null;
+  /** Its rate. */
+  readonly rate: number | null;
+
+  constructor(fields: Fields) {
+    super(fields);
+    this.id = fields.optional('id', field.string);
+    this.hopperId = fields.optional('hopper_id', field.string);
+    this.coin = fields.optional('coin', field.string);
+    this.amount = fields.optional('amount', field.number);
+    this.rate = fields.optional('rate', field.number);
+  }
+}

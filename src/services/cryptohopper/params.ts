@@ -1,0 +1,110 @@
+import type { FetchResultsOptions } from '../../jobs/options';
+import * as is from '../../support/checks';
+import type { QueryParams } from '../../support/http';
+import { isPlainObject } from '../../support/values';
+import type { OpenEnum } from '../../support/dto';
+import type { Timeframe } from './enums/timeframe';
+
+/** An id. The API uses numbers and strings alike. */
+export type Id = string | number;
+
+/** Fields of a request by their names on the wire, which the vendor does not list in full. */
+export type BodyParams = Readonly<Record<string, unknown>>;
+
+/** Narrows `hoppers.list`. */
+export interface HopperFilter extends QueryParams {
+  /** Only the hoppers on this exchange. */
+  exchange?: string;
+}
+
+/** A buy or sell order. Further fields are sent as they are. */
+export interface TradeParams extends BodyParams {
+  /** The hopper that trades. */
+  hopper_id: Id;
+  /** Such as `BTC/USDT`. */
+  market: string;
+  /** How much to trade. A string keeps every digit. */
+  amount?: number | string;
+  /** The price. A string keeps every digit. */
+  price?: number | string;
+}
+
+/** A market on an exchange. */
+export interface MarketQuery {
+  /** Such as `binance`. */
+  exchange: string;
+  /** Such as `BTC/USDT`. */
+  market: string;
+}
+
+/** A stretch of a market's history. */
+export interface CandleQuery extends MarketQuery {
+  /** The length of one candle. */
+  timeframe: OpenEnum<Timeframe>;
+  /** The start, in the unit of `Candle.time`. */
+  from?: number;
+  /** The end, in the unit of `Candle.time`. */
+  to?: number;
+}
+
+/** What to backtest. Further fields are sent as they are. */
+export interface BacktestParams extends BodyParams {
+  /** The hopper whose configuration is tested. */
+  hopper_id: Id;
+  /** The first day, as `YYYY-MM-DD`. */
+  start_date?: string;
+  /** The last day, as `YYYY-MM-DD`. */
+  end_date?: string;
+}
+
+/** How to wait for a backtest. Default: a poll every 5 s, for 10 minutes. */
+export type BacktestWaitOptions = Omit<FetchResultsOptions, 'protocol' | 'query'>;
+
+export const checkParams: is.Check = is.rule('an object of parameters', isPlainObject);
+
+export const checkId: is.Check = is.rule('a non-empty string or a whole number', (id) =>
+  // Past 2^53 a number has lost digits, and would name something else.
+  typeof id === 'string' ? id.trim() !== '' : Number.isSafeInteger(id),
+);
+
+/** JSON writes NaN as null, which the server might read as "any amount" or "any price". */
+const checkQuantity = is.rule(
+  'a number above 0, or a decimal string of one',
+  (value) =>
+    (typeof value === 'string' ? /^\d+(\.\d+)?$/.test(value) : Number.isFinite(value)) &&
+    Number(value) > 0,
+);
+
+const checkDay = is.rule(
+  'a day as YYYY-MM-DD',
+  // The round trip also catches 30 February, which `Date` rolls into March.
+  (day) => typeof day === 'string' && new Date(day).toJSON()?.slice(0, 10) === day,
+);
+
+function paramsWith(
+  required: Record<string, is.Check>,
+  optional: Record<string, is.Check> = {},
+): is.Check {
+  const checkOptional = is.shape(optional, { open: true });
+  return (params, option) => {
+    checkParams(params, option);
+    for (const [name, check] of Object.entries(required)) {
+      check((params as BodyParams)[name], `${option}.${name}`);
+    }
+    checkOptional(params, option);
+  };
+}
+
+export const checkTrade: is.Check = paramsWith(
+  { hopper_id: checkId, market: is.text },
+  { amount: checkQuantity, price: checkQuantity },
+);
+export const checkMarketQuery: is.Check = paramsWith({ exchange: is.text, market: is.text });
+export const checkCandleQuery: is.Check = paramsWith(
+  { exchange: is.text, market: is.text, timeframe: is.text },
+  { from: is.count, to: is.count },
+);
+export const checkBacktest: is.Check = paramsWith(
+  { hopper_id: checkId },
+  { start_date: checkDay, end_date: checkDay },
+);

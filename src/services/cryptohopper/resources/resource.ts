@@ -1,0 +1,19 @@
+import type { FieldType } from '../../../support/fields';
+import type { Operation } from '../routing/default-routes';
+import type { Dispatcher, Input } from '../routing/dispatcher';
+
+/** A group of operations. It names them, and leaves their paths to the route table. */
+export abstract class Resource {
+  /** @internal */
+  protected readonly dispatcher: Dispatcher;
+
+  /** @internal */
+  constructor(dispatcher: Dispatcher) {
+    this.dispatcher = dispatcher;
+  }
+
+  /** @internal */
+  protected send<T>(operation: Operation, result: FieldType<T>, input: Input): Promise<T> {
+    return this.dispatcher.send(operation, result, input);
+  }
+}

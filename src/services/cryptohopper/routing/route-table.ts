@@ -1,0 +1,68 @@
+import { ConfigurationError } from '../../../errors';
+import type { Route as OutgoingRequest } from '../../../rate-limit/options';
+import * as is from '../../../support/checks';
+import { isRecord, withOverrides } from '../../../support/values';
+import { Bucket } from '../enums/bucket';
+import { DEFAULT_ROUTES, type Operation } from './default-routes';
+import { checkRouteLine, Route, type RouteDefinition, type RouteLine } from './route';
+
+/** The routes to use in place of the default ones. */
+export type RouteOverrides = Partial<Record<Operation, RouteLine | RouteDefinition>>;
+
+const OPERATIONS = Object.keys(DEFAULT_ROUTES) as Operation[];
+const TRADES: readonly Operation[] = ['hoppers.buy', 'hoppers.sell', 'hoppers.panic'];
+const BACKTESTS = OPERATIONS.filter((operation) => operation.startsWith('backtest.'));
+
+const checkDefinition = is.shape<RouteDefinition>({
+  route: is.checkedElsewhere,
+  mapParams: is.callable,
+  resultAt: is.text,
+});
+
+export const checkRouteOverrides: is.Check = (routes, option) => {
+  is.object(routes, option);
+  for (const [operation, given] of Object.entries(routes as Record<string, unknown>)) {
+    const name = `${option}.${operation}`;
+    if (!Object.hasOwn(DEFAULT_ROUTES, operation)) {
+      throw new ConfigurationError(name, 'is not an operation; use a key of DEFAULT_ROUTES');
+    }
+    if (given === undefined) continue;
+    if (isRecord(given)) {
+      checkDefinition(given, name);
+      checkRouteLine(given.route, `${name}.route`);
+    } else checkRouteLine(given, name);
+    if (operation === 'backtest.get' && new Route(given as RouteLine).method !== 'GET') {
+      throw new ConfigurationError(name, 'must be a GET, because it is polled');
+    }
+  }
+};
+
+/** Goes by the default route, because a replacement may well trade with a GET. */
+export function isWrite(operation: Operation): boolean {
+  return !DEFAULT_ROUTES[operation].startsWith('GET ');
+}
+
+/** One service's routes. An operation keeps its bucket whichever route it takes. */
+export class RouteTable {
+  readonly #routes: Record<Operation, RouteLine | RouteDefinition>;
+  readonly #trades: readonly Route[];
+  readonly #backtests: readonly Route[];
+
+  constructor(overrides?: RouteOverrides) {
+    this.#routes = withOverrides<Required<RouteOverrides>>(DEFAULT_ROUTES, overrides);
+    this.#trades = TRADES.map((operation) => this.get(operation));
+    this.#backtests = BACKTESTS.map((operation) => this.get(operation));
+  }
+
+  get(operation: Operation): Route {
+    return new Route(this.#routes[operation]);
+  }
+
+  /** By the request and not the operation, so that polls and `client.post()` are counted too. */
+  bucketFor(request: OutgoingRequest): Bucket {
+    const matches = (route: Route): boolean => route.matches(request);
+    if (this.#trades.some(matches)) return Bucket.ORDER;
+    const isBacktest = request.path.startsWith('/backtest/') || this.#backtests.some(matches);
+    return isBacktest ? Bucket.BACKTEST : Bucket.NORMAL;
+  }
+}
