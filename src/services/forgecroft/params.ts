@@ -1,0 +1,89 @@
+import { ConfigurationError } from '../../errors';
+import * as is from '../../support/checks';
+import type { OpenEnum } from '../../support/dto';
+import { withOverrides } from '../../support/values';
+import { ActionScope } from './enums/action-scope';
+import { PrincipalType } from './enums/principal-type';
+import { ScopeType } from './enums/scope-type';
+import type { Permission } from './rules/permissions';
+
+/** What a replacement may have in place of the old key's own. */
+export interface KeyChanges {
+  /** The key's name. */
+  name?: string;
+  /** Its capabilities and verbs. With none it is a legacy key, which has them all. */
+  scopes?: readonly Permission[];
+  /** How long it works. A new key without this never expires. */
+  expiresInDays?: number;
+  /** Further fields of the request, by their names on the wire. */
+  extra?: Readonly<Record<string, unknown>>;
+}
+
+/** A key to create. */
+export interface CreateApiKeyParams extends KeyChanges {
+  /** The key's name. */
+  name: string;
+  /** Where it may act. */
+  scopeType: ScopeType | `${ScopeType}`;
+  /** The project or workspace. An `org` key takes none. */
+  scopeId?: string;
+  /** How much it may do. */
+  actionScope: ActionScope | `${ActionScope}`;
+  /** The kind of owner that the audit trail names. */
+  principalType?: PrincipalType | `${PrincipalType}`;
+  /** That user or team. */
+  principalId?: string;
+}
+
+/** Open where the parameters are not, as a replacement copies whatever the old key has. */
+export interface KeySpec extends KeyChanges {
+  scopeType: OpenEnum<ScopeType>;
+  scopeId?: string;
+  actionScope: OpenEnum<ActionScope>;
+  principalType?: OpenEnum<PrincipalType>;
+  principalId?: string;
+}
+
+const CHANGE_CHECKS: Record<keyof KeyChanges, is.Check> = {
+  name: is.text,
+  scopes: is.listOf(is.text),
+  expiresInDays: is.rule('a whole number above 0', (n) => Number.isInteger(n) && Number(n) > 0),
+  extra: is.object,
+};
+
+const CREATE_CHECKS: Record<keyof CreateApiKeyParams, is.Check> = {
+  ...CHANGE_CHECKS,
+  scopeType: is.oneOf(...Object.values(ScopeType)),
+  scopeId: is.text,
+  actionScope: is.oneOf(...Object.values(ActionScope)),
+  principalType: is.oneOf(...Object.values(PrincipalType)),
+  principalId: is.text,
+};
+
+export const checkKeyChanges: is.Check = is.shape<KeyChanges>(CHANGE_CHECKS);
+
+/** An unknown field is refused: a misspelt `scopes` would mint a key with every capability. */
+export function checkCreateParams(params: CreateApiKeyParams): void {
+  is.shape<CreateApiKeyParams>(CREATE_CHECKS)(params, 'params');
+  for (const name of ['name', 'scopeType', 'actionScope'] as const) {
+    CREATE_CHECKS[name](params[name], `params.${name}`);
+  }
+  if (params.scopeType !== `${ScopeType.ORG}`) is.text(params.scopeId, 'params.scopeId');
+  else if (params.scopeId !== undefined) {
+    throw new ConfigurationError('params.scopeId', 'would not narrow an org key; change scopeType');
+  }
+}
+
+export function toRequestBody(spec: KeySpec): Record<string, unknown> {
+  const known = {
+    name: spec.name,
+    scope_type: spec.scopeType,
+    scope_id: spec.scopeId,
+    action_scope: spec.actionScope,
+    scopes: spec.scopes,
+    expires_in_days: spec.expiresInDays,
+    principal_type: spec.principalType,
+    principal_id: spec.principalId,
+  };
+  return withOverrides<Record<string, unknown>>({ ...spec.extra }, known);
+}
