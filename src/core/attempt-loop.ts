@@ -84,7 +84,9 @@ export class AttemptLoop {
     // A refresh that hangs leaves the call with its 401.
     const scope = new Scope(this.#scope, this.#runtime.lifetime).abortAfter(timeoutMs, () => error);
     try {
-      await scope.race(Promise.all(used.map(([credential, seen]) => credential.refresh(seen))));
+      await scope.race(
+        Promise.all(used.map(([credential, seen]) => credential.refresh(seen, timeoutMs))),
+      );
     } catch (failure) {
       if (scope.aborted) throw failure;
       error.cause = failure;

@@ -11,6 +11,7 @@ import type { Call } from './call';
 import { bodyFor, prepare, type Prepared } from './prepare';
 import type { Runtime } from './runtime';
 import { toNetworkError } from './transport/network-error';
+import type { EncodedBody } from './transport/request-body';
 import { decodeBody } from './transport/response-body';
 import { guardStream, isStream } from './transport/streams';
 
@@ -25,6 +26,7 @@ export class Attempt {
   readonly #scope: Scope;
   #report: RateLimitReport | undefined;
   #feedback: Feedback | undefined;
+  #body: EncodedBody | undefined;
   #sent = false;
 
   constructor(runtime: Runtime, call: Call, booking: Booking, callScope: Scope) {
@@ -46,10 +48,11 @@ export class Attempt {
       this.#classify(result);
       return result;
     } catch (error) {
-      // Frees the connection of a download that nobody will read.
-      if (base.responseType === 'stream') scope.abort(error);
+      // Frees the connection of a body that nobody will read.
+      if (base.responseType === 'stream' || !this.#report) scope.abort(error);
       throw error;
     } finally {
+      this.#body?.close?.();
       scope.close();
       counters.inFlight--;
       gate.leave(this.#call.draw, this.#booking, this.#feedback);
@@ -65,7 +68,9 @@ export class Attempt {
     // Raced here too, so that a wrapper sees the attempt end even if the adapter ignores the abort.
     const send = (context: RequestContext): Promise<ApiResponse> =>
       this.#scope.race(this.#send(context));
-    return plugins.afterResponse(await plugins.aroundAttempt(request, queuedMs, send));
+    return plugins.afterResponse(
+      await plugins.aroundAttempt(request, queuedMs, send, this.#call.secrets),
+    );
   }
 
   #limitTo(timeoutMs: number): void {
@@ -84,6 +89,9 @@ export class Attempt {
       if (cause instanceof SdkError) throw cause;
       throw new ConfigurationError('body', `could not be opened: ${messageOf(cause)}`, { cause });
     });
+    this.#body = body;
+    // The attempt has ended already, and so did not know of this body.
+    if (scope.aborted) body.close?.();
     scope.throwIfAborted();
     call.sent = request;
     call.attempts++;
@@ -94,6 +102,7 @@ export class Attempt {
       body,
       scope,
       credentialQuery: this.prepared!.credentialQuery,
+      secrets: call.secrets,
       options: call.options,
       onRedirect: () => (call.redirected = true),
     });
@@ -115,7 +124,7 @@ export class Attempt {
       limitWait: () => new Scope(scope).abortAfter(timeoutMs, stalled),
       release: () => this.#scope.abort(new TransportError('The stream was closed')),
       toError: (error) =>
-        call.redact(toNetworkError(error, this.#runtime.settings.maxResponseBytes)),
+        call.redact(toNetworkError(error, this.#runtime.settings.maxResponseBytes, 'body')),
     });
   }
 

@@ -31,7 +31,8 @@ async function throughPlugins(runtime: Runtime, call: Call, scope: Scope): Promi
       own.close();
     }
   };
-  return plugins.aroundCall({ ...call.request, signal: scope.signal }, { next, preview });
+  const request = { ...call.request, signal: scope.signal };
+  return plugins.aroundCall(request, { next, preview }, call.secrets);
 }
 
 function timedOutUnsent({ timeoutMs }: RequestContext): TimeoutError {

@@ -2,16 +2,21 @@ import type { CreateAxiosDefaults } from 'axios';
 import type { RequestContext } from '../../support/request';
 import type { ServiceOptions } from '../options';
 
+/** The attempt that a request belongs to. */
+export type AttemptLink = () => { request: RequestContext; signal: AbortSignal };
+
 /** What rides along in axios's `fetchOptions`. */
 interface RoutedInit extends RequestInit {
   via: (url: string, init: RequestInit, context: RequestContext | undefined) => Promise<Response>;
-  context?: () => RequestContext;
+  attempt?: AttemptLink;
 }
 
 /** axios keeps an adapter for ever for each `fetch` that it is given, so it is only given this one. */
 function route(url: unknown, routed?: RequestInit): Promise<Response> {
-  const { via, context, ...init } = routed as RoutedInit;
-  return via(String(url), init, context?.());
+  const { via, attempt, ...init } = routed as RoutedInit;
+  // axios's own signal stops following ours when it fails, even with the body unread.
+  const { request, signal = init.signal } = attempt?.() ?? {};
+  return via(String(url), { ...init, signal }, request);
 }
 
 function toContext(

@@ -11,6 +11,7 @@ export interface Hop {
   method: HttpMethod;
   url: string;
   query: QueryParams;
+  headers: Readonly<Record<string, string>>;
   body: EncodedBody;
 }
 
@@ -38,7 +39,11 @@ export function nextHop(hop: Hop, { status, headers }: HttpResponse): Hop | unde
   if (!REDIRECTS.includes(status) || !headers.location) return undefined;
   const url = targetOf(headers.location, hop.url);
   const becomesGet = status === 303 ? hop.method !== 'HEAD' : status < 303 && hop.method === 'POST';
-  if (becomesGet) return { method: 'GET', url, query: {}, body: NO_BODY };
+  if (becomesGet) {
+    // A server that is told of a body waits for it.
+    const kept = Object.entries(hop.headers).filter(([name]) => !name.startsWith('content-'));
+    return { method: 'GET', url, query: {}, headers: Object.fromEntries(kept), body: NO_BODY };
+  }
   if (hop.body.oneShot) {
     throw new TransportError(`A stream cannot be sent again to follow a ${status} redirect`, {
       retryable: false,

@@ -1,12 +1,12 @@
-import { ConfigurationError } from '../../errors';
+import { ConfigurationError, type SdkError } from '../../errors';
 import { messageOf } from '../../errors/local-errors';
 import type { QueryParams } from '../../support/http';
-import { nodeBuiltin } from '../../support/node-builtins';
 import { toBytes } from '../../support/text';
 import { serializeQuery } from '../../support/url';
 import { isRecord, tagOf } from '../../support/values';
 import type { JsonCodec } from '../options';
 import { isBlob, toFormData } from './form-data';
+import { encodeStream, isUploadStream } from './upload-stream';
 
 /** A body as the adapter takes it. */
 export interface EncodedBody {
@@ -15,23 +15,18 @@ export interface EncodedBody {
   contentType?: string;
   /** A stream, which is gone once it has been sent. */
   oneShot?: boolean;
+  /** The size of a stream that knows it. */
+  length?: number;
+  /** Set when reading the stream has failed. Not every adapter passes that error on. */
+  failure?(): SdkError | undefined;
+  /** Lets go of a stream that was not sent to its end. */
+  close?(): void;
 }
 
 export const NO_BODY: EncodedBody = { data: undefined };
 
 const BINARY = 'application/octet-stream';
 const FORM = 'application/x-www-form-urlencoded';
-
-function encodeStream(body: object, declared: string | undefined): EncodedBody {
-  // The form-data package is a stream that brings its own boundary.
-  if ('getHeaders' in body) return { data: body, oneShot: true };
-  const Readable = nodeBuiltin('node:stream')?.Readable;
-  const data =
-    Readable && !('pipe' in body)
-      ? Readable.from(body as AsyncIterable<unknown>, { objectMode: false })
-      : body;
-  return { data, contentType: declared ?? BINARY, oneShot: true };
-}
 
 function encodeJson(body: unknown, { stringify }: Required<JsonCodec>): string {
   let text: string | undefined;
@@ -72,14 +67,11 @@ export function encodeBody(
     const data = globalThis.Buffer?.from(bytes.buffer, bytes.byteOffset, bytes.length) ?? bytes;
     return { data, contentType: declared ?? BINARY };
   }
+  if (isUploadStream(body)) {
+    const stream = encodeStream(body);
+    return { ...stream, contentType: stream.contentType ?? declared ?? BINARY };
+  }
   if (isRecord(body)) {
-    if (
-      typeof body.pipe === 'function' ||
-      Symbol.asyncIterator in body ||
-      tag === 'ReadableStream'
-    ) {
-      return encodeStream(body, declared);
-    }
     if (declared?.toLowerCase().startsWith(FORM)) {
       return { data: serializeQuery(body as QueryParams), contentType: declared };
     }

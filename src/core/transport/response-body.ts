@@ -123,5 +123,7 @@ function readFailure(response: HttpResponse, parse: Parse): unknown {
 /** Turns a raw body into the value that `responseType` asks for. */
 export function decodeBody(response: HttpResponse, request: RequestContext, parse: Parse): unknown {
   if (!response.ok) return readFailure(response, parse);
-  return request.responseType === 'stream' ? response.data : readSuccess(response, request, parse);
+  if (request.responseType !== 'stream') return readSuccess(response, request, parse);
+  // `fetch` gives no stream for a status that has no body.
+  return response.data ?? new Blob([]).stream();
 }

@@ -45,8 +45,10 @@ export function guardStream(source: Chunks, guard: StreamGuard): Chunks {
       if (done) scope.close();
       return done ? null : value;
     } catch (error) {
+      // Read before `close`, which aborts the scope with a reason of its own.
+      const failure = scope.aborted ? scope.reason : guard.toError(error);
       close();
-      throw scope.aborted ? scope.reason : guard.toError(error);
+      throw failure;
     } finally {
       wait.close();
     }

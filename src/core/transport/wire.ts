@@ -7,12 +7,13 @@ import axios, {
 } from 'axios';
 import { toResponseHeaders } from '../../support/headers';
 import type { HttpResponse, QueryParams } from '../../support/http';
+import { holdsSecret } from '../../support/redact';
 import type { CallOptions, RequestContext, TransferProgress } from '../../support/request';
 import type { Scope } from '../../support/scope';
 import { serializeQuery, withoutParams, withoutQuery } from '../../support/url';
 import type { ServiceOptions } from '../options';
 import { belowBase, isTrusted, type Settings } from '../settings';
-import { fetchAdapterSettings } from './fetch-adapter';
+import { fetchAdapterSettings, type AttemptLink } from './fetch-adapter';
 import { toNetworkError } from './network-error';
 import { MAX_REDIRECTS, nextHop, tooManyRedirects, type Hop } from './redirects';
 import type { EncodedBody } from './request-body';
@@ -35,6 +36,8 @@ export interface Outgoing {
   body: EncodedBody;
   /** The query parameters that hold a credential. */
   credentialQuery: QueryParams;
+  /** The keys and tokens, which no URL on another origin may hold. */
+  secrets: readonly string[];
   options: CallOptions;
   scope: Scope;
   onRedirect(): void;
@@ -71,16 +74,41 @@ function keepOnlyPublic(params: QueryParams | undefined): AxiosRequestTransforme
   };
 }
 
+function headersOf({ headers: given, body }: Hop): Record<string, string | false> {
+  const headers: Record<string, string | false> = {};
+  for (const name in given) headers[SPELLINGS.get(name) ?? name] = given[name]!;
+  // Left unset, axios would call any POST a URL-encoded form. The adapter adds a form's boundary.
+  headers['Content-Type'] = body.contentType ?? (body.data !== undefined && 'multipart/form-data');
+  if (body.length !== undefined) headers['content-length'] = String(body.length);
+  return headers;
+}
+
+/** A link or a redirect may echo the key in its query. It is sent once, or not at all. */
+function targetOf(
+  hop: Hop,
+  { credentialQuery, secrets }: Outgoing,
+  trusted: boolean,
+): { url: string; params?: QueryParams } {
+  const isCredential = (name: string): boolean => Object.hasOwn(credentialQuery, name);
+  const url = withoutParams(hop.url, (name, value) =>
+    trusted
+      ? isCredential(name)
+      : Object.values(credentialQuery).includes(value) || holdsSecret(value, secrets),
+  );
+  const entries = Object.entries(hop.query).filter(([name]) => trusted || !isCredential(name));
+  return { url, params: entries.length > 0 ? Object.fromEntries(entries) : undefined };
+}
+
 /** Sends through axios. It follows redirects itself, so that each hop is checked for trust. */
 export class Wire {
   readonly http: AxiosInstance;
   readonly #settings: Settings;
-  readonly #wantsContext: boolean;
+  readonly #usesFetch: boolean;
 
   constructor(settings: Settings, options: ServiceOptions) {
     const { baseUrl, maxResponseBytes } = settings;
     this.#settings = settings;
-    this.#wantsContext = options.transport !== undefined;
+    this.#usesFetch = (options.transport ?? options.fetch) !== undefined;
     this.http = axios.create({
       ...options.axios,
       ...fetchAdapterSettings(options),
@@ -94,7 +122,8 @@ export class Wire {
   async send(outgoing: Outgoing): Promise<Incoming> {
     const { request, body, scope } = outgoing;
     const { maxResponseBytes } = this.#settings;
-    let hop: Hop = { method: request.method, url: request.url, query: request.query, body };
+    const { method, url, query, headers } = request;
+    let hop: Hop = { method, url, query, headers, body };
     let trusted = true;
     for (let redirects = 0; redirects <= MAX_REDIRECTS; redirects++) {
       // Trust does not come back: a stranger must not steer a request that carries credentials.
@@ -103,7 +132,9 @@ export class Wire {
       try {
         response = await this.#exchange(hop, this.#configure(hop, outgoing, trusted));
       } catch (error) {
-        throw scope.aborted ? scope.reason : toNetworkError(error, maxResponseBytes);
+        scope.throwIfAborted();
+        const stage = redirects > 0 ? 'redirect' : 'request';
+        throw body.failure?.() ?? toNetworkError(error, maxResponseBytes, stage);
       }
       const next = nextHop(hop, response);
       if (!next) return { response, trusted };
@@ -129,19 +160,11 @@ export class Wire {
 
   #configure(hop: Hop, outgoing: Outgoing, trusted: boolean): AxiosRequestConfig {
     const { request, options, scope } = outgoing;
-    const { url, params } = this.#target(hop, outgoing.credentialQuery, trusted);
-    const headers: Record<string, string | false> = {};
-    for (const name in request.headers)
-      headers[SPELLINGS.get(name) ?? name] = request.headers[name]!;
-    // `false` keeps axios from calling an empty POST a form; a real form gets its type from axios.
-    delete headers['Content-Type'];
-    if (hop.body.contentType) headers['Content-Type'] = hop.body.contentType;
-    else if (hop.body.data === undefined) headers['Content-Type'] = false;
-
+    const { url, params } = targetOf(hop, outgoing, trusted);
     const config: AxiosRequestConfig = {
       method: hop.method,
       url: belowBase(this.#settings, url) ?? url,
-      headers,
+      headers: headersOf(hop),
       params,
       data: hop.body.data,
       signal: scope.signal,
@@ -152,27 +175,13 @@ export class Wire {
       onUploadProgress: progressListener(options.onUploadProgress, scope),
       onDownloadProgress: progressListener(options.onDownloadProgress, scope),
     };
+    // The length that a HEAD reports is not that of its own body.
+    if (hop.method === 'HEAD') config.maxContentLength = -1;
     if (options.fetchOptions) config.fetchOptions = options.fetchOptions;
-    if (this.#wantsContext) config.fetchOptions = { context: (): RequestContext => request };
+    if (this.#usesFetch) {
+      const attempt: AttemptLink = () => ({ request, signal: scope.signal });
+      config.fetchOptions = { ...options.fetchOptions, attempt };
+    }
     return config;
-  }
-
-  /** A link or a redirect may echo the key in its query. It is sent once, or not at all. */
-  #target(
-    hop: Hop,
-    credentials: QueryParams,
-    trusted: boolean,
-  ): { url: string; params?: QueryParams } {
-    const secrets = Object.values(credentials);
-    const url =
-      secrets.length === 0
-        ? hop.url
-        : withoutParams(hop.url, (name, value) =>
-            trusted ? Object.hasOwn(credentials, name) : secrets.includes(value),
-          );
-    const entries = Object.entries(hop.query).filter(
-      ([name]) => trusted || !Object.hasOwn(credentials, name),
-    );
-    return { url, params: entries.length > 0 ? Object.fromEntries(entries) : undefined };
   }
 }
