@@ -1,0 +1,31 @@
+import { Dto, type OpenEnum } from '../../../support/dto';
+import { field, type Fields } from '../../../support/fields';
+import type { SharpApiOpinion } from '../enums/opinion';
+
+/** The verdict on a review. */
+export class Sentiment extends Dto {
+  /** What the review thinks. */
+  readonly opinion: OpenEnum<SharpApiOpinion>;
+  /** From 0 to 100. */
+  readonly score: number;
+
+  constructor(fields: Fields) {
+    super(fields);
+    this.opinion = fields.get('opinion', field.string);
+    this.score = fields.get('score', field.number);
+  }
+}
+
+/** A category, skill or position, and how well it fits. */
+export class WeightedName extends Dto {
+  /** What it is called. */
+  readonly name: string;
+  /** From 1 to 10. */
+  readonly weight: number;
+
+  constructor(fields: Fields) {
+    super(fields);
+    this.name = fields.get('name', field.string);
+    this.weight = fields.get('weight', field.number);
+  }
+}

@@ -1,0 +1,111 @@
+import type { PaginateOptions, ResponsePage } from '../../pagination/paginate';
+import type { Paginator } from '../../pagination/paginator';
+import { byPageNumber } from '../../pagination/strategies';
+import * as is from '../../support/checks';
+import { field, Fields, type FieldType } from '../../support/fields';
+import type { QueryParams } from '../../support/http';
+import type { CallOptions } from '../../support/request';
+
+/** A list that loads its pages as they are read. */
+export type SharpApiList<Item> = Paginator<Item, ResponsePage<Item>>;
+
+/** Where a list starts, and the size of its pages. */
+export interface PageQuery {
+  /** The first page to read. Default 1. */
+  page?: number;
+  /** Items on a page. At most 100 for airports and workflows. */
+  per_page?: number;
+}
+
+/** Narrows the job positions or the skills. */
+export interface DirectoryQuery extends PageQuery {
+  /** Text in the name. */
+  name?: string;
+  /** Whether each entry brings those related to it. */
+  include_related?: boolean;
+}
+
+/** Narrows the airports. */
+export interface AirportQuery extends PageQuery {
+  /** Text in the name. */
+  name?: string;
+  /** The country. */
+  country?: string;
+  /** The time zone. */
+  timezone?: string;
+  /** Whether it has an IATA code. */
+  iata_assigned?: boolean;
+  /** Whether it has an ICAO code. */
+  icao_assigned?: boolean;
+  /** Whether it has a local identifier. */
+  lid_assigned?: boolean;
+}
+
+/** Where a page stands in its list. */
+export interface PageInfo {
+  /** Its number, from 1. */
+  currentPage: number;
+  /** The number of the last page. */
+  lastPage: number;
+  /** Items on a full page. */
+  perPage: number;
+  /** Items in the whole list. */
+  total: number;
+}
+
+const upTo100 = is.rule(
+  'a whole number from 1 to 100',
+  (n) => Number.isInteger(n) && Number(n) >= 1 && Number(n) <= 100,
+);
+
+export const checkWorkflowQuery = is.shape<PageQuery>({
+  page: is.positiveCount,
+  per_page: upTo100,
+});
+
+export const checkDirectoryQuery = is.shape<DirectoryQuery>({
+  name: is.text,
+  include_related: is.flag,
+  page: is.positiveCount,
+  per_page: is.positiveCount,
+});
+
+export const checkAirportQuery = is.shape<AirportQuery>({
+  name: is.text,
+  country: is.text,
+  timezone: is.text,
+  iata_assigned: is.flag,
+  icao_assigned: is.flag,
+  lid_assigned: is.flag,
+  page: is.positiveCount,
+  per_page: upTo100,
+});
+
+function readPageInfo(body: Fields): PageInfo {
+  const meta = body.at('meta');
+  // Workflows are paged in a style of their own.
+  const nested = 'pagination' in meta.raw;
+  const figures = nested ? meta.at('pagination') : meta;
+  return {
+    currentPage: figures.get('current_page', field.number),
+    lastPage: figures.get(nested ? 'total_pages' : 'last_page', field.number),
+    perPage: figures.get('per_page', field.number),
+    total: figures.get('total', field.number),
+  };
+}
+
+/** The totals that came with a page of a {@link SharpApiList}. */
+export function pageInfoOf(page: ResponsePage<unknown>): PageInfo {
+  return readPageInfo(new Fields(page.response.data));
+}
+
+const strategy = byPageNumber({ hasMore: (body, next) => next <= readPageInfo(body).lastPage });
+
+/** What `paginate` needs for any of SharpAPI's lists. */
+export function pagesOf<Item>(
+  item: FieldType<Item>,
+  query: PageQuery,
+  options?: CallOptions,
+): PaginateOptions<Item> {
+  return { ...options, strategy, item, query: query as QueryParams };
+}

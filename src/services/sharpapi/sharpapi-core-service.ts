@@ -1,0 +1,206 @@
+import { CoreService } from '../../core/core-service';
+import { withDefaults, type VendorOptions } from '../../core/defaults';
+import { markAs, QuotaExceededError, type SdkError } from '../../errors';
+import type { ApiKey } from '../../plugins/credential';
+import { DEFAULT_BUCKET } from '../../rate-limit/options';
+import type { RateLimitState } from '../../rate-limit/state/format';
+import * as is from '../../support/checks';
+import { field, type FieldType } from '../../support/fields';
+import type { HttpResponse } from '../../support/http';
+import type { CallOptions } from '../../support/request';
+import { isRecord } from '../../support/values';
+import { SharpApiSubscriptionInfo, type SharpApiPing } from './dto/subscription-info';
+import { SharpApiError } from './errors';
+
+const DEFAULTS = {
+  baseUrl: 'https://sharpapi.com/api/v1',
+  userAgent: 'SharpAPINodeClient/1.3.0',
+  auth: { required: true },
+  rateLimit: { requests: 60, windowMs: 60_000 },
+} satisfies VendorOptions;
+
+const checkFigure = is.or(is.count, null);
+
+const ping: FieldType<SharpApiPing> = field.object((body) => ({
+  ping: body.get('ping', field.string),
+  timestamp: body.get('timestamp', field.string),
+}));
+
+const subscriptionOrNull = field.object((body) =>
+  body.raw.timestamp ? new SharpApiSubscriptionInfo(body) : null,
+);
+
+/**
+ * Takes the place of the class of this name in `@sharpapi/sharpapi-node-core`.
+ *
+ * @example
+ * ```ts
+ * const service = new SharpApiCoreService(process.env.SHARP_API_KEY);
+ * const response = await service.makeRequest('POST', '/content/summarize', { content });
+ * const job = await service.fetchResults(service.parseStatusUrl(response));
+ * ```
+ */
+export class SharpApiCoreService extends CoreService {
+  readonly #apiKey: ApiKey;
+  readonly #apiBaseUrl: string;
+  readonly #userAgent: string;
+
+  /** Takes the options of any service, laid over SharpAPI's defaults. */
+  constructor(options: VendorOptions);
+  /** The vendor's form. A missing key is an error. */
+  constructor(apiKey: ApiKey | undefined, apiBaseUrl?: string | null, userAgent?: string | null);
+  constructor(
+    first: VendorOptions | ApiKey | undefined,
+    apiBaseUrl?: string | null,
+    userAgent?: string | null,
+  ) {
+    const given = isRecord(first)
+      ? first
+      : {
+          apiKey: first as ApiKey,
+          baseUrl: apiBaseUrl ?? undefined,
+          userAgent: userAgent ?? undefined,
+        };
+    const options = withDefaults(DEFAULTS, given);
+    super(options);
+    this.#apiKey = options.apiKey ?? '';
+    this.#apiBaseUrl = options.baseUrl;
+    this.#userAgent = options.userAgent ?? DEFAULTS.userAgent;
+  }
+
+  /** The key as it was given, or empty if a plugin brings it. `inspect` and JSON leave it out. */
+  get apiKey(): ApiKey {
+    return this.#apiKey;
+  }
+
+  /** The base URL. */
+  get apiBaseUrl(): string {
+    return this.#apiBaseUrl;
+  }
+
+  /** The `User-Agent` header. */
+  get userAgent(): string {
+    return this.#userAgent;
+  }
+
+  /** Seconds between polls when the server names no wait. Default 10. */
+  get apiJobStatusPollingInterval(): number {
+    return this.getApiJobStatusPollingInterval();
+  }
+  set apiJobStatusPollingInterval(seconds: number) {
+    this.setApiJobStatusPollingInterval(seconds);
+  }
+
+  /** Seconds to poll one job before giving up. Default 180. */
+  get apiJobStatusPollingWait(): number {
+    return this.getApiJobStatusPollingWait();
+  }
+  set apiJobStatusPollingWait(seconds: number) {
+    this.setApiJobStatusPollingWait(seconds);
+  }
+
+  /** Whether the polling interval wins over the server's Retry-After. Default false. */
+  get useCustomInterval(): boolean {
+    return this.getUseCustomInterval();
+  }
+  set useCustomInterval(enabled: boolean) {
+    this.setUseCustomInterval(enabled);
+  }
+
+  /** Tries after the first. Default 3. */
+  get maxRetryOnRateLimit(): number {
+    return this.getMaxRetryOnRateLimit();
+  }
+  set maxRetryOnRateLimit(retries: number) {
+    this.setMaxRetryOnRateLimit(retries);
+  }
+
+  /** At or under this many remaining requests, polls slow down. Default 3. */
+  get rateLimitLowThreshold(): number {
+    return this.getRateLimitLowThreshold();
+  }
+  set rateLimitLowThreshold(remaining: number) {
+    this.setRateLimitLowThreshold(remaining);
+  }
+
+  /** Whether calls wait for the rate limit. Default true. */
+  get throttleRequests(): boolean {
+    return this.getThrottleRequests();
+  }
+  set throttleRequests(enabled: boolean) {
+    this.setThrottleRequests(enabled);
+  }
+
+  /** The sliding window's size. Default 60; 0 turns it off. */
+  get requestsPerMinute(): number {
+    return this.getRequestsPerMinute();
+  }
+  set requestsPerMinute(requests: number) {
+    this.setRequestsPerMinute(requests);
+  }
+
+  /** The limit that the server last reported, or null. */
+  get rateLimitLimit(): number | null {
+    return this.getRateLimitLimit();
+  }
+  set rateLimitLimit(limit: number | null) {
+    checkFigure(limit, 'rateLimitLimit');
+    this.#amendState({ limit, rateLimitLimit: limit });
+  }
+
+  /** The remaining count that the server last reported, or null. */
+  get rateLimitRemaining(): number | null {
+    return this.getRateLimitRemaining();
+  }
+  set rateLimitRemaining(remaining: number | null) {
+    checkFigure(remaining, 'rateLimitRemaining');
+    this.#amendState({ remaining, rateLimitRemaining: remaining, resetAt: null });
+  }
+
+  /** Checks that the API is up. This call does not wait for the throttle. */
+  ping(options?: CallOptions): Promise<SharpApiPing> {
+    return this.get('/ping', { throttle: false, cache: false, ...options, parse: ping });
+  }
+
+  /**
+   * Reads the account's plan and adopts its rate. This call does not wait for the throttle.
+   *
+   * @returns Null when the reply describes no subscription.
+   */
+  async quota(options?: CallOptions): Promise<SharpApiSubscriptionInfo | null> {
+    const info = await this.get('/quota', {
+      throttle: false,
+      cache: false,
+      ...options,
+      parse: subscriptionOrNull,
+    });
+    this.#adoptRate(Math.floor(info?.requests_per_minute ?? 0));
+    return info;
+  }
+
+  /** A 402 means that the credits are used up. */
+  protected override errorFor(response: HttpResponse): SdkError | undefined {
+    const error = super.errorFor(response);
+    return error?.status === 402 ? new QuotaExceededError(error.message, { response }) : error;
+  }
+
+  /** Makes a 408 or a 429 a {@link SharpApiError} too. */
+  protected override mapError(error: SdkError): SdkError {
+    return error.status === 408 || error.status === 429 ? markAs(error, SharpApiError) : error;
+  }
+
+  /** A rise is learned as a limit header's is, so a window that is off or capped stays so. */
+  #adoptRate(perMinute: number): void {
+    if (perMinute <= 0) return;
+    if (perMinute < this.requestsPerMinute) this.requestsPerMinute = perMinute;
+    else
+      this.#amendState({
+        limits: [{ bucket: DEFAULT_BUCKET, learned: perMinute, windowMs: 60_000 }],
+      });
+  }
+
+  /** Restoring only adds to the windows and budgets, so empty lists leave them as they are. */
+  #amendState(change: Partial<RateLimitState>): void {
+    this.setRateLimitState({ ...this.getRateLimitState(), limits: [], budgets: [], ...change });
+  }
+}
