@@ -1,0 +1,13 @@
+import { Dto } from '../../../support/dto';
+import { field, type Fields } from '../../../support/fields';
+
+/** Anything that the API sends as `{ id, type, attributes }`. */
+export abstract class Resource extends Dto {
+  /** Its UUID. */
+  readonly id: string;
+
+  constructor(fields: Fields) {
+    super(fields);
+    this.id = fields.get('id', field.string);
+  }
+}

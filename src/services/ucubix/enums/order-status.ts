@@ -1,0 +1,17 @@
+/** The states of an order. */
+export enum OrderStatus {
+  /** Just placed. */
+  NEW = 'new',
+  /** Waiting for a decision. */
+  PENDING = 'pending',
+  /** Accepted, with no keys yet. */
+  APPROVED = 'approved',
+  /** Turned down. `rejectionNote` may say why. */
+  REJECTED = 'rejected',
+  /** Its items have their licence keys. */
+  FULFILLED = 'fulfilled',
+  /** Its licence keys have been handed over. */
+  DELIVERED = 'delivered',
+  /** Withdrawn. */
+  CANCELLED = 'cancelled',
+}

@@ -1,0 +1,35 @@
+import {
+  InvalidResponseError,
+  isApiError,
+  isTransportError,
+  markAs,
+  type ErrorClass,
+  type SdkError,
+} from '../../errors';
+import { readErrorBody } from './error-body';
+import { ApiError, AuthenticationError, RateLimitError, ValidationError } from './errors';
+
+const CLASS_BY_STATUS: Readonly<Record<number, typeof ApiError>> = {
+  401: AuthenticationError,
+  403: AuthenticationError,
+  422: ValidationError,
+  429: RateLimitError,
+};
+
+/** Gives a failed request the vendor's class. It keeps its own kind and fields as well. */
+export function toUcubixError(error: SdkError): SdkError {
+  const answered = isApiError(error);
+  if (!answered && !isTransportError(error) && !(error instanceof InvalidResponseError))
+    return error;
+  const { message = error.message, key, detail } = readErrorBody(answered && error.responseBody);
+  const type = CLASS_BY_STATUS[error.status] ?? ApiError;
+  const mapped = new type(message, {
+    ...error,
+    cause: error.cause,
+    errorKey: key,
+    errorDetail: detail,
+  });
+  // Fields that only the original's class has, such as `response` and `neverSent`, come along.
+  Object.assign(mapped, { ...error, ...mapped });
+  return markAs(mapped, error.constructor as ErrorClass);
+}

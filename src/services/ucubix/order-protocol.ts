@@ -1,0 +1,23 @@
+import { JobStatus } from '../../jobs/job';
+import type { JobProtocol } from '../../jobs/protocol';
+import { field, Fields } from '../../support/fields';
+import { Order } from './dto/order';
+import { OrderStatus } from './enums/order-status';
+
+const SETTLED: readonly string[] = [
+  OrderStatus.FULFILLED,
+  OrderStatus.DELIVERED,
+  OrderStatus.REJECTED,
+  OrderStatus.CANCELLED,
+];
+
+/** Reads an order as a job that is finished once the order has its keys, or never will. */
+export const orderProtocol: JobProtocol = {
+  statusUrl: () => undefined,
+
+  read({ data }) {
+    const order = new Fields(data).get('data', field.dto(Order));
+    const status = SETTLED.includes(order.status) ? JobStatus.SUCCESS : order.status;
+    return { id: order.id, type: 'order', status, result: order };
+  },
+};

@@ -1,0 +1,98 @@
+import * as is from '../../support/checks';
+import type { QueryParams } from '../../support/http';
+import type { CallOptions } from '../../support/request';
+
+/** A field to sort by. A leading `-` means descending. */
+export type Sort<Field extends string> = Field | `-${Field}`;
+
+/** How products can be sorted. */
+export type ProductSort = Sort<'name' | 'created_at'>;
+
+/** How orders can be sorted. */
+export type OrderSort = Sort<
+  | 'code'
+  | 'status'
+  | 'total_price'
+  | 'srp'
+  | 'currency_code'
+  | 'order_date'
+  | 'approved_at'
+  | 'rejected_at'
+  | 'delivered_at'
+  | 'distribution_model'
+>;
+
+/** How categories, publishers and the like can be sorted. Only `name` is confirmed. */
+export type CatalogSort = Sort<'name'> | (string & {});
+
+/** Narrows the products. */
+export interface ProductFilters {
+  /** Text to look for. */
+  search?: string;
+  /** A category's UUID. */
+  category?: string;
+  /** A publisher's UUID. */
+  publisher?: string;
+  /** A developer's UUID. */
+  developer?: string;
+  /** A franchise's UUID. */
+  franchise?: string;
+  /** A platform's UUID. */
+  platform?: string;
+}
+
+/** Narrows the orders. */
+export interface OrderFilters {
+  /** The order's code. */
+  code?: string;
+  /** The reference that you gave to `createOrder`. */
+  external_reference?: string;
+}
+
+/** Options of an iterator. Those of a call apply to each page. */
+export interface IterateOptions extends Omit<CallOptions, 'cacheKey'> {
+  /** Items on a page. Default 15. */
+  perPage?: number;
+}
+
+/** One page of one list. */
+export interface ListRequest {
+  page?: number;
+  perPage?: number;
+  sort?: string | null;
+  filters?: ProductFilters | OrderFilters;
+}
+
+const DEFAULT_PER_PAGE = 15;
+
+export const checkOptionalText = is.or(is.text, null, undefined);
+
+export const checkProductFilters = is.shape<ProductFilters>({
+  // A search box that is left empty is no mistake.
+  search: is.rule('a string', (text) => typeof text === 'string'),
+  category: is.text,
+  publisher: is.text,
+  developer: is.text,
+  franchise: is.text,
+  platform: is.text,
+});
+
+export const checkOrderFilters = is.shape<OrderFilters>({
+  code: is.text,
+  external_reference: is.text,
+});
+
+export function toListQuery({
+  page = 1,
+  perPage = DEFAULT_PER_PAGE,
+  sort,
+  filters = {},
+}: ListRequest): QueryParams {
+  is.positiveCount(page, 'page');
+  is.positiveCount(perPage, 'perPage');
+  checkOptionalText(sort, 'sort');
+  const narrowed = Object.entries<string | undefined>({ ...filters }).map(
+    ([name, value]) => [`filter[${name}]`, value || undefined] as const,
+  );
+  return { 'page[number]': page, 'page[size]': perPage, sort, ...Object.fromEntries(narrowed) };
+}
