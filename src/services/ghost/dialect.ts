@@ -1,0 +1,70 @@
+import { ConfigurationError } from '../../errors';
+import type { RecordData, RecordId, ResourceDialect, ResourceRequest } from '../../resources';
+import { field, Fields } from '../../support/fields';
+import type { QueryParams } from '../../support/http';
+import { path } from '../../support/url';
+import { ghostErrorsIn } from './errors';
+import { keepingHtml } from './html';
+import { ghostPageIn, type GhostMeta } from './pagination';
+import { FORMATS, ghostSelectionQuery, type GhostFormat } from './selection';
+
+/** How Ghost spells requests and wraps answers. */
+export type GhostDialect = ResourceDialect<GhostMeta, GhostFormat>;
+
+// Every path ends in a slash, or Ghost answers with a redirect.
+const byId = (resource: string, id: RecordId): string => resource + path`/${id}/`;
+
+function byIdentity(resource: string, { id, slug, email }: RecordData): string {
+  if (id !== undefined) return byId(resource, id as RecordId);
+  if (slug !== undefined) return resource + path`/slug/${slug as string}/`;
+  if (email !== undefined) return resource + path`/email/${email as string}/`;
+  throw new ConfigurationError('identity', 'must have an id, a slug or an email');
+}
+
+/** Ghost silently ignores a term that has no direction. */
+function withDirections(order: string): string {
+  const terms = order.split(',').map((term) => term.trim().split(/\s+/));
+  return terms.map(([name, direction = 'asc']) => `${name} ${direction}`).join(',');
+}
+
+function write(resource: string, data: RecordData, options: QueryParams): Partial<ResourceRequest> {
+  const hasContent = resource === 'posts' || resource === 'pages';
+  const [record, query] = hasContent ? keepingHtml(data, options) : [data, options];
+  return { body: { [resource]: [record] }, query };
+}
+
+/** @param defaultFormats - What the API sends when no format is asked for. */
+export function ghostDialect(defaultFormats: readonly GhostFormat[]): GhostDialect {
+  return {
+    formats: FORMATS,
+    browse: (resource, { query, order, ...params }, selection) => ({
+      path: `${resource}/`,
+      query: {
+        ...ghostSelectionQuery(resource, selection, defaultFormats),
+        ...query,
+        ...params,
+        ...(order && { order: withDirections(order) }),
+      },
+    }),
+    read: (resource, identity, selection) => ({
+      path: byIdentity(resource, identity),
+      query: ghostSelectionQuery(resource, selection, defaultFormats),
+    }),
+    get: (resource) => ({ path: `${resource}/` }),
+    add: (resource, data, options) => ({
+      method: 'POST',
+      path: `${resource}/`,
+      ...write(resource, data, options),
+    }),
+    edit: (resource, id, data, options) => ({
+      method: 'PUT',
+      path: byId(resource, id),
+      ...write(resource, data, options),
+    }),
+    delete: (resource, id) => ({ method: 'DELETE', path: byId(resource, id) }),
+    pageIn: ghostPageIn,
+    recordIn: (body, resource) => new Fields(body).get(resource, field.list(field.unknown))[0],
+    valueIn: (body, resource) => new Fields(body).raw[resource],
+    errorsIn: ghostErrorsIn,
+  };
+}
