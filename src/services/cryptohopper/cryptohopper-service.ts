@@ -54,7 +54,7 @@ export class CryptohopperService extends CoreService {
   /** Purchases in the mobile apps. */
   readonly app: resources.AppResource;
 
-  /** @throws {@link ConfigurationError} that names the option at fault. */
+  /** @throws `ConfigurationError` that names the option at fault. */
   constructor(options: CryptohopperOptions) {
     checkOptions(options, '');
     const routes = new RouteTable(options.routes);

@@ -85,13 +85,13 @@ function paramsWith(
   required: Record<string, is.Check>,
   optional: Record<string, is.Check> = {},
 ): is.Check {
-  const checkOptional = is.shape(optional, { open: true });
+  const checkFields = is.shape(
+    { ...required, ...optional },
+    { open: true, required: Object.keys(required) },
+  );
   return (params, option) => {
     checkParams(params, option);
-    for (const [name, check] of Object.entries(required)) {
-      check((params as BodyParams)[name], `${option}.${name}`);
-    }
-    checkOptional(params, option);
+    checkFields(params, option);
   };
 }
 

@@ -24,7 +24,7 @@ export class ForgecroftService extends CoreService {
   /** The organization's API keys. */
   readonly apiKeys: ApiKeysResource = new ApiKeysResource(this);
 
-  /** @throws {@link ConfigurationError} that names the option at fault. */
+  /** @throws `ConfigurationError` that names the option at fault. */
   constructor(options: ForgecroftOptions) {
     super(withDefaults({ auth: { required: true } }, options));
   }

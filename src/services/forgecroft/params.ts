@@ -47,7 +47,7 @@ export interface KeySpec extends KeyChanges {
 const CHANGE_CHECKS: Record<keyof KeyChanges, is.Check> = {
   name: is.text,
   scopes: is.listOf(is.text),
-  expiresInDays: is.rule('a whole number above 0', (n) => Number.isInteger(n) && Number(n) > 0),
+  expiresInDays: is.positiveCount,
   extra: is.object,
 };
 
@@ -64,10 +64,8 @@ export const checkKeyChanges: is.Check = is.shape<KeyChanges>(CHANGE_CHECKS);
 
 /** An unknown field is refused: a misspelt `scopes` would mint a key with every capability. */
 export function checkCreateParams(params: CreateApiKeyParams): void {
-  is.shape<CreateApiKeyParams>(CREATE_CHECKS)(params, 'params');
-  for (const name of ['name', 'scopeType', 'actionScope'] as const) {
-    CREATE_CHECKS[name](params[name], `params.${name}`);
-  }
+  const required = ['name', 'scopeType', 'actionScope'];
+  is.shape<CreateApiKeyParams>(CREATE_CHECKS, { required })(params, 'params');
   if (params.scopeType !== `${ScopeType.ORG}`) is.text(params.scopeId, 'params.scopeId');
   else if (params.scopeId !== undefined) {
     throw new ConfigurationError('params.scopeId', 'would not narrow an org key; change scopeType');

@@ -26,7 +26,7 @@ export class BacktestResource extends Resource {
   /**
    * Polls a backtest until it has completed, failed or been cancelled, and returns it in each case.
    *
-   * @throws {@link JobTimeoutError} at the time limit. The backtest runs on: wait again to resume.
+   * @throws `JobTimeoutError` at the time limit. The backtest runs on: wait again to resume.
    * @example
    * ```ts
    * const { id } = await client.backtest.create(params);

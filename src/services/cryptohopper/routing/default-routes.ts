@@ -1,8 +1,6 @@
-/**
- * Each operation's method and path, as the vendor's Node SDK sends them. Whether the live gateway
- * serves them is unconfirmed: the `routes` option replaces any of them.
- */
-export const DEFAULT_ROUTES = Object.freeze({
+import type { RouteLine } from './route';
+
+const ROUTES = {
   'user.get': 'GET /user/get',
 
   'hoppers.list': 'GET /hopper/list',
@@ -168,7 +166,16 @@ export const DEFAULT_ROUTES = Object.freeze({
 
   'app.receipt': 'POST /app/receipt',
   'app.inAppPurchase': 'POST /app/in_app_purchase',
-});
+} as const;
 
-/** A resource method's full name, such as `'hoppers.list'`. */
-export type Operation = keyof typeof DEFAULT_ROUTES;
+/**
+ * A resource method's full name, such as `'hoppers.list'`.
+ * @useDeclaredType
+ */
+export type Operation = keyof typeof ROUTES;
+
+/**
+ * Each operation's method and path, as the vendor's Node SDK sends them. Whether the live gateway
+ * serves them is unconfirmed: the `routes` option replaces any of them.
+ */
+export const DEFAULT_ROUTES: Readonly<Record<Operation, RouteLine>> = Object.freeze(ROUTES);

@@ -13,11 +13,10 @@ const OPERATIONS = Object.keys(DEFAULT_ROUTES) as Operation[];
 const TRADES: readonly Operation[] = ['hoppers.buy', 'hoppers.sell', 'hoppers.panic'];
 const BACKTESTS = OPERATIONS.filter((operation) => operation.startsWith('backtest.'));
 
-const checkDefinition = is.shape<RouteDefinition>({
-  route: is.checkedElsewhere,
-  mapParams: is.callable,
-  resultAt: is.text,
-});
+const checkDefinition = is.shape<RouteDefinition>(
+  { route: checkRouteLine, mapParams: is.callable, resultAt: is.text },
+  { required: ['route'] },
+);
 
 export const checkRouteOverrides: is.Check = (routes, option) => {
   is.object(routes, option);
@@ -27,10 +26,7 @@ export const checkRouteOverrides: is.Check = (routes, option) => {
       throw new ConfigurationError(name, 'is not an operation; use a key of DEFAULT_ROUTES');
     }
     if (given === undefined) continue;
-    if (isRecord(given)) {
-      checkDefinition(given, name);
-      checkRouteLine(given.route, `${name}.route`);
-    } else checkRouteLine(given, name);
+    (isRecord(given) ? checkDefinition : checkRouteLine)(given, name);
     if (operation === 'backtest.get' && new Route(given as RouteLine).method !== 'GET') {
       throw new ConfigurationError(name, 'must be a GET, because it is polled');
     }
