@@ -95,13 +95,13 @@ describe('against token buckets', () => {
     });
   }
 
-  // 240 at once, then 4 a second: 640 calls cannot take less than 100 s.
+  // 240 at once, then 4 a second: 360 calls cannot take less than 30 s.
   it.each([
     [
       'the tier',
       (connect) => {
         const client = connect({ tier: 'api_starter' });
-        return times(640, () => client.sessions.list());
+        return times(360, () => client.sessions.list());
       },
     ],
     [
@@ -109,14 +109,14 @@ describe('against token buckets', () => {
       async (connect) => {
         const client = connect();
         await client.account.rateLimits();
-        await times(639, () => client.sessions.list());
+        await times(359, () => client.sessions.list());
       },
     ],
     [
       'rateLimits() while calls wait',
       (connect) => {
         const client = connect();
-        const calls = times(639, () => client.sessions.list());
+        const calls = times(359, () => client.sessions.list());
         return Promise.all([calls, client.account.rateLimits({ priority: 1 })]);
       },
     ],
@@ -125,13 +125,13 @@ describe('against token buckets', () => {
       (connect) => {
         const rateLimit = { store: new MemoryRateLimitStore(), key: 'account' };
         const clients = [0, 1].map(() => connect({ tier: 'api_starter', rateLimit }));
-        return times(640, (_, index) => clients[index % 2].sessions.list());
+        return times(360, (_, index) => clients[index % 2].sessions.list());
       },
     ],
   ])('uses the whole allowance, with no 429, given %s', async (_how, work) => {
     const { seconds, refused } = await race(work);
     expect(refused).toBe(0);
-    expect(seconds).toBeLessThan(105);
+    expect(seconds).toBeLessThan(31.5);
   });
 
   it('draws no 429 without knowing the tier', async () => {
@@ -145,12 +145,28 @@ describe('against token buckets', () => {
     expect(refused).toBe(0);
   });
 
-  it('finishes every call when the tier was set too high', async () => {
+  it.each([
+    [300, 'list'],
+    [25, 'create'],
+  ])('finishes %d calls of sessions.%s when the tier was set too high', async (count, method) => {
     const { refused } = await race((connect) => {
       const client = connect({ tier: 'api_scale' });
-      return times(400, () => client.sessions.list());
+      return times(count, () => client.sessions[method]());
     });
     expect(refused).toBeLessThan(5);
+  });
+
+  it('waits for one token, not a full bucket, when another client has taken its turn', async () => {
+    const { seconds, refused } = await race((connect) => {
+      const client = connect({ tier: 'api_starter' });
+      const rival = new Promise((resolve) => setTimeout(resolve, 20_050)).then(() =>
+        connect({ rateLimit: false, retry: false }).sessions.create(),
+      );
+      return Promise.all([rival, times(25, () => client.sessions.create())]);
+    });
+    // 26 starts cannot take less than 220 s. The refusal may cost one more token, which is 20 s.
+    expect(refused).toBe(1);
+    expect(seconds).toBeLessThan(220 + 20 + 1);
   });
 
   it('paces session starts apart from other calls', async () => {

@@ -1,4 +1,5 @@
 import { inspect } from 'node:util';
+import { createLoggerPlugin } from 'paceline';
 import { API_KEY, failureOf, mocked, PLAINTEXT, ROTATED_KEY } from './wire';
 
 const show = (value) =>
@@ -18,6 +19,15 @@ describe.each([
       expect(show(view)).toContain(key.id);
       expect(show(view)).not.toContain(PLAINTEXT);
     }
+  });
+
+  it("is not in the logger plugin's lines", async () => {
+    const info = jest.fn();
+    const { client, mock } = mocked({ plugins: [createLoggerPlugin({ logger: { info } })] });
+    mock.onPost().reply(201, ROTATED_KEY);
+    await mint(client);
+    expect(show(info.mock.calls)).toContain('201 POST');
+    expect(show(info.mock.calls)).not.toContain(PLAINTEXT);
   });
 
   it.each([

@@ -31,11 +31,14 @@ const instant = is.rule(
   (value) => ['Date', 'String'].includes(tagOf(value)) && !Number.isNaN(Date.parse(String(value))),
 );
 
-const checkCreate = is.shape<CreateApiKeyParams>({
-  name: is.checkedElsewhere,
-  scopes: is.listOf(is.text),
-  expires_at: is.or(instant, null),
-});
+const checkCreate = is.shape<CreateApiKeyParams>(
+  {
+    name: is.text,
+    scopes: is.listOf(is.text),
+    expires_at: is.or(instant, null),
+  },
+  { required: ['name'] },
+);
 const checkRotate = is.shape<RotateApiKeyParams>({ name: is.text });
 
 /**
@@ -53,7 +56,6 @@ export class ApiKeysResource {
   /** Mints a key. Its `plaintext` cannot be had again. Needs `account_owner`. */
   async create(params: CreateApiKeyParams, options?: CallOptions): Promise<CreatedApiKey> {
     checkCreate(params, 'params');
-    is.text(params.name, 'params.name');
     const body = { ...params, scopes: [...new Set(params.scopes ?? SCOPE_PRESETS.production)] };
     return this.#service.post('/v1/api-keys', body, {
       ...options,
