@@ -15,6 +15,21 @@ export interface Prepared {
   generations: [Credential, number][];
 }
 
+/** Whether the call sets the credential's header or parameter itself. Null sends none. */
+function isOverridden(
+  { header, queryParam }: Credential,
+  call: Call,
+  { query }: RequestContext,
+): boolean {
+  if (queryParam) return query[queryParam] !== undefined;
+  return (
+    Object.hasOwn(call.ownHeaders, header) ||
+    Object.entries(call.options.headers ?? {}).some(
+      ([name, value]) => value === null && name.toLowerCase() === header,
+    )
+  );
+}
+
 export async function prepare(
   runtime: Runtime,
   call: Call,
@@ -30,8 +45,7 @@ export async function prepare(
   };
   for (const credential of settings.credentials) {
     const { header, queryParam, generation } = credential;
-    if (queryParam ? (base.query[queryParam] ?? null) !== null : header in call.ownHeaders)
-      continue;
+    if (isOverridden(credential, call, base)) continue;
     if (isTrusted(settings, base.url)) prepared.generations.push([credential, generation]);
     const key = await credential.readKey();
     if (key === undefined) continue;

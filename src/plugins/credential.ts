@@ -1,5 +1,6 @@
 import { ConfigurationError, SdkError } from '../errors';
 import * as is from '../support/checks';
+import { now } from '../support/clock';
 import { headerName, toHeaderValue } from '../support/headers';
 import { describeValue, type MaybePromise } from '../support/values';
 
@@ -66,18 +67,24 @@ async function ask<T>(option: string, source: () => MaybePromise<T>): Promise<T>
   }
 }
 
+interface Refresh {
+  startedAt: number;
+  running: boolean;
+  done: Promise<void>;
+}
+
 /** One key: read for each attempt, and refreshed once for all who saw it fail. */
 export class Credential {
   readonly header: string;
   readonly queryParam: string | undefined;
-  /** Counts refreshes, so that a 401 for an older key starts no other. */
+  /** Counts refreshes, failed ones too, so that a 401 for an older key starts no other. */
   generation = 0;
   readonly #options: AuthOptions;
   readonly #option: string;
   readonly #source: ApiKey | undefined;
   #refreshed: { key: string; replaces: string | undefined } | undefined;
   #lastRead: string | undefined;
-  #refreshing: Promise<void> | undefined;
+  #lastRefresh: Refresh | undefined;
 
   /** @param option - What errors call the key. */
   constructor({ key, ...options }: CredentialOptions, option: string) {
@@ -113,15 +120,34 @@ export class Credential {
     return scheme ? `${scheme} ${token}` : token;
   }
 
-  /** Resolves once the key is newer than `generation`. */
-  refresh(generation: number): Promise<void> {
-    if (generation < this.generation) return Promise.resolve();
-    return (this.#refreshing ??= ask('auth.refresh', this.#options.refresh!)
-      .then((key) => {
-        if (key) this.#refreshed = { key: cleanKey(key, 'auth.refresh'), replaces: this.#lastRead };
-        this.generation++;
-      })
-      .finally(() => (this.#refreshing = undefined)));
+  /**
+   * Settles as the one refresh for a key of this `generation` does.
+   *
+   * @param timeoutMs - A refresh that has run this long is given up, and another starts.
+   */
+  refresh(generation: number, timeoutMs: number): Promise<void> {
+    const last = this.#lastRefresh;
+    if (
+      last &&
+      (last.running ? now() - last.startedAt < timeoutMs : generation < this.generation)
+    ) {
+      return last.done;
+    }
+    const refresh: Refresh = {
+      startedAt: now(),
+      running: true,
+      done: ask('auth.refresh', this.#options.refresh!)
+        .then((key) => {
+          if (!key || this.#lastRefresh !== refresh) return;
+          this.#refreshed = { key: cleanKey(key, 'auth.refresh'), replaces: this.#lastRead };
+        })
+        .finally(() => {
+          refresh.running = false;
+          if (this.#lastRefresh === refresh) this.generation++;
+        }),
+    };
+    this.#lastRefresh = refresh;
+    return refresh.done;
   }
 
   #clean(key: unknown): string | undefined {

@@ -1,6 +1,7 @@
 import { PluginError, SdkError } from '../errors';
 import * as is from '../support/checks';
 import { mergeHeaders } from '../support/headers';
+import { redact } from '../support/redact';
 import type { RequestContext } from '../support/request';
 import { Scope } from '../support/scope';
 import { isRecord, type MaybePromise } from '../support/values';
@@ -89,15 +90,24 @@ export class PluginHost {
     ));
   }
 
-  aroundCall(context: RequestContext, { next, preview }: CallChain): Promise<ResponseContext> {
+  aroundCall(
+    context: RequestContext,
+    { next, preview }: Omit<CallChain, 'redact'>,
+    secrets: readonly string[],
+  ): Promise<ResponseContext> {
     return this.#wrap('aroundCall', next, (plugin, request, rest) =>
-      plugin.aroundCall!(request, { next: rest, preview }),
+      plugin.aroundCall!(request, { next: rest, preview, redact: (text) => redact(text, secrets) }),
     )(context);
   }
 
-  aroundAttempt(context: RequestContext, queuedMs: number, send: Next): Promise<ResponseContext> {
-    return this.#wrap('aroundAttempt', send, (plugin, request, rest) =>
-      plugin.aroundAttempt!(request, { next: rest, queuedMs }),
+  aroundAttempt(
+    context: RequestContext,
+    queuedMs: number,
+    send: Next,
+    secrets: readonly string[],
+  ): Promise<ResponseContext> {
+    return this.#wrap('aroundAttempt', send, (plugin, request, next) =>
+      plugin.aroundAttempt!(request, { next, queuedMs, redact: (text) => redact(text, secrets) }),
     )(context);
   }
 
@@ -149,7 +159,8 @@ export class PluginHost {
     for (let plugin; (plugin = this.#notSetUp[0]); this.#notSetUp.shift()) {
       const scope = new Scope().abortAfter(
         timeoutMs,
-        () => new Error(`it took over ${timeoutMs} ms`),
+        () =>
+          new Error(`it took over ${timeoutMs} ms (a request begun after an await waits for it)`),
       );
       const starting = plugin;
       await guarded(plugin, 'setup', () => {
@@ -170,11 +181,19 @@ export class PluginHost {
   ): Next {
     return this.#with(hook).reduceRight<Next>(
       (next, plugin) => async (context) => {
+        // Failures from further in pass through a wrapper; they are not its own.
+        const inner: unknown[] = [];
+        const rest: Next = (request) =>
+          next(request).catch((error: unknown) => {
+            inner.push(error);
+            throw error;
+          });
         try {
-          return asResponse(await run(plugin, context, next));
+          return asResponse(await run(plugin, context, rest));
         } catch (error) {
-          // Failures from further in pass through a wrapper; they are not its own.
-          if (error instanceof SdkError || context.signal?.aborted) throw error;
+          if (error instanceof SdkError || inner.includes(error) || context.signal?.aborted) {
+            throw error;
+          }
           throw new PluginError(plugin.name, hook, error);
         }
       },

@@ -35,6 +35,8 @@ export interface CallChain {
    * gate. The first attempt uses it if it need not wait.
    */
   preview: (context: RequestContext) => Promise<RequestContext>;
+  /** Blanks the keys and tokens that this call has read so far. */
+  redact: (text: string) => string;
 }
 
 /** The rest of an attempt, for {@link ApiPlugin.aroundAttempt}. */
@@ -43,6 +45,8 @@ export interface AttemptChain {
   next: (context: RequestContext) => Promise<ResponseContext>;
   /** How long this attempt waited at the gate. */
   queuedMs: number;
+  /** Blanks the keys and tokens that this call has read so far. */
+  redact: (text: string) => string;
 }
 
 /** Settings that a plugin lays over the service's own. A call's options win over both. */
@@ -65,7 +69,7 @@ export interface ApiPlugin {
   priority?: number;
   /** Configures the service's own mechanisms. */
   settings?: PluginSettings;
-  /** Runs once, before the first request. */
+  /** Runs once, before the first request. Requests of its own must start before it awaits. */
   setup?(client: PluginClient): MaybePromise<void>;
   /** Wraps a whole call, outside the gate. It may answer without calling `next`. */
   aroundCall?(context: RequestContext, chain: CallChain): Promise<ResponseContext>;

@@ -42,7 +42,9 @@ export function createRetryPlugin(options: RetryOptions = {}): ApiPlugin {
 }
 
 /** Sets the service's limit on one attempt. */
-export function createTimeoutPlugin({ timeoutMs }: { timeoutMs: number }): ApiPlugin {
+export function createTimeoutPlugin(options: { timeoutMs: number }): ApiPlugin {
+  is.object(options, 'createTimeoutPlugin');
+  const { timeoutMs } = options;
   is.positiveBound(timeoutMs, 'createTimeoutPlugin.timeoutMs');
   return { name: 'timeout', settings: { timeoutMs } };
 }

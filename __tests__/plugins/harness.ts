@@ -1,0 +1,31 @@
+import { createClient, type ClientConfig } from 'paceline';
+import { createTestApi, withVirtualTime, type TestApiOptions } from 'paceline/testing';
+
+/** A client, an API in memory, and a way to make more clients of it. */
+export function connect(apiOptions: TestApiOptions = {}, config: Partial<ClientConfig> = {}) {
+  const api = createTestApi(apiOptions);
+  const another = (own: Partial<ClientConfig> = {}) =>
+    createClient({ baseUrl: api.url, axios: { adapter: api.adapter }, ...config, ...own });
+  return { api, client: another(), another };
+}
+
+/** A test body that runs in virtual time. */
+export const virtual =
+  <Args extends unknown[]>(body: (...args: Args) => Promise<unknown>) =>
+  async (...args: Args) => {
+    await withVirtualTime(() => body(...args));
+  };
+
+export const pause = (ms: number) => new Promise((resolve) => setTimeout(resolve, ms));
+
+export const times = <T>(count: number, make: (index: number) => T) =>
+  Array.from({ length: count }, (_, index) => make(index));
+
+/** What `work` rejects with. */
+export const failureOf = (work: Promise<unknown>) =>
+  work.then(
+    () => Promise.reject(new Error('It was expected to fail')),
+    (error) => error,
+  );
+
+export const spyLogger = () => ({ info: jest.fn(), warn: jest.fn(), error: jest.fn() });

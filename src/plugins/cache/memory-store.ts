@@ -1,0 +1,67 @@
+import { LRUCache } from 'lru-cache';
+import * as is from '../../support/checks';
+import { now } from '../../support/clock';
+import { sizeOf } from './data';
+import type { CacheEntry, CacheStore } from './store';
+
+/** The bounds of a {@link MemoryStore}. */
+export interface MemoryStoreOptions {
+  /** Default 1,000. */
+  maxEntries?: number;
+  /** The estimated size of all entries. A larger entry is not kept. Default 50 MiB. */
+  maxBytes?: number;
+}
+
+const checkOptions = is.shape<MemoryStoreOptions>({
+  maxEntries: is.positiveCount,
+  maxBytes: is.positiveCount,
+});
+
+/** A cache store in this process. When full, it drops the entry that was used least recently. */
+export class MemoryStore implements CacheStore {
+  readonly #entries: LRUCache<string, { entry: CacheEntry; keepUntil: number }>;
+
+  constructor(options: MemoryStoreOptions = {}) {
+    checkOptions(options, 'MemoryStore');
+    this.#entries = new LRUCache({
+      max: options.maxEntries ?? 1000,
+      maxSize: options.maxBytes ?? 50 * 1024 * 1024,
+      sizeCalculation: ({ entry }) => sizeOf(entry),
+    });
+  }
+
+  /** How many entries it holds. */
+  get size(): number {
+    return this.#entries.size;
+  }
+
+  /** The entry, or nothing. */
+  get(key: string): CacheEntry | undefined {
+    const kept = this.#entries.get(key);
+    if (kept && kept.keepUntil > now()) return kept.entry;
+    this.delete(key);
+    return undefined;
+  }
+
+  /** Keeps the entry for `keepMs`, or until its room is needed. */
+  set(key: string, entry: CacheEntry, keepMs = Infinity): void {
+    this.#entries.set(key, { entry, keepUntil: now() + keepMs });
+  }
+
+  /** Removes one entry. */
+  delete(key: string): void {
+    this.#entries.delete(key);
+  }
+
+  /** Removes every entry that has `tag`. */
+  deleteByTag(tag: string): void {
+    for (const [key, { entry }] of [...this.#entries]) {
+      if (entry.tags.includes(tag)) this.delete(key);
+    }
+  }
+
+  /** Removes every entry. */
+  clear(): void {
+    this.#entries.clear();
+  }
+}

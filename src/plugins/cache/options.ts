@@ -1,0 +1,54 @@
+import * as is from '../../support/checks';
+import type { HttpMethod, Logger } from '../../support/http';
+import { withOverrides } from '../../support/values';
+import { MemoryStore } from './memory-store';
+import type { CacheStore } from './store';
+
+/** Options of {@link createCachePlugin}. */
+export interface CachePluginOptions {
+  /** Default: a new {@link MemoryStore}. */
+  store?: CacheStore;
+  /** How long an answer is served without asking. Default 60,000. */
+  ttlMs?: number;
+  /** How long an expired answer with an ETag is kept, to revalidate. Default 3,600,000. */
+  keepStaleMs?: number;
+  /** The methods to cache. Default: GET. */
+  methods?: readonly HttpMethod[];
+  /** Headers that differ between equal requests, such as a nonce. Never name a credential. */
+  ignoreHeaders?: readonly string[];
+  /** The same for query parameters. */
+  ignoreQuery?: readonly string[];
+  /** How long one operation of the store may take. Default 1,000. */
+  storeTimeoutMs?: number;
+  /** Told when the store starts to fail. Default `console`. */
+  logger?: Logger;
+}
+
+export type CacheSettings = Required<CachePluginOptions>;
+
+const checkOptions = is.shape<CachePluginOptions>({
+  store: is.withMethods('get', 'set', 'delete', 'deleteByTag', 'clear'),
+  ttlMs: is.bound,
+  keepStaleMs: is.bound,
+  methods: is.listOf(is.oneOf('GET', 'HEAD', 'OPTIONS', 'POST', 'PUT', 'PATCH', 'DELETE')),
+  ignoreHeaders: is.listOf(is.text),
+  ignoreQuery: is.listOf(is.text),
+  storeTimeoutMs: is.positive,
+  logger: is.object,
+});
+
+export function resolveCacheSettings(options: CachePluginOptions): CacheSettings {
+  checkOptions(options, 'createCachePlugin');
+  const defaults: CacheSettings = {
+    store: options.store ?? new MemoryStore(),
+    ttlMs: 60_000,
+    keepStaleMs: 3_600_000,
+    methods: ['GET'],
+    ignoreHeaders: [],
+    ignoreQuery: [],
+    storeTimeoutMs: 1000,
+    logger: console,
+  };
+  const ignoreHeaders = options.ignoreHeaders?.map((name) => name.toLowerCase());
+  return withOverrides(defaults, options, { ignoreHeaders });
+}
