@@ -36,6 +36,7 @@ function readData(value: unknown, path: string): unknown {
 export function toGraphQLRequest<Data, Variables>(
   options: GraphQLOptions<Data, Variables>,
 ): RequestOptions<Data> {
+  is.object(options, 'options');
   const { query, variables, operationName, ...rest } = options;
   is.text(query, 'query');
   const reads = isQuery(query, operationName);

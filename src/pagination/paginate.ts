@@ -2,7 +2,7 @@ import * as is from '../support/checks';
 import { field, Fields, type FieldType } from '../support/fields';
 import type { HttpResponse, QueryParams } from '../support/http';
 import type { Requester, RequestOptions } from '../support/request';
-import { withOverrides } from '../support/values';
+import { withoutParams, withoutQuery } from '../support/url';
 import { Paginator, type Page } from './paginator';
 import type { PageRequest, PageStrategy } from './strategies';
 
@@ -22,11 +22,25 @@ export interface ResponsePage<Item> extends Page<Item> {
   readonly response: HttpResponse;
 }
 
+/** The caller's own position wins over the strategy's, whether it is in the query or the path. */
+function firstRequest(
+  path: string,
+  own: QueryParams = {},
+  { first = {} }: PageStrategy,
+): PageRequest {
+  const inPath = new URLSearchParams(path.slice(withoutQuery(path).length));
+  const query = { ...own };
+  for (const [name, value] of Object.entries(first)) query[name] ??= inPath.get(name) ?? value;
+  return { path: withoutParams(path, (name) => Object.hasOwn(first, name)), query };
+}
+
 export function paginate<Item>(
   service: Requester,
   path: string,
   options: PaginateOptions<Item>,
 ): Paginator<Item, ResponsePage<Item>> {
+  is.rule('a string', (value) => typeof value === 'string')(path, 'path');
+  is.object(options, 'options');
   const { strategy, itemsAt, item = field.unknown as FieldType<Item>, ...each } = options;
   is.withMethods('next')(strategy, 'strategy');
   const list = field.list(item);
@@ -34,7 +48,7 @@ export function paginate<Item>(
     itemsAt === undefined && Array.isArray(body)
       ? list(body, at)
       : new Fields(body, at).get(itemsAt ?? 'data', list);
-  const first = { path, query: withOverrides<QueryParams>(strategy.first ?? {}, each.query) };
+  const first = firstRequest(path, each.query, strategy);
 
   return Paginator.from(first, async (request: PageRequest) => {
     // One key for all pages would make the cache answer each with the first.

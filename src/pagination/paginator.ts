@@ -11,10 +11,10 @@ export interface Page<Item> {
   readonly items: readonly Item[];
 }
 
-/** A page, and the cursor of the next one if there is one. A cursor is any JSON value. */
+/** A page, and the cursor of the next one: any JSON value, or null or nothing after the last. */
 export type PageLoader<P, Cursor> = (
   cursor: Cursor,
-) => Promise<{ page: P; next: Cursor | undefined }>;
+) => Promise<{ page: P; next: Cursor | null | undefined }>;
 
 /**
  * A list that loads its pages only as they are needed. It can be iterated more than once.
@@ -39,7 +39,9 @@ export class Paginator<Item, P extends Page<Item> = Page<Item>> implements Async
     return new Paginator(async function* walk() {
       const seen = new Set<string>();
       for (let cursor: Cursor | undefined = first, number = 1; ; number++) {
-        const key = JSON.stringify(cursor);
+        const key = JSON.stringify(cursor, (_, value: unknown) =>
+          typeof value === 'bigint' ? String(value) : value,
+        );
         if (seen.has(key)) {
           throw new InvalidResponseError(
             `Paging would never end: page ${number - 1} gave a repeated cursor or link`,
@@ -49,7 +51,7 @@ export class Paginator<Item, P extends Page<Item> = Page<Item>> implements Async
         const { page, next } = await load(cursor);
         if (page.items.length === 0) return;
         yield page;
-        if (next === undefined) return;
+        if (next === undefined || next === null) return;
         cursor = next;
       }
     });

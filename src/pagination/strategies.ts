@@ -1,5 +1,7 @@
+import * as is from '../support/checks';
 import { Fields } from '../support/fields';
 import type { HttpResponse, QueryParams } from '../support/http';
+import { withoutParams } from '../support/url';
 
 /** Where one page is. */
 export interface PageRequest {
@@ -32,15 +34,25 @@ export interface CursorOptions {
   /** The query parameter. Default `cursor`. */
   param?: string;
   /** Finds the next cursor. Null, nothing or an empty string ends the list. */
-  next: (body: Fields) => string | number | null | undefined;
+  next: (body: Fields) => string | number | bigint | null | undefined;
 }
+
+const checkCounted = is.shape<CountedPagesOptions>({
+  param: is.text,
+  start: is.count,
+  hasMore: is.callable,
+});
+const checkCursor = is.shape<CursorOptions>({ param: is.text, next: is.checkedElsewhere });
 
 function withParam(
   { path, query }: PageRequest,
   name: string,
-  value: string | number,
+  value: string | number | bigint,
 ): PageRequest {
-  return { path, query: { ...query, [name]: value } };
+  return {
+    path: withoutParams(path, (other) => other === name),
+    query: { ...query, [name]: value },
+  };
 }
 
 function counted(
@@ -62,16 +74,21 @@ function counted(
 
 /** `?page=1`, `?page=2` and so on. */
 export function byPageNumber(options: CountedPagesOptions = {}): PageStrategy {
+  checkCounted(options, 'byPageNumber');
   return counted(options.param ?? 'page', options.start ?? 1, options.hasMore, () => 1);
 }
 
 /** `?offset=0`, then on by the items received, so a server that caps the page size loses none. */
 export function byOffset(options: CountedPagesOptions = {}): PageStrategy {
+  checkCounted(options, 'byOffset');
   return counted(options.param ?? 'offset', options.start ?? 0, options.hasMore, (count) => count);
 }
 
 /** A cursor from each page's body. */
-export function byCursor({ param = 'cursor', next }: CursorOptions): PageStrategy {
+export function byCursor(options: CursorOptions): PageStrategy {
+  checkCursor(options, 'byCursor');
+  const { param = 'cursor', next } = options;
+  is.callable(next, 'byCursor.next');
   return {
     next(request, { data }) {
       const cursor = next(new Fields(data)) ?? '';
