@@ -38,7 +38,7 @@ import { openFile, toFormData, type FileInput } from './transport/form-data';
 export abstract class CoreService extends ServiceControls {
   readonly #runtime: Runtime;
 
-  /** @throws {@link ConfigurationError} that names the option at fault. */
+  /** @throws `ConfigurationError` that names the option at fault. */
   constructor(options: ServiceOptions);
   /** The short form, in which the key is required. */
   constructor(apiKey: ApiKey | undefined, baseUrl: string, userAgent?: string);
@@ -160,7 +160,7 @@ export abstract class CoreService extends ServiceControls {
   /**
    * Polls a job until it has succeeded or failed. A failed job is returned, not thrown.
    *
-   * @throws {@link JobTimeoutError} at the time limit, or {@link RateLimitError} if rate limiting
+   * @throws `JobTimeoutError` at the time limit, or `RateLimitError` if rate limiting
    * used up the time. Every error of ours carries `statusUrl` to resume from.
    */
   fetchResults(statusUrl: string, options: FetchResultsOptions = {}): Promise<Job> {

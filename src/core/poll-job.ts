@@ -8,7 +8,7 @@ import { now } from '../support/clock';
 import { toResponseHeaders } from '../support/headers';
 import type { HttpResponse } from '../support/http';
 import { Scope, sleep } from '../support/scope';
-import { withoutQuery } from '../support/url';
+import { withoutParams, withoutQuery } from '../support/url';
 import { withOverrides } from '../support/values';
 import { deadlineExceeded } from './call';
 import { ownCopy, runCall } from './run-call';
@@ -91,7 +91,10 @@ export async function pollJob(
   } catch (thrown) {
     if (!(thrown instanceof SdkError) || thrown === signal?.reason) throw thrown;
     const error = mapped.has(thrown) ? thrown : seams.mapError(ownCopy(thrown));
-    error.statusUrl = poller.statusUrl;
+    // A link may echo a key that travels in the query. It is added again on resuming.
+    error.statusUrl = withoutParams(poller.statusUrl, (name) =>
+      settings.credentials.some(({ queryParam }) => queryParam === name),
+    );
     throw error;
   } finally {
     scope.close();

@@ -80,7 +80,7 @@ export abstract class ServiceControls {
   /**
    * Takes in saved state. Null is a cache miss and does nothing.
    *
-   * @throws {@link InvalidStateError} for corrupt or newer state, having changed nothing.
+   * @throws `InvalidStateError` for corrupt or newer state, having changed nothing.
    */
   setRateLimitState(state: RateLimitStateInput): void {
     const parsed = parseState(state);

@@ -68,7 +68,7 @@ export interface CallOptions {
 }
 
 /** All that describes one request. */
-export interface RequestOptions<T = unknown> extends CallOptions {
+export interface RequestOptions<T = never> extends CallOptions {
   /** For `request` and `requestWithResponse`. Default GET. */
   method?: HttpMethod | Lowercase<HttpMethod>;
   /**

@@ -1,8 +1,9 @@
 import { QueueFullError, type RateLimitError } from '../../errors';
 import { foreseenRateLimit } from '../../errors/from-response';
 import { now } from '../../support/clock';
+import { LinkedQueue, type Link } from '../../support/linked-queue';
 import type { Scope } from '../../support/scope';
-import type { EmitGateEvent } from '../events';
+import type { EmitGateEvent, GateEvents } from '../events';
 import { isHold, type Answer, type Claim, type Hold } from '../ledger/protocol';
 import type { RateLimitOptions } from '../options';
 import type { Bookkeeper, Booking } from './bookkeeper';
@@ -24,6 +25,7 @@ interface Waiter {
   readonly reject: (reason: unknown) => void;
   /** Unset once the waiter has been answered. */
   stopWatching: (() => void) | undefined;
+  unannounced?: Link<Entry<Waiter>>;
 }
 
 type Candidate = [entry: Entry<Waiter>, claim: Claim];
@@ -51,7 +53,7 @@ export class Scheduler {
   readonly #minTimeMs: number;
   readonly #maxQueue: number;
   /** Those who have not yet been let through or reported as queued. */
-  #newcomers: Entry<Waiter>[] = [];
+  readonly #newcomers = new LinkedQueue<Entry<Waiter>>();
   #inFlight = 0;
   #nextSendAt = 0;
   #pumping = false;
@@ -85,12 +87,14 @@ export class Scheduler {
       const waiter: Waiter = { admission, resolve, reject, stopWatching: undefined };
       const entry = this.#queue.add(waiter, admission, laneKey(claim));
       waiter.stopWatching = admission.scope.onAbort((reason) => this.#withdraw(entry, reason));
-      this.#newcomers.push(entry);
       // A hold was about the cost of another; one who jumps the queue may fit.
       if (entry.priority > 0 || entry.isRetry) this.#holds.clear();
       this.#pump();
       if (this.#queue.size > this.#maxQueue && entry.heapIndex >= 0 && !entry.isRetry) {
         this.#withdraw(entry, new QueueFullError(this.#maxQueue));
+      } else if (entry.value.stopWatching) {
+        waiter.unannounced = this.#newcomers.push(entry);
+        if (!this.#pumping) this.#announceNewcomers();
       }
     });
   }
@@ -137,6 +141,7 @@ export class Scheduler {
     if (!waiter.stopWatching) return undefined;
     waiter.stopWatching();
     waiter.stopWatching = undefined;
+    this.#forgetNewcomer(waiter);
     this.#queue.remove(entry);
     return waiter;
   }
@@ -170,6 +175,8 @@ export class Scheduler {
       } catch (error) {
         for (const [entry] of batch) this.#finish(entry)?.reject(error);
       }
+      // Under a steady load the trips to a store follow one another without end.
+      if (this.#books.isShared) this.#announceNewcomers();
     }
     this.#pumping = false;
     if (this.#queue.size === 0) {
@@ -233,17 +240,27 @@ export class Scheduler {
     }
   }
 
+  /** Why an entry waits, if that is known yet. */
+  #whyWaiting(entry: Entry<Waiter>): Omit<GateEvents['queued'], 'queueSize'> | undefined {
+    const { reason, bucket, waitMs } = this.#holdOn(entry) ?? {};
+    if (reason) return { reason, bucket, waitMs };
+    if (this.#inFlight >= this.#maxConcurrent) return { reason: 'concurrency' };
+    const spacingMs = this.#nextSendAt - now();
+    return spacingMs > 0 ? { reason: 'spacing', waitMs: spacingMs } : undefined;
+  }
+
   #announceNewcomers(): void {
-    const queueSize = this.#queue.size;
-    for (const entry of this.#newcomers.splice(0)) {
-      if (entry.heapIndex < 0 || (queueSize > this.#maxQueue && !entry.isRetry)) continue;
-      const { reason, bucket, waitMs } = this.#holdOn(entry) ?? {};
-      if (reason) this.#emit('queued', { reason, bucket, waitMs, queueSize });
-      else if (this.#inFlight >= this.#maxConcurrent) {
-        this.#emit('queued', { reason: 'concurrency', queueSize });
-      } else {
-        this.#emit('queued', { reason: 'spacing', waitMs: this.#nextSendAt - now(), queueSize });
-      }
+    for (let link = this.#newcomers.first; link; link = this.#newcomers.first) {
+      const entry = link.value;
+      const why = this.#whyWaiting(entry);
+      if (!why) return;
+      this.#forgetNewcomer(entry.value);
+      this.#emit('queued', { ...why, queueSize: this.#queue.size });
     }
+  }
+
+  #forgetNewcomer(waiter: Waiter): void {
+    if (waiter.unannounced) this.#newcomers.remove(waiter.unannounced);
+    waiter.unannounced = undefined;
   }
 }
