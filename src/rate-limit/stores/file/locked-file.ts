@@ -35,6 +35,13 @@ export function unlessMissing<T>(action: () => T): T | undefined {
   }
 }
 
+/** Those who reach the file through a link must take the same lock, and leave the link in place. */
+function realFileAt(path: string): string {
+  const stats = fs.statSync(path, { throwIfNoEntry: false });
+  if (stats && !stats.isFile()) throw new Error(`${path} is not a regular file`);
+  return unlessMissing(() => fs.realpathSync.native(path)) ?? path;
+}
+
 function draftsIn(folder: string): string[] {
   const names = unlessMissing(() => fs.readdirSync(folder));
   if (!names) fs.mkdirSync(folder, { recursive: true, mode: 0o700 });
@@ -73,8 +80,7 @@ export async function updateFile<T>(
   givenPath: string,
   update: (path: string) => Update<T>,
 ): Promise<T> {
-  // Those who reach the file through a link must take the same lock, and leave the link in place.
-  const path = unlessMissing(() => fs.realpathSync.native(givenPath)) ?? givenPath;
+  const path = realFileAt(givenPath);
   const folder = `${path}.lock`;
   const giveUpAt = now() + GIVE_UP_AFTER_MS;
   let seenSince = new Map<string, number>();

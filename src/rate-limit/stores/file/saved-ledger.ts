@@ -7,9 +7,10 @@ import { WindowMeter, type Send } from '../../limiters/window-meter';
 /** A window with more sends than this is saved as this many slices of time. */
 const WINDOW_SLICES = 1000;
 
-type SavedMeter = { id: string; learned: number } & (
-  { windowMs: number; sends: Send[] } | { spent: number; asOf: number }
-);
+type MeterState = Pick<Meter, 'learned' | 'coldUntil' | 'warmUntil'>;
+
+type SavedMeter = { id: string } & MeterState &
+  ({ windowMs: number; sends: Send[] } | { spent: number; asOf: number });
 
 /** A {@link SharedLedger} as plain data. Sizes and rates are left out: each claim brings them. */
 export interface SavedLedger {
@@ -31,22 +32,25 @@ function thin(sends: Send[], windowMs: number, now: number): Send[] {
   return thinned;
 }
 
+function stateOf({ learned, coldUntil, warmUntil }: MeterState): MeterState {
+  return { learned, coldUntil, warmUntil };
+}
+
 function saveMeter(id: string, meter: Meter, now: number): SavedMeter {
-  const { learned } = meter;
   if (meter instanceof WindowMeter) {
     const { windowMs } = meter;
-    return { id, learned, windowMs, sends: thin(meter.sends(now), windowMs, now) };
+    return { id, ...stateOf(meter), windowMs, sends: thin(meter.sends(now), windowMs, now) };
   }
   const { spent, asOf } = meter as TokenMeter;
-  return { id, learned, spent, asOf };
+  return { id, ...stateOf(meter), spent, asOf };
 }
 
 function restoreMeter(saved: SavedMeter): Meter {
-  const { learned } = saved;
   if ('spent' in saved) {
-    return Object.assign(new TokenMeter(0, 1), { learned, spent: saved.spent, asOf: saved.asOf });
+    const { spent, asOf } = saved;
+    return Object.assign(new TokenMeter(0, 1), stateOf(saved), { spent, asOf });
   }
-  const meter = Object.assign(new WindowMeter(0, saved.windowMs), { learned });
+  const meter = Object.assign(new WindowMeter(0, saved.windowMs), stateOf(saved));
   for (const [at, cost] of saved.sends) meter.add(cost, at);
   return meter;
 }

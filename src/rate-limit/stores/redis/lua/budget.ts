@@ -11,22 +11,30 @@ local function slidingResetAt(reading, flight, previous)
   return nil
 end
 
+local function nextTokenMs(reading, flight, previous)
+  local remaining, limit, resetInMs = reading.remaining, reading.limit or 0, reading.resetInMs or 0
+  local waitMs = reading.refillMs
+  if previous.distrustWindow then
+    local shownMs = limit > remaining and resetInMs * flight.cost / (limit - remaining) or 0
+    waitMs = max(shownMs, waitMs + (previous.shortfallMs or 0))
+  end
+  if resetInMs == 0 then return waitMs end
+  return min(waitMs, resetInMs)
+end
+
 local function estimateReset(reading, flight, previous)
   local remaining, limit, windowMs = reading.remaining, reading.limit, reading.windowMs
   local resetInMs, resetSlackMs = reading.resetInMs, reading.resetSlackMs
-  local refillMs = reading.refillMs
-  local refills = (refillMs or 0) ~= 0
+  if (reading.refillMs or 0) ~= 0 then
+    return now + nextTokenMs(reading, flight, previous), 'none'
+  end
   local trusted = not previous.distrustWindow
   local slidingAt = trusted and slidingResetAt(reading, flight, previous)
-  local reckonedAt = trusted and refills and now + refillMs or slidingAt or now + windowMs
-  if not resetInMs then
-    if trusted then return reckonedAt, 'none' end
-    return now + (refillMs or windowMs) + (previous.shortfallMs or 0), 'none'
-  end
+  local reckonedAt = slidingAt or now + windowMs
+  if not resetInMs then return reckonedAt + (previous.shortfallMs or 0), 'none' end
 
   local headerAt = now + resetInMs
-  local earliest = refills and -INFINITY
-    or (slidingAt and flight.sentAt or now) + resetInMs - resetSlackMs
+  local earliest = (slidingAt and flight.sentAt or now) + resetInMs - resetSlackMs
   if trusted and reckonedAt > earliest and reckonedAt < headerAt then
     return reckonedAt, 'window'
   end

@@ -42,10 +42,7 @@ local function limitHold(limits, cost)
 end
 
 local function record(claim)
-  for _, limit in ipairs(claim.limits) do
-    local meter = meterFor(limit)
-    meter:take(claim.cost, transitMs(meter))
-  end
+  for _, limit in ipairs(claim.limits) do book(meterFor(limit), claim.cost) end
   local marks = {}
   for index, name in ipairs(claim.budgets) do marks[index] = admit(accountFor(name), claim.cost) end
   return { sentAt = now, marks = marks }

@@ -4,7 +4,8 @@ local TokenMeter = {}
 TokenMeter.__index = TokenMeter
 
 function TokenMeter.open(saved)
-  return setmetatable({ saved = saved or { learned = 0, spent = 0, asOf = 0 } }, TokenMeter)
+  saved = saved or createMeterState({ spent = 0, asOf = 0 })
+  return setmetatable({ saved = saved }, TokenMeter)
 end
 
 -- All of its state is in the ledger's record.

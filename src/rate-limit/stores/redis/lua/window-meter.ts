@@ -19,7 +19,7 @@ end
 
 function WindowMeter.open(saved, limit)
   local key = keyOf['window:' .. limit.id]
-  saved = saved or { learned = 0, used = 0, count = 0 }
+  saved = saved or createMeterState({ used = 0, count = 0 })
   -- The set has expired, or has been evicted or damaged, or the ledger's record has.
   if redis.pcall('ZCARD', key) ~= saved.count then
     redis.call('UNLINK', key)
@@ -87,7 +87,7 @@ function WindowMeter:take(cost, delayMs)
 end
 
 function WindowMeter:confirm(cost, sentAt)
-  local bookedAt = math.ceil(sentAt + transitMs(self))
+  local bookedAt = math.ceil(sentAt + transitMs(self, sentAt))
   if math.ceil(now) >= bookedAt then return end
   local booked = self:remove(bookedAt)
   local moved = min(cost, booked)
