@@ -7,6 +7,7 @@ import {
   type Hold,
   type Settlement,
   type Ticket,
+  type Verdict,
 } from '../ledger/protocol';
 import type { StoreLink } from './store-link';
 
@@ -19,6 +20,22 @@ export interface Booking {
 
 /** Claims in one trip to a store. */
 const STORE_BATCH = 64;
+
+/**
+ * A store repeats a hold for those behind it. One that costs less may fit, and so must not fail or
+ * wait on that hold if the first leaves the queue.
+ */
+function isForDearerClaim(
+  index: number,
+  hold: Hold,
+  claims: Claim[],
+  verdicts: Verdict[],
+): boolean {
+  const first = verdicts.findIndex(
+    (other) => isHold(other) && other.bucket === hold.bucket && other.reason === hold.reason,
+  );
+  return claims[first]!.cost > claims[index]!.cost;
+}
 
 /**
  * Books claims in the process's own ledger, or in a shared store with the own ledger as a mirror.
@@ -52,7 +69,7 @@ export class Bookkeeper {
   }
 
   /** Sends waiting settlements, and decides the first of `claims` and as many more as it can. */
-  async bookShared(claims: Claim[]): Promise<(Booking | Hold)[]> {
+  async bookShared(claims: Claim[]): Promise<(Booking | Hold | undefined)[]> {
     const { asked, hold } = this.#withinOwnLimits(claims);
     if (hold && !this.hasUnsentSettlements) return [hold];
     const settlements = this.#unsent;
@@ -60,7 +77,8 @@ export class Bookkeeper {
     const verdicts = await this.#link!.exchange({ settlements, claims: asked });
     if (!verdicts) return asked.slice(0, 1).map((claim) => this.bookLocally(claim));
     return verdicts.map((verdict, index) => {
-      if (isHold(verdict)) return verdict;
+      if (isHold(verdict))
+        return isForDearerClaim(index, verdict, asked, verdicts) ? undefined : verdict;
       const claim = asked[index]!;
       return { claim, own: this.#ledger.record(claim, now()), shared: verdict };
     });

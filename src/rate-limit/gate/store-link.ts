@@ -1,15 +1,49 @@
 import { StoreUnavailableError, TimeoutError } from '../../errors';
 import { now, startTimer } from '../../support/clock';
-import { Scope } from '../../support/scope';
+import { isRecord } from '../../support/values';
 import type { EmitGateEvent } from '../events';
-import type { Exchange, RateLimitStore, Verdict } from '../ledger/protocol';
+import {
+  isHold,
+  type Exchange,
+  type RateLimitStore,
+  type Settlement,
+  type Verdict,
+} from '../ledger/protocol';
 import type { RateLimitOptions } from '../options';
 
 const RETRY_EVERY_MS = 500;
 /** How long one unanswered check blocks the next, so that a hung client's queue stays short. */
 const CHECK_PATIENCE_MS = 3000;
-/** Checks stop when the service has been idle this long, and start again with its next call. */
+/** Checks stop when the service has been idle this long. Its next call then tries the store. */
 const GIVE_UP_AFTER_MS = 300_000;
+const TIMEOUT_STEPS = 4;
+
+interface Outage {
+  error: unknown;
+  since: number;
+  checkDueAt: number;
+}
+
+function isVerdict(value: unknown): boolean {
+  if (!isRecord(value)) return false;
+  return isHold(value) ? value.waitMs >= 0 : Array.isArray(value.marks);
+}
+
+/**
+ * Counts in steps. A blocked event loop fires a due timer before it reads an answer that came in
+ * time, and so must use up only one step.
+ */
+function withTimeout<T>(work: Promise<T>, timeoutMs: number): Promise<T> {
+  return new Promise((resolve, reject) => {
+    let cancel: (() => void) | undefined;
+    const step = (left: number): void => {
+      if (left === 0) reject(new TimeoutError(`no answer in ${timeoutMs} ms`));
+      else cancel = startTimer(timeoutMs / TIMEOUT_STEPS, () => step(left - 1));
+    };
+    step(TIMEOUT_STEPS);
+    void work.then(resolve, reject).then(() => cancel?.());
+  });
+}
 
 /** Keeps a slow or broken store from stalling calls, and notices when it is back. */
 export class StoreLink {
@@ -18,8 +52,13 @@ export class StoreLink {
   readonly #timeoutMs: number;
   readonly #failClosed: boolean;
   readonly #emit: EmitGateEvent;
+  /**
+   * Tickets that an outage kept from being handed back, which the store still counts as in flight.
+   * None is issued during an outage, so they are no more than were out when it began.
+   */
+  readonly #owed: Settlement[] = [];
   #key: string | undefined;
-  #outage: { error: unknown; since: number; checkDueAt: number } | undefined;
+  #outage: Outage | undefined;
   #usedAt = 0;
   #cancelCheck: (() => void) | undefined;
   #closed = false;
@@ -39,27 +78,18 @@ export class StoreLink {
   }
 
   /** The store's verdicts, or nothing while it is down and calls may go on without it. */
-  async exchange(exchange: Exchange): Promise<Verdict[] | undefined> {
+  async exchange({ settlements, claims }: Exchange): Promise<Verdict[] | undefined> {
     const key = (this.#key ??= await this.#findKey());
     this.#usedAt = now();
-    if (!this.#outage) {
-      const scope = new Scope().abortAfter(
-        this.#timeoutMs,
-        () => new TimeoutError(`no answer in ${this.#timeoutMs} ms`),
-      );
-      try {
-        const verdicts = await scope.race(this.#store.exchange(key, exchange));
-        if (verdicts.length === exchange.claims.length) return verdicts;
-        throw new Error(`${verdicts.length} verdicts for ${exchange.claims.length} claims`);
-      } catch (error) {
-        this.#outage = { error, since: now(), checkDueAt: 0 };
-        this.#emit('storeDown', { error: new StoreUnavailableError(error) });
-      } finally {
-        scope.close();
-      }
+    if (this.#outage && (this.#cancelCheck || this.#closed)) {
+      // Without their answers, which will be out of date by then.
+      for (const { claim, ticket } of settlements) if (ticket) this.#owed.push({ claim, ticket });
+    } else {
+      const all = [...this.#owed.splice(0), ...settlements];
+      const verdicts = await this.#try(key, { settlements: all, claims });
+      if (verdicts) return verdicts;
     }
-    if (!this.#cancelCheck) this.#scheduleCheck(key);
-    if (this.#failClosed) throw new StoreUnavailableError(this.#outage.error);
+    if (this.#failClosed) throw new StoreUnavailableError(this.#outage?.error);
     return undefined;
   }
 
@@ -68,14 +98,56 @@ export class StoreLink {
     this.#cancelCheck?.();
   }
 
-  #scheduleCheck(key: string): void {
+  async #ask(key: string, exchange: Exchange): Promise<Verdict[]> {
+    const verdicts = await this.#store.exchange(key, exchange);
+    const isWhole = Array.isArray(verdicts) && verdicts.length === exchange.claims.length;
+    if (isWhole && verdicts.every(isVerdict)) return verdicts;
+    throw new Error('exchange() must give one ticket or hold for each claim');
+  }
+
+  async #try(key: string, exchange: Exchange): Promise<Verdict[] | undefined> {
+    const answer = this.#ask(key, exchange);
+    try {
+      const verdicts = await withTimeout(answer, this.#timeoutMs);
+      this.#endOutage();
+      return verdicts;
+    } catch (error) {
+      void this.#oweLateTickets(exchange, answer);
+      this.#beginOutage(key, error);
+      return undefined;
+    }
+  }
+
+  async #oweLateTickets({ claims }: Exchange, answer: Promise<Verdict[]>): Promise<void> {
+    for (const [index, ticket] of (await answer.catch(() => [])).entries()) {
+      if (!isHold(ticket)) this.#owed.push({ claim: claims[index]!, ticket });
+    }
+  }
+
+  #beginOutage(key: string, error: unknown): void {
+    const earlier = this.#outage;
+    this.#outage = { error, since: earlier?.since ?? now(), checkDueAt: 0 };
+    this.#scheduleCheck(key);
+    if (!earlier) this.#emit('storeDown', { error: new StoreUnavailableError(error) });
+  }
+
+  #endOutage(): void {
+    if (!this.#outage) return;
+    const downMs = now() - this.#outage.since;
+    this.#outage = undefined;
+    this.#cancelCheck?.();
     this.#cancelCheck = undefined;
-    if (this.#closed || !this.#outage || now() - this.#usedAt > GIVE_UP_AFTER_MS) return;
+    this.#emit('storeUp', { downMs });
+  }
+
+  #scheduleCheck(key: string): void {
     const check = (): void => {
-      void this.#check(key);
+      this.#cancelCheck = undefined;
+      if (now() - this.#usedAt > GIVE_UP_AFTER_MS) return;
       this.#scheduleCheck(key);
+      void this.#check(key);
     };
-    this.#cancelCheck = startTimer(RETRY_EVERY_MS, check, { background: true });
+    if (!this.#closed) this.#cancelCheck = startTimer(RETRY_EVERY_MS, check, { background: true });
   }
 
   async #check(key: string): Promise<void> {
@@ -84,13 +156,9 @@ export class StoreLink {
     if (!outage || askedAt < outage.checkDueAt) return;
     outage.checkDueAt = askedAt + CHECK_PATIENCE_MS;
     try {
-      await this.#store.exchange(key, { settlements: [], claims: [] });
+      await this.#ask(key, { settlements: [], claims: [] });
       // A late answer shows a store that would only time out again.
-      if (this.#outage !== outage || now() - askedAt > this.#timeoutMs) return;
-      this.#outage = undefined;
-      this.#cancelCheck?.();
-      this.#cancelCheck = undefined;
-      this.#emit('storeUp', { downMs: now() - outage.since });
+      if (this.#outage === outage && now() - askedAt <= this.#timeoutMs) this.#endOutage();
     } catch (error) {
       outage.error = error;
     } finally {
