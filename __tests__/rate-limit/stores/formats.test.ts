@@ -1,0 +1,70 @@
+import fs from 'node:fs';
+import os from 'node:os';
+import { join } from 'node:path';
+import type { RateLimitStore } from 'paceline';
+import { FileStore } from 'paceline/file';
+import { RedisStore } from 'paceline/redis';
+import { claimOn, userOf, windowOf } from './exchanges';
+import { describeRedis, useRedis, withClock } from './redis-clients';
+import { useTempFolder } from './temp-folder';
+
+/*
+ * The samples are what version 1 stored, and must never be regenerated. Both hold the same state:
+ * a window of 2 a minute, raised to 3 and full; a token bucket of 10 with 8 spent; and the
+ * accounts `default` (1 of 3 in flight), `spent`, `paused` and `paced`. A second key has one send.
+ */
+const SAVED_AT = 1_800_000_000_000;
+const KEY = 'https://api.example.com#0123456789abcdef0123456789abcdef';
+const sample = (name: string) => join(__dirname, '../../fixtures/formats', name);
+
+async function expectWhole(store: RateLimitStore) {
+  const minute = (size: number) => windowOf(size, { windowMs: 60_000 });
+  const tokens = { bucket: 'search', size: 10, ratchet: true, refillPerSecond: 0.5 };
+  const ask = async (claim, key = KEY) => (await userOf(store, key).ask(claim))[0];
+  const hold = (bucket: string, reason: string, waitMs: number) => ({ bucket, reason, waitMs });
+  const drawOn = (name: string) => claimOn([], { budgets: [name] });
+
+  expect(await ask(claimOn(minute(2), { budgets: [] }))).toEqual(hold('default', 'limit', 58_000));
+  expect(await ask(claimOn(tokens, { cost: 5, budgets: [] }))).toEqual(
+    hold('search', 'limit', 6000),
+  );
+  expect(await ask(drawOn('default'))).toEqual({
+    sentAt: SAVED_AT,
+    marks: [{ sent: 4, settled: 2 }],
+  });
+  expect(await ask(drawOn('spent'))).toEqual({
+    ...hold('spent', 'budget', 30_000),
+    orderedMs: 30_000,
+  });
+  expect(await ask(drawOn('paused'))).toEqual({
+    ...hold('paused', 'pause', 5000),
+    orderedMs: 5000,
+  });
+  expect(await ask(drawOn('paced'))).toEqual(hold('paced', 'pace', 100));
+  expect(await ask(claimOn(minute(1)), 'second')).toEqual(hold('default', 'limit', 60_000));
+}
+
+describe('the file format', () => {
+  const temp = useTempFolder();
+  afterEach(() => jest.restoreAllMocks());
+
+  it('opens version 1 whole', async () => {
+    fs.copyFileSync(sample('file-store-v1.json'), temp.path);
+    jest.spyOn(Date, 'now').mockReturnValue(SAVED_AT);
+    jest.spyOn(os, 'uptime').mockReturnValue(1000);
+    await expectWhole(new FileStore({ path: temp.path }));
+  });
+});
+
+describeRedis('the Redis format', () => {
+  const redis = useRedis();
+
+  it('opens version 1 whole', async () => {
+    const contents = JSON.parse(fs.readFileSync(sample('redis-store-v1.json'), 'utf8'));
+    for (const [key, value] of Object.entries<string | [number, string][]>(contents)) {
+      if (typeof value === 'string') await redis.client.set(key, value);
+      else await redis.client.zadd(key, ...value.flat());
+    }
+    await expectWhole(new RedisStore({ client: withClock(redis.client, { now: SAVED_AT }) }));
+  });
+});
