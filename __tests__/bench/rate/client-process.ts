@@ -1,0 +1,19 @@
+import { serve } from './child';
+import { CLIENTS, type ClientName, type ClientSetup } from './clients';
+
+export interface ClientOrder extends ClientSetup {
+  name: ClientName;
+  calls: number;
+}
+
+// Answers with the number of calls that were lost.
+void serve(async (order: ClientOrder) => {
+  const call = await CLIENTS[order.name](order);
+  return {
+    greeting: 'ready',
+    async answer() {
+      const results = await Promise.allSettled(Array.from({ length: order.calls }, () => call()));
+      return results.filter(({ status }) => status === 'rejected').length;
+    },
+  };
+});

@@ -1,0 +1,138 @@
+import axios, { type AxiosError } from 'axios';
+import axiosRetry, { exponentialDelay } from 'axios-retry';
+import Bottleneck from 'bottleneck';
+import { Redis } from 'ioredis';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { createClient, type RateLimitStore } from 'paceline';
+import { FileStore } from 'paceline/file';
+import { RedisStore } from 'paceline/redis';
+import type { Rate } from './scenarios';
+
+const RETRIES = 3;
+/** Paceline's default. ky's own would give up on a call after 10 s. */
+const TIMEOUT_MS = 30_000;
+
+export interface ClientSetup {
+  url: string;
+  configured: Rate;
+  processes: number;
+  /** A path in a folder of this run's own. */
+  storePath: string;
+  /** Set for the clients that need Redis. */
+  redisPort?: number;
+}
+
+/** Makes one call, retries included, and rejects if it is lost. */
+export type Call = () => Promise<unknown>;
+
+function paceline({ url, configured }: ClientSetup, store?: RateLimitStore): Call {
+  const service = createClient({
+    baseUrl: url,
+    rateLimit: { ...configured, store },
+    retry: { maxRetries: RETRIES },
+  });
+  return () => service.get('/work');
+}
+
+function plainAxios({ url }: ClientSetup): Call {
+  const http = axios.create({ baseURL: url, timeout: TIMEOUT_MS });
+  return () => http.get('/work');
+}
+
+/** For the peers that have no retry policy: axios-retry's, which honours Retry-After. */
+function retryDelayMs(error: unknown, retriesSoFar: number): number | undefined {
+  return retriesSoFar < RETRIES
+    ? exponentialDelay(retriesSoFar + 1, error as AxiosError)
+    : undefined;
+}
+
+async function bottleneck(
+  setup: ClientSetup,
+  options: Bottleneck.ConstructorOptions,
+): Promise<Call> {
+  const send = plainAxios(setup);
+  const limiter = new Bottleneck(options);
+  limiter.on('error', (error) => console.error('Bottleneck:', error));
+  limiter.on('failed', (error, { retryCount }) => retryDelayMs(error, retryCount));
+  await limiter.ready();
+  return () => limiter.schedule(send);
+}
+
+function evenGapMs({ configured }: ClientSetup): number {
+  return configured.windowMs / configured.requests;
+}
+
+function redisAddress({ redisPort }: ClientSetup): { host: string; port: number } {
+  if (!redisPort) throw new Error('No Redis was started for this client');
+  return { host: '127.0.0.1', port: redisPort };
+}
+
+/** Each resolves once it is loaded and connected, having sent the API nothing. */
+export const CLIENTS = {
+  Paceline: async (setup) => paceline(setup),
+
+  async 'Paceline, RedisStore'(setup) {
+    const client = new Redis(redisAddress(setup));
+    await client.ping();
+    return paceline(setup, new RedisStore({ client }));
+  },
+
+  'Paceline, FileStore': async (setup) => paceline(setup, new FileStore({ path: setup.storePath })),
+
+  async 'axios-retry'({ url }) {
+    const http = axios.create({ baseURL: url, timeout: TIMEOUT_MS });
+    axiosRetry(http, { retries: RETRIES, retryDelay: exponentialDelay, shouldResetTimeout: true });
+    return () => http.get('/work');
+  },
+
+  async ky({ url }) {
+    const { default: ky } = await import('ky');
+    return () => ky(`${url}/work`, { retry: { limit: RETRIES }, timeout: TIMEOUT_MS }).json();
+  },
+
+  async 'p-throttle'(setup) {
+    const { default: pThrottle } = await import('p-throttle');
+    const { requests, windowMs } = setup.configured;
+    // It cannot share a limit, so each process gets an even part.
+    const limit = requests / setup.processes;
+    const send = pThrottle({ limit, interval: windowMs, strict: true })(plainAxios(setup));
+    return async () => {
+      for (let retries = 0; ; retries++) {
+        try {
+          return await send();
+        } catch (error) {
+          const delayMs = retryDelayMs(error, retries);
+          if (delayMs === undefined) throw error;
+          await sleep(delayMs);
+        }
+      }
+    };
+  },
+
+  'Bottleneck, minTime': (setup) => bottleneck(setup, { minTime: evenGapMs(setup) }),
+
+  'Bottleneck, reservoir': (setup) =>
+    bottleneck(setup, {
+      reservoir: setup.configured.requests,
+      reservoirRefreshAmount: setup.configured.requests,
+      reservoirRefreshInterval: setup.configured.windowMs,
+      // Its README asks that a reservoir's burst be staggered.
+      maxConcurrent: 5,
+    }),
+
+  // No reservoir here: on Redis, its README wants the interval to be a multiple of 5 s.
+  'Bottleneck, Redis': (setup) =>
+    bottleneck(setup, {
+      id: 'bench',
+      minTime: evenGapMs(setup),
+      datastore: 'ioredis',
+      clientOptions: redisAddress(setup),
+      Redis,
+    }),
+} satisfies Record<string, (setup: ClientSetup) => Promise<Call>>;
+
+export type ClientName = keyof typeof CLIENTS;
+
+export function needsRedis(name: ClientName): boolean {
+  return name === 'Paceline, RedisStore' || name === 'Bottleneck, Redis';
+}

@@ -1,0 +1,20 @@
+/** Prints the head of a Markdown table. Its rows follow as they are measured. */
+export function printHead(...columns: string[]): void {
+  printRow(...columns);
+  printRow(...columns.map(() => '---'));
+}
+
+export function printRow(...cells: string[]): void {
+  console.log(`| ${cells.join(' | ')} |`);
+}
+
+/** The lowest and highest of some figures, or one figure when they print alike. */
+export function range(values: number[], digits = 0, unit = ''): string {
+  const low = Math.min(...values).toFixed(digits);
+  const high = Math.max(...values).toFixed(digits);
+  return `${low === high ? low : `${low} to ${high}`}${unit}`;
+}
+
+export function verdict(met: boolean): string {
+  return met ? 'met' : '**missed**';
+}
