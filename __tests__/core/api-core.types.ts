@@ -18,7 +18,6 @@ import type {
   ApiCoreError,
   ApiPlugin,
   ApiResponse,
-  CallOptions,
   ClientConfig,
   FetchLike,
   HeaderInput,
@@ -76,7 +75,7 @@ const config: ClientConfig = {
 };
 export const clients: BaseHttpClient[] = [createClient(config), new BaseHttpClient(config)];
 
-export async function calls(client: BaseHttpClient, shared: CallOptions): Promise<unknown[]> {
+export async function calls(client: BaseHttpClient, shared: RequestOptions): Promise<unknown[]> {
   const options: RequestOptions = { query, tags: ['search'], cacheKey: 'k', timeoutMs: 1 };
   const result: ApiResponse<{ id: number }> = await client.requestWithResponse<{ id: number }>('/');
   const remaining: string | null = result.response.headers.get('x-ratelimit-remaining');
