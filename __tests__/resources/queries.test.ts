@@ -1,7 +1,8 @@
 import { ConfigurationError, InvalidResponseError } from 'paceline';
 import { APIComposer, BasicFetcher, unwrap } from 'paceline/resources';
 import { z } from 'zod';
-import { book, bookSchemas, openLibrary } from './library';
+import { bookSchemas } from './book-schemas';
+import { book, openLibrary } from './library';
 
 describe('browse', () => {
   it('sends its parameters and parses each record', async () => {

@@ -8,6 +8,7 @@ import {
   unwrap,
 } from 'paceline/resources';
 import { z } from 'zod';
+import { bookSchemas as schemas } from './book-schemas';
 import { typeOf } from './type-of';
 
 class Library extends CoreService {
@@ -15,20 +16,6 @@ class Library extends CoreService {
   readonly books = new APIComposer('books', schemas, this);
 }
 
-const schemas = {
-  schema: z.object({
-    id: z.number(),
-    title: z.string(),
-    summary: z.string().nullish(),
-    author: z.object({ name: z.string() }).optional(),
-    count: z.object({ loans: z.number() }).optional(),
-  }),
-  identitySchema: z.object({ id: z.number() }),
-  include: z.object({ author: z.literal(true), 'count.loans': z.literal(true) }).partial(),
-  createSchema: z.object({ title: z.string(), pages: z.number().default(1) }),
-  createOptionsSchema: z.object({ notify: z.boolean() }),
-  filterFields: ['shelf'] as const,
-};
 declare const library: Library;
 declare const text: string;
 declare const maybe: boolean;

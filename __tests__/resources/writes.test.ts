@@ -1,7 +1,8 @@
 import { ConfigurationError } from 'paceline';
 import { APIComposer } from 'paceline/resources';
 import { z } from 'zod';
-import { book, bookSchemas, openLibrary } from './library';
+import { bookSchemas } from './book-schemas';
+import { book, openLibrary } from './library';
 
 const { schema } = bookSchemas;
 

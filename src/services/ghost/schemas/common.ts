@@ -6,7 +6,7 @@ import type { OpenEnum } from '../../../support/dto';
  * type leaves them out, so that a misspelt field is still a compile error.
  */
 export function open<Shape extends z.ZodRawShape>(shape: Shape): z.ZodObject<Shape> {
-  return z.looseObject(shape) as unknown as z.ZodObject<Shape>;
+  return z.looseObject(shape);
 }
 
 /** Text that is usually one of `Known`. */
