@@ -5,14 +5,21 @@ import { createClient, SlidingWindowRateLimiter } from 'paceline';
 
 export type Subject = keyof typeof SUBJECTS;
 
+export interface CpuTime {
+  totalMs: number;
+  /** The part after the last waiter was made. */
+  drainMs: number;
+}
+
 export interface QueueFigures {
-  fewMs: number;
-  manyMs: number;
+  few: CpuTime;
+  many: CpuTime;
   bytesEach: number;
 }
 
 interface Queue {
-  limiter: SlidingWindowRateLimiter;
+  /** Takes the whole window, so that all who join wait. */
+  spend(): unknown;
   join(): Promise<unknown>;
 }
 
@@ -25,7 +32,10 @@ const [subject, baseUrl = '', ...sizes] = process.argv.slice(2);
 const SUBJECTS = {
   limiter(windowMs: number): Queue {
     const limiter = new SlidingWindowRateLimiter(LIMIT, windowMs / 1000);
-    return { limiter, join: () => limiter.waitIfNeeded() };
+    return {
+      spend: () => limiter.waitIfNeeded({ cost: LIMIT }),
+      join: () => limiter.waitIfNeeded(),
+    };
   },
   service(windowMs: number): Queue {
     const service = createClient({
@@ -36,14 +46,28 @@ const SUBJECTS = {
         adapter: async (config) => ({ status: 204, statusText: '', headers: {}, data: '', config }),
       },
     });
-    return { limiter: service.getRateLimiter(), join: () => service.get('/') };
+    return {
+      spend: () => service.getRateLimiter().waitIfNeeded({ cost: LIMIT }),
+      join: () => service.get('/'),
+    };
+  },
+  /** The least that any queue of promises must do, to show what the engine itself adds. */
+  array(windowMs: number): Queue {
+    const waiters: (() => void)[] = [];
+    const release = (): void => {
+      for (const resolve of waiters.splice(-LIMIT)) resolve();
+      if (waiters.length > 0) setTimeout(release, windowMs);
+    };
+    return {
+      spend: () => void setTimeout(release, windowMs),
+      join: () => new Promise<void>((resolve) => waiters.push(resolve)),
+    };
   },
 };
 
-/** A queue whose window is spent, so that all who join it wait. */
 async function spentQueue(windowMs: number): Promise<Queue> {
   const queue = SUBJECTS[subject as Subject](windowMs);
-  await queue.limiter.waitIfNeeded({ cost: LIMIT });
+  await queue.spend();
   return queue;
 }
 
@@ -51,15 +75,24 @@ function joinAll(queue: Queue, waiters: number): Promise<unknown>[] {
   return Array.from({ length: waiters }, () => queue.join());
 }
 
-/** The mean CPU to fill and drain a queue, garbage collection and its threads included. */
-async function cpuMs(waiters: number, rounds: number): Promise<number> {
+/** The process's CPU so far, garbage collection and its threads included. */
+function cpuMs(): number {
+  const { user, system } = process.cpuUsage();
+  return (user + system) / 1000;
+}
+
+/** The mean CPU to fill and drain a queue. */
+async function timeQueue(waiters: number, rounds: number): Promise<CpuTime> {
   gc!();
-  const before = process.cpuUsage();
+  const start = cpuMs();
+  let drainMs = 0;
   for (let round = 0; round < rounds; round++) {
-    await Promise.all(joinAll(await spentQueue(DRAINING_WINDOW_MS), waiters));
+    const drained = Promise.all(joinAll(await spentQueue(DRAINING_WINDOW_MS), waiters));
+    const filled = cpuMs();
+    await drained;
+    drainMs += cpuMs() - filled;
   }
-  const { user, system } = process.cpuUsage(before);
-  return (user + system) / 1000 / rounds;
+  return { totalMs: (cpuMs() - start) / rounds, drainMs: drainMs / rounds };
 }
 
 function heapBytes(): number {
@@ -77,10 +110,10 @@ async function bytesEach(waiters: number): Promise<number> {
 
 async function main(): Promise<void> {
   const [few, many, rounds] = sizes.map(Number) as [number, number, number];
-  await cpuMs(few, rounds); // Warms the compiler, which would otherwise flatter the ratio.
+  await timeQueue(few, rounds); // Warms the compiler, which would otherwise flatter the ratio.
   const figures: QueueFigures = {
-    fewMs: await cpuMs(few, rounds),
-    manyMs: await cpuMs(many, 1),
+    few: await timeQueue(few, rounds),
+    many: await timeQueue(many, 1),
     bytesEach: await bytesEach(many),
   };
   // The last queue is still waiting, and would keep the process alive.

@@ -10,6 +10,7 @@ const MAX_BYTES = 1000;
 /** `rounds` of the short queue are averaged. A whole call costs far more, and so gets fewer. */
 const PLANS: Record<Subject, { title: string; samples: number; rounds: number }> = {
   limiter: { title: 'SlidingWindowRateLimiter', samples: 5, rounds: 10 },
+  array: { title: 'A bare array of promises', samples: 5, rounds: 10 },
   service: { title: "A service's gate (whole calls)", samples: 1, rounds: 1 },
 };
 
@@ -27,15 +28,16 @@ export function benchQueue(repeats: number): Promise<boolean> {
       while (samples.length < repeats * plan.samples) {
         samples.push(await run<QueueFigures>(subject, FEW, MANY, plan.rounds));
       }
-      const ratios = samples.map(({ fewMs, manyMs }) => manyMs / fewMs);
+      const ratios = samples.map(({ few, many }) => many.totalMs / few.totalMs);
       const bytes = median(samples.map(({ bytesEach }) => bytesEach));
       const met = median(ratios) <= MAX_CPU_RATIO && bytes < MAX_BYTES;
       printRow(
         plan.title,
-        `${median(samples.map(({ fewMs }) => fewMs)).toFixed(1)} ms`,
-        `${median(samples.map(({ manyMs }) => manyMs)).toFixed(1)} ms`,
+        `${median(samples.map(({ few }) => few.totalMs)).toFixed(1)} ms`,
+        `${median(samples.map(({ many }) => many.totalMs)).toFixed(1)} ms`,
         `${median(ratios).toFixed(1)}x`,
         range(ratios, 1, 'x'),
+        `${median(samples.map(({ few, many }) => many.drainMs / few.drainMs)).toFixed(1)}x`,
         bytes.toFixed(0),
         judged ? `at most ${MAX_CPU_RATIO}x, under ${MAX_BYTES} bytes` : 'none',
         judged ? verdict(met) : '',
@@ -44,8 +46,18 @@ export function benchQueue(repeats: number): Promise<boolean> {
     };
 
     const sizes = [FEW, MANY].map((size) => `CPU for ${size.toLocaleString('en')}`);
-    printHead('Waiting in', ...sizes, 'Ratio', 'Range', 'Bytes per waiter', 'Target', 'Result');
+    printHead(
+      'Waiting in',
+      ...sizes,
+      'Ratio',
+      'Range',
+      'Draining alone',
+      'Bytes per waiter',
+      'Target',
+      'Result',
+    );
     const met = await measure('limiter');
+    await measure('array');
     await measure('service');
     return met;
   });

@@ -82,19 +82,19 @@ async function saveChart(rows: Row[]): Promise<void> {
   const panels: Panel[] = [];
   for (const { scenario, client, runs } of rows) {
     if (scenario.processes > 1) continue;
-    if (!runs[0]) return console.log(`${CHART_PATH} is unchanged, as a scenario was not run.`);
+    if (!runs[0]) return console.log(`${CHART_PATH} is unchanged, as a scenario was not run.\n`);
     panels.push({ column: scenario.title, row: client, run: runs[0] });
   }
   await writeFile(join(__dirname, '../../..', CHART_PATH), drawChart(panels));
-  console.log(`Drew ${CHART_PATH}.`);
+  console.log(`Drew ${CHART_PATH}.\n`);
 }
 
 /** Prints refusals, lost calls and time for each scenario, and says whether Paceline met all. */
 export async function benchRate(options: RateOptions): Promise<boolean> {
   const isChosen = ({ title }: Scenario): boolean => title.includes(options.only);
   const compared = await printTable(COMPARISONS.filter(isChosen), options);
+  if (options.peers && COMPARISONS.every(isChosen)) await saveChart(compared);
   const rows = [...compared, ...(await printTable(VARIANTS.filter(isChosen), options))];
   if (rows.length === 0) throw new Error(`No scenario has "${options.only}" in its title.`);
-  if (options.peers && COMPARISONS.every(isChosen)) await saveChart(compared);
   return rows.filter(isOurs).every(isMet);
 }
