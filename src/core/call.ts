@@ -33,7 +33,7 @@ function randomKey(): string {
 
 /** One call, from its arguments to its end: all that its attempts share. */
 export class Call implements Repeatability {
-  readonly options: RequestOptions;
+  readonly options: RequestOptions<unknown>;
   readonly request: RequestContext;
   readonly retry: RetryPolicy;
   readonly draw: Draw;
@@ -57,7 +57,7 @@ export class Call implements Repeatability {
 
   constructor(
     path: string,
-    options: RequestOptions,
+    options: RequestOptions<unknown>,
     settings: Settings,
     buckets: Buckets,
     poll?: PollLink,
@@ -95,8 +95,18 @@ export class Call implements Repeatability {
     this.#deadlineAt = now() + this.#deadlineMs;
     const timeoutMs = options.timeoutMs ?? settings.timeoutMs;
     this.request = {
-      ...{ url, method, headers, query, body, attempt: 1, timeoutMs },
-      ...{ responseType, tags, cacheKey, cache, meta: {} },
+      url,
+      method,
+      headers,
+      query,
+      body,
+      attempt: 1,
+      timeoutMs,
+      responseType,
+      tags,
+      cacheKey,
+      cache,
+      meta: {},
     };
   }
 

@@ -52,7 +52,8 @@ class HeaderReader {
 
 export function toResponseHeaders(source: object = {}): ResponseHeaders {
   const headers = new HeaderReader() as unknown as Record<string, string>;
-  for (const [rawName, value] of Object.entries(source) as [string, unknown][]) {
+  for (const rawName of Object.keys(source)) {
+    const value = (source as Record<string, unknown>)[rawName];
     const name = rawName.toLowerCase();
     if (value === undefined || value === null || name in HeaderReader.prototype) continue;
     headers[name] = Array.isArray(value) ? value.join(', ') : `${value as string}`;

@@ -17,6 +17,7 @@ import { fetchAdapterSettings, type AttemptLink } from './fetch-adapter';
 import { toNetworkError } from './network-error';
 import { MAX_REDIRECTS, nextHop, tooManyRedirects, type Hop } from './redirects';
 import type { EncodedBody } from './request-body';
+import { signalFor } from './signal';
 import { collect, isStream } from './streams';
 
 /** All that another origin may see. A list of what to keep cannot miss a credential. */
@@ -51,10 +52,9 @@ export interface Incoming {
 }
 
 function progressListener(
-  listener: ((progress: TransferProgress) => void) | undefined,
+  listener: (progress: TransferProgress) => void,
   scope: Scope,
-): ((event: AxiosProgressEvent) => void) | undefined {
-  if (!listener) return undefined;
+): (event: AxiosProgressEvent) => void {
   return ({ loaded, total }) => {
     try {
       listener({ loaded, total });
@@ -115,8 +115,11 @@ export class Wire {
       baseURL: baseUrl,
       maxRedirects: 0,
       maxContentLength: maxResponseBytes === Infinity ? -1 : maxResponseBytes,
-      paramsSerializer: { serialize: serializeQuery },
+      paramsSerializer: serializeQuery,
     });
+    // axios falls back on the same values, and would copy and check these for each request.
+    if (!options.axios?.transitional) delete this.http.defaults.transitional;
+    if (!options.axios?.env && !this.#usesFetch) delete this.http.defaults.env;
   }
 
   async send(outgoing: Outgoing): Promise<Incoming> {
@@ -160,21 +163,23 @@ export class Wire {
 
   #configure(hop: Hop, outgoing: Outgoing, trusted: boolean): AxiosRequestConfig {
     const { request, options, scope } = outgoing;
+    const { onUploadProgress, onDownloadProgress } = options;
     const { url, params } = targetOf(hop, outgoing, trusted);
     const config: AxiosRequestConfig = {
       method: hop.method,
       url: belowBase(this.#settings, url) ?? url,
       headers: headersOf(hop),
-      params,
-      data: hop.body.data,
-      signal: scope.signal,
+      signal: signalFor(this.http.defaults.adapter, scope),
       responseType: request.responseType === 'stream' ? 'stream' : 'arraybuffer',
       validateStatus: null,
       transformRequest: trusted ? [] : [keepOnlyPublic(params)],
       transformResponse: [],
-      onUploadProgress: progressListener(options.onUploadProgress, scope),
-      onDownloadProgress: progressListener(options.onDownloadProgress, scope),
     };
+    // axios spends time on each key that it is given, even an undefined one.
+    if (params) config.params = params;
+    if (hop.body.data !== undefined) config.data = hop.body.data;
+    if (onUploadProgress) config.onUploadProgress = progressListener(onUploadProgress, scope);
+    if (onDownloadProgress) config.onDownloadProgress = progressListener(onDownloadProgress, scope);
     // The length that a HEAD reports is not that of its own body.
     if (hop.method === 'HEAD') config.maxContentLength = -1;
     if (options.fetchOptions) config.fetchOptions = options.fetchOptions;

@@ -1,6 +1,7 @@
 import type { AxiosAdapter } from 'axios';
 import { Agent, type Dispatcher } from 'undici';
 import * as is from '../../support/checks';
+import { TAKES_GENERIC_SIGNAL } from '../transport/signal';
 import { Exchange } from './exchange';
 import { toDispatchOptions } from './request';
 
@@ -25,9 +26,10 @@ export function createUndiciAdapter(options: UndiciAdapterOptions = {}): AxiosAd
   checkOptions(options, 'createUndiciAdapter');
   // undici's own limits of five minutes would cut a longer `timeoutMs` short.
   const { dispatcher = new Agent({ headersTimeout: 0, bodyTimeout: 0 }) } = options;
-  return (config) =>
+  const adapter: AxiosAdapter = (config) =>
     new Promise((resolve, reject) => {
       const request = toDispatchOptions(config);
       new Exchange(config, resolve, reject).start(dispatcher, request);
     });
+  return Object.assign(adapter, { [TAKES_GENERIC_SIGNAL]: true });
 }

@@ -1,5 +1,6 @@
 import {
   AxiosError,
+  AxiosHeaders,
   CanceledError,
   type AxiosResponse,
   type InternalAxiosRequestConfig,
@@ -62,12 +63,14 @@ export class Exchange implements Dispatcher.DispatchHandler {
     if (this.#failure) controller.abort(this.#failure);
   }
 
-  onResponseStart(controller: Controller, status: number, headers: Headers, statusText = ''): void {
+  onResponseStart(controller: Controller, status: number, raw: Headers, statusText = ''): void {
     if (status < 200) return;
     const config = this.#config;
-    this.#response = { status, statusText, headers: headers as object, config, data: undefined };
-    this.#totalWireBytes = Number(headers['content-length']) || undefined;
-    const decoders = config.decompress === false ? [] : decodersFor(headers['content-encoding']);
+    // undici's names are unique already. The constructor would compare each with all the others.
+    const headers = Object.assign(new AxiosHeaders(), raw);
+    this.#response = { status, statusText, headers, config, data: undefined };
+    this.#totalWireBytes = Number(raw['content-length']) || undefined;
+    const decoders = config.decompress === false ? [] : decodersFor(raw['content-encoding']);
     if (decoders.length > 0) delete headers['content-encoding'];
     else if (config.responseType !== 'stream') return;
 
@@ -82,9 +85,10 @@ export class Exchange implements Dispatcher.DispatchHandler {
 
   onResponseData(_controller: Controller, chunk: Buffer): void {
     const total = this.#totalWireBytes;
-    const loaded = (this.#wireBytes += chunk.length);
-    const progress = { loaded, total, bytes: chunk.length, lengthComputable: total !== undefined };
-    this.#config.onDownloadProgress?.({ ...progress, download: true });
+    const bytes = chunk.length;
+    const loaded = (this.#wireBytes += bytes);
+    const lengthComputable = total !== undefined;
+    this.#config.onDownloadProgress?.({ loaded, total, bytes, lengthComputable, download: true });
     if (this.#download) return this.#download.write(chunk);
     const refusal = this.#admit(chunk);
     if (refusal) this.#fail(refusal);
