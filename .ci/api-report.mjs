@@ -24,6 +24,15 @@ function print(declaration) {
   return printer.printNode(ts.EmitHint.Unspecified, node, node.getSourceFile());
 }
 
+/** typedoc checks the rest; asked about properties, it would count each field of a zod schema. */
+const undocumentedProperties = ({ members = [] }) =>
+  members.filter(
+    (member) =>
+      (ts.isPropertySignature(member) || ts.isPropertyDeclaration(member)) &&
+      !ts.isPrivateIdentifier(member.name) &&
+      checker.getSymbolAtLocation(member.name).getDocumentationComment(checker).length === 0,
+  );
+
 const firstEntryOf = new Map();
 
 function describe(entry, exported) {
@@ -32,6 +41,9 @@ function describe(entry, exported) {
   if (firstEntryOf.has(symbol)) return `// ${exported.name}: see ${firstEntryOf.get(symbol)}`;
   firstEntryOf.set(symbol, `${exported.name} in ${entry}`);
   if (symbol.declarations.some(usesAny)) problems.push(`${entry}: ${exported.name} uses "any"`);
+  for (const { name } of symbol.declarations.flatMap(undocumentedProperties)) {
+    problems.push(`${entry}: ${exported.name}.${name.getText()} has no TSDoc`);
+  }
   return [`// ${exported.name}`, ...symbol.declarations.map(print)].join('\n');
 }
 

@@ -58,7 +58,7 @@ export class APIComposer<
   /**
    * Builds the query for a list.
    *
-   * @throws {@link ConfigurationError} for an unknown field in `order` or `filter`.
+   * @throws `ConfigurationError` for an unknown field in `order` or `filter`.
    */
   browse<const Order extends string = string, const Where extends string = string>(
     params?: CheckedBrowseParams<S, Order, Where>,
@@ -69,7 +69,7 @@ export class APIComposer<
   /**
    * Builds the query for one record.
    *
-   * @throws {@link ConfigurationError} when `identity` does not fit its schema.
+   * @throws `ConfigurationError` when `identity` does not fit its schema.
    */
   read(identity: Identity<S>): ReadFetcher<S, Dialect> {
     return new ReadFetcher(this.#resource, this.#schemas, { identity }, this.#client);

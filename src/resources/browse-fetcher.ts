@@ -46,7 +46,7 @@ export class BrowseFetcher<
   readonly #parser: OutputParser;
   readonly #at: (position: PagePosition) => BrowseFetcher<S, Dialect, Picked, Added>;
 
-  /** @throws {@link ConfigurationError} that names an unknown field or a wrong parameter. */
+  /** @throws `ConfigurationError` that names an unknown field or a wrong parameter. */
   constructor(
     resource: string,
     schemas: S,

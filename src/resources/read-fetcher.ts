@@ -34,7 +34,7 @@ export class ReadFetcher<
   readonly #request: ResourceRequest;
   readonly #parser: OutputParser;
 
-  /** @throws {@link ConfigurationError} that names an unknown field or a wrong identity. */
+  /** @throws `ConfigurationError` that names an unknown field or a wrong identity. */
   constructor(
     resource: string,
     schemas: S,

@@ -17,9 +17,11 @@ export type StandardSchemaResult<Output> =
 export interface StandardSchema<Output = unknown> {
   /** The standard's properties. */
   readonly '~standard': {
+    /** Checks a value. */
     readonly validate: (
       value: unknown,
     ) => StandardSchemaResult<Output> | Promise<StandardSchemaResult<Output>>;
+    /** Carries the output's type. */
     readonly types?: { readonly output: Output } | undefined;
   };
 }

@@ -105,9 +105,8 @@ export class Buckets {
 
   #spec(bucket: string): LimitSpec {
     const { meter } = this.limiter(bucket);
-    // With the ratchet off, `size` differs from the configured size only by the user's own call.
     const { ratchet } = this;
-    const size = ratchet ? meter.configured : meter.size;
+    const { size } = meter;
     return isTokenMeter(meter)
       ? { bucket, size, ratchet, refillPerSecond: meter.refillPerSecond }
       : { bucket, size, ratchet, windowMs: meter.periodMs };

@@ -2,7 +2,7 @@
 export interface LimitSpec {
   /** The bucket's name. */
   bucket: string;
-  /** The configured size: requests in a window, or a token bucket's capacity. */
+  /** The asker's size: requests in a window, or a token bucket's capacity. */
   size: number;
   /** Whether a larger size learned from the server applies. */
   ratchet: boolean;

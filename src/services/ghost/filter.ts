@@ -117,7 +117,7 @@ function join(combine: (filters: readonly string[]) => string): FilterJoin {
 /**
  * Builds filters from values that may hold anything, such as a visitor's search.
  *
- * @throws {@link ConfigurationError} for what Ghost's syntax cannot say: empty text, an empty list
+ * @throws `ConfigurationError` for what Ghost's syntax cannot say: empty text, an empty list
  * or text that ends in a backslash.
  * @example
  * ```ts

@@ -72,7 +72,7 @@ export abstract class GhostService extends CoreService implements ResourceClient
   /** How Ghost spells requests and wraps answers. */
   readonly dialect: GhostDialect;
 
-  /** @throws {@link ConfigurationError} that names the option at fault. */
+  /** @throws `ConfigurationError` that names the option at fault. */
   protected constructor(endpoint: GhostEndpoint, options: GhostOptions) {
     super(toServiceOptions(endpoint, options));
     this.dialect = ENDPOINTS[endpoint].dialect;

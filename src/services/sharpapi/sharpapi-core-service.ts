@@ -87,6 +87,7 @@ export class SharpApiCoreService extends CoreService {
   get apiJobStatusPollingInterval(): number {
     return this.getApiJobStatusPollingInterval();
   }
+  /** The same as `setApiJobStatusPollingInterval`. */
   set apiJobStatusPollingInterval(seconds: number) {
     this.setApiJobStatusPollingInterval(seconds);
   }
@@ -95,6 +96,7 @@ export class SharpApiCoreService extends CoreService {
   get apiJobStatusPollingWait(): number {
     return this.getApiJobStatusPollingWait();
   }
+  /** The same as `setApiJobStatusPollingWait`. */
   set apiJobStatusPollingWait(seconds: number) {
     this.setApiJobStatusPollingWait(seconds);
   }
@@ -103,6 +105,7 @@ export class SharpApiCoreService extends CoreService {
   get useCustomInterval(): boolean {
     return this.getUseCustomInterval();
   }
+  /** The same as `setUseCustomInterval`. */
   set useCustomInterval(enabled: boolean) {
     this.setUseCustomInterval(enabled);
   }
@@ -111,6 +114,7 @@ export class SharpApiCoreService extends CoreService {
   get maxRetryOnRateLimit(): number {
     return this.getMaxRetryOnRateLimit();
   }
+  /** The same as `setMaxRetryOnRateLimit`. */
   set maxRetryOnRateLimit(retries: number) {
     this.setMaxRetryOnRateLimit(retries);
   }
@@ -119,6 +123,7 @@ export class SharpApiCoreService extends CoreService {
   get rateLimitLowThreshold(): number {
     return this.getRateLimitLowThreshold();
   }
+  /** The same as `setRateLimitLowThreshold`. */
   set rateLimitLowThreshold(remaining: number) {
     this.setRateLimitLowThreshold(remaining);
   }
@@ -127,6 +132,7 @@ export class SharpApiCoreService extends CoreService {
   get throttleRequests(): boolean {
     return this.getThrottleRequests();
   }
+  /** The same as `setThrottleRequests`. */
   set throttleRequests(enabled: boolean) {
     this.setThrottleRequests(enabled);
   }
@@ -135,6 +141,7 @@ export class SharpApiCoreService extends CoreService {
   get requestsPerMinute(): number {
     return this.getRequestsPerMinute();
   }
+  /** The same as `setRequestsPerMinute`. */
   set requestsPerMinute(requests: number) {
     this.setRequestsPerMinute(requests);
   }
@@ -143,6 +150,7 @@ export class SharpApiCoreService extends CoreService {
   get rateLimitLimit(): number | null {
     return this.getRateLimitLimit();
   }
+  /** Takes the place of the reported figure. */
   set rateLimitLimit(limit: number | null) {
     checkFigure(limit, 'rateLimitLimit');
     this.#amendState({ limit, rateLimitLimit: limit });
@@ -152,6 +160,7 @@ export class SharpApiCoreService extends CoreService {
   get rateLimitRemaining(): number | null {
     return this.getRateLimitRemaining();
   }
+  /** Takes the place of the reported figure. */
   set rateLimitRemaining(remaining: number | null) {
     checkFigure(remaining, 'rateLimitRemaining');
     this.#amendState({ remaining, rateLimitRemaining: remaining, resetAt: null });
