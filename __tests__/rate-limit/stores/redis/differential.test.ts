@@ -1,5 +1,6 @@
 import { RedisStore } from 'paceline/redis';
 import { accountExpiresAt } from '../../../../src/rate-limit/ledger/account';
+import { WindowMeter } from '../../../../src/rate-limit/limiters/window-meter';
 import { describeRedis, useRedis, withClock } from '../redis-clients';
 import { assertSame, forEachScenario, START } from '../reference';
 
@@ -22,6 +23,15 @@ describeRedis('the Lua script', () => {
   async function readRecords(key: string, parts: string[]) {
     const texts = await redis.client.mget(parts.map((part) => `paceline:v1:{${key}}:${part}`));
     return texts.map((text) => text && JSON.parse(text.slice(40)));
+  }
+
+  async function readSends(key: string, id: string, after: number) {
+    const members = await redis.client.zrangebyscore(
+      `paceline:v1:{${key}}:window:${id}`,
+      `(${after}`,
+      '+inf',
+    );
+    return members.map((member) => member.split(':').map(Number));
   }
 
   it('decides as SharedLedger does, in every one of its branches', async () => {
@@ -47,6 +57,10 @@ describeRedis('the Lua script', () => {
         assertSame(verdicts, expected, 'verdicts');
         assertSame(ledger?.expiresAt ?? 0, reference.expiresAt, 'expiresAt');
         accounts.forEach(([name, account], index) => assertSame(records[index], account, name));
+        for (const [id, meter] of reference.meters) {
+          if (!(meter instanceof WindowMeter)) continue;
+          assertSame(await readSends(key, id, now - meter.windowMs), meter.sends(now), id);
+        }
       }
     });
 
