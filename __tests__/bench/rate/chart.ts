@@ -10,7 +10,7 @@ const MARGIN = 20;
 const LABEL_WIDTH = 90;
 const PANEL_WIDTH = 176;
 const PANEL_GAP = 22;
-const HEAD_HEIGHT = 100;
+const HEAD_HEIGHT = 120;
 const CAPTION_HEIGHT = 20;
 const ROW_GAP = 14;
 const PX_PER_REQUEST = 0.17;
@@ -60,7 +60,7 @@ function drawPanel(run: Run, left: number, top: number, y: number, spanMs: numbe
 }
 
 /** Draws a row for each client and a column for each scenario, with one vertical scale for all. */
-export function drawChart(panels: Panel[]): string {
+export function drawChart(panels: Panel[], subtitle: string): string {
   const columns = [...new Set(panels.map(({ column }) => column))].map((title, index) => {
     const times = panels.filter(({ column }) => column === title).map(({ run }) => run.elapsedMs);
     const left = MARGIN + LABEL_WIDTH + index * (PANEL_WIDTH + PANEL_GAP);
@@ -69,10 +69,11 @@ export function drawChart(panels: Panel[]): string {
   const width = columns.at(-1)!.left + PANEL_WIDTH + MARGIN;
   const parts = [
     text(MARGIN, 32, TITLE, 'title'),
-    `<rect class="accepted" x="${MARGIN}" y="46" width="11" height="11"/>`,
-    text(MARGIN + 16, 56, 'accepted so far, upward', 'quiet'),
-    `<rect class="refused" x="${MARGIN + 190}" y="46" width="11" height="11"/>`,
-    text(MARGIN + 206, 56, 'refused (429) so far, downward, to the same scale', 'quiet'),
+    text(MARGIN, 54, subtitle, 'quiet'),
+    `<rect class="accepted" x="${MARGIN}" y="66" width="11" height="11"/>`,
+    text(MARGIN + 16, 76, 'accepted so far, upward', 'quiet'),
+    `<rect class="refused" x="${MARGIN + 190}" y="66" width="11" height="11"/>`,
+    text(MARGIN + 206, 76, 'refused (429) so far, downward, to the same scale', 'quiet'),
     ...columns.map(({ title, left }) => text(left, HEAD_HEIGHT - 10, title, 'strong')),
   ];
 

@@ -4,7 +4,7 @@ import { printHead, printRow, range, verdict } from '../table';
 import { drawChart, type Panel } from './chart';
 import type { ClientName } from './clients';
 import { missingProgram, runScenario, type Run } from './run';
-import { COMPARISONS, leastMs, VARIANTS, type Scenario } from './scenarios';
+import { COMPARISONS, COMPARISONS_IN_WORDS, leastMs, VARIANTS, type Scenario } from './scenarios';
 
 const CHART_PATH = 'docs/rate-limit-chart.svg';
 const COLUMNS = ['429s', 'Lost calls', 'Time', 'Over least possible', 'Target', 'Result'];
@@ -85,7 +85,7 @@ async function saveChart(rows: Row[]): Promise<void> {
     if (!runs[0]) return console.log(`${CHART_PATH} is unchanged, as a scenario was not run.\n`);
     panels.push({ column: scenario.title, row: client, run: runs[0] });
   }
-  await writeFile(join(__dirname, '../../..', CHART_PATH), drawChart(panels));
+  await writeFile(join(__dirname, '../../..', CHART_PATH), drawChart(panels, COMPARISONS_IN_WORDS));
   console.log(`Drew ${CHART_PATH}.\n`);
 }
 

@@ -53,6 +53,8 @@ const SERVER: ExpressSpec = {
   standardHeaders: 'draft-8',
 };
 
+const NGINX: NginxSpec = { kind: 'nginx', perSecond: 20, burst: 10 };
+
 const BASE: Omit<Scenario, 'title' | 'configured'> = {
   server: SERVER,
   calls: 200,
@@ -80,11 +82,15 @@ export const COMPARISONS: Scenario[] = [
   {
     ...BASE,
     title: 'nginx, no headers',
-    server: { kind: 'nginx', perSecond: 20, burst: 10 },
+    server: NGINX,
     configured: per(100, 2),
     target: { refusals: 100, timeRatio: 1.5 },
   },
 ];
+
+export const COMPARISONS_IN_WORDS =
+  `${BASE.calls} calls at once. The server allows ${inWords(SERVER)}; ` +
+  `nginx allows ${NGINX.perSecond} a second with a burst of ${NGINX.burst}.`;
 
 const OTHER_SERVERS: [headers: string, change: Partial<ExpressSpec>, calls: number][] = [
   ['legacy only', { standardHeaders: false }, 200],
