@@ -98,6 +98,21 @@ describe('with figures in the headers', () => {
   );
 
   it(
+    'does not let slow replies push each window later, when the server enforces the same limit',
+    virtual(async () => {
+      const { api, service, arrivals } = setUp(
+        {
+          rateLimit: { limit: 10, windowMs: 2000, headers: 'draft-7' },
+          latencyOutMs: ({ index }) => (index % 10 === 0 ? 10 : 150),
+        },
+        { rateLimit: { requests: 10, windowMs: 2000 } },
+      );
+      await burst(service, 50);
+      expect([api.stats.refused, arrivals().at(-1)]).toEqual([0, 8050]);
+    }),
+  );
+
+  it(
     'allows for a server that rounds its reset down',
     virtual(async () => {
       const { api, service } = setUp(

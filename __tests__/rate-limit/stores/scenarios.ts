@@ -33,6 +33,7 @@ const answer = fc.record({
   bucket,
   flightMs: oneOf(0, 20, 1500),
   reading: maybe(reading, 4),
+  enforces: oneOf(undefined, 'a', 'b'),
   refusal: fc.oneof(
     { weight: 3, arbitrary: fc.constant(undefined) },
     fc.record({ pauseMs: oneOf(0, 0, 0.125, 30, 1000), backoffMs: oneOf(undefined, 1, 500) }),
@@ -75,6 +76,7 @@ const accepted = {
   flightMs: 1,
   reading: undefined,
   refusal: undefined,
+  enforces: undefined,
   raise: undefined,
 };
 const repeat = (count: number, each: Scenario['steps'][number]) => Array(count).fill(each);

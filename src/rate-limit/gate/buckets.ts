@@ -96,11 +96,14 @@ export class Buckets {
     const own = this.limiters.has(bucket) ? bucket : draw.buckets[0]!;
     // Figures that name no bucket may describe the whole API, and say nothing of a narrow bucket.
     const mayRaise = this.ratchet && (own === DEFAULT_BUCKET || own === report.bucket);
-    return {
-      bucket,
-      reading: report.tightest && this.#reading(report.tightest, own, draw.cost),
-      raise: mayRaise && report.requests ? this.#raise(report.requests, own) : undefined,
-    };
+    const raise = mayRaise && report.requests ? this.#raise(report.requests, own) : undefined;
+    const reading = report.tightest && this.#reading(report.tightest, own, draw.cost);
+    const { size, periodMs } = this.limiter(own).meter;
+    const enforced =
+      reading?.resetInMs !== undefined &&
+      reading.windowMs === periodMs &&
+      (reading.limit ?? Infinity) <= Math.max(size, raise?.size ?? 0);
+    return { bucket, reading, raise, enforces: enforced ? own : undefined };
   }
 
   #spec(bucket: string): LimitSpec {

@@ -70,12 +70,14 @@ export class Gate {
     if (!feedback) return this.#scheduler.settle(booking, undefined);
     const { report, sentAt, refusal } = feedback;
     const time = now();
-    const { bucket, reading, raise } = this.buckets.interpret(draw, booking.claim, report);
+    const flightMs = time - sentAt;
+    const meaning = this.buckets.interpret(draw, booking.claim, report);
+    const { bucket, reading, raise, enforces } = meaning;
     if (report.tightest) {
       const windowMs = reading?.windowMs ?? this.buckets.window.meter.periodMs;
       this.figures.update(report.tightest, windowMs, sentAt, time);
     }
-    this.#scheduler.settle(booking, { bucket, flightMs: time - sentAt, reading, raise, refusal });
+    this.#scheduler.settle(booking, { bucket, flightMs, reading, raise, enforces, refusal });
     if (refusal) this.#emit('paused', { bucket, waitMs: refusal.pauseMs });
   }
 

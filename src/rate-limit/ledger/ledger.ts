@@ -78,7 +78,11 @@ export class Ledger {
     const { cost, limits, budgets } = claim;
     const expected = ticket && answer && budgets.includes(answer.bucket);
     if (ticket) {
-      for (const limit of limits) this.#meterFor(limit).confirm(cost, ticket.sentAt, now);
+      for (const limit of limits) {
+        // Where the budget allows for the trip to the server, doing so here too would add up.
+        const countedAt = answer?.enforces === limit.bucket ? ticket.sentAt : now;
+        this.#meterFor(limit).confirm(cost, ticket.sentAt, now, countedAt);
+      }
       budgets.forEach((name, index) => {
         const account = this.account(name, now);
         const flight = land(account, cost, ticket.sentAt, ticket.marks[index]!);

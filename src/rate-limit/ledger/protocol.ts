@@ -96,6 +96,8 @@ export interface Answer {
   reading?: Reading;
   /** Set if it was a refusal. */
   refusal?: Refusal;
+  /** A configured bucket whose limit the server's own budget enforces too. */
+  enforces?: string;
   /** A configured limit that the server's is larger than. */
   raise?: { limit: LimitSpec; size: number };
 }

@@ -58,8 +58,8 @@ export abstract class Meter {
   /** Spends `cost`, as of `delayMs` from now. */
   abstract take(cost: number, now: number, delayMs: number): void;
 
-  /** Brings forward a request that was booked `transitMs` ahead and has been answered. */
-  abstract confirm(cost: number, sentAt: number, now: number): void;
+  /** Brings a request that was booked `transitMs` ahead forward to `countedAt`. */
+  abstract confirm(cost: number, sentAt: number, now: number, countedAt: number): void;
 
   resize(size: number): void {
     this.configured = size;

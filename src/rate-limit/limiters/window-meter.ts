@@ -54,7 +54,7 @@ export class WindowMeter extends Meter {
     this.add(cost, now + delayMs);
   }
 
-  confirm(cost: number, sentAt: number, now: number): void {
+  confirm(cost: number, sentAt: number, now: number, countedAt: number): void {
     const bookedAt = Math.ceil(sentAt + this.transitMs(sentAt));
     if (Math.ceil(now) >= bookedAt) return;
     const index = this.#indexAfter(bookedAt) - 1;
@@ -64,7 +64,7 @@ export class WindowMeter extends Meter {
     this.#used -= moved;
     send[1] -= moved;
     if (send[1] <= EPSILON) this.#sends.splice(index, 1);
-    this.add(moved, now);
+    this.add(moved, countedAt);
   }
 
   /** The sends still in the window, oldest first. */
@@ -84,7 +84,7 @@ export class WindowMeter extends Meter {
     this.#used += cost;
   }
 
-  /** Searches from the end: only sends still booked ahead can lie past a new one. */
+  /** Searches from the end: only the sends of the last moments can lie past a new one. */
   #indexAfter(at: number): number {
     let index = this.#sends.length;
     while (index > this.#head && this.#sends[index - 1]![0] > at) index--;

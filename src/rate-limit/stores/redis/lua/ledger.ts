@@ -61,7 +61,10 @@ local function settle(claim, ticket, answer)
   local cost = claim.cost
   local expected = ticket and answer and includes(claim.budgets, answer.bucket)
   if ticket then
-    for _, limit in ipairs(claim.limits) do meterFor(limit):confirm(cost, ticket.sentAt) end
+    for _, limit in ipairs(claim.limits) do
+      local countedAt = answer and answer.enforces == limit.bucket and ticket.sentAt or now
+      meterFor(limit):confirm(cost, ticket.sentAt, countedAt)
+    end
     for index, name in ipairs(claim.budgets) do
       local account = accountFor(name)
       local flight = land(account, cost, ticket.sentAt, ticket.marks[index])

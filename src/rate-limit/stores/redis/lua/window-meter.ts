@@ -86,13 +86,13 @@ function WindowMeter:take(cost, delayMs)
   self:add(cost, now + delayMs)
 end
 
-function WindowMeter:confirm(cost, sentAt)
+function WindowMeter:confirm(cost, sentAt, countedAt)
   local bookedAt = math.ceil(sentAt + transitMs(self, sentAt))
   if math.ceil(now) >= bookedAt then return end
   local booked = self:remove(bookedAt)
   local moved = min(cost, booked)
   self.saved.used = self.saved.used - moved
   if booked - moved > EPSILON then self:insert(bookedAt, booked - moved) end
-  self:add(moved, now)
+  self:add(moved, countedAt)
 end
 `;
