@@ -1,5 +1,5 @@
 import { withRig } from './cpu-rig';
-import type { QueueFigures, Subject } from './queue-worker';
+import type { CpuTime, QueueFigures, Subject } from './queue-worker';
 import { printHead, printRow, range, verdict } from './table';
 
 const FEW = 10_000;
@@ -28,30 +28,32 @@ export function benchQueue(repeats: number): Promise<boolean> {
       while (samples.length < repeats * plan.samples) {
         samples.push(await run<QueueFigures>(subject, FEW, MANY, plan.rounds));
       }
-      const ratios = samples.map(({ few, many }) => many.totalMs / few.totalMs);
+      const ratiosOf = (part: keyof CpuTime): number[] =>
+        samples.map(({ few, many }) => many[part] / few[part]);
+      const ratios = ratiosOf('drainMs');
       const bytes = median(samples.map(({ bytesEach }) => bytesEach));
       const met = median(ratios) <= MAX_CPU_RATIO && bytes < MAX_BYTES;
       printRow(
         plan.title,
-        `${median(samples.map(({ few }) => few.totalMs)).toFixed(1)} ms`,
-        `${median(samples.map(({ many }) => many.totalMs)).toFixed(1)} ms`,
+        `${median(samples.map(({ few }) => few.drainMs)).toFixed(1)} ms`,
+        `${median(samples.map(({ many }) => many.drainMs)).toFixed(1)} ms`,
         `${median(ratios).toFixed(1)}x`,
         range(ratios, 1, 'x'),
-        `${median(samples.map(({ few, many }) => many.drainMs / few.drainMs)).toFixed(1)}x`,
+        `${median(ratiosOf('totalMs')).toFixed(1)}x`,
         bytes.toFixed(0),
-        judged ? `at most ${MAX_CPU_RATIO}x, under ${MAX_BYTES} bytes` : 'none',
+        judged ? `drains in at most ${MAX_CPU_RATIO}x, under ${MAX_BYTES} bytes` : 'none',
         judged ? verdict(met) : '',
       );
       return met;
     };
 
-    const sizes = [FEW, MANY].map((size) => `CPU for ${size.toLocaleString('en')}`);
+    const sizes = [FEW, MANY].map((size) => `CPU to drain ${size.toLocaleString('en')}`);
     printHead(
       'Waiting in',
       ...sizes,
       'Ratio',
       'Range',
-      'Draining alone',
+      'Ratio with filling',
       'Bytes per waiter',
       'Target',
       'Result',
