@@ -1,6 +1,5 @@
 import { QueueFullError, type RateLimitError } from '../../errors';
 import { foreseenRateLimit } from '../../errors/from-response';
-import { now } from '../../support/clock';
 import { LinkedQueue, type Link } from '../../support/linked-queue';
 import type { Scope } from '../../support/scope';
 import type { EmitGateEvent, GateEvents } from '../events';
@@ -9,6 +8,7 @@ import type { RateLimitOptions } from '../options';
 import type { Bookkeeper, Booking } from './bookkeeper';
 import type { Buckets, Draw } from './buckets';
 import { Holds } from './holds';
+import { Slots } from './slots';
 import { WaitQueue, type Entry, type Standing } from './wait-queue';
 
 /** One attempt that wants to go. */
@@ -49,20 +49,16 @@ export class Scheduler {
   readonly #buckets: Buckets;
   readonly #books: Bookkeeper;
   readonly #emit: EmitGateEvent;
-  readonly #maxConcurrent: number;
-  readonly #minTimeMs: number;
+  readonly #slots: Slots;
   readonly #maxQueue: number;
   /** Those who have not yet been let through or reported as queued. */
   readonly #newcomers = new LinkedQueue<Entry<Waiter>>();
-  #inFlight = 0;
-  #nextSendAt = 0;
   #pumping = false;
   #pumped: Promise<void> | undefined;
   #closedBy: Error | undefined;
 
   constructor(options: RateLimitOptions, buckets: Buckets, books: Bookkeeper, emit: EmitGateEvent) {
-    this.#maxConcurrent = options.maxConcurrent ?? Infinity;
-    this.#minTimeMs = options.minTimeMs ?? 0;
+    this.#slots = new Slots(options);
     // With a store every call waits for its answer, so there must be room for one.
     this.#maxQueue = Math.max(options.maxQueue ?? 100_000, Number(books.isShared));
     this.#buckets = buckets;
@@ -79,7 +75,7 @@ export class Scheduler {
   /** Gives no promise when there is no wait, which is the common case. */
   admit(admission: Admission): Booking | Promise<Booking> {
     const claim = this.#buckets.claim(admission.draw);
-    if (this.#queue.size === 0 && !this.#books.isShared && this.#freeSlots() > 0) {
+    if (this.#queue.size === 0 && !this.#books.isShared && this.#slots.free > 0) {
       const booking = this.#books.bookLocally(claim);
       if (!isHold(booking)) return this.#occupy(booking);
     }
@@ -101,7 +97,7 @@ export class Scheduler {
 
   /** Ends an attempt. One that bypassed the gate has no ticket, and only teaches. */
   settle(booking: Booking, answer: Answer | undefined): void {
-    if (booking.own) this.#inFlight--;
+    if (booking.own) this.#slots.release();
     this.#books.settle(booking, answer);
     if (this.#queue.size === 0 && !this.#books.isShared) return;
     this.#holds.clear();
@@ -123,15 +119,8 @@ export class Scheduler {
     }
   }
 
-  #freeSlots(): number {
-    const free = this.#maxConcurrent - this.#inFlight;
-    if (this.#minTimeMs === 0) return free;
-    return now() < this.#nextSendAt ? 0 : Math.min(free, 1);
-  }
-
   #occupy(booking: Booking): Booking {
-    this.#inFlight++;
-    if (this.#minTimeMs > 0) this.#nextSendAt = now() + this.#minTimeMs;
+    this.#slots.take();
     return booking;
   }
 
@@ -189,9 +178,9 @@ export class Scheduler {
   }
 
   #spacingEndsAt(): number {
-    const spaced = this.#minTimeMs > 0 && this.#inFlight < this.#maxConcurrent;
-    const ready = spaced && this.#queue.heads().some((head) => !this.#holdOn(head));
-    return ready ? this.#nextSendAt : Infinity;
+    const { opensAt } = this.#slots;
+    const ready = opensAt < Infinity && this.#queue.heads().some((head) => !this.#holdOn(head));
+    return ready ? opensAt : Infinity;
   }
 
   #holdOn({ value }: Entry<Waiter>): Hold | undefined {
@@ -200,7 +189,7 @@ export class Scheduler {
 
   #takeBatch(): Candidate[] {
     const batch: Candidate[] = [];
-    const size = Math.min(this.#books.batchSize, this.#freeSlots());
+    const size = Math.min(this.#books.batchSize, this.#slots.free);
     for (let next; batch.length < size && (next = this.#nextCandidate());) {
       this.#queue.remove(next[0]);
       batch.push(next);
@@ -243,10 +232,7 @@ export class Scheduler {
   /** Why an entry waits, if that is known yet. */
   #whyWaiting(entry: Entry<Waiter>): Omit<GateEvents['queued'], 'queueSize'> | undefined {
     const { reason, bucket, waitMs } = this.#holdOn(entry) ?? {};
-    if (reason) return { reason, bucket, waitMs };
-    if (this.#inFlight >= this.#maxConcurrent) return { reason: 'concurrency' };
-    const spacingMs = this.#nextSendAt - now();
-    return spacingMs > 0 ? { reason: 'spacing', waitMs: spacingMs } : undefined;
+    return reason ? { reason, bucket, waitMs } : this.#slots.shortage;
   }
 
   #announceNewcomers(): void {
