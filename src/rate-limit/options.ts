@@ -90,7 +90,10 @@ export const checkRateLimitOptions: is.Check = is.shape<RateLimitOptions>({
   maxQueue: is.countBound,
   buckets: checkBuckets,
   bucketFor: is.callable,
-  store: is.withMethods('exchange'),
+  store: is.rule(
+    'a MemoryRateLimitStore, FileStore, RedisStore or other object with exchange()',
+    (store) => isRecord(store) && typeof store.exchange === 'function',
+  ),
   key: is.text,
   storeTimeoutMs: is.positive,
   failClosed: is.flag,

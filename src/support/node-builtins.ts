@@ -1,11 +1,14 @@
 import type * as Crypto from 'node:crypto';
 import type * as Fs from 'node:fs';
 import type * as Stream from 'node:stream';
+import type * as Zlib from 'node:zlib';
 
 interface Builtins {
   'node:crypto': typeof Crypto;
   'node:fs': typeof Fs;
   'node:stream': typeof Stream;
+  /** Node has zstd from 22.15. */
+  'node:zlib': typeof Zlib & { createZstdDecompress?: () => Stream.Transform };
 }
 
 /** A Node module where the runtime has one. An import would break browser bundles. */

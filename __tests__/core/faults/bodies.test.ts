@@ -78,11 +78,26 @@ onEachTransport((connect, transport) => {
     expect(error.message).toMatch(message);
   });
 
-  test('two encodings are undone, or named where the adapter cannot', async () => {
+  test('two encodings are undone', async () => {
     const call = receive([encoded('gzip, br'), brotliCompressSync(gzipSync(TEXT))]);
-    if (transport === 'http') await expect(call).rejects.toThrow('Content-Encoding: gzip, br');
-    else await expect(call).resolves.toEqual(VALUE);
+    await expect(call).resolves.toEqual(VALUE);
   });
+
+  // The runtime's `fetch` decompresses by itself, and does not tell.
+  if (transport !== 'fetch') {
+    test('compressed text that ends early is an error, whole or as a stream', async () => {
+      const text = Array.from({ length: 5000 }, (_, row) => `${row},${row * row}`).join('\n');
+      const headers = { 'content-type': 'text/csv', 'content-encoding': 'gzip' };
+      const read = async (body: Buffer) => {
+        const stream = await receive([headers, body], { responseType: 'stream' });
+        return Buffer.concat(await stream.toArray()).toString();
+      };
+      const cut = gzipSync(text).subarray(0, 4000);
+      await expect(read(gzipSync(text))).resolves.toBe(text);
+      await expect(read(cut)).rejects.toThrow('cannot be decompressed');
+      await expect(receive([headers, cut])).rejects.toThrow('cannot be decompressed');
+    });
+  }
 
   test.each<[string, string, ...Reply]>([
     ['HTML', 'Bad Gateway', typed('text/html'), '<html><title>Bad Gateway</title></html>', 502],

@@ -13,6 +13,7 @@ import type { Scope } from '../../support/scope';
 import { serializeQuery, withoutParams, withoutQuery } from '../../support/url';
 import type { ServiceOptions } from '../options';
 import { belowBase, isTrusted, type Settings } from '../settings';
+import { decompress, decompressesLoosely } from './decompress';
 import { fetchAdapterSettings, type AttemptLink } from './fetch-adapter';
 import { toNetworkError } from './network-error';
 import { MAX_REDIRECTS, nextHop, tooManyRedirects, type Hop } from './redirects';
@@ -153,10 +154,10 @@ export class Wire {
     if (status === 0)
       throw new Error('the runtime hid the response, as a browser hides a redirect');
     const ok = status >= 200 && status < 300;
-    const data =
-      !ok && isStream(raw.data)
-        ? await collect(raw.data, this.#settings.maxResponseBytes)
-        : raw.data;
+    const { maxResponseBytes } = this.#settings;
+    const decoded = config.decompress === false ? decompress(raw, maxResponseBytes) : undefined;
+    const body = decoded ? await decoded : raw.data;
+    const data = !ok && isStream(body) ? await collect(body, maxResponseBytes) : body;
     const headers = toResponseHeaders(raw.headers);
     return { status, statusText, ok, url: withoutQuery(hop.url), headers, data };
   }
@@ -177,6 +178,7 @@ export class Wire {
     };
     // axios spends time on each key that it is given, even an undefined one.
     if (params) config.params = params;
+    if (decompressesLoosely(this.http.defaults)) config.decompress = false;
     if (hop.body.data !== undefined) config.data = hop.body.data;
     if (onUploadProgress) config.onUploadProgress = progressListener(onUploadProgress, scope);
     if (onDownloadProgress) config.onDownloadProgress = progressListener(onDownloadProgress, scope);

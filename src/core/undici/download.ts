@@ -1,6 +1,6 @@
 import { pipeline, Transform, type Writable } from 'node:stream';
 import type { Dispatcher } from 'undici';
-import type { DecoderFactory } from './decoders';
+import type { DecoderFactory } from '../transport/decoders';
 
 /** A response's body as a stream, decompressed. The socket is read no faster than the stream is. */
 export class Download {

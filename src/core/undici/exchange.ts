@@ -7,7 +7,7 @@ import {
 } from 'axios';
 import type { Dispatcher } from 'undici';
 import { startTimer } from '../../support/clock';
-import { decodersFor } from './decoders';
+import { decodersFor } from '../transport/decoders';
 import { Download } from './download';
 
 type Controller = Dispatcher.DispatchController;

@@ -1,7 +1,7 @@
 import axios, { type InternalAxiosRequestConfig } from 'axios';
 import type { Dispatcher } from 'undici';
 import { ConfigurationError } from '../../errors';
-import { ACCEPT_ENCODING } from './decoders';
+import { ACCEPT_ENCODING } from '../transport/decoders';
 import { toUpload } from './upload';
 
 /** To ignore one of these would send the request by another route than was asked for. */
