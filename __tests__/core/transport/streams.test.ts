@@ -5,6 +5,7 @@ import { setTimeout as delay } from 'node:timers/promises';
 import { gzipSync } from 'node:zlib';
 import { TimeoutError, TransportError, type TransferProgress } from 'paceline';
 import {
+  afterTest,
   failureOf,
   onEachTransport,
   readAll,
@@ -49,7 +50,10 @@ onEachTransport((connect, transport) => {
         response.on('drain', pump);
         pump();
       });
-      await connect(server.url, { maxResponseBytes: Infinity }).get('/', asStream);
+      const reader = new AbortController();
+      afterTest(() => reader.abort());
+      const client = connect(server.url, { maxResponseBytes: Infinity });
+      await client.get('/', { ...asStream, signal: reader.signal });
       for (let before = -1; before !== sent; await delay(100)) before = sent;
       expect(sent).toBeLessThan(100);
     });
