@@ -3,6 +3,7 @@ import { once } from 'node:events';
 import { mkdtemp, rm, symlink } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { createInterface } from 'node:readline';
 import { promisify } from 'node:util';
 import { build } from 'tsup';
 
@@ -11,11 +12,34 @@ const ROOT = join(__dirname, '../..');
 /** Runs the worker in a fresh process, as `worker <client> <url> ...args`, and gives what it prints. */
 export type RunWorker = <T>(client: string, ...args: number[]) => Promise<T>;
 
+/** A worker that stays up, and answers each number with another. */
+export interface LiveWorker {
+  ask(question: number): Promise<number>;
+  stop(): void;
+}
+
+function startWorker(argv: string[], env: NodeJS.ProcessEnv): LiveWorker {
+  const child = spawn(process.execPath, argv, { env, stdio: ['pipe', 'pipe', 'inherit'] });
+  const answers = createInterface({ input: child.stdout })[Symbol.asyncIterator]();
+  return {
+    async ask(question) {
+      child.stdin.write(`${question}\n`);
+      const { done, value } = await answers.next();
+      if (done) throw new Error('A worker ended early');
+      return Number(value);
+    },
+    stop: () => void child.kill(),
+  };
+}
+
 /**
  * Starts the server in a process of its own, and bundles a worker as the package is bundled. Under
  * tsx every closure is given a name as it is made, which shipped code does not pay for.
  */
-export async function withRig<T>(worker: string, body: (run: RunWorker) => Promise<T>): Promise<T> {
+export async function withRig<T>(
+  worker: string,
+  body: (run: RunWorker, start: (client: string) => LiveWorker) => Promise<T>,
+): Promise<T> {
   const folder = await mkdtemp(join(tmpdir(), 'paceline-bench-'));
   try {
     await symlink(join(ROOT, 'node_modules'), join(folder, 'node_modules'), 'junction');
@@ -36,12 +60,19 @@ export async function withRig<T>(worker: string, body: (run: RunWorker) => Promi
     try {
       const [port] = await once(server.stdout, 'data', { signal: AbortSignal.timeout(30_000) });
       const url = `http://127.0.0.1:${Number(port)}`;
-      return await body(async (client, ...args) => {
-        const argv = ['--expose-gc', join(folder, 'worker.mjs'), client, url, ...args.map(String)];
-        // axios alone would follow a proxy named in the environment.
-        const env = { ...process.env, no_proxy: '*' };
+      const argvFor = (client: string): string[] => [
+        '--expose-gc',
+        join(folder, 'worker.mjs'),
+        client,
+        url,
+      ];
+      // axios alone would follow a proxy named in the environment.
+      const env = { ...process.env, no_proxy: '*' };
+      const run: RunWorker = async (client, ...args) => {
+        const argv = [...argvFor(client), ...args.map(String)];
         return JSON.parse((await promisify(execFile)(process.execPath, argv, { env })).stdout);
-      });
+      };
+      return await body(run, (client) => startWorker(argvFor(client), env));
     } finally {
       server.kill();
     }

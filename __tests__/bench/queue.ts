@@ -1,6 +1,6 @@
 import { withRig } from './cpu-rig';
 import type { CpuTime, QueueFigures, Subject } from './queue-worker';
-import { printHead, printRow, range, verdict } from './table';
+import { median, printHead, printRow, range, verdict } from './table';
 
 const FEW = 10_000;
 const MANY = 100_000;
@@ -13,10 +13,6 @@ const PLANS: Record<Subject, { title: string; samples: number; rounds: number }>
   array: { title: 'A bare array of promises', samples: 5, rounds: 10 },
   service: { title: "A service's gate (whole calls)", samples: 1, rounds: 1 },
 };
-
-function median(values: number[]): number {
-  return values.toSorted((a, b) => a - b)[values.length >> 1]!;
-}
 
 /** Prints what a long queue costs, and says whether the limiter met its targets. */
 export function benchQueue(repeats: number): Promise<boolean> {

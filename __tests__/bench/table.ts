@@ -18,3 +18,7 @@ export function range(values: number[], digits = 0, unit = ''): string {
 export function verdict(met: boolean): string {
   return met ? 'met' : '**missed**';
 }
+
+export function median(values: number[]): number {
+  return values.toSorted((a, b) => a - b)[values.length >> 1]!;
+}
