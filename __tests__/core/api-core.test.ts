@@ -19,7 +19,8 @@ import {
 } from 'paceline';
 import type { ApiPlugin, FetchLike, Transport } from 'paceline';
 import { startTestApi } from 'paceline/testing';
-import { connect, times, virtual } from '../plugins/harness';
+import { times } from '../helpers/promises';
+import { connect, virtual } from '../plugins/harness';
 
 let api, baseUrl, log;
 const last = () => api.requests.at(-1);

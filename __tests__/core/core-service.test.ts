@@ -1,6 +1,7 @@
 import MockAdapter from 'axios-mock-adapter';
 import { ConfigurationError, withDefaults } from 'paceline';
-import { failure, Service } from '../helpers/service';
+import { failureOf } from '../helpers/promises';
+import { Service } from '../helpers/service';
 
 const baseUrl = 'https://api.example.com/v1';
 
@@ -150,7 +151,7 @@ describe('requests', () => {
     ['body', { method: 'POST', body: { id: 1n } }],
   ])('rejects a wrong %s before it takes a slot', async (option, options) => {
     const { service } = mocked({ baseUrl });
-    expect(await failure(service.request('/x', options))).toMatchObject({ option });
+    expect(await failureOf(service.request('/x', options))).toMatchObject({ option });
     expect(service.getRateLimiter().remaining()).toBe(60);
   });
 

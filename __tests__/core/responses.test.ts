@@ -4,7 +4,8 @@ import fc from 'fast-check';
 import * as paceline from 'paceline';
 import { ModuleKind, ScriptTarget, transpile } from 'typescript';
 import { z } from 'zod';
-import { connect, failureOf } from '../plugins/harness';
+import { failureOf } from '../helpers/promises';
+import { connect } from '../plugins/harness';
 
 const { ConfigurationError, field, InvalidResponseError, path } = paceline;
 

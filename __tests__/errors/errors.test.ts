@@ -1,10 +1,11 @@
 import * as paceline from 'paceline';
-import { failure, Service, setUp, virtual } from '../helpers/service';
+import { failureOf } from '../helpers/promises';
+import { Service, setUp, virtual } from '../helpers/service';
 
 const { ApiError, defineErrorKind, markAs, NotFoundError, SdkError } = paceline;
 
 const errorOf = (fault, Type?) =>
-  failure(setUp({ faults: [fault] }, { retry: false }, Type).service.get('/x'));
+  failureOf(setUp({ faults: [fault] }, { retry: false }, Type).service.get('/x'));
 
 it.each([
   [400, 'ValidationError', 'VALIDATION_ERROR', false],

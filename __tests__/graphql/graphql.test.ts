@@ -6,7 +6,8 @@ import {
   ValidationError,
 } from 'paceline';
 import { z } from 'zod';
-import { connect, failureOf, virtual } from '../plugins/harness';
+import { failureOf } from '../helpers/promises';
+import { connect, virtual } from '../plugins/harness';
 
 const answering = (body, faults = []) =>
   connect({ routes: { 'POST /': () => ({ body }) }, faults });

@@ -3,18 +3,6 @@ import { createTestApi, withVirtualTime, type TestApiOptions } from 'paceline/te
 
 export class Service extends CoreService {}
 
-export const sleep = (ms: number) => new Promise((resolve) => setTimeout(resolve, ms));
-
-export const times = <T>(count: number, make: (index: number) => T) =>
-  Array.from({ length: count }, (_, index) => make(index));
-
-/** What a promise rejects with. It fails the test if the promise resolves. */
-export const failure = (promise: Promise<unknown>) =>
-  promise.then(
-    () => Promise.reject(new Error('It should have been rejected')),
-    (error) => error,
-  );
-
 /** A small seeded generator of numbers in (0, 1). */
 export function seededRandom(seed: number) {
   return () => (seed = (seed * 48271) % 2147483647) / 2147483647;

@@ -1,4 +1,5 @@
-import { failure, setUp, sleep, times, virtual } from '../helpers/service';
+import { failureOf, sleep, times } from '../helpers/promises';
+import { setUp, virtual } from '../helpers/service';
 
 function batchSetUp(apiOptions = {}) {
   const jobs = {
@@ -86,7 +87,7 @@ it(
   virtual(async () => {
     const { api, start, elapsed } = batchSetUp();
     const controller = new AbortController();
-    const run = () => failure(collect(start([{ ms: 9000 }], { signal: controller.signal })));
+    const run = () => failureOf(collect(start([{ ms: 9000 }], { signal: controller.signal })));
     setTimeout(() => controller.abort('stop'), 1500);
     expect([await run(), elapsed()]).toEqual(['stop', 1500]);
     const sent = api.stats.received;

@@ -1,5 +1,6 @@
 import { Job, JobStatus, JobTimeoutError, RateLimitError } from 'paceline';
-import { failure, setUp, sleep, times, virtual } from '../helpers/service';
+import { failureOf, sleep, times } from '../helpers/promises';
+import { setUp, virtual } from '../helpers/service';
 
 const poll = (status, attributes = {}, headers = {}) => ({
   headers,
@@ -91,7 +92,7 @@ it.each([
   'ends at the time limit when the job %s',
   virtual(async (_name, faults, type, statusCode) => {
     const { service, elapsed } = setUp({ faults }, { polling: { timeoutMs: 25_500 } });
-    const error = await failure(service.fetchResults('/status'));
+    const error = await failureOf(service.fetchResults('/status'));
     expect(error).toBeInstanceOf(type);
     expect(error).toMatchObject({ statusCode, statusUrl: '/status' });
     expect(elapsed()).toBeGreaterThanOrEqual(statusCode === 408 ? 25_500 : 24_500);
@@ -104,7 +105,7 @@ it(
   virtual(async () => {
     const { service } = setUp({}, { rateLimit: { requests: 1 }, polling: { timeoutMs: 5000 } });
     await service.get('/x');
-    expect(await failure(service.fetchResults('/status'))).toMatchObject({
+    expect(await failureOf(service.fetchResults('/status'))).toMatchObject({
       statusCode: 429,
       message: 'Job polling timed out after 5s while rate limited',
     });
@@ -117,7 +118,7 @@ it(
     const refusal = (seconds) => ({ status: 429, headers: { 'retry-after': seconds } });
     const { service, elapsed } = setUp({ faults: [refusal(150), done, refusal(200)] });
     await service.fetchResults('/status');
-    const error = await failure(service.fetchResults('/status'));
+    const error = await failureOf(service.fetchResults('/status'));
     expect(error).toMatchObject({ statusCode: 429, retryAfterMs: 200_000, statusUrl: '/status' });
     expect(elapsed()).toBeLessThan(151_000);
   }),
@@ -141,7 +142,7 @@ it.each([
   'gives up on %j with the URL to resume from',
   virtual(async (fault, name, polls) => {
     const { api, service } = setUp({ faults: () => fault });
-    const error = await failure(service.fetchResults('/status'));
+    const error = await failureOf(service.fetchResults('/status'));
     expect([error.name, api.requests.length]).toEqual([name, polls]);
     api.failNext(done);
     expect((await service.fetchResults(error.statusUrl)).succeeded).toBe(true);
@@ -154,7 +155,7 @@ it(
     const { service, elapsed } = setUp({ faults: () => pending() });
     const controller = new AbortController();
     const endOf = async (options) => [
-      await failure(service.fetchResults('/s', options)),
+      await failureOf(service.fetchResults('/s', options)),
       elapsed(),
     ];
     const ends = Promise.all([{ signal: controller.signal }, { deadlineMs: 2000 }, {}].map(endOf));

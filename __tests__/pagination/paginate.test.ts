@@ -10,7 +10,8 @@ import {
   InvalidResponseError,
   Paginator,
 } from 'paceline';
-import { connect, times, virtual } from '../plugins/harness';
+import { times } from '../helpers/promises';
+import { connect, virtual } from '../plugins/harness';
 
 const STRATEGIES = {
   page: byPageNumber(),

@@ -1,6 +1,7 @@
 import { inspect } from 'node:util';
 import { AuthError, ConfigurationError, createAuthPlugin } from 'paceline';
-import { connect, failureOf, pause, times, virtual } from './harness';
+import { failureOf, times } from '../helpers/promises';
+import { connect, pause, virtual } from './harness';
 
 const sentKeys = (api) => api.requests.map(({ headers }) => headers.authorization);
 

@@ -18,14 +18,4 @@ export const virtual =
 
 export const pause = (ms: number) => new Promise((resolve) => setTimeout(resolve, ms));
 
-export const times = <T>(count: number, make: (index: number) => T) =>
-  Array.from({ length: count }, (_, index) => make(index));
-
-/** What `work` rejects with. */
-export const failureOf = (work: Promise<unknown>) =>
-  work.then(
-    () => Promise.reject(new Error('It was expected to fail')),
-    (error) => error,
-  );
-
 export const spyLogger = () => ({ info: jest.fn(), warn: jest.fn(), error: jest.fn() });

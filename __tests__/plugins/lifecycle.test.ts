@@ -9,7 +9,8 @@ import {
   ServerError,
   TimeoutError,
 } from 'paceline';
-import { connect, failureOf, pause, times, virtual } from './harness';
+import { failureOf, times } from '../helpers/promises';
+import { connect, pause, virtual } from './harness';
 
 const boom = () => {
   throw new Error('boom');

@@ -1,6 +1,7 @@
 import { inspect } from 'node:util';
 import { ConfigurationError, createCachePlugin, createLoggerPlugin } from 'paceline';
-import { connect, failureOf, spyLogger, virtual } from './harness';
+import { failureOf } from '../helpers/promises';
+import { connect, spyLogger, virtual } from './harness';
 
 function logged(apiOptions, options = {}, config = {}) {
   const logger = spyLogger();

@@ -13,7 +13,8 @@ import {
 } from '@opentelemetry/sdk-trace-base';
 import { ConfigurationError, createCachePlugin } from 'paceline';
 import { createOtelPlugin } from 'paceline/otel';
-import { connect, failureOf, pause, times, virtual } from './harness';
+import { failureOf, times } from '../helpers/promises';
+import { connect, pause, virtual } from './harness';
 
 const TARGET = {
   'http.request.method': 'GET',

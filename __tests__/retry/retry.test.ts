@@ -1,5 +1,6 @@
 import { QuotaExceededError, RateLimitError } from 'paceline';
-import { failure, Service, setUp, times, virtual } from '../helpers/service';
+import { failureOf, times } from '../helpers/promises';
+import { Service, setUp, virtual } from '../helpers/service';
 
 const refusal = (retryAfter?) => ({ status: 429, headers: { 'retry-after': retryAfter } });
 const exact = { retry: { jitter: false } };
@@ -25,7 +26,7 @@ describe('a 429', () => {
     'backs off without Retry-After, and each attempt passes the limiter',
     virtual(async () => {
       const { service, arrivals } = setUp({ faults: () => refusal() }, exact);
-      expect(await failure(service.get('/x'))).toMatchObject({ status: 429, attempts: 4 });
+      expect(await failureOf(service.get('/x'))).toMatchObject({ status: 429, attempts: 4 });
       expect(arrivals()).toEqual([0, 500, 1500, 3500]);
       expect(service.getRateLimiter().remaining()).toBe(56);
     }),
@@ -49,7 +50,7 @@ describe('a 429', () => {
     'throws at once %s',
     virtual(async (_name, retry, seconds) => {
       const { service, elapsed } = setUp({ faults: [refusal(seconds)] }, { retry });
-      const error = await failure(service.get('/x'));
+      const error = await failureOf(service.get('/x'));
       expect(error).toBeInstanceOf(RateLimitError);
       expect([error.retryAfterMs, error.attempts, elapsed()]).toEqual([seconds * 1000, 1, 0]);
     }),
@@ -100,7 +101,7 @@ describe('a fault', () => {
       jest.spyOn(Math, 'random').mockReturnValue(0.5);
       const retry = { maxAttempts: 4, delayMs: 1000, backoffMultiplier: 3, maxDelayMs: 4000 };
       const { service, arrivals } = setUp({ faults: () => ({ status: 500 }) }, { retry });
-      await failure(service.get('/x'));
+      await failureOf(service.get('/x'));
       expect(arrivals()).toEqual([0, 500, 2000, 4000]);
     }),
   );
@@ -112,7 +113,7 @@ describe('a fault', () => {
         { faults: () => ({ status: 503, headers: { 'retry-after': 9 } }) },
         { retry: false },
       );
-      await failure(service.get('/x', { retry: { maxRetries: 1 } }));
+      await failureOf(service.get('/x', { retry: { maxRetries: 1 } }));
       expect(arrivals()).toEqual([0, 9000]);
     }),
   );
@@ -123,7 +124,7 @@ describe('a fault', () => {
       const { api, service } = setUp({ faults: () => ({ status: 503 }) }, { rateLimit: false });
       await Promise.allSettled(times(500, () => service.get('/x')));
       expect(api.stats.received).toBeLessThanOrEqual(555);
-      expect((await failure(service.get('/x'))).attempts).toBe(4);
+      expect((await failureOf(service.get('/x'))).attempts).toBe(4);
     }),
   );
 });

@@ -1,5 +1,6 @@
 import axios from 'axios';
 import { createTestApi, startTestApi, type TestApiOptions } from 'paceline/testing';
+import { sleep } from '../helpers/promises';
 
 const servers = [];
 afterEach(() => Promise.all(servers.splice(0).map((server) => server.close())));
@@ -25,8 +26,6 @@ export async function onSocket(options?: TestApiOptions) {
   servers.push(api);
   return { api, http: clientFor(api) };
 }
-
-export const sleep = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
 
 export async function until(condition) {
   for (let tries = 0; !condition(); tries++) {

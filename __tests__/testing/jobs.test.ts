@@ -1,5 +1,6 @@
 import { withVirtualTime } from 'paceline/testing';
-import { inMemory, sleep } from './fronts';
+import { sleep } from '../helpers/promises';
+import { inMemory } from './fronts';
 
 const result = ({ body }) => {
   if (body.fail) throw new Error('No luck');

@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { withVirtualTime } from 'paceline/testing';
-import { inMemory, sleep } from './fronts';
+import { sleep } from '../helpers/promises';
+import { inMemory } from './fronts';
 
 /** 2023-11-14T22:13:20.000Z */
 const EPOCH_MS = 1_700_000_000_000;

@@ -1,7 +1,8 @@
 import { readFile } from 'node:fs/promises';
 import fc from 'fast-check';
 import { withVirtualTime } from 'paceline/testing';
-import { inMemory, sleep } from './fronts';
+import { sleep } from '../helpers/promises';
+import { inMemory } from './fronts';
 
 const DAY_MS = 86_400_000;
 const never = () => new Promise(() => {});

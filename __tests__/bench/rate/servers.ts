@@ -1,10 +1,9 @@
 import { spawn } from 'node:child_process';
-import { once } from 'node:events';
 import { existsSync } from 'node:fs';
 import { readFile, writeFile } from 'node:fs/promises';
-import { createServer, type AddressInfo } from 'node:net';
 import { delimiter, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { freePort } from '../../helpers/free-port';
 import { startChild, stop, type Defer } from './child';
 import type { ExpressSpec, NginxSpec } from './scenarios';
 
@@ -31,14 +30,6 @@ export const nginxPath = [...(process.env.PATH ?? '').split(delimiter), '/usr/sb
 export async function startExpress(spec: ExpressSpec | null, defer: Defer): Promise<Server> {
   const { greeting, ask } = await startChild<string, Hit[]>('server-process.ts', spec, defer);
   return { url: greeting, finish: ask };
-}
-
-async function freePort(): Promise<number> {
-  const probe = createServer().listen(0, '127.0.0.1');
-  await once(probe, 'listening');
-  const { port } = probe.address() as AddressInfo;
-  await once(probe.close(), 'close');
-  return port;
 }
 
 function nginxConfig({ perSecond, burst }: NginxSpec, port: number, upstream: string): string {

@@ -1,6 +1,7 @@
 import { brotliCompressSync, deflateRawSync, deflateSync, gzipSync } from 'node:zlib';
 import { InvalidResponseError, type RequestOptions } from 'paceline';
-import { failureOf, onEachTransport, startServer, until, type Options } from './support';
+import { failureOf } from '../../helpers/promises';
+import { onEachTransport, startServer, until, type Options } from './support';
 
 const VALUE = { name: 'café' };
 const TEXT = JSON.stringify(VALUE);

@@ -1,7 +1,8 @@
 import { getEventListeners } from 'node:events';
 import { DisposedError } from 'paceline';
 import type { TestApiOptions } from 'paceline/testing';
-import { failureOf, onEachTransport, startApi, until, type Options } from './support';
+import { failureOf } from '../../helpers/promises';
+import { onEachTransport, startApi, until, type Options } from './support';
 
 const HOUR_MS = 3_600_000;
 const never = () => new Promise<never>(() => undefined);

@@ -1,5 +1,6 @@
 import { TransportError } from 'paceline';
-import { closedUrl, failureOf, onEachTransport, startApi, startServer } from './support';
+import { failureOf } from '../../helpers/promises';
+import { closedUrl, onEachTransport, startApi, startServer } from './support';
 
 onEachTransport((connect) => {
   test('a refused connection says so, and even a write is retried', async () => {

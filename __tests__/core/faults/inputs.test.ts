@@ -1,5 +1,6 @@
 import { ConfigurationError, CoreService, path, type RequestOptions } from 'paceline';
-import { failureOf, onEachTransport, startApi, type Options } from './support';
+import { failureOf } from '../../helpers/promises';
+import { onEachTransport, startApi, type Options } from './support';
 
 onEachTransport((connect) => {
   test.each([

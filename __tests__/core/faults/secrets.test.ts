@@ -1,7 +1,8 @@
 import { inspect } from 'node:util';
 import { byLinkHeader, createAuthPlugin, SdkError } from 'paceline';
 import type { TestFault, TestRequest } from 'paceline/testing';
-import { closedUrl, failureOf, onEachTransport, startApi, type Options } from './support';
+import { failureOf } from '../../helpers/promises';
+import { closedUrl, onEachTransport, startApi, type Options } from './support';
 
 const MARK = 'Zq81xTopSecret';
 /** With characters that each encoding spells differently. */

@@ -72,14 +72,6 @@ export async function closedUrl() {
   return api.url;
 }
 
-// eslint-disable-next-line @typescript-eslint/no-explicit-any -- tests read any error's fields
-export function failureOf(call: Promise<unknown>): Promise<any> {
-  return call.then(
-    () => Promise.reject(new Error('The call succeeded')),
-    (error: unknown) => error,
-  );
-}
-
 /** Runs a script to its own exit, and gives what it printed. */
 export async function runScript(file: string, ...args: string[]) {
   const argv = ['--import', 'tsx', file, ...args];

@@ -1,6 +1,7 @@
 import { setTimeout as delay } from 'node:timers/promises';
 import { TimeoutError } from 'paceline';
-import { afterTest, failureOf, onEachTransport, startApi, startServer, until } from './support';
+import { failureOf } from '../../helpers/promises';
+import { afterTest, onEachTransport, startApi, startServer, until } from './support';
 
 const HOUR_MS = 3_600_000;
 const PAST_32_BITS_MS = 2 ** 31 + 1000;

@@ -5,14 +5,8 @@ import { join } from 'node:path';
 import { PassThrough, Readable } from 'node:stream';
 import LegacyForm from 'form-data';
 import { openFile, toFormData } from 'paceline';
-import {
-  closedUrl,
-  failureOf,
-  onEachTransport,
-  startApi,
-  startServer,
-  until,
-} from '../faults/support';
+import { failureOf } from '../../helpers/promises';
+import { closedUrl, onEachTransport, startApi, startServer, until } from '../faults/support';
 
 const BYTES = randomBytes(200_000);
 const BINARY = 'application/octet-stream';

@@ -4,9 +4,9 @@ import { Readable } from 'node:stream';
 import { setTimeout as delay } from 'node:timers/promises';
 import { gzipSync } from 'node:zlib';
 import { TimeoutError, TransportError, type TransferProgress } from 'paceline';
+import { failureOf } from '../../helpers/promises';
 import {
   afterTest,
-  failureOf,
   onEachTransport,
   readAll,
   startApi,

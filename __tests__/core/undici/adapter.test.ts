@@ -4,7 +4,8 @@ import axios from 'axios';
 import { createClient } from 'paceline';
 import { createUndiciAdapter, type UndiciAdapterOptions } from 'paceline/undici';
 import { Agent, interceptors, MockAgent, ProxyAgent } from 'undici';
-import { afterTest, closedUrl, failureOf, startApi, startServer, until } from '../faults/support';
+import { failureOf } from '../../helpers/promises';
+import { afterTest, closedUrl, startApi, startServer, until } from '../faults/support';
 
 // What it shares with the default adapter is tested in ../faults and ../transport.
 

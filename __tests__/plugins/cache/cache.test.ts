@@ -9,7 +9,8 @@ import {
   NotFoundError,
   TimeoutError,
 } from 'paceline';
-import { failureOf, pause, times, virtual } from '../harness';
+import { failureOf, times } from '../../helpers/promises';
+import { pause, virtual } from '../harness';
 import { cached } from './fixtures';
 
 describe('serving', () => {

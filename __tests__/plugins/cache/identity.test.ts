@@ -1,7 +1,8 @@
 import fc from 'fast-check';
 import { createAuthPlugin, createCachePlugin } from 'paceline';
 import { withVirtualTime } from 'paceline/testing';
-import { connect, pause, times, virtual } from '../harness';
+import { times } from '../../helpers/promises';
+import { connect, pause, virtual } from '../harness';
 import { cached, remoteStore } from './fixtures';
 
 const USERS = { 'secret-of-alice': 'alice', 'secret-of-bobby': 'bobby' };

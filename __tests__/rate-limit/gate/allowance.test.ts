@@ -1,7 +1,8 @@
 import fc from 'fast-check';
 import { MemoryRateLimitStore } from 'paceline';
 import { withVirtualTime } from 'paceline/testing';
-import { seededRandom, setUp, sleep, times, virtual } from '../../helpers/service';
+import { sleep, times } from '../../helpers/promises';
+import { seededRandom, setUp, virtual } from '../../helpers/service';
 
 const ALGORITHMS = ['fixed-window', 'aligned-window', 'sliding-log', 'token-bucket'];
 const STYLES = ['legacy', 'no-reset', 'draft-6', 'draft-7', 'draft-8'];

@@ -1,5 +1,6 @@
 import { MemoryRateLimitStore, TokenBucketRateLimiter } from 'paceline';
-import { setUp, sleep, times, virtual } from '../../helpers/service';
+import { sleep, times } from '../../helpers/promises';
+import { setUp, virtual } from '../../helpers/service';
 
 const arrivalsAt = ({ paths, arrivals }, path) => {
   const all = paths();

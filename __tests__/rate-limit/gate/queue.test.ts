@@ -1,5 +1,6 @@
 import { MemoryRateLimitStore } from 'paceline';
-import { failure, setUp, sleep, times, virtual } from '../../helpers/service';
+import { failureOf, sleep, times } from '../../helpers/promises';
+import { setUp, virtual } from '../../helpers/service';
 
 describe.each([
   ['on its own', () => undefined],
@@ -67,7 +68,7 @@ describe.each([
       await service.get('/x');
       const queued = times(2, () => service.get('/x'));
       await sleep(1);
-      expect(await failure(service.get('/x'))).toMatchObject({
+      expect(await failureOf(service.get('/x'))).toMatchObject({
         name: 'QueueFullError',
         code: 'QUEUE_FULL',
         message: expect.stringContaining('maxQueue'),
@@ -83,7 +84,7 @@ describe.each([
       const { service, arrivals, paths, elapsed } = limited({ requests: 2, windowMs: 1000 });
       const controller = new AbortController();
       await service.get('/first');
-      const dear = failure(service.get('/dear', { cost: 2, signal: controller.signal }));
+      const dear = failureOf(service.get('/dear', { cost: 2, signal: controller.signal }));
       const cheap = service.get('/cheap');
       await sleep(100);
       controller.abort('stop');
@@ -101,12 +102,12 @@ describe.each([
     virtual(async () => {
       const { service } = limited(onePerSecond, { latencyOutMs: 100 });
       const out = service.get('/x');
-      const queued = times(3, () => failure(service.get('/x')));
+      const queued = times(3, () => failureOf(service.get('/x')));
       await sleep(10);
       await service.dispose();
       for (const error of await Promise.all(queued)) expect(error.code).toBe('DISPOSED');
       expect(await out).toEqual({ ok: true });
-      expect((await failure(service.get('/x'))).code).toBe('DISPOSED');
+      expect((await failureOf(service.get('/x'))).code).toBe('DISPOSED');
     }),
   );
 

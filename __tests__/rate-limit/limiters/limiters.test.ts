@@ -1,7 +1,7 @@
 import { getEventListeners } from 'node:events';
 import fc from 'fast-check';
 import { ConfigurationError, SlidingWindowRateLimiter, TokenBucketRateLimiter } from 'paceline';
-import { times } from '../../helpers/service';
+import { times } from '../../helpers/promises';
 
 beforeEach(() => jest.useFakeTimers());
 afterEach(() => jest.useRealTimers());

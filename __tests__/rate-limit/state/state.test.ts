@@ -6,7 +6,8 @@ import { promisify } from 'node:util';
 import fc from 'fast-check';
 import { InvalidStateError } from 'paceline';
 import { startTestApi } from 'paceline/testing';
-import { failure, Service, setUp, sleep, times, virtual } from '../../helpers/service';
+import { failureOf, sleep, times } from '../../helpers/promises';
+import { Service, setUp, virtual } from '../../helpers/service';
 
 const sampleText = readFileSync(
   join(__dirname, '../../fixtures/formats/rate-limit-state.v1.json'),
@@ -81,7 +82,7 @@ it(
   virtual(async () => {
     const faults = [{ status: 429, headers: { 'retry-after': 30 } }];
     const { service, connect, arrivals } = setUp({ faults }, { retry: false });
-    await failure(service.get('/x'));
+    await failureOf(service.get('/x'));
     await sleep(10_000);
     const next = connect();
     handOver(service, next);

@@ -8,11 +8,10 @@ import {
   type RateLimitStore,
 } from 'paceline';
 import { createTestApi, withVirtualTime, type TestApiOptions } from 'paceline/testing';
+import { sleep } from '../../helpers/promises';
 import { HOUR_MS, times } from './exchanges';
 
 class Things extends CoreService {}
-
-const sleep = (ms: number) => new Promise((resolve) => setTimeout(resolve, ms));
 
 /** A service on a store whose `fault` stands between it and the real exchange. */
 function setUp(rateLimit: RateLimitOptions = {}, apiOptions: TestApiOptions = {}) {

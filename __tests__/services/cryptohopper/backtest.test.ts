@@ -1,7 +1,8 @@
 import { isJobTimeoutError } from 'paceline';
 import { Backtest, CryptohopperError } from 'paceline/cryptohopper';
 import { withVirtualTime } from 'paceline/testing';
-import { failure, mocked } from './mocked';
+import { failureOf } from '../../helpers/promises';
+import { mocked } from './mocked';
 
 /** Each poll gets the next of `replies`, and then the last for ever. */
 function polled(...replies) {
@@ -41,7 +42,7 @@ test('polls draw on the backtest bucket', () =>
 test('a 502 does not end the wait, and a 404 does', () =>
   withVirtualTime(async () => {
     const { client, seconds } = polled([502], [404]);
-    const error = await failure(client.backtest.wait(9));
+    const error = await failureOf(client.backtest.wait(9));
     expect(error).toBeInstanceOf(CryptohopperError);
     expect(error.code).toBe('NOT_FOUND');
     expect(seconds).toHaveLength(2);
@@ -50,14 +51,14 @@ test('a 502 does not end the wait, and a 404 does', () =>
 test('a reply with no status is named, and not polled for ever', () =>
   withVirtualTime(async () => {
     const { client } = polled([200, { data: { id: 9 } }]);
-    expect((await failure(client.backtest.wait(9))).field).toBe('response.data.status');
+    expect((await failureOf(client.backtest.wait(9))).field).toBe('response.data.status');
   }));
 
 test('a timeout can be resumed from its status URL', () =>
   withVirtualTime(async () => {
     const { client, sent } = polled('running', 'running', 'completed');
 
-    const error = await failure(client.backtest.wait('a&b', { timeoutMs: 7000 }));
+    const error = await failureOf(client.backtest.wait('a&b', { timeoutMs: 7000 }));
     expect(error instanceof CryptohopperError && isJobTimeoutError(error)).toBe(true);
 
     expect((await client.fetchResults(error.statusUrl)).result).toBeInstanceOf(Backtest);
@@ -69,7 +70,7 @@ test('the wait can be aborted', () =>
     const { client } = polled('running');
     const stop = new AbortController();
     setTimeout(() => stop.abort('enough'), 6000);
-    expect(await failure(client.backtest.wait(9, { signal: stop.signal }))).toBe('enough');
+    expect(await failureOf(client.backtest.wait(9, { signal: stop.signal }))).toBe('enough');
   }));
 
 test('parseStatusUrl reads the reply to a start, and follows a replaced route', () => {

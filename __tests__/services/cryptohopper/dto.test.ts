@@ -1,5 +1,6 @@
 import { InvalidResponseError } from 'paceline';
-import { failure, mocked } from './mocked';
+import { failureOf } from '../../helpers/promises';
+import { mocked } from './mocked';
 
 const QUERY = { exchange: 'binance', market: 'BTC/USDT', timeframe: '1h' };
 const AT = '2023-11-14T22:13:20.000Z';
@@ -84,7 +85,7 @@ test.each([
   ['response.data.id', (c) => c.backtest.create({ hopper_id: 1 }), { status: 'running' }],
   ['response.data.0', (c) => c.strategy.list(), ['text']],
 ])('a wrong shape at %s is named', async (field, call, data) => {
-  const error = await failure(call(answering({ data })));
+  const error = await failureOf(call(answering({ data })));
   expect(error).toBeInstanceOf(InvalidResponseError);
   expect(error.field).toBe(field);
 });

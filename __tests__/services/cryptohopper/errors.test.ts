@@ -2,12 +2,13 @@ import { inspect } from 'node:util';
 import * as paceline from 'paceline';
 import { CryptohopperError, isCryptohopperError } from 'paceline/cryptohopper';
 import { withVirtualTime } from 'paceline/testing';
-import { failure, mocked, TOKEN } from './mocked';
+import { failureOf } from '../../helpers/promises';
+import { mocked, TOKEN } from './mocked';
 
 function errorFor(status, body?, headers?) {
   const { client, mock } = mocked({ maxRetries: 0 });
   mock.onGet().reply(status, body, headers);
-  return failure(client.user.get());
+  return failureOf(client.user.get());
 }
 
 test.each([
@@ -46,7 +47,7 @@ test.each([
   const { client, mock } = mocked({ maxRetries: 0 });
   mock.onGet()[fault]();
 
-  const error = await failure(client.user.get());
+  const error = await failureOf(client.user.get());
 
   expect(isCryptohopperError(error) && paceline[guard](error)).toBe(true);
   expect(error).toMatchObject({ code, status: 0 });
@@ -87,11 +88,11 @@ test("local errors, aborts and other services' errors are not the vendor's", asy
   const { client } = mocked();
   const reason = new Error('stop');
 
-  expect(await failure(client.user.get({ signal: AbortSignal.abort(reason) }))).toBe(reason);
+  expect(await failureOf(client.user.get({ signal: AbortSignal.abort(reason) }))).toBe(reason);
   expect(reason).not.toBeInstanceOf(CryptohopperError);
   expect(new paceline.TimeoutError('t')).not.toBeInstanceOf(CryptohopperError);
   await client.dispose();
-  expect(await failure(client.user.get())).not.toBeInstanceOf(CryptohopperError);
+  expect(await failureOf(client.user.get())).not.toBeInstanceOf(CryptohopperError);
 });
 
 test("one can be built for a caller's own tests", () => {
@@ -109,7 +110,7 @@ describe('retries', () => {
         seconds.push(Math.floor((performance.now() - start) / 100) / 10);
         return [status, {}, headers];
       });
-      return { error: await failure(client.user.get()), seconds };
+      return { error: await failureOf(client.user.get()), seconds };
     });
 
   test('a 429 with no header is retried after 1, 2 and 4 s', async () => {

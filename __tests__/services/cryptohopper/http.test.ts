@@ -1,7 +1,8 @@
 import { isRateLimitError } from 'paceline';
 import { CryptohopperError, CryptohopperService } from 'paceline/cryptohopper';
 import { startTestApi } from 'paceline/testing';
-import { failure, TOKEN } from './mocked';
+import { failureOf } from '../../helpers/promises';
+import { TOKEN } from './mocked';
 
 const READ_TOKEN = 'r'.repeat(40);
 const TRADE = { hopper_id: 1, market: 'BTC/USDT', amount: '0.5' };
@@ -103,7 +104,7 @@ test('the server does refuse a client that is not paced', async () => {
   const client = connect({ rateLimit: false, maxRetries: 0 });
   await Promise.all(Array.from({ length: 30 }, () => client.hoppers.list()));
 
-  const error = await failure(client.hoppers.list());
+  const error = await failureOf(client.hoppers.list());
 
   expect(error instanceof CryptohopperError && isRateLimitError(error)).toBe(true);
   expect(error.retryAfterMs).toBeGreaterThan(0);
@@ -114,7 +115,7 @@ test.each([
   ['FORBIDDEN', () => connect({ apiKey: READ_TOKEN }).hoppers.buy(TRADE)],
   ['NOT_FOUND', () => connect().hoppers.get(999)],
 ])("%s comes with the caller's address", async (code, call) => {
-  expect(await failure(call())).toMatchObject({ code, ipAddress: '127.0.0.1' });
+  expect(await failureOf(call())).toMatchObject({ code, ipAddress: '127.0.0.1' });
 });
 
 test.each([
@@ -126,7 +127,7 @@ test.each([
   api.failNext(fault);
 
   const timeoutMs = fault === 'stall' ? 1500 : undefined;
-  const error = await failure(connect().hoppers.buy(TRADE, { idempotencyKey: true, timeoutMs }));
+  const error = await failureOf(connect().hoppers.buy(TRADE, { idempotencyKey: true, timeoutMs }));
 
   expect(error).toBeInstanceOf(CryptohopperError);
   expect(error).toMatchObject({ code, attempts: 1 });
@@ -135,7 +136,7 @@ test.each([
 
 test('a trade is not repeated after a 502, even where 502s are retried', async () => {
   api.failNext({ status: 502 });
-  await failure(connect({ retry: { retriableStatusCodes: [502] } }).hoppers.buy(TRADE));
+  await failureOf(connect({ retry: { retriableStatusCodes: [502] } }).hoppers.buy(TRADE));
   expect(api.stats.received).toBe(1);
 });
 
@@ -147,7 +148,7 @@ test('a trade that was refused for its rate is sent again', async () => {
 
 test('a redirect loop is a NETWORK_ERROR', async () => {
   api.failNext(...Array(12).fill({ redirect: '/hopper/list' }));
-  const error = await failure(connect().hoppers.list());
+  const error = await failureOf(connect().hoppers.list());
   expect(error).toBeInstanceOf(CryptohopperError);
   expect(error.code).toBe('NETWORK_ERROR');
 });

@@ -1,6 +1,7 @@
 import { inspect } from 'node:util';
 import { ConfigurationError } from 'paceline';
-import { failure, mocked, TOKEN } from './mocked';
+import { failureOf } from '../../helpers/promises';
+import { mocked, TOKEN } from './mocked';
 
 const TRADE = { hopper_id: 42, market: 'BTC/USDT' };
 const MARKET = { exchange: 'binance', market: 'BTC/USDT' };
@@ -70,7 +71,7 @@ test.each([
 ])('a bad %s rejects, and nothing is sent', async (option, call) => {
   const { client, mock } = mocked();
 
-  const error = await failure(call(client));
+  const error = await failureOf(call(client));
 
   expect(error).toBeInstanceOf(ConfigurationError);
   expect(error.option).toBe(option);

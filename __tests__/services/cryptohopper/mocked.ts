@@ -19,11 +19,3 @@ export function mocked(options: CryptohopperOptions = {}) {
     });
   return { client, mock, sent };
 }
-
-/** The error that a call rejects with. */
-export function failure(call: Promise<unknown>) {
-  return call.then(
-    () => Promise.reject(new Error('The call succeeded')),
-    (error) => error,
-  );
-}

@@ -1,7 +1,8 @@
 import { ConfigurationError, createCachePlugin } from 'paceline';
 import * as cryptohopper from 'paceline/cryptohopper';
 import { withVirtualTime } from 'paceline/testing';
-import { failure, mocked, TOKEN } from './mocked';
+import { failureOf } from '../../helpers/promises';
+import { mocked, TOKEN } from './mocked';
 import { WIRE_FACTS } from './wire-facts';
 
 const { Acknowledgement, Bucket, DEFAULT_ROUTES } = cryptohopper;
@@ -44,7 +45,7 @@ describe.each(WIRE_FACTS)('%s', (operation, args, line, params, result) => {
     const { client, mock } = mocked({ rateLimit: false, retry: { delayMs: 0, maxRetries: 1 } });
     mock.onAny().networkError();
 
-    await failure(call(client, operation, ...args, { idempotencyKey: true }));
+    await failureOf(call(client, operation, ...args, { idempotencyKey: true }));
 
     expect(mock.history).toHaveLength(isGet ? 2 : 1);
   });
@@ -145,7 +146,7 @@ describe('replaced routes', () => {
       .onGet()
       .reply(200, { data: { success: true } });
 
-    await failure(client.hoppers.panic(42));
+    await failureOf(client.hoppers.panic(42));
     expect(mock.history).toHaveLength(1);
     await client.hoppers.panic(42);
     await client.hoppers.panic(42);

@@ -1,6 +1,7 @@
 import * as core from 'paceline';
 import * as ds from 'paceline/driftstack';
-import { API_KEY, failureOf, mocked, problem, uri } from './wire';
+import { failureOf } from '../../helpers/promises';
+import { API_KEY, mocked, problem, uri } from './wire';
 
 async function failWith(status, body, headers = {}) {
   const { client, mock } = mocked({ retry: { maxRetries: 1, delayMs: 0 } });

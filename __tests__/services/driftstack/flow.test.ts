@@ -1,7 +1,8 @@
 import * as ds from 'paceline/driftstack';
 import { startTestApi } from 'paceline/testing';
+import { failureOf } from '../../helpers/promises';
 import { FakeDriftstack, STARTER } from './fake-driftstack';
-import { failureOf, problem, uri } from './wire';
+import { problem, uri } from './wire';
 
 let api;
 

@@ -1,5 +1,6 @@
 import { withVirtualTime } from 'paceline/testing';
-import { failureOf, mocked, problem, SESSION, uri } from './wire';
+import { failureOf } from '../../helpers/promises';
+import { mocked, problem, SESSION, uri } from './wire';
 
 function backoffsWith(retry) {
   return withVirtualTime(async () => {

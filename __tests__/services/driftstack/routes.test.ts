@@ -1,15 +1,7 @@
 import { ConfigurationError, InvalidResponseError } from 'paceline';
 import * as ds from 'paceline/driftstack';
-import {
-  API_KEY,
-  CREATED_KEY,
-  failureOf,
-  KEY,
-  mocked,
-  ROTATED_KEY,
-  ROTATION,
-  SESSION,
-} from './wire';
+import { failureOf } from '../../helpers/promises';
+import { API_KEY, CREATED_KEY, KEY, mocked, ROTATED_KEY, ROTATION, SESSION } from './wire';
 
 const PAGE = { data: [SESSION], has_more: false, next_cursor: null };
 const BUCKET = {

@@ -1,6 +1,7 @@
 import { inspect } from 'node:util';
 import { createLoggerPlugin } from 'paceline';
-import { API_KEY, failureOf, mocked, PLAINTEXT, ROTATED_KEY } from './wire';
+import { failureOf } from '../../helpers/promises';
+import { API_KEY, mocked, PLAINTEXT, ROTATED_KEY } from './wire';
 
 const show = (value) =>
   inspect(value, { depth: null, showHidden: true }) + JSON.stringify({ value });

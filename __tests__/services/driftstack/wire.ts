@@ -54,10 +54,3 @@ export function mocked(options: DriftstackOptions = {}) {
   const client = new DriftstackService({ apiKey: API_KEY, retry: { delayMs: 0 }, ...options });
   return { client, mock: new MockAdapter(client.http, { onNoMatch: 'throwException' }) };
 }
-
-export function failureOf(call: Promise<unknown>) {
-  return call.then(
-    () => Promise.reject(new Error('The call should have failed')),
-    (error) => error,
-  );
-}

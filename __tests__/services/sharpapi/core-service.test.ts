@@ -8,10 +8,10 @@ import {
 } from 'paceline';
 import { SharpApiCoreService, SharpApiError } from 'paceline/sharpapi';
 import { withVirtualTime } from 'paceline/testing';
+import { failureOf } from '../../helpers/promises';
 import {
   API_KEY,
   BASE_URL,
-  failureOf,
   mocked,
   polled,
   PONG,

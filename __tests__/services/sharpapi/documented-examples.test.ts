@@ -10,11 +10,11 @@ import {
   SlidingWindowRateLimiter,
 } from 'paceline/sharpapi';
 import { withVirtualTime } from 'paceline/testing';
+import { failureOf } from '../../helpers/promises';
 import {
   ACCEPTED,
   API_KEY,
   BASE_URL,
-  failureOf,
   JOB_ID,
   mocked,
   polled,

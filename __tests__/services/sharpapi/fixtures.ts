@@ -31,9 +31,3 @@ export function polled(status, result = null, more = {}) {
 export function mocked(service) {
   return { service, mock: new MockAdapter(service.http, { onNoMatch: 'throwException' }) };
 }
-
-export const failureOf = (promise) =>
-  promise.then(
-    () => Promise.reject(new Error('The call should have failed')),
-    (error) => error,
-  );

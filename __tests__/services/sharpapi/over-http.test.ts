@@ -7,7 +7,8 @@ import {
   toTypedJob,
 } from 'paceline/sharpapi';
 import { startTestApi } from 'paceline/testing';
-import { API_KEY, failureOf, polled, QUOTA } from './fixtures';
+import { failureOf } from '../../helpers/promises';
+import { API_KEY, polled, QUOTA } from './fixtures';
 
 const WINDOW_MS = 300;
 let api;
