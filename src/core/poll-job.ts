@@ -33,7 +33,11 @@ export function findStatusUrl(protocol: JobProtocol, submission: JobSubmission):
   is.object(submission, 'response');
   const { data, status = 202, headers, config } = submission;
   const response = submission.response ?? {
-    ...{ status, statusText: '', ok: true, url: config?.url ?? '', data },
+    status,
+    statusText: '',
+    ok: true,
+    url: config?.url ?? '',
+    data,
     headers: toResponseHeaders(headers),
   };
   const url = protocol.statusUrl(response);

@@ -32,8 +32,16 @@ export class Runtime {
   /** Aborts when the service is disposed. */
   readonly lifetime = new Scope();
   readonly counters: Omit<ServiceStats, 'waiting'> = {
-    ...{ calls: 0, failures: 0, attempts: 0, retries: 0, refusals: 0, polls: 0 },
-    ...{ queued: 0, queuedMs: 0, storeOutages: 0, inFlight: 0 },
+    calls: 0,
+    failures: 0,
+    attempts: 0,
+    retries: 0,
+    refusals: 0,
+    polls: 0,
+    queued: 0,
+    queuedMs: 0,
+    storeOutages: 0,
+    inFlight: 0,
   };
   openCalls = 0;
   #disposal: Promise<void> | undefined;

@@ -12,7 +12,7 @@ type Hook = Exclude<keyof ApiPlugin, 'name' | 'priority' | 'settings'>;
 
 const DEFAULT_PRIORITY = 100;
 
-const checkFields = is.shape<ApiPlugin>(
+export const checkPlugin: is.Check = is.shape<ApiPlugin>(
   {
     name: is.text,
     priority: is.finite,
@@ -25,13 +25,8 @@ const checkFields = is.shape<ApiPlugin>(
     onError: is.callable,
     dispose: is.callable,
   },
-  { open: true },
+  { open: true, required: ['name'] },
 );
-
-export const checkPlugin: is.Check = (plugin, option) => {
-  checkFields(plugin, option);
-  is.text((plugin as ApiPlugin).name, `${option}.name`);
-};
 
 async function guarded<T>(plugin: ApiPlugin, hook: Hook, run: () => MaybePromise<T>): Promise<T> {
   try {

@@ -4,9 +4,7 @@ import { nodeBuiltin } from '../../support/node-builtins';
 import { toBytes } from '../../support/text';
 import { decodersFor, type DecoderFactory } from './decoders';
 import { tooLarge } from './network-error';
-import { collect, isStream } from './streams';
-
-type Chunks = AsyncIterable<Uint8Array>;
+import { collect, isStream, type Chunks } from './streams';
 
 const ON_NODE = nodeBuiltin('node:zlib') !== undefined;
 
@@ -48,8 +46,9 @@ export function decompress(
   maxBytes: number,
 ): Promise<Uint8Array> | Readable | undefined {
   const decoders = decodersFor(headers['content-encoding'] as string | undefined);
-  const bytes = decoders.length > 0 ? toBytes(data) : undefined;
-  if (!bytes && !(decoders.length > 0 && isStream(data))) return undefined;
+  if (decoders.length === 0) return undefined;
+  const bytes = toBytes(data);
+  if (!bytes && !isStream(data)) return undefined;
   delete headers['content-encoding'];
   const { Readable } = nodeBuiltin('node:stream')!;
   return bytes

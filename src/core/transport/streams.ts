@@ -2,7 +2,7 @@ import { nodeBuiltin } from '../../support/node-builtins';
 import type { Scope } from '../../support/scope';
 import { tooLarge } from './network-error';
 
-type Chunks = AsyncIterable<Uint8Array>;
+export type Chunks = AsyncIterable<Uint8Array>;
 
 export function isStream(value: unknown): value is Chunks {
   return typeof value === 'object' && value !== null && Symbol.asyncIterator in value;

@@ -6,7 +6,13 @@ import { checkCostFits, type RateLimiter } from '../limiters/rate-limiter';
 import { SlidingWindowRateLimiter } from '../limiters/sliding-window-rate-limiter';
 import { TokenBucketRateLimiter } from '../limiters/token-bucket-rate-limiter';
 import type { TokenMeter } from '../limiters/token-meter';
-import { DEFAULT_BUCKET, type RateLimitOptions, type Route } from '../options';
+import {
+  DEFAULT_BUCKET,
+  type RateLimitOptions,
+  type Route,
+  type TokenBucketOptions,
+  type WindowOptions,
+} from '../options';
 import { RouteMap } from './route-map';
 
 /** What a call draws on. */
@@ -31,6 +37,19 @@ function serverWindowMs({ windowMs: named }: RateLimitPolicy, { periodMs }: Mete
   return agrees && periodMs > 0 ? periodMs : named || DEFAULT_WINDOW_MS;
 }
 
+function toLimiter(bucket: WindowOptions | TokenBucketOptions | RateLimiter): RateLimiter {
+  if ('meter' in bucket) return bucket;
+  return 'capacity' in bucket
+    ? new TokenBucketRateLimiter(bucket.capacity, bucket.refillPerSecond)
+    : new SlidingWindowRateLimiter(bucket.requests, bucket.windowMs / 1000);
+}
+
+/** The server's own name comes first. If it is none of ours, it takes the place of our first. */
+function withServerBucket(buckets: readonly string[], named: string): string[] {
+  const replaced = buckets.includes(named) ? named : buckets[0];
+  return [named, ...buckets.filter((name) => name !== replaced)];
+}
+
 /** A service's buckets: which of them a call draws on, and which a response speaks of. */
 export class Buckets {
   readonly window: SlidingWindowRateLimiter;
@@ -45,18 +64,7 @@ export class Buckets {
     this.#bucketFor = options.bucketFor;
     this.limiters.set(DEFAULT_BUCKET, this.window);
     for (const [name, bucket] of Object.entries(options.buckets ?? {})) {
-      if ('meter' in bucket) this.limiters.set(name, bucket);
-      else if ('capacity' in bucket) {
-        this.limiters.set(
-          name,
-          new TokenBucketRateLimiter(bucket.capacity, bucket.refillPerSecond),
-        );
-      } else {
-        this.limiters.set(
-          name,
-          new SlidingWindowRateLimiter(bucket.requests, bucket.windowMs / 1000),
-        );
-      }
+      this.limiters.set(name, toLimiter(bucket));
     }
   }
 
@@ -83,10 +91,7 @@ export class Buckets {
   claim({ route, cost, buckets }: Draw): Claim {
     const limits = buckets.map((name) => this.#spec(name)).filter(({ size }) => size > 0);
     const named = this.#routes.bucketOf(route);
-    const others = named === undefined ? buckets : buckets.filter((name) => name !== named);
-    // The server's own name for the bucket takes the place of our guess at it.
-    const rest = named !== undefined && others.length === buckets.length ? others.slice(1) : others;
-    const budgets = named === undefined ? [...buckets] : [named, ...rest];
+    const budgets = named === undefined ? [...buckets] : withServerBucket(buckets, named);
     return { cost, limits, budgets, probe: limits.length > 0 || named !== undefined };
   }
 
