@@ -7,10 +7,11 @@ const LAYERS = [
   ['services'],
   ['resources'],
   ['testing'],
-  ['core'],
-  ['plugins', 'jobs', 'pagination', 'graphql', 'retry'],
+  ['core', 'pipeline', 'transport'],
+  ['plugins', 'jobs', 'pagination', 'graphql', 'retry', 'auth', 'events'],
   ['rate-limit'],
-  ['errors', 'support'],
+  ['errors', 'http', 'dto', 'checks'],
+  ['support'],
 ];
 const VENDORS = ['sharpapi', 'cryptohopper', 'ucubix', 'driftstack', 'forgecroft', 'ghost'];
 

@@ -4,17 +4,21 @@
  */
 import type { SdkError } from './errors';
 
+export type { ApiKey, AuthOptions, CredentialOptions } from './auth/credential';
+
 export { BaseHttpClient, createClient, type ClientConfig } from './core/base-http-client';
 export { CoreService } from './core/core-service';
 export { withDefaults, type VendorOptions } from './core/defaults';
 export type { AxiosOptions, FetchLike, JsonCodec, ServiceOptions, Transport } from './core/options';
 export type { JobSubmission } from './core/poll-job';
 export type { ServiceControls } from './core/service-controls';
-export { openFile, toFormData, type FileInput } from './core/transport/form-data';
+export { openFile, toFormData, type FileInput } from './transport/form-data';
 
 export * from './errors';
 /** Any error that Paceline throws, under its api-core name. */
 export type ApiCoreError = SdkError;
+
+export type * from './events/events';
 
 export { gql } from './graphql/document';
 export type { GraphQLOptions } from './graphql/request';
@@ -69,14 +73,14 @@ export type {
 } from './rate-limit/state/format';
 export { MemoryRateLimitStore } from './rate-limit/stores/memory-rate-limit-store';
 
-export { Dto, type OpenEnum } from './support/dto';
-export { field, Fields, type FieldType, type FieldTypes } from './support/fields';
-export type * from './support/http';
-export type * from './support/request';
+export { Dto, type OpenEnum } from './dto/dto';
+export { field, Fields, type FieldType, type FieldTypes } from './dto/fields';
+export type * from './http/types';
+export type * from './http/request';
 export type {
   StandardSchema,
   StandardSchemaIssue,
   StandardSchemaResult,
-} from './support/standard-schema';
-export { path } from './support/url';
+} from './dto/standard-schema';
+export { path } from './http/url';
 export type { MaybePromise } from './support/values';

@@ -1,5 +1,5 @@
 import { AxiosHeaders, type AxiosResponse } from 'axios';
-import type { ApiResponse } from '../support/request';
+import type { ApiResponse } from '../http/request';
 
 /** A result in the shape that axios gives, with no credential or socket behind it. */
 export function toAxiosResponse<T>({

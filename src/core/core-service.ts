@@ -7,16 +7,16 @@ import type { FetchResultsOptions } from '../jobs/options';
 import type { JobProtocol } from '../jobs/protocol';
 import { paginate, type PaginateOptions, type ResponsePage } from '../pagination/paginate';
 import type { Paginator } from '../pagination/paginator';
-import type { ApiKey } from '../plugins/credential';
-import type { HttpMethod, HttpResponse, QueryParams } from '../support/http';
-import type { ApiResponse, RequestOptions } from '../support/request';
+import type { ApiKey } from '../auth/credential';
+import type { HttpMethod, HttpResponse, QueryParams } from '../http/types';
+import type { ApiResponse, RequestOptions } from '../http/request';
 import { toAxiosResponse } from './axios-response';
 import type { ServiceOptions } from './options';
 import { findStatusUrl, pollJob, type JobSubmission } from './poll-job';
-import { runCall } from './run-call';
+import { runCall } from '../pipeline/run-call';
 import { Runtime } from './runtime';
 import { ServiceControls } from './service-controls';
-import { openFile, toFormData, type FileInput } from './transport/form-data';
+import { openFile, toFormData, type FileInput } from '../transport/form-data';
 
 /**
  * The base class of an API's SDK. A subclass adds resource methods, and inherits pacing, retries,

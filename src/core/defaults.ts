@@ -1,5 +1,5 @@
-import * as is from '../support/checks';
-import { mergeHeaders } from '../support/headers';
+import * as is from '../checks/checks';
+import { mergeHeaders } from '../http/headers';
 import { isPlainObject, withOverrides } from '../support/values';
 import type { ServiceOptions } from './options';
 

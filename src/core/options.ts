@@ -1,13 +1,13 @@
 import type { CreateAxiosDefaults } from 'axios';
 import { POLLING_CHECKS, type PollingOptions } from '../jobs/options';
-import { AUTH_CHECKS, type ApiKey, type AuthOptions } from '../plugins/credential';
+import { AUTH_CHECKS, type ApiKey, type AuthOptions } from '../auth/credential';
 import type { ApiPlugin } from '../plugins/plugin';
 import { checkPlugin } from '../plugins/plugin-host';
 import { checkRateLimitOptions, type RateLimitOptions } from '../rate-limit/options';
 import { checkRetryOptions } from '../retry/policy';
-import * as is from '../support/checks';
-import type { HeaderInput, Logger } from '../support/http';
-import type { RequestContext, RequestOptions, RetryOptions } from '../support/request';
+import * as is from '../checks/checks';
+import type { HeaderInput, Logger } from '../http/types';
+import type { RequestContext, RequestOptions, RetryOptions } from '../http/request';
 import { tagOf } from '../support/values';
 
 /** A function that works as `fetch` does. */

@@ -1,17 +1,17 @@
 import { DisposedError, type SdkError } from '../errors';
-import type { ServiceEvents, ServiceStats } from '../plugins/events';
+import type { ServiceEvents, ServiceStats } from '../events/events';
 import type { PluginClient } from '../plugins/plugin';
 import { PluginHost } from '../plugins/plugin-host';
 import { Gate } from '../rate-limit/gate/gate';
 import { RetryBudget } from '../retry/budget';
-import { Emitter } from '../support/emitter';
+import { Emitter } from '../events/emitter';
 import { fingerprint } from '../support/fingerprint';
-import type { HttpResponse } from '../support/http';
-import { secretsIn } from '../support/redact';
+import type { HttpResponse } from '../http/types';
+import { secretsIn } from '../http/redact';
 import { Scope } from '../support/scope';
 import type { ServiceOptions } from './options';
 import { resolveSettings, type Settings } from './settings';
-import { Wire } from './transport/wire';
+import { Wire } from '../transport/wire';
 
 /** The service itself, with the methods that a subclass overrides. */
 export interface Seams {

@@ -1,6 +1,6 @@
 import type { AxiosInstance } from 'axios';
 import type { PollingOptions } from '../jobs/options';
-import type { ServiceEvents, ServiceStats } from '../plugins/events';
+import type { ServiceEvents, ServiceStats } from '../events/events';
 import type { RateLimiter } from '../rate-limit/limiters/rate-limiter';
 import type { SlidingWindowRateLimiter } from '../rate-limit/limiters/sliding-window-rate-limiter';
 import type { WindowMeter } from '../rate-limit/limiters/window-meter';
@@ -9,7 +9,7 @@ import type { RateLimitState, RateLimitStateInput } from '../rate-limit/state/fo
 import { parseState } from '../rate-limit/state/parse';
 import { restoreState } from '../rate-limit/state/restore';
 import { requestsPerMinute, saveState } from '../rate-limit/state/save';
-import * as is from '../support/checks';
+import * as is from '../checks/checks';
 import { now } from '../support/clock';
 import type { Runtime } from './runtime';
 

@@ -1,12 +1,12 @@
 import { ConfigurationError } from '../errors';
 import { DEFAULT_POLLING, type PollingPolicy } from '../jobs/options';
-import { Credential } from '../plugins/credential';
+import { Credential } from '../auth/credential';
 import type { ApiPlugin } from '../plugins/plugin';
 import type { RateLimitOptions } from '../rate-limit/options';
 import { DEFAULT_RETRY, withRetryOptions, type RetryPolicy } from '../retry/policy';
-import { mergeHeaders, toHeaderValue } from '../support/headers';
-import type { Logger } from '../support/http';
-import { parseHttpUrl } from '../support/url';
+import { mergeHeaders, toHeaderValue } from '../http/headers';
+import type { Logger } from '../http/types';
+import { parseHttpUrl } from '../http/url';
 import { withOverrides } from '../support/values';
 import { checkServiceOptions, type JsonCodec, type ServiceOptions } from './options';
 

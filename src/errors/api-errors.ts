@@ -1,4 +1,4 @@
-import type { HttpResponse } from '../support/http';
+import type { HttpResponse } from '../http/types';
 import { defineErrorKind } from './kinds';
 import { SdkError, type SdkErrorInit } from './sdk-error';
 

@@ -1,5 +1,5 @@
-import { toResponseHeaders } from '../support/headers';
-import type { HttpResponse } from '../support/http';
+import { toResponseHeaders } from '../http/headers';
+import type { HttpResponse } from '../http/types';
 import {
   ApiError,
   AuthError,

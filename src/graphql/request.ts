@@ -1,8 +1,8 @@
 import { GraphQLRequestError, type GraphQLErrorDetail } from '../errors';
-import * as is from '../support/checks';
-import { field, Fields, type FieldType } from '../support/fields';
-import type { CallOptions, RequestOptions } from '../support/request';
-import type { StandardSchema } from '../support/standard-schema';
+import * as is from '../checks/checks';
+import { field, Fields, type FieldType } from '../dto/fields';
+import type { CallOptions, RequestOptions } from '../http/request';
+import type { StandardSchema } from '../dto/standard-schema';
 import { isRecord } from '../support/values';
 import { isQuery } from './document';
 

@@ -1,4 +1,4 @@
-import * as is from '../support/checks';
+import * as is from '../checks/checks';
 import { Scope } from '../support/scope';
 import type { Job } from './job';
 import type { FetchResultsOptions } from './options';

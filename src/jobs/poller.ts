@@ -1,11 +1,11 @@
 import { ApiError, InvalidResponseError, JobTimeoutError, SdkError } from '../errors';
 import { foreseenRateLimit } from '../errors/from-response';
-import type { ServiceEvents } from '../plugins/events';
+import type { ServiceEvents } from '../events/events';
 import { parseRateLimitHeaders } from '../rate-limit/headers';
 import { isRefusal } from '../retry/policy';
 import { now } from '../support/clock';
 import { Scope } from '../support/scope';
-import { withoutQuery } from '../support/url';
+import { withoutQuery } from '../http/url';
 import { Job } from './job';
 import type { PollingPolicy } from './options';
 import type { JobUpdate, PollResponse } from './protocol';

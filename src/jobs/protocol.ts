@@ -1,5 +1,5 @@
 import type { ApiError } from '../errors';
-import type { HttpResponse } from '../support/http';
+import type { HttpResponse } from '../http/types';
 
 /** What one poll says of a job. */
 export interface JobUpdate {

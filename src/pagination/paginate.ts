@@ -1,8 +1,8 @@
-import * as is from '../support/checks';
-import { field, Fields, type FieldType } from '../support/fields';
-import type { HttpResponse, QueryParams } from '../support/http';
-import type { Requester, RequestOptions } from '../support/request';
-import { withoutParams, withoutQuery } from '../support/url';
+import * as is from '../checks/checks';
+import { field, Fields, type FieldType } from '../dto/fields';
+import type { HttpResponse, QueryParams } from '../http/types';
+import type { Requester, RequestOptions } from '../http/request';
+import { withoutParams, withoutQuery } from '../http/url';
 import { Paginator, type Page } from './paginator';
 import type { PageRequest, PageStrategy } from './strategies';
 

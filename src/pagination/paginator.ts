@@ -1,5 +1,5 @@
 import { ConfigurationError, InvalidResponseError } from '../errors';
-import * as is from '../support/checks';
+import * as is from '../checks/checks';
 
 const DEFAULT_MAX_ITEMS = 10_000;
 /** A loop through more pages than this goes unnoticed. */

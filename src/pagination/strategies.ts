@@ -1,7 +1,7 @@
-import * as is from '../support/checks';
-import { Fields } from '../support/fields';
-import type { HttpResponse, QueryParams } from '../support/http';
-import { withoutParams } from '../support/url';
+import * as is from '../checks/checks';
+import { Fields } from '../dto/fields';
+import type { HttpResponse, QueryParams } from '../http/types';
+import { withoutParams } from '../http/url';
 
 /** Where one page is. */
 export interface PageRequest {

@@ -1,6 +1,6 @@
-import { REDACTED } from '../support/redact';
-import type { RequestContext } from '../support/request';
-import { withQuery } from '../support/url';
+import { REDACTED } from '../http/redact';
+import type { RequestContext } from '../http/request';
+import { withQuery } from '../http/url';
 
 const SAFE_HEADER =
   /^(accept(-(encoding|language))?|content-(type|length|encoding)|cache-control|date|etag|user-agent|retry-after|traceparent|(x-)?(request|correlation)-id|(x-)?rate-?limit(-(limit|remaining|reset|policy))?)$/;

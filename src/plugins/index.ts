@@ -2,8 +2,6 @@ export { MemoryStore, type MemoryStoreOptions } from './cache/memory-store';
 export type { CachePluginOptions } from './cache/options';
 export { createCachePlugin, type CachePlugin } from './cache/plugin';
 export type * from './cache/store';
-export type { ApiKey, AuthOptions, CredentialOptions } from './credential';
-export type * from './events';
 export * from './logger';
 export type * from './plugin';
 export * from './settings-plugins';

@@ -1,8 +1,8 @@
 import { SdkError } from '../errors';
-import * as is from '../support/checks';
+import * as is from '../checks/checks';
 import { now } from '../support/clock';
-import type { Logger } from '../support/http';
-import type { RequestContext } from '../support/request';
+import type { Logger } from '../http/types';
+import type { RequestContext } from '../http/request';
 import { AllowList } from './allow-list';
 import type { ApiPlugin } from './plugin';
 

@@ -1,8 +1,8 @@
 import { PluginError, SdkError } from '../errors';
-import * as is from '../support/checks';
-import { mergeHeaders } from '../support/headers';
-import { redact } from '../support/redact';
-import type { RequestContext } from '../support/request';
+import * as is from '../checks/checks';
+import { mergeHeaders } from '../http/headers';
+import { redact } from '../http/redact';
+import type { RequestContext } from '../http/request';
 import { Scope } from '../support/scope';
 import { isRecord, type MaybePromise } from '../support/values';
 import type { ApiPlugin, CallChain, PluginClient, ResponseContext } from './plugin';

@@ -5,10 +5,10 @@ import type {
   Requester,
   RequestOptions,
   RetryOptions,
-} from '../support/request';
+} from '../http/request';
 import type { MaybePromise } from '../support/values';
-import type { CredentialOptions } from './credential';
-import type { ServiceEvents, ServiceStats } from './events';
+import type { CredentialOptions } from '../auth/credential';
+import type { ServiceEvents, ServiceStats } from '../events/events';
 
 /** A response, as plugins see it. To change the result, return it with other `data`. */
 export type ResponseContext<T = unknown> = ApiResponse<T>;

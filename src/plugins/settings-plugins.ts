@@ -1,8 +1,8 @@
 import { checkRetryOptions } from '../retry/policy';
-import * as is from '../support/checks';
-import type { RetryOptions } from '../support/request';
+import * as is from '../checks/checks';
+import type { RetryOptions } from '../http/request';
 import { isRecord } from '../support/values';
-import { AUTH_CHECKS, cleanKey, type ApiKey, type AuthOptions } from './credential';
+import { AUTH_CHECKS, cleanKey, type ApiKey, type AuthOptions } from '../auth/credential';
 import type { ApiPlugin } from './plugin';
 
 /** Options of {@link createAuthPlugin}. */

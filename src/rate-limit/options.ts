@@ -1,6 +1,6 @@
 import { ConfigurationError } from '../errors';
-import * as is from '../support/checks';
-import type { HttpMethod } from '../support/http';
+import * as is from '../checks/checks';
+import type { HttpMethod } from '../http/types';
 import { isRecord } from '../support/values';
 import type { RateLimitStore } from './ledger/protocol';
 import type { RateLimiter } from './limiters/rate-limiter';

@@ -1,4 +1,4 @@
-import * as is from '../support/checks';
+import * as is from '../checks/checks';
 import { BrowseFetcher } from './browse-fetcher';
 import type { CheckedBrowseParams } from './browse-params';
 import type { RecordId, ResourceClient, ResourceDialect, ResourceRequest } from './dialect';

@@ -1,5 +1,5 @@
 import type { z } from 'zod';
-import { validateResponse } from '../support/standard-schema';
+import { validateResponse } from '../dto/standard-schema';
 import type { ResourceClient } from './dialect';
 import { Endpoint } from './endpoint';
 import type { FetchOptions } from './fetch-options';

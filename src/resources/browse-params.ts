@@ -1,4 +1,4 @@
-import * as is from '../support/checks';
+import * as is from '../checks/checks';
 import { withOverrides } from '../support/values';
 import type { BrowseParams } from './dialect';
 import {

@@ -1,6 +1,6 @@
 import type { SdkError } from '../errors';
-import type { HttpMethod, QueryParams } from '../support/http';
-import type { Requester } from '../support/request';
+import type { HttpMethod, QueryParams } from '../http/types';
+import type { Requester } from '../http/request';
 
 /** Where a page starts. An API uses one of the two. */
 export interface PagePosition {

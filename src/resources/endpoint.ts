@@ -1,5 +1,5 @@
 import { ConfigurationError, SdkError } from '../errors';
-import * as is from '../support/checks';
+import * as is from '../checks/checks';
 import { isRecord, type MaybePromise } from '../support/values';
 import type { ResourceClient, ResourceDialect, ResourceRequest } from './dialect';
 import { toCallOptions, type FetchOptions } from './fetch-options';

@@ -1,5 +1,5 @@
-import * as is from '../support/checks';
-import type { CallOptions } from '../support/request';
+import * as is from '../checks/checks';
+import type { CallOptions } from '../http/request';
 
 /** The settings of `fetch` that a call may hold. They apply where the service sends with `fetch`. */
 export type FetchSettings = Pick<

@@ -1,7 +1,7 @@
 import type { z } from 'zod';
 import { ConfigurationError } from '../errors';
-import * as is from '../support/checks';
-import type { QueryParams } from '../support/http';
+import * as is from '../checks/checks';
+import type { QueryParams } from '../http/types';
 import type { RecordData } from './dialect';
 import { argumentFrom, isObjectSchema, reshape, type ResourceSchemas } from './schemas';
 

@@ -1,6 +1,6 @@
 import type { z } from 'zod';
-import { field } from '../support/fields';
-import { validateResponse } from '../support/standard-schema';
+import { field } from '../dto/fields';
+import { validateResponse } from '../dto/standard-schema';
 import { isRecord } from '../support/values';
 import type { RecordData, ResourceDialect, Selection } from './dialect';
 import { rootField, type RootField } from './field-names';

@@ -1,4 +1,4 @@
-import * as is from '../support/checks';
+import * as is from '../checks/checks';
 import type { RecordData, ResourceClient, ResourceDialect, ResourceRequest } from './dialect';
 import { Endpoint } from './endpoint';
 import type { FetchOptions } from './fetch-options';

@@ -1,5 +1,5 @@
-import type { QueryParams } from '../support/http';
-import { path } from '../support/url';
+import type { QueryParams } from '../http/types';
+import { path } from '../http/url';
 import type { RecordId, ResourceDialect, Selection } from './dialect';
 
 /** A selection as the comma lists `fields`, `include` and `formats`. Empty ones are left out. */

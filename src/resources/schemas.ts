@@ -1,6 +1,6 @@
 import type { z } from 'zod';
 import { ConfigurationError } from '../errors';
-import * as is from '../support/checks';
+import * as is from '../checks/checks';
 import type { RecordId } from './dialect';
 
 /** The zod schemas that describe a resource. */

@@ -1,5 +1,5 @@
 import { ConfigurationError } from '../errors';
-import * as is from '../support/checks';
+import * as is from '../checks/checks';
 import type { BrowseFetcher } from './browse-fetcher';
 import type { ResourceClient, ResourceDialect, Selection } from './dialect';
 import { checkKnown } from './field-names';

@@ -5,8 +5,8 @@ import {
   TransportError,
   type SdkError,
 } from '../errors';
-import * as is from '../support/checks';
-import type { RetryOptions } from '../support/request';
+import * as is from '../checks/checks';
+import type { RetryOptions } from '../http/request';
 import { withOverrides } from '../support/values';
 
 /** Retry options with every default filled in. */

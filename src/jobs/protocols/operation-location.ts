@@ -1,4 +1,4 @@
-import { field, Fields } from '../../support/fields';
+import { field, Fields } from '../../dto/fields';
 import { JobStatus } from '../job';
 import type { JobProtocol } from '../protocol';
 import { headerUrl, textOf, toJobStatus } from './read';

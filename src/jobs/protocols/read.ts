@@ -1,4 +1,4 @@
-import type { HttpResponse } from '../../support/http';
+import type { HttpResponse } from '../../http/types';
 import { JobStatus } from '../job';
 
 const SUCCEEDED = /^(success|successful|succeeded|completed?)$/i;

@@ -1,4 +1,4 @@
-import { field, Fields } from '../../support/fields';
+import { field, Fields } from '../../dto/fields';
 import { isRecord } from '../../support/values';
 import type { JobProtocol } from '../protocol';
 import { headerUrl, textOf, toJobStatus } from './read';

@@ -1,5 +1,5 @@
 import { InvalidResponseError } from '../../errors';
-import type { RequestContext } from '../../support/request';
+import type { RequestContext } from '../../http/request';
 import type { AttemptChain, CallChain, ResponseContext } from '../plugin';
 import { fromEntry } from './entry';
 import { Flight, type Landing, type Leader } from './flight';

@@ -1,8 +1,8 @@
-import { toResponseHeaders } from '../../support/headers';
-import type { HttpResponse } from '../../support/http';
-import { isSensitiveName, redact, secretsIn } from '../../support/redact';
-import type { RequestContext } from '../../support/request';
-import { withoutQuery, withQuery } from '../../support/url';
+import { toResponseHeaders } from '../../http/headers';
+import type { HttpResponse } from '../../http/types';
+import { isSensitiveName, redact, secretsIn } from '../../http/redact';
+import type { RequestContext } from '../../http/request';
+import { withoutQuery, withQuery } from '../../http/url';
 import { isRecord } from '../../support/values';
 import type { CallChain, ResponseContext } from '../plugin';
 import { copyData } from './data';

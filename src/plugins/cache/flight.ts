@@ -1,7 +1,7 @@
 import { ApiError, InvalidResponseError, TransportError } from '../../errors';
 import { wallNow } from '../../support/clock';
-import type { HttpResponse } from '../../support/http';
-import type { RequestContext } from '../../support/request';
+import type { HttpResponse } from '../../http/types';
+import type { RequestContext } from '../../http/request';
 import { Scope } from '../../support/scope';
 import type { AttemptChain, CallChain, ResponseContext } from '../plugin';
 import { mayStore, renewed, toEntry } from './entry';

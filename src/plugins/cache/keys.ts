@@ -1,7 +1,7 @@
 import { fingerprint } from '../../support/fingerprint';
-import { isSensitiveName } from '../../support/redact';
-import type { RequestContext } from '../../support/request';
-import { withoutQuery, withQuery } from '../../support/url';
+import { isSensitiveName } from '../../http/redact';
+import type { RequestContext } from '../../http/request';
+import { withoutQuery, withQuery } from '../../http/url';
 import { isPlainObject, tagOf } from '../../support/values';
 import type { CacheSettings } from './options';
 

@@ -1,5 +1,5 @@
 import { LRUCache } from 'lru-cache';
-import * as is from '../../support/checks';
+import * as is from '../../checks/checks';
 import { now } from '../../support/clock';
 import { sizeOf } from './data';
 import type { CacheEntry, CacheStore } from './store';

@@ -1,5 +1,5 @@
-import * as is from '../../support/checks';
-import type { HttpMethod, Logger } from '../../support/http';
+import * as is from '../../checks/checks';
+import type { HttpMethod, Logger } from '../../http/types';
 import { withOverrides } from '../../support/values';
 import { MemoryStore } from './memory-store';
 import type { CacheStore } from './store';

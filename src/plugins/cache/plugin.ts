@@ -1,4 +1,4 @@
-import * as is from '../../support/checks';
+import * as is from '../../checks/checks';
 import type { ApiPlugin } from '../plugin';
 import { Cache } from './cache';
 import { ALL_TAGS } from './invalidations';

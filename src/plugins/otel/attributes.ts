@@ -1,6 +1,6 @@
 import type { Attributes } from '@opentelemetry/api';
 import { SdkError } from '../../errors';
-import type { RequestContext } from '../../support/request';
+import type { RequestContext } from '../../http/request';
 
 /** Where a request goes. These take few values, so metrics can carry them. */
 export function targetAttributes({ method, url }: RequestContext): Attributes {

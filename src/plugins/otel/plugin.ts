@@ -13,9 +13,9 @@ import {
   type Tracer,
   type TracerProvider,
 } from '@opentelemetry/api';
-import * as is from '../../support/checks';
+import * as is from '../../checks/checks';
 import { now, wallNow } from '../../support/clock';
-import type { RequestContext } from '../../support/request';
+import type { RequestContext } from '../../http/request';
 import { AllowList } from '../allow-list';
 import type { ApiPlugin, AttemptChain, CallChain, ResponseContext } from '../plugin';
 import { errorAttributes, statusAttributes, targetAttributes } from './attributes';

@@ -1,5 +1,5 @@
 import { ConfigurationError } from '../../errors';
-import { nonNegative } from '../../support/checks';
+import { nonNegative } from '../../checks/checks';
 import { now, startTimer } from '../../support/clock';
 import { LinkedQueue, type Link } from '../../support/linked-queue';
 import { Scope } from '../../support/scope';

@@ -1,4 +1,4 @@
-import { count, positive } from '../../support/checks';
+import { count, positive } from '../../checks/checks';
 import { RateLimiter } from './rate-limiter';
 import { WindowMeter } from './window-meter';
 

@@ -1,4 +1,4 @@
-import { nonNegative, positive } from '../../support/checks';
+import { nonNegative, positive } from '../../checks/checks';
 import { now } from '../../support/clock';
 import { RateLimiter } from './rate-limiter';
 import { TokenMeter } from './token-meter';

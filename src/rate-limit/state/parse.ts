@@ -1,5 +1,5 @@
 import { InvalidResponseError, InvalidStateError } from '../../errors';
-import { field, Fields, type FieldType } from '../../support/fields';
+import { field, Fields, type FieldType } from '../../dto/fields';
 import { decodeText, toBytes } from '../../support/text';
 import { describeValue, isRecord } from '../../support/values';
 import { STATE_VERSION, type RateLimitState, type SavedBudget, type SavedLimit } from './format';

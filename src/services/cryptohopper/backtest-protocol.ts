@@ -1,9 +1,9 @@
 import { JobStatus, type Job } from '../../jobs/job';
 import type { JobProtocol, JobUpdate } from '../../jobs/protocol';
 import { toJobStatus } from '../../jobs/protocols/read';
-import { field, type Fields } from '../../support/fields';
-import type { QueryParams } from '../../support/http';
-import { withQuery } from '../../support/url';
+import { field, type Fields } from '../../dto/fields';
+import type { QueryParams } from '../../http/types';
+import { withQuery } from '../../http/url';
 import { Backtest, StartedBacktest } from './dto/backtest';
 import type { Id } from './params';
 import type { RouteTable } from './routing/route-table';

@@ -1,6 +1,6 @@
 import { CoreService } from '../../core/core-service';
 import type { SdkError } from '../../errors';
-import type { HttpResponse } from '../../support/http';
+import type { HttpResponse } from '../../http/types';
 import { failureIn, toCryptohopperError } from './errors';
 import { checkOptions, toServiceOptions, type CryptohopperOptions } from './options';
 import * as resources from './resources';

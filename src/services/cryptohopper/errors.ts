@@ -9,7 +9,7 @@ import {
   TransportError,
   type SdkErrorInit,
 } from '../../errors';
-import type { HttpResponse } from '../../support/http';
+import type { HttpResponse } from '../../http/types';
 import { isRecord } from '../../support/values';
 
 /** The vendor's catalog of codes. */

@@ -1,7 +1,7 @@
 import { withDefaults, type VendorOptions } from '../../core/defaults';
 import type { ServiceOptions } from '../../core/options';
-import { cleanKey } from '../../plugins/credential';
-import * as is from '../../support/checks';
+import { cleanKey } from '../../auth/credential';
+import * as is from '../../checks/checks';
 import { backtestProtocol } from './backtest-protocol';
 import { Bucket } from './enums/bucket';
 import { checkRouteOverrides, type RouteOverrides, type RouteTable } from './routing/route-table';

@@ -1,8 +1,8 @@
 import type { FetchResultsOptions } from '../../jobs/options';
-import * as is from '../../support/checks';
-import type { QueryParams } from '../../support/http';
+import * as is from '../../checks/checks';
+import type { QueryParams } from '../../http/types';
 import { isPlainObject } from '../../support/values';
-import type { OpenEnum } from '../../support/dto';
+import type { OpenEnum } from '../../dto/dto';
 import type { Timeframe } from './enums/timeframe';
 
 /** An id. The API uses numbers and strings alike. */

@@ -1,6 +1,6 @@
 import type { VendorOptions } from '../../core/defaults';
-import * as is from '../../support/checks';
-import type { RetryOptions } from '../../support/request';
+import * as is from '../../checks/checks';
+import type { RetryOptions } from '../../http/request';
 import { AccountTier } from './enums/limits';
 
 /** The retry options of every service, and Driftstack's own name for one of them. */

@@ -1,5 +1,5 @@
-import * as is from '../../support/checks';
-import type { OpenEnum } from '../../support/dto';
+import * as is from '../../checks/checks';
+import type { OpenEnum } from '../../dto/dto';
 import { ApiKeyScope } from './enums/api-key-scope';
 
 /** The scopes for each use that the published reference describes. */

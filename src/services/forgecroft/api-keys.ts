@@ -1,8 +1,8 @@
 import type { CoreService } from '../../core/core-service';
-import * as is from '../../support/checks';
-import { field } from '../../support/fields';
-import type { CallOptions } from '../../support/request';
-import { path } from '../../support/url';
+import * as is from '../../checks/checks';
+import { field } from '../../dto/fields';
+import type { CallOptions } from '../../http/request';
+import { path } from '../../http/url';
 import { apiKeyInfo, apiKeyInfoIfAny, type ApiKeyInfo } from './dto/api-key-info';
 import { CreatedApiKey } from './dto/created-api-key';
 import { wrappedList } from './dto/envelope';

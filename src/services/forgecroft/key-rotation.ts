@@ -1,5 +1,5 @@
 import { ConfigurationError, NotFoundError } from '../../errors';
-import type { CallOptions } from '../../support/request';
+import type { CallOptions } from '../../http/request';
 import type { ApiKeyInfo } from './dto/api-key-info';
 import type { CreatedApiKey } from './dto/created-api-key';
 

@@ -1,6 +1,6 @@
 import { ConfigurationError } from '../../errors';
-import * as is from '../../support/checks';
-import type { OpenEnum } from '../../support/dto';
+import * as is from '../../checks/checks';
+import type { OpenEnum } from '../../dto/dto';
 import { withOverrides } from '../../support/values';
 import { ActionScope } from './enums/action-scope';
 import { PrincipalType } from './enums/principal-type';

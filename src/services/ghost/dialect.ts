@@ -1,8 +1,8 @@
 import { ConfigurationError } from '../../errors';
 import type { RecordData, RecordId, ResourceDialect, ResourceRequest } from '../../resources';
-import { field, Fields } from '../../support/fields';
-import type { QueryParams } from '../../support/http';
-import { path } from '../../support/url';
+import { field, Fields } from '../../dto/fields';
+import type { QueryParams } from '../../http/types';
+import { path } from '../../http/url';
 import { ghostErrorsIn } from './errors';
 import { keepingHtml } from './html';
 import { ghostPageIn, type GhostMeta } from './pagination';

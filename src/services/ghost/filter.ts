@@ -1,7 +1,7 @@
 import { ConfigurationError } from '../../errors';
 import type { Filter, FilterFields } from '../../resources';
 import { unquoted } from '../../resources/field-names';
-import * as is from '../../support/checks';
+import * as is from '../../checks/checks';
 import { tagOf } from '../../support/values';
 
 /** A value to compare a field with. A date counts to the second. */

@@ -1,6 +1,6 @@
 import { ConfigurationError } from '../../errors';
 import type { RecordData } from '../../resources';
-import type { QueryParams } from '../../support/http';
+import type { QueryParams } from '../../http/types';
 
 /** Ghost ignores empty `html`, and would keep the old content. */
 const EMPTY_HTML = '<p></p>';

@@ -1,7 +1,7 @@
 import type { FetchLike } from '../../core/options';
-import type { ApiKey } from '../../plugins/credential';
-import * as is from '../../support/checks';
-import { parseHttpUrl } from '../../support/url';
+import type { ApiKey } from '../../auth/credential';
+import * as is from '../../checks/checks';
+import { parseHttpUrl } from '../../http/url';
 import { checkKey, GhostService, type GhostEndpoint, type GhostOptions } from './ghost-service';
 
 /** The options of {@link HTTPClient}. */

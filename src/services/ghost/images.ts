@@ -1,10 +1,10 @@
 import type { z } from 'zod';
-import { openFile, toFormData, type FileInput } from '../../core/transport/form-data';
+import { openFile, toFormData, type FileInput } from '../../transport/form-data';
 import { ConfigurationError } from '../../errors';
 import type { FetchOptions, ResourceClient, Result } from '../../resources';
 import { Endpoint } from '../../resources/endpoint';
 import { OutputParser } from '../../resources/output';
-import * as is from '../../support/checks';
+import * as is from '../../checks/checks';
 import { adminImage } from './schemas/site';
 
 /** An image that Ghost has stored. */

@@ -1,5 +1,5 @@
 import type { ResourcePage } from '../../resources';
-import { field, Fields } from '../../support/fields';
+import { field, Fields } from '../../dto/fields';
 
 /** Where a page stands in its list. */
 export interface GhostPagination {

@@ -1,5 +1,5 @@
 import { selectionQuery, type Selection } from '../../resources';
-import type { QueryParams } from '../../support/http';
+import type { QueryParams } from '../../http/types';
 
 /** The forms that the content of a post or page comes in. */
 export type GhostFormat = 'html' | 'plaintext' | 'lexical' | 'mobiledoc';

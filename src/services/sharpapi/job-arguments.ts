@@ -1,5 +1,5 @@
-import * as is from '../../support/checks';
-import type { OpenEnum } from '../../support/dto';
+import * as is from '../../checks/checks';
+import type { OpenEnum } from '../../dto/dto';
 import type { SharpApiLanguages } from './enums/languages';
 import type { SharpApiVoiceTone } from './enums/voice-tone';
 

@@ -1,6 +1,6 @@
 import { Job } from '../../jobs/job';
-import * as is from '../../support/checks';
-import { field, type FieldType } from '../../support/fields';
+import * as is from '../../checks/checks';
+import { field, type FieldType } from '../../dto/fields';
 import { Sentiment, WeightedName } from './dto/commerce';
 import {
   AiDetection,

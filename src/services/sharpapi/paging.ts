@@ -1,10 +1,10 @@
 import type { PaginateOptions, ResponsePage } from '../../pagination/paginate';
 import type { Paginator } from '../../pagination/paginator';
 import { byPageNumber } from '../../pagination/strategies';
-import * as is from '../../support/checks';
-import { field, Fields, type FieldType } from '../../support/fields';
-import type { QueryParams } from '../../support/http';
-import type { CallOptions } from '../../support/request';
+import * as is from '../../checks/checks';
+import { field, Fields, type FieldType } from '../../dto/fields';
+import type { QueryParams } from '../../http/types';
+import type { CallOptions } from '../../http/request';
 
 /** A list that loads its pages as they are read. */
 export type SharpApiList<Item> = Paginator<Item, ResponsePage<Item>>;

@@ -1,13 +1,13 @@
 import { CoreService } from '../../core/core-service';
 import { withDefaults, type VendorOptions } from '../../core/defaults';
 import { markAs, QuotaExceededError, type SdkError } from '../../errors';
-import type { ApiKey } from '../../plugins/credential';
+import type { ApiKey } from '../../auth/credential';
 import { DEFAULT_BUCKET } from '../../rate-limit/options';
 import type { RateLimitState } from '../../rate-limit/state/format';
-import * as is from '../../support/checks';
-import { field, type FieldType } from '../../support/fields';
-import type { HttpResponse } from '../../support/http';
-import type { CallOptions } from '../../support/request';
+import * as is from '../../checks/checks';
+import { field, type FieldType } from '../../dto/fields';
+import type { HttpResponse } from '../../http/types';
+import type { CallOptions } from '../../http/request';
 import { isRecord } from '../../support/values';
 import { SharpApiSubscriptionInfo, type SharpApiPing } from './dto/subscription-info';
 import { SharpApiError } from './errors';

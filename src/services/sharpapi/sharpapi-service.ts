@@ -1,11 +1,11 @@
-import { openFile, toFormData, type FileInput } from '../../core/transport/form-data';
+import { openFile, toFormData, type FileInput } from '../../transport/form-data';
 import { SdkError } from '../../errors';
 import type { Job } from '../../jobs/job';
 import type { FetchResultsOptions } from '../../jobs/options';
-import * as is from '../../support/checks';
-import { field } from '../../support/fields';
-import type { CallOptions } from '../../support/request';
-import { path } from '../../support/url';
+import * as is from '../../checks/checks';
+import { field } from '../../dto/fields';
+import type { CallOptions } from '../../http/request';
+import { path } from '../../http/url';
 import { Airport, JobPosition } from './dto/directory';
 import { bareOrIn } from './dto/field-types';
 import { ScrapedPage } from './dto/scraped-page';

@@ -1,6 +1,6 @@
 import { JobStatus } from '../../jobs/job';
 import type { JobProtocol } from '../../jobs/protocol';
-import { field, Fields } from '../../support/fields';
+import { field, Fields } from '../../dto/fields';
 import { Order } from './dto/order';
 import { OrderStatus } from './enums/order-status';
 

@@ -1,6 +1,6 @@
-import * as is from '../../support/checks';
-import type { QueryParams } from '../../support/http';
-import type { CallOptions } from '../../support/request';
+import * as is from '../../checks/checks';
+import type { QueryParams } from '../../http/types';
+import type { CallOptions } from '../../http/request';
 
 /** A field to sort by. A leading `-` means descending. */
 export type Sort<Field extends string> = Field | `-${Field}`;

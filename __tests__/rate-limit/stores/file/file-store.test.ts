@@ -7,7 +7,7 @@ import { FileStore } from 'paceline/file';
 import { createTestApi, withVirtualTime } from 'paceline/testing';
 import { MAX_FILE_BYTES } from '../../../../src/rate-limit/stores/file/contents';
 import { advanceClock } from '../../../../src/rate-limit/stores/file/host-clock';
-import { restoreLedger, saveLedger } from '../../../../src/rate-limit/stores/file/saved-ledger';
+import { restoreLedger, saveLedger } from '../../../../src/rate-limit/ledger/snapshot';
 import { claimOn, HOUR_MS, outcomes, times, userOf, windowOf } from '../exchanges';
 import { forkScript } from '../fleet';
 import { useTempFolder } from '../temp-folder';

@@ -1,4 +1,4 @@
-import { restoreLedger, saveLedger } from '../../../../src/rate-limit/stores/file/saved-ledger';
+import { restoreLedger, saveLedger } from '../../../../src/rate-limit/ledger/snapshot';
 import { toJson } from '../../../../src/rate-limit/stores/json';
 import { assertSame, forEachScenario } from '../reference';
 

@@ -6,7 +6,7 @@ import { isRecord } from '../../../support/values';
 import { toJson } from '../json';
 import type { ClockReading } from './host-clock';
 import { unlessMissing } from './locked-file';
-import type { SavedLedger } from './saved-ledger';
+import type { SavedLedger } from '../../ledger/snapshot';
 
 const FORMAT_VERSION = 1;
 /** Every exchange reads the whole file, and must do so well before its lock goes stale. */

@@ -1,11 +1,11 @@
 import { resolve } from 'node:path';
-import * as is from '../../../support/checks';
+import * as is from '../../../checks/checks';
 import type { Exchange, RateLimitStore, Verdict } from '../../ledger/protocol';
 import { toJson } from '../json';
 import { formatContents, readContents } from './contents';
 import { advanceClock } from './host-clock';
 import { updateFile, type Update } from './locked-file';
-import { restoreLedger, saveLedger } from './saved-ledger';
+import { restoreLedger, saveLedger } from '../../ledger/snapshot';
 
 /** Options of {@link FileStore}. */
 export interface FileStoreOptions {

@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import { messageOf } from '../../../errors/local-errors';
-import * as is from '../../../support/checks';
+import * as is from '../../../checks/checks';
 import { isRecord } from '../../../support/values';
 
 /** What the store needs of an ioredis `Redis` or `Cluster`. */

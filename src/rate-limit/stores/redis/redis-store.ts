@@ -1,4 +1,4 @@
-import * as is from '../../../support/checks';
+import * as is from '../../../checks/checks';
 import type { Exchange, RateLimitStore, Verdict } from '../../ledger/protocol';
 import { checkClient, scriptRunner, type RedisClient, type RunScript } from './client';
 import { SCRIPT } from './lua/script';

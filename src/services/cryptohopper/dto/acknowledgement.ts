@@ -1,5 +1,5 @@
-import { Dto } from '../../../support/dto';
-import { field, type Fields, type FieldType } from '../../../support/fields';
+import { Dto } from '../../../dto/dto';
+import { field, type Fields, type FieldType } from '../../../dto/fields';
 import { flag } from './flag';
 
 /** The answer to a write that returns nothing. */

@@ -1,5 +1,5 @@
-import { Dto, type OpenEnum } from '../../../support/dto';
-import { field, type Fields } from '../../../support/fields';
+import { Dto, type OpenEnum } from '../../../dto/dto';
+import { field, type Fields } from '../../../dto/fields';
 import type { BacktestStatus } from '../enums/backtest-status';
 
 /** A backtest. The fields of its result are undocumented: read them from `raw`. */

@@ -1,5 +1,5 @@
-import { Dto } from '../../../support/dto';
-import { field, type Fields } from '../../../support/fields';
+import { Dto } from '../../../dto/dto';
+import { field, type Fields } from '../../../dto/fields';
 
 /** 1973 in milliseconds, and the year 5138 in seconds. */
 const SMALLEST_EPOCH_MS = 1e11;

@@ -1,5 +1,5 @@
-import type { QueryParams } from '../../../support/http';
-import type { CallOptions } from '../../../support/request';
+import type { QueryParams } from '../../../http/types';
+import type { CallOptions } from '../../../http/request';
 import { payload, payloads, type Payload } from '../dto/payload';
 import type { BodyParams, Id } from '../params';
 import { Resource } from './resource';

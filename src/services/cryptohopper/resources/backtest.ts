@@ -1,6 +1,6 @@
-import { field } from '../../../support/fields';
-import type { QueryParams } from '../../../support/http';
-import type { CallOptions } from '../../../support/request';
+import { field } from '../../../dto/fields';
+import type { QueryParams } from '../../../http/types';
+import type { CallOptions } from '../../../http/request';
 import { acknowledgement, type Acknowledgement } from '../dto/acknowledgement';
 import { Backtest, BacktestLimits, StartedBacktest } from '../dto/backtest';
 import { payload, type Payload } from '../dto/payload';

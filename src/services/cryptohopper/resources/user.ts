@@ -1,5 +1,5 @@
-import { field } from '../../../support/fields';
-import type { CallOptions } from '../../../support/request';
+import { field } from '../../../dto/fields';
+import type { CallOptions } from '../../../http/request';
 import { User } from '../dto/user';
 import { Resource } from './resource';
 

@@ -1,8 +1,8 @@
 import type { CoreService } from '../../../core/core-service';
-import * as is from '../../../support/checks';
-import type { FieldType } from '../../../support/fields';
-import type { QueryParams } from '../../../support/http';
-import type { CallOptions, RequestOptions } from '../../../support/request';
+import * as is from '../../../checks/checks';
+import type { FieldType } from '../../../dto/fields';
+import type { QueryParams } from '../../../http/types';
+import type { CallOptions, RequestOptions } from '../../../http/request';
 import { backtestOf, backtestUrl } from '../backtest-protocol';
 import type { Backtest } from '../dto/backtest';
 import { checkId, checkParams, type BacktestWaitOptions, type Id } from '../params';

@@ -1,6 +1,6 @@
 import { ConfigurationError } from '../../../errors';
 import type { Route as OutgoingRequest } from '../../../rate-limit/options';
-import * as is from '../../../support/checks';
+import * as is from '../../../checks/checks';
 import { isRecord, withOverrides } from '../../../support/values';
 import { Bucket } from '../enums/bucket';
 import { DEFAULT_ROUTES, type Operation } from './default-routes';

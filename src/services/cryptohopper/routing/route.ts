@@ -1,7 +1,7 @@
-import * as is from '../../../support/checks';
-import { field, Fields, type FieldType } from '../../../support/fields';
-import type { HttpMethod } from '../../../support/http';
-import { path } from '../../../support/url';
+import * as is from '../../../checks/checks';
+import { field, Fields, type FieldType } from '../../../dto/fields';
+import type { HttpMethod } from '../../../http/types';
+import { path } from '../../../http/url';
 import { isRecord } from '../../../support/values';
 import { checkId, type BodyParams } from '../params';
 

@@ -1,6 +1,6 @@
-import { Dto, type OpenEnum } from '../../../support/dto';
-import { field, type Fields } from '../../../support/fields';
-import { REDACTED } from '../../../support/redact';
+import { Dto, type OpenEnum } from '../../../dto/dto';
+import { field, type Fields } from '../../../dto/fields';
+import { REDACTED } from '../../../http/redact';
 import type { ApiKeyScope } from '../enums/api-key-scope';
 
 /** A key, without its secret. */

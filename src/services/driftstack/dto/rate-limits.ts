@@ -1,5 +1,5 @@
-import { Dto, type OpenEnum } from '../../../support/dto';
-import { field, type Fields, type FieldType } from '../../../support/fields';
+import { Dto, type OpenEnum } from '../../../dto/dto';
+import { field, type Fields, type FieldType } from '../../../dto/fields';
 import { isRecord } from '../../../support/values';
 import type { AccountTier, BucketKey, BucketSource } from '../enums/limits';
 

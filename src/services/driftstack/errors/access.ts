@@ -1,6 +1,6 @@
 import * as core from '../../../errors';
-import type { OpenEnum } from '../../../support/dto';
-import { field } from '../../../support/fields';
+import type { OpenEnum } from '../../../dto/dto';
+import { field } from '../../../dto/fields';
 import type { ApiKeyScope } from '../enums/api-key-scope';
 import { defineKind, DriftstackApiError } from './driftstack-error';
 

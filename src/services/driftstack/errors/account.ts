@@ -1,4 +1,4 @@
-import { field } from '../../../support/fields';
+import { field } from '../../../dto/fields';
 import { defineKind, DriftstackApiError } from './driftstack-error';
 
 /** A legal document that the account has yet to accept. */

@@ -1,5 +1,5 @@
 import * as core from '../../../errors';
-import type { HttpResponse } from '../../../support/http';
+import type { HttpResponse } from '../../../http/types';
 import { isRecord } from '../../../support/values';
 import { DriftstackApiError, DriftstackError, GatewayError } from './driftstack-error';
 import { RateLimitError } from './limits';

@@ -1,6 +1,6 @@
 import * as core from '../../../errors';
-import type { FieldType } from '../../../support/fields';
-import type { HttpResponse } from '../../../support/http';
+import type { FieldType } from '../../../dto/fields';
+import type { HttpResponse } from '../../../http/types';
 import { isRecord } from '../../../support/values';
 
 /**

@@ -1,5 +1,5 @@
 import * as core from '../../../errors';
-import { field } from '../../../support/fields';
+import { field } from '../../../dto/fields';
 import { defineKind, DriftstackApiError } from './driftstack-error';
 
 /** 400: the request cannot be carried out, as with a malformed id. */

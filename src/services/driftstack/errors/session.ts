@@ -1,4 +1,4 @@
-import { field } from '../../../support/fields';
+import { field } from '../../../dto/fields';
 import { defineKind, DriftstackApiError } from './driftstack-error';
 
 /** 410: the session has ended. */

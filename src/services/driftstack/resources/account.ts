@@ -1,6 +1,6 @@
 import type { CoreService } from '../../../core/core-service';
-import { field } from '../../../support/fields';
-import type { CallOptions } from '../../../support/request';
+import { field } from '../../../dto/fields';
+import type { CallOptions } from '../../../http/request';
 import { RateLimits } from '../dto/rate-limits';
 
 /** `client.account`. */

@@ -1,9 +1,9 @@
 import type { CoreService } from '../../../core/core-service';
-import * as is from '../../../support/checks';
-import type { OpenEnum } from '../../../support/dto';
-import { field } from '../../../support/fields';
-import type { CallOptions } from '../../../support/request';
-import { path } from '../../../support/url';
+import * as is from '../../../checks/checks';
+import type { OpenEnum } from '../../../dto/dto';
+import { field } from '../../../dto/fields';
+import type { CallOptions } from '../../../http/request';
+import { path } from '../../../http/url';
 import { tagOf } from '../../../support/values';
 import { ApiKeyList, CreatedApiKey, RotatedApiKey } from '../dto/api-key';
 import type { ApiKeyScope } from '../enums/api-key-scope';

@@ -1,11 +1,11 @@
 import type { CoreService } from '../../../core/core-service';
 import type { Paginator } from '../../../pagination/paginator';
 import { byCursor } from '../../../pagination/strategies';
-import * as is from '../../../support/checks';
-import type { OpenEnum } from '../../../support/dto';
-import { field } from '../../../support/fields';
-import type { CallOptions } from '../../../support/request';
-import { path } from '../../../support/url';
+import * as is from '../../../checks/checks';
+import type { OpenEnum } from '../../../dto/dto';
+import { field } from '../../../dto/fields';
+import type { CallOptions } from '../../../http/request';
+import { path } from '../../../http/url';
 import { Session, SessionPage } from '../dto/session';
 import type { BehavioralProfile, SessionPurpose } from '../enums/session';
 

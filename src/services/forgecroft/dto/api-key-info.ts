@@ -1,5 +1,5 @@
-import { Dto, type OpenEnum } from '../../../support/dto';
-import { field, type Fields, type FieldType } from '../../../support/fields';
+import { Dto, type OpenEnum } from '../../../dto/dto';
+import { field, type Fields, type FieldType } from '../../../dto/fields';
 import type { ActionScope } from '../enums/action-scope';
 import type { PrincipalType } from '../enums/principal-type';
 import type { ScopeType } from '../enums/scope-type';

@@ -1,6 +1,6 @@
 import { InvalidResponseError } from '../../../errors';
-import { Fields } from '../../../support/fields';
-import { redact } from '../../../support/redact';
+import { Fields } from '../../../dto/fields';
+import { redact } from '../../../http/redact';
 import { ApiKeyInfo } from './api-key-info';
 import { layersOf, unwrap } from './envelope';
 

@@ -1,4 +1,4 @@
-import { field, Fields, type FieldType } from '../../../support/fields';
+import { field, Fields, type FieldType } from '../../../dto/fields';
 import { isRecord } from '../../../support/values';
 
 // The vendor documents no response, so each of the usual envelopes is accepted, and so is none.

@@ -1,4 +1,4 @@
-import * as is from '../../../support/checks';
+import * as is from '../../../checks/checks';
 import { wallNow } from '../../../support/clock';
 
 export const DAY_MS = 86_400_000;

@@ -1,4 +1,4 @@
-import type { OpenEnum } from '../../../support/dto';
+import type { OpenEnum } from '../../../dto/dto';
 import { ActionScope } from '../enums/action-scope';
 import { Capability } from '../enums/capability';
 import { ScopeType } from '../enums/scope-type';

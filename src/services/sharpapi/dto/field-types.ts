@@ -1,4 +1,4 @@
-import { field, type FieldType } from '../../../support/fields';
+import { field, type FieldType } from '../../../dto/fields';
 import { isRecord } from '../../../support/values';
 
 /** An object of free keys. PHP writes an empty one as `[]`. */

@@ -1,5 +1,5 @@
-import { Dto } from '../../../support/dto';
-import { field, type Fields, type FieldType } from '../../../support/fields';
+import { Dto } from '../../../dto/dto';
+import { field, type Fields, type FieldType } from '../../../dto/fields';
 
 /** A date as people write one in a resume: a day, a month, a year, or words, which give null. */
 const writtenDate: FieldType<Date | null> = (value, path) => {

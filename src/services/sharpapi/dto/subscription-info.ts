@@ -1,5 +1,5 @@
-import { Dto } from '../../../support/dto';
-import { field, type Fields } from '../../../support/fields';
+import { Dto } from '../../../dto/dto';
+import { field, type Fields } from '../../../dto/fields';
 
 /** The answer to `ping`. */
 export interface SharpApiPing {

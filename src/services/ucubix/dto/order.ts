@@ -1,5 +1,5 @@
-import { Dto, type OpenEnum } from '../../../support/dto';
-import { field, type Fields } from '../../../support/fields';
+import { Dto, type OpenEnum } from '../../../dto/dto';
+import { field, type Fields } from '../../../dto/fields';
 import type { DistributionModel } from '../enums/distribution-model';
 import type { OrderStatus } from '../enums/order-status';
 import { Resource } from './resource';

@@ -1,6 +1,6 @@
 import type { Page } from '../../../pagination/paginator';
-import { Dto } from '../../../support/dto';
-import { field, type Fields, type FieldType } from '../../../support/fields';
+import { Dto } from '../../../dto/dto';
+import { field, type Fields, type FieldType } from '../../../dto/fields';
 
 /** One page of a list. */
 export class UcubixPage<Item> extends Dto implements Page<Item> {

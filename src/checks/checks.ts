@@ -1,0 +1,101 @@
+import { ConfigurationError } from '../errors/local-errors';
+import { describeValue, isRecord } from '../support/values';
+
+/** Throws a `ConfigurationError` that names `option` when `value` will not do. */
+export type Check = (value: unknown, option: string) => void;
+
+export function rule(expected: string, accepts: (value: unknown) => boolean): Check {
+  return (value, option) => {
+    if (!accepts(value)) {
+      throw new ConfigurationError(option, `must be ${expected}, got ${describeValue(value)}`);
+    }
+  };
+}
+
+function numberRule(expected: string, accepts: (value: number) => boolean): Check {
+  return rule(expected, (value) => typeof value === 'number' && accepts(value));
+}
+
+const isWhole = (value: number): boolean => Math.floor(value) === value;
+
+export const finite = numberRule('a finite number', Number.isFinite);
+export const nonNegative = numberRule('a number, 0 or more', (n) => n >= 0 && n < Infinity);
+export const positive = numberRule('a number above 0', (n) => n > 0 && n < Infinity);
+export const count = numberRule('a whole number, 0 or more', (n) => n >= 0 && Number.isInteger(n));
+export const positiveCount = numberRule(
+  'a whole number above 0',
+  (n) => n > 0 && Number.isInteger(n),
+);
+/** For bounds, which `Infinity` lifts. */
+export const bound = numberRule('a number, 0 or more', (n) => n >= 0);
+export const positiveBound = numberRule('a number above 0', (n) => n > 0);
+export const countBound = numberRule('a whole number, 0 or more', (n) => n >= 0 && isWhole(n));
+export const positiveCountBound = numberRule('a whole number above 0', (n) => n > 0 && isWhole(n));
+export const flag = rule('true or false', (value) => typeof value === 'boolean');
+export const callable = rule('a function', (value) => typeof value === 'function');
+export const object = rule('an object', isRecord);
+export const text = rule('a non-empty string', (v) => typeof v === 'string' && v.trim() !== '');
+/** For options that are checked where they are read. */
+export const checkedElsewhere: Check = () => undefined;
+
+export const abortSignal = rule(
+  'an AbortSignal',
+  (value) => isRecord(value) && typeof value.addEventListener === 'function',
+);
+
+export function oneOf(...choices: readonly string[]): Check {
+  return rule(`one of ${choices.join(', ')}`, (value) => choices.includes(value as string));
+}
+
+export function listOf(check: Check): Check {
+  const list = rule('an array', Array.isArray);
+  return (value, option) => {
+    list(value, option);
+    (value as unknown[]).forEach((item, index) => check(item, `${option}[${index}]`));
+  };
+}
+
+/** Lets through the given literals, such as `false`, and checks any other value. */
+export function or(check: Check, ...literals: readonly unknown[]): Check {
+  return (value, option) => {
+    if (!literals.includes(value)) check(value, option);
+  };
+}
+
+export function withMethods(...methods: readonly string[]): Check {
+  return rule(
+    `an object with ${methods.map((name) => `${name}()`).join(', ')}`,
+    (value) => isRecord(value) && methods.every((name) => typeof value[name] === 'function'),
+  );
+}
+
+/**
+ * Checks each field that is set. A field with no check is refused, as a misspelt option would
+ * otherwise be lost in silence, unless `open` leaves room for a subclass's own. A `required` field
+ * is checked even when it is missing.
+ */
+export function shape<T>(
+  checks: Record<keyof T, Check>,
+  { open = false, required = [] }: { open?: boolean; required?: readonly string[] } = {},
+): Check {
+  const byName = new Map<string, Check>(Object.entries(checks));
+  return (value, option) => {
+    object(value, option || 'options');
+    const fields = value as Record<string, unknown>;
+    for (const key of required.length > 0
+      ? [...Object.keys(fields), ...required]
+      : Object.keys(fields)) {
+      const field = fields[key];
+      if (field === undefined && !required.includes(key)) continue;
+      const name = option ? `${option}.${key}` : key;
+      const check = byName.get(key);
+      if (check) check(field, name);
+      else if (!open) {
+        throw new ConfigurationError(
+          name,
+          `is not an option; use ${[...byName.keys()].join(', ')}`,
+        );
+      }
+    }
+  };
+}

@@ -1,0 +1,62 @@
+import { ConfigurationError } from '../errors/local-errors';
+import { object, rule } from '../checks/checks';
+import type { HeaderInput, ResponseHeaders } from './types';
+
+const HEADER_NAME = /^[\w!#$%&'*+.^`|~-]+$/;
+const NOT_IN_HEADER_VALUE = /[^\t\x20-\x7e\x80-\xff]/;
+
+export const headerName = rule(
+  'a valid header name',
+  (name) => typeof name === 'string' && HEADER_NAME.test(name),
+);
+
+/** axios would drop what a header cannot carry and send the rest, so refuse it here. */
+export function toHeaderValue(value: unknown, option: string): string {
+  if (typeof value === 'object' || typeof value === 'function') {
+    throw new ConfigurationError(option, 'must be a string, a number or a boolean');
+  }
+  const text = `${value as string}`.trim();
+  if (NOT_IN_HEADER_VALUE.test(text)) {
+    throw new ConfigurationError(option, 'holds a line break or a character outside Latin-1');
+  }
+  return text;
+}
+
+/** `base` with `input` laid over it, by lower-case name. */
+export function mergeHeaders(
+  base: Readonly<Record<string, string>>,
+  input: HeaderInput | undefined,
+  option: string,
+): Record<string, string> {
+  const merged = { ...base };
+  if (input === undefined) return merged;
+  if (!Array.isArray(input)) object(input, option);
+  const entries = Symbol.iterator in input ? input : Object.entries(input);
+  for (const [name, value] of entries as Iterable<[string, unknown]>) {
+    headerName(name, `a name in ${option}`);
+    if (value === undefined || value === null) delete merged[name.toLowerCase()];
+    else merged[name.toLowerCase()] = toHeaderValue(value, `${option}.${name}`);
+  }
+  return merged;
+}
+
+class HeaderReader {
+  get(name: string): string | null {
+    return this.has(name) ? (Reflect.get(this, name.toLowerCase()) as string) : null;
+  }
+
+  has(name: string): boolean {
+    return Object.hasOwn(this, name.toLowerCase());
+  }
+}
+
+export function toResponseHeaders(source: object = {}): ResponseHeaders {
+  const headers = new HeaderReader() as unknown as Record<string, string>;
+  for (const rawName of Object.keys(source)) {
+    const value = (source as Record<string, unknown>)[rawName];
+    const name = rawName.toLowerCase();
+    if (value === undefined || value === null || name in HeaderReader.prototype) continue;
+    headers[name] = Array.isArray(value) ? value.join(', ') : `${value as string}`;
+  }
+  return headers as ResponseHeaders;
+}

@@ -1,0 +1,142 @@
+import type { FieldType } from '../dto/fields';
+import type { HeaderInput, HttpMethod, HttpResponse, QueryParams } from './types';
+import type { StandardSchema } from '../dto/standard-schema';
+
+/** When and how a failed attempt is tried again. */
+export interface RetryOptions {
+  /** Tries after the first. Default 3. */
+  maxRetries?: number;
+  /** All tries, the first included. Another way to give `maxRetries`. */
+  maxAttempts?: number;
+  /** The first backoff. Default 500. */
+  delayMs?: number;
+  /** The longest backoff. Default 30,000. */
+  maxDelayMs?: number;
+  /** The growth of the backoff from one retry to the next. Default 2. */
+  backoffMultiplier?: number;
+  /** Whether to wait a random part of the backoff. Default true. */
+  jitter?: boolean;
+  /** The statuses to retry. Default: 408, 429 and every 5xx but 501 and 505. */
+  retriableStatusCodes?: readonly number[];
+  /** A longer wait that the server orders fails at once. Default 120,000. */
+  maxRetryAfterMs?: number;
+}
+
+/** How to read a body. `auto` goes by its content type and its first bytes. */
+export type ResponseType = 'auto' | 'json' | 'text' | 'arrayBuffer' | 'blob' | 'stream';
+
+/** How much of a body has crossed the wire. */
+export interface TransferProgress {
+  /** Bytes so far. */
+  loaded: number;
+  /** All the bytes, where that is known. */
+  total?: number;
+}
+
+/** What a caller can set on any call. Resource methods take it as their last argument. */
+export interface CallOptions {
+  /** Ends the call at once, with the signal's reason. */
+  signal?: AbortSignal;
+  /** Laid over the default headers. */
+  headers?: HeaderInput;
+  /** The limit on one attempt, body included. */
+  timeoutMs?: number;
+  /** The limit on the whole call, waits included. */
+  deadlineMs?: number;
+  /** Laid over the service's retry options. `false` means no retries. */
+  retry?: RetryOptions | false;
+  /** Sent as `Idempotency-Key` on every attempt, which makes retries safe. `true` makes one up. */
+  idempotencyKey?: string | true;
+  /** A higher priority leaves the queue first. Default 0. */
+  priority?: number;
+  /** How much of the allowance each attempt uses. Default 1. */
+  cost?: number;
+  /** `false` takes this call past the gate, uncounted. */
+  throttle?: boolean;
+  /** Labels for `invalidateByTag`. */
+  tags?: readonly string[];
+  /** Takes the place of the method and URL in the cache. */
+  cacheKey?: string;
+  /** `false` keeps this call from reading or filling the cache. */
+  cache?: boolean;
+  /** Told as the request's body is sent. */
+  onUploadProgress?: (progress: TransferProgress) => void;
+  /** Told as the response's body arrives. */
+  onDownloadProgress?: (progress: TransferProgress) => void;
+  /** Passed to `fetch`, where the service sends with it. */
+  fetchOptions?: Readonly<Record<string, unknown>>;
+}
+
+/** All that describes one request. */
+export interface RequestOptions<T = never> extends CallOptions {
+  /** For `request` and `requestWithResponse`. Default GET. */
+  method?: HttpMethod | Lowercase<HttpMethod>;
+  /**
+   * JSON data, text, `URLSearchParams`, `FormData`, a `Blob`, bytes or a stream. A stream is sent
+   * once; pass a function that opens it to allow retries.
+   */
+  body?: unknown;
+  /** Added to the URL. */
+  query?: QueryParams;
+  /** Default `auto`. */
+  responseType?: ResponseType;
+  /** Validates the body and types the result. */
+  schema?: StandardSchema<T>;
+  /** Turns the body into the result, such as `field.dto(User)`. */
+  parse?: FieldType<T>;
+  /** Whether a repeat after an unclear outcome is safe. Default: by method and idempotency key. */
+  idempotent?: boolean;
+  /** The bucket or buckets to draw on, in place of what `bucketFor` says. */
+  bucket?: string | readonly string[];
+}
+
+/** A request, as plugins see it. */
+export interface RequestContext {
+  /** The absolute URL, without what `query` holds. */
+  url: string;
+  /** The method. */
+  method: HttpMethod;
+  /** By lower-case name. */
+  headers: Record<string, string>;
+  /** Added to the URL when it is sent. */
+  query: QueryParams;
+  /** As the caller gave it, not yet encoded. */
+  body?: unknown;
+  /** From 1. */
+  attempt: number;
+  /** The limit on this attempt. */
+  timeoutMs: number;
+  /** How the body will be read. */
+  responseType: ResponseType;
+  /** The call's `tags`. */
+  tags: readonly string[];
+  /** The call's `cacheKey`. */
+  cacheKey?: string;
+  /** The call's `cache`. */
+  cache?: boolean;
+  /** Aborts when the caller does, or at the deadline. */
+  signal?: AbortSignal;
+  /** Notes that last through the call and come back with its result. */
+  meta: Record<string, unknown>;
+}
+
+/** A result with the response that it came from. */
+export interface ApiResponse<T = unknown> {
+  /** The result. */
+  data: T;
+  /** The status and headers. */
+  response: HttpResponse;
+  /** The request. Credentials are masked in what the caller gets. */
+  request: RequestContext;
+  /** What plugins noted, such as `cache.served`. */
+  meta: Record<string, unknown>;
+}
+
+/** Anything that can send a request. Every service can. */
+export interface Requester {
+  /** Sends a request, and gives its result with the response. */
+  requestWithResponse<T = unknown>(
+    path: string,
+    options?: RequestOptions<T>,
+  ): Promise<ApiResponse<T>>;
+}

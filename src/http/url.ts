@@ -1,0 +1,104 @@
+import { ConfigurationError } from '../errors/local-errors';
+import type { QueryParams } from './types';
+import { describeValue, tagOf } from '../support/values';
+
+const HAS_SCHEME = /^[a-z][a-z\d+.-]*:\/\//i;
+
+function encode(text: string, option: string): string {
+  try {
+    return encodeURIComponent(text);
+  } catch {
+    throw new ConfigurationError(option, 'holds half of a surrogate pair, which no URL can carry');
+  }
+}
+
+/** Parses an absolute http(s) URL. The message never repeats it, as it may hold a secret. */
+export function parseHttpUrl(value: unknown, option: string): URL {
+  if (typeof value !== 'string' || value.trim() === '') {
+    throw new ConfigurationError(option, `must be a URL, got ${describeValue(value)}`);
+  }
+  if (!/^\s*https?:\/\//i.test(value)) {
+    throw new ConfigurationError(option, 'must start with https:// or http://');
+  }
+  if (!URL.canParse(value)) throw new ConfigurationError(option, 'is not a valid URL');
+  const url = new URL(value);
+  if (url.username || url.password) {
+    throw new ConfigurationError(option, 'must not hold a user name or password; use apiKey');
+  }
+  return url;
+}
+
+/** `path` under `baseUrl`, which has no final slash. Only a full URL can name another host. */
+export function joinUrl(baseUrl: string, path: string): string {
+  if (HAS_SCHEME.test(path)) return parseHttpUrl(path, 'path').href;
+  if (path === '' || path.startsWith('?')) return baseUrl + path;
+  return `${baseUrl}/${path.replace(/^[/\\]+/, '')}`;
+}
+
+export function withoutQuery(url: string): string {
+  const end = url.search(/[?#]/);
+  return end < 0 ? url : url.slice(0, end);
+}
+
+function toQueryText(value: unknown, option: string): string {
+  if (tagOf(value) === 'Date' && !Number.isNaN(Number(value))) return (value as Date).toISOString();
+  if (typeof value === 'object' || typeof value === 'function' || Number.isNaN(value)) {
+    throw new ConfigurationError(
+      option,
+      `must be a string, number, boolean or valid Date, got ${describeValue(value)}`,
+    );
+  }
+  return `${value as string}`;
+}
+
+export function serializeQuery(query: QueryParams): string {
+  const pairs: string[] = [];
+  for (const [name, values] of Object.entries(query)) {
+    const option = `query.${name}`;
+    for (const value of Array.isArray(values) ? (values as unknown[]) : [values]) {
+      if (value === undefined || value === null) continue;
+      pairs.push(`${encode(name, option)}=${encode(toQueryText(value, option), option)}`);
+    }
+  }
+  return pairs.join('&');
+}
+
+/** The URL as it goes on the wire. */
+export function withQuery(url: string, query: QueryParams): string {
+  const search = serializeQuery(query);
+  return search ? `${url.replace(/#.*/s, '')}${url.includes('?') ? '&' : '?'}${search}` : url;
+}
+
+/** `url` without the query parameters that `drop` picks. The others keep their exact bytes. */
+export function withoutParams(url: string, drop: (name: string, value: string) => boolean): string {
+  const start = url.indexOf('?');
+  if (start < 0) return url;
+  const kept = url
+    .slice(start + 1)
+    .split('&')
+    .filter((pair) => ![...new URLSearchParams(pair)].some(([name, value]) => drop(name, value)));
+  return url.slice(0, start) + (kept.length > 0 ? `?${kept.join('&')}` : '');
+}
+
+/**
+ * Builds a path in which each value is exactly one segment, whatever it holds.
+ *
+ * @throws {@link ConfigurationError} for a value that is missing, empty, `.` or `..`.
+ * @example
+ * ```ts
+ * path`/users/${'a/b?c'}/keys`; // '/users/a%2Fb%3Fc/keys'
+ * ```
+ */
+export function path(parts: TemplateStringsArray, ...values: (string | number | bigint)[]): string {
+  return values.reduce<string>((built, value, index) => {
+    const option = `The path value after "${parts[index]}"`;
+    const usable = typeof value === 'string' || typeof value === 'bigint' || Number.isFinite(value);
+    if (!usable || value === '') {
+      throw new ConfigurationError(option, `must be text or a number, got ${describeValue(value)}`);
+    }
+    if (value === '.' || value === '..') {
+      throw new ConfigurationError(option, `must not be "${value}"`);
+    }
+    return built + encode(String(value), option) + parts[index + 1];
+  }, parts[0] ?? '');
+}

@@ -1,0 +1,151 @@
+import { ConfigurationError, SdkError, TimeoutError, TransportError } from '../errors';
+import { messageOf } from '../errors/local-errors';
+import type { Booking } from '../rate-limit/gate/bookkeeper';
+import type { Feedback } from '../rate-limit/gate/gate';
+import { readRateLimitHeaders, type RateLimitReport } from '../rate-limit/headers';
+import { backoffMs, isRefusal, withJitter } from '../retry/policy';
+import { now, wallNow } from '../support/clock';
+import type { ApiResponse, RequestContext } from '../http/request';
+import { Scope } from '../support/scope';
+import type { Call } from './call';
+import { bodyFor, prepare, type Prepared } from './prepare';
+import type { Runtime } from '../core/runtime';
+import { toNetworkError } from '../transport/network-error';
+import type { EncodedBody } from '../transport/request-body';
+import { decodeBody } from '../transport/response-body';
+import { guardStream, isStream } from '../transport/streams';
+
+/** One try of a call that has passed the gate: prepare, send, learn, classify. */
+export class Attempt {
+  prepared: Prepared | undefined;
+  /** Set when a refusal has paused the bucket, so that the gate does the waiting. */
+  pauseMs: number | undefined;
+  readonly #runtime: Runtime;
+  readonly #call: Call;
+  readonly #booking: Booking;
+  readonly #scope: Scope;
+  #report: RateLimitReport | undefined;
+  #feedback: Feedback | undefined;
+  #body: EncodedBody | undefined;
+  #sent = false;
+
+  constructor(runtime: Runtime, call: Call, booking: Booking, callScope: Scope) {
+    this.#runtime = runtime;
+    this.#call = call;
+    this.#booking = booking;
+    this.#scope = new Scope(callScope);
+  }
+
+  /** Gives the gate's slot back on every way out. */
+  async run(base: RequestContext, queuedMs: number): Promise<ApiResponse> {
+    const { gate, counters } = this.#runtime;
+    const scope = this.#scope;
+    counters.attempts++;
+    counters.inFlight++;
+    try {
+      scope.throwIfAborted();
+      const result = await scope.race(this.#perform(base, queuedMs));
+      this.#classify(result);
+      return result;
+    } catch (error) {
+      // Frees the connection of a body that nobody will read.
+      if (base.responseType === 'stream' || !this.#report) scope.abort(error);
+      throw error;
+    } finally {
+      this.#body?.close?.();
+      scope.close();
+      counters.inFlight--;
+      gate.leave(this.#call.draw, this.#booking, this.#feedback);
+    }
+  }
+
+  async #perform(base: RequestContext, queuedMs: number): Promise<ApiResponse> {
+    const { plugins } = this.#runtime;
+    this.#limitTo(base.timeoutMs);
+    const { request } = (this.prepared ??= await prepare(this.#runtime, this.#call, base));
+    if (request.timeoutMs !== base.timeoutMs) this.#limitTo(request.timeoutMs);
+    if (plugins.isEmpty) return this.#send(request);
+    // Raced here too, so that a wrapper sees the attempt end even if the adapter ignores the abort.
+    const send = (context: RequestContext): Promise<ApiResponse> =>
+      this.#scope.race(this.#send(context));
+    return plugins.afterResponse(
+      await plugins.aroundAttempt(request, queuedMs, send, this.#call.secrets),
+    );
+  }
+
+  #limitTo(timeoutMs: number): void {
+    this.#scope.abortAfter(timeoutMs, () => {
+      return new TimeoutError(`The request timed out after ${timeoutMs} ms`, {
+        neverSent: !this.#sent,
+      });
+    });
+  }
+
+  async #send(request: RequestContext): Promise<ApiResponse> {
+    const { wire, settings } = this.#runtime;
+    const call = this.#call;
+    const scope = this.#scope;
+    const body = await bodyFor(this.#runtime, call, request).catch((cause: unknown) => {
+      if (cause instanceof SdkError) throw cause;
+      throw new ConfigurationError('body', `could not be opened: ${messageOf(cause)}`, { cause });
+    });
+    this.#body = body;
+    // The attempt has ended already, and so did not know of this body.
+    if (scope.aborted) body.close?.();
+    scope.throwIfAborted();
+    call.sent = request;
+    call.attempts++;
+    this.#sent = true;
+    const sentAt = now();
+    const { response: raw, trusted } = await wire.send({
+      request,
+      body,
+      scope,
+      credentialQuery: this.prepared!.credentialQuery,
+      secrets: call.secrets,
+      options: call.options,
+      onRedirect: () => (call.redirected = true),
+    });
+    const report = (this.#report = readRateLimitHeaders(raw.headers, wallNow()));
+    if (trusted) this.#feedback = { report, sentAt };
+    else this.prepared!.generations = [];
+    const decoded = decodeBody(raw, request, settings.json.parse);
+    const data = isStream(decoded) ? this.#guard(decoded, request.timeoutMs) : decoded;
+    return { data, response: { ...raw, data }, request, meta: request.meta };
+  }
+
+  #guard(stream: AsyncIterable<Uint8Array>, timeoutMs: number): AsyncIterable<Uint8Array> {
+    const call = this.#call;
+    const scope = call.openScope();
+    const stalled = (): Error => new TimeoutError(`The response stalled for ${timeoutMs} ms`);
+    this.#scope.onAbort((reason) => scope.abort(reason));
+    return guardStream(stream, {
+      scope,
+      limitWait: () => new Scope(scope).abortAfter(timeoutMs, stalled),
+      release: () => this.#scope.abort(new TransportError('The stream was closed')),
+      toError: (error) =>
+        call.redact(toNetworkError(error, this.#runtime.settings.maxResponseBytes, 'body')),
+    });
+  }
+
+  #classify({ response, data }: ApiResponse): void {
+    const { seams, gate, counters } = this.#runtime;
+    const error = seams.errorFor(data === response.data ? response : { ...response, data });
+    if (!error) return;
+    const { retryAfterMs, tightest } = this.#report ?? {};
+    const resetInMs =
+      isRefusal(error) && tightest?.remaining === 0 ? tightest.resetInMs : undefined;
+    const namedMs = error.retryAfterMs ?? retryAfterMs ?? resetInMs;
+    if (namedMs !== undefined) error.retryAfterMs = namedMs;
+
+    if (isRefusal(error)) counters.refusals++;
+    if (isRefusal(error) && this.#feedback) {
+      const { retry, retries } = this.#call;
+      const fullMs = backoffMs(retry, Math.max(retries + 1, gate.refusalsInRow(this.#booking)));
+      const pauseMs = namedMs ?? withJitter(retry, fullMs);
+      this.#feedback.refusal = namedMs === undefined ? { pauseMs, backoffMs: fullMs } : { pauseMs };
+      if (this.#booking.own) this.pauseMs = pauseMs;
+    }
+    throw error;
+  }
+}

@@ -1,0 +1,160 @@
+import { ConfigurationError, TimeoutError, type SdkError } from '../errors';
+import type { Buckets, Draw } from '../rate-limit/gate/buckets';
+import { withRetryOptions, type Repeatability, type RetryPolicy } from '../retry/policy';
+import { now } from '../support/clock';
+import { mergeHeaders, toHeaderValue } from '../http/headers';
+import type { HttpMethod } from '../http/types';
+import { isSensitiveName, redact, REDACTED, secretsIn } from '../http/redact';
+import type { RequestContext, RequestOptions } from '../http/request';
+import { Scope } from '../support/scope';
+import { joinUrl, serializeQuery, withoutParams, withoutQuery } from '../http/url';
+import { describeValue } from '../support/values';
+import { checkRequestOptions } from '../core/options';
+import { belowBase, type Settings } from '../core/settings';
+import { encodeBody, NO_BODY, type EncodedBody } from '../transport/request-body';
+
+/** What the poller adds to a call of its own. */
+export interface PollLink {
+  scope: Scope;
+  onLimited(limited: boolean): void;
+}
+
+export function deadlineExceeded(deadlineMs: number, cause?: unknown): TimeoutError {
+  return new TimeoutError(`The call passed its deadline of ${deadlineMs} ms`, {
+    retryable: false,
+    cause,
+  });
+}
+
+function randomKey(): string {
+  // `randomUUID` is missing on pages that are not served over HTTPS.
+  return crypto.randomUUID?.() ?? crypto.getRandomValues(new Uint32Array(4)).join('-');
+}
+
+/** One call, from its arguments to its end: all that its attempts share. */
+export class Call implements Repeatability {
+  readonly options: RequestOptions<unknown>;
+  readonly request: RequestContext;
+  readonly retry: RetryPolicy;
+  readonly draw: Draw;
+  readonly idempotent: boolean;
+  /** Encoded at once, so that a bad body spends no slot and a later change is not sent. */
+  readonly body: EncodedBody;
+  /** The headers that the caller set, which win over a credential's. */
+  readonly ownHeaders: Readonly<Record<string, string>>;
+  readonly poll: PollLink | undefined;
+  /** Each key and token that its attempts have read. */
+  readonly secrets: string[] = [];
+  /** The request as it was last sent. */
+  sent: RequestContext | undefined;
+  lastError: SdkError | undefined;
+  attempts = 0;
+  retries = 0;
+  replayable: boolean;
+  redirected = false;
+  readonly #deadlineMs: number;
+  readonly #deadlineAt: number;
+
+  constructor(
+    path: string,
+    options: RequestOptions<unknown>,
+    settings: Settings,
+    buckets: Buckets,
+    poll?: PollLink,
+  ) {
+    if (typeof path !== 'string') {
+      throw new ConfigurationError('path', `must be a string, got ${describeValue(path)}`);
+    }
+    checkRequestOptions(options, '');
+    const { body, idempotencyKey, responseType = 'auto', tags = [], cacheKey, cache } = options;
+    const method = (options.method?.toUpperCase() ?? 'GET') as HttpMethod;
+    const url = joinUrl(settings.baseUrl, path);
+    const headers = mergeHeaders(settings.headers, options.headers, 'headers');
+    const query = { ...options.query };
+    serializeQuery(query);
+    if (idempotencyKey) {
+      headers['idempotency-key'] =
+        idempotencyKey === true ? randomKey() : toHeaderValue(idempotencyKey, 'idempotencyKey');
+    }
+    this.options = options;
+    this.poll = poll;
+    this.ownHeaders = mergeHeaders({}, options.headers, 'headers');
+    this.retry = withRetryOptions(settings.retry, options.retry);
+    this.body =
+      typeof body === 'function'
+        ? NO_BODY
+        : encodeBody(body, headers['content-type'], settings.json);
+    this.replayable = !this.body.oneShot;
+    this.idempotent =
+      options.idempotent ??
+      ((method !== 'POST' && method !== 'PATCH') || 'idempotency-key' in headers);
+    const bare = withoutQuery(url);
+    const route = { method, path: (belowBase(settings, bare) ?? new URL(bare).pathname) || '/' };
+    this.draw = buckets.draw(route, options.cost ?? 1, options.bucket);
+    this.#deadlineMs = options.deadlineMs ?? settings.deadlineMs ?? Infinity;
+    this.#deadlineAt = now() + this.#deadlineMs;
+    const timeoutMs = options.timeoutMs ?? settings.timeoutMs;
+    this.request = {
+      url,
+      method,
+      headers,
+      query,
+      body,
+      attempt: 1,
+      timeoutMs,
+      responseType,
+      tags,
+      cacheKey,
+      cache,
+      meta: {},
+    };
+  }
+
+  /** A scope that ends with the caller's signal or at the deadline. */
+  openScope(): Scope {
+    const leftMs = this.#deadlineAt - now();
+    return new Scope(this.options.signal, this.poll?.scope).abortAfter(leftMs, () =>
+      deadlineExceeded(this.#deadlineMs, this.lastError),
+    );
+  }
+
+  /** Whether `reason` is the caller's own, which is thrown as it is. */
+  isCallersAbort(reason: unknown): boolean {
+    const parents = [this.options.signal, this.poll?.scope];
+    return parents.some((parent) => parent?.aborted && parent.reason === reason);
+  }
+
+  /** Blanks the credentials, and what looks like one among the headers and the query. */
+  redact<T>(value: T): T {
+    const { url, headers, query } = this.sent ?? this.request;
+    const inUrl = Object.fromEntries(new URLSearchParams(url.slice(withoutQuery(url).length)));
+    return redact(value, [...this.secrets, ...secretsIn(headers, query, inUrl)]);
+  }
+
+  /** A request that is safe to hand out and to log. */
+  mask(request: RequestContext = this.sent ?? this.request): RequestContext {
+    const maskAll = <V>(fields: Readonly<Record<string, V>>): Record<string, V | string> =>
+      Object.fromEntries(
+        Object.entries(fields).map(([name, value]) => [
+          name,
+          isSensitiveName(name) || this.#holdsSecret(value) ? REDACTED : value,
+        ]),
+      );
+    return {
+      ...request,
+      url: withoutParams(
+        request.url,
+        (name, value) => isSensitiveName(name) || this.#holdsSecret(value),
+      ),
+      headers: maskAll(request.headers),
+      query: maskAll(request.query),
+    };
+  }
+
+  #holdsSecret(value: unknown): boolean {
+    return (
+      typeof value === 'string' &&
+      this.secrets.some((secret) => value === secret || value.endsWith(` ${secret}`))
+    );
+  }
+}

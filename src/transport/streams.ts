@@ -1,0 +1,84 @@
+import { nodeBuiltin } from '../support/node-builtins';
+import type { Scope } from '../support/scope';
+import { tooLarge } from './network-error';
+
+export type Chunks = AsyncIterable<Uint8Array>;
+
+export function isStream(value: unknown): value is Chunks {
+  return typeof value === 'object' && value !== null && Symbol.asyncIterator in value;
+}
+
+/** Reads a stream whole, for a response that turned out not to be the download. */
+export async function collect(source: Chunks, maxBytes: number): Promise<Uint8Array> {
+  const chunks: Uint8Array[] = [];
+  let size = 0;
+  for await (const chunk of source) {
+    if ((size += chunk.length) > maxBytes) throw tooLarge(maxBytes);
+    chunks.push(chunk);
+  }
+  return new Uint8Array(await new Blob(chunks as BlobPart[]).arrayBuffer());
+}
+
+/** What a download stays subject to after its call has returned. */
+export interface StreamGuard {
+  /** Aborts with the caller's signal or at the deadline. It is closed with the stream. */
+  scope: Scope;
+  /** Limits the wait for one chunk. */
+  limitWait(): Scope;
+  /** Frees the connection. */
+  release(): void;
+  toError(error: unknown): unknown;
+}
+
+/** A Node `Readable` for a Node stream, else a web `ReadableStream`. It fails with our errors. */
+export function guardStream(source: Chunks, guard: StreamGuard): Chunks {
+  const { scope } = guard;
+  const chunks = source[Symbol.asyncIterator]();
+  const close = (): void => {
+    scope.close();
+    guard.release();
+  };
+  const pull = async (): Promise<Uint8Array | null> => {
+    const wait = guard.limitWait();
+    try {
+      const { done, value } = (await wait.race(chunks.next())) as IteratorResult<Uint8Array, null>;
+      if (done) scope.close();
+      return done ? null : value;
+    } catch (error) {
+      // Read before `close`, which aborts the scope with a reason of its own.
+      const failure = scope.aborted ? scope.reason : guard.toError(error);
+      close();
+      throw failure;
+    } finally {
+      wait.close();
+    }
+  };
+  scope.onAbort(close);
+
+  const Readable = 'pipe' in source ? nodeBuiltin('node:stream')?.Readable : undefined;
+  if (Readable) {
+    return new Readable({
+      read() {
+        pull().then(
+          (chunk) => this.push(chunk),
+          (error: Error) => this.destroy(error),
+        );
+      },
+      destroy(error, done) {
+        close();
+        done(error);
+      },
+    });
+  }
+  return new ReadableStream<Uint8Array>(
+    {
+      async pull(controller) {
+        const chunk = await pull();
+        if (chunk) controller.enqueue(chunk);
+        else controller.close();
+      },
+      cancel: close,
+    },
+    { highWaterMark: 0 },
+  );
+}
