@@ -41,7 +41,11 @@ describe('requests', () => {
     expect(
       read(`x-ratelimit-limit-requests: 50 | x-ratelimit-remaining-requests: 9
         | x-ratelimit-limit-tokens: 900 | x-ratelimit-remaining-tokens: 0`),
-    ).toStrictEqual({
+    ).toEqual({
+      quotas: [
+        expect.objectContaining({ unit: 'requests' }),
+        expect.objectContaining({ unit: 'tokens' }),
+      ],
       tightest: { limit: 900, remaining: 0, resetSlackMs: 0 },
       requests: { limit: 50, remaining: 9, resetSlackMs: 0 },
     });

@@ -96,6 +96,7 @@ function areComplementary(a: Quota, b: Quota): boolean {
 function finish({ name, quotas, isCertain, refills }: Group): Quota[] {
   return quotas.filter((quota) => {
     const { limit, remaining, used, reset } = quota;
+    quota.scope = name.scope;
     if (used !== undefined) {
       if (limit !== undefined) quota.remaining ??= Math.max(0, limit - used);
       else if (remaining !== undefined) quota.limit = used + remaining;

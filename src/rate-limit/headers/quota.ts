@@ -5,6 +5,8 @@ import type { Counted } from './words';
 export interface Quota {
   /** The name of a structured field's item. */
   label: string | undefined;
+  /** The words that its headers' names have in common. */
+  scope: readonly string[] | undefined;
   limit: number | undefined;
   remaining: number | undefined;
   used: number | undefined;
@@ -17,6 +19,7 @@ export interface Quota {
 export function emptyQuota(): Quota {
   return {
     label: undefined,
+    scope: undefined,
     limit: undefined,
     remaining: undefined,
     used: undefined,

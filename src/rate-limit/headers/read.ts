@@ -1,6 +1,8 @@
 import { assembleQuotas } from './assemble';
 import { classifyName, type Field } from './field-name';
 import { mergeTwins } from './merge';
+import { nameQuotas } from './name-quotas';
+import { hasCounts } from './quota';
 import type { RateLimitReport } from './report';
 import { pickTightest } from './tightest';
 import { parseWaits, ServerClock } from './wait';
@@ -32,6 +34,8 @@ export function readRateLimitHeaders(
   const retryAfterMs = readRetryAfterMs(fields, clock);
   const bucket = readBucket(fields);
 
+  if (quotas.some(hasCounts)) report.quotas = nameQuotas(quotas.filter(hasCounts));
+  if (clock.serverTime !== undefined) report.serverTime = clock.serverTime;
   if (tightest) report.tightest = tightest;
   if (requests) report.requests = requests;
   if (retryAfterMs !== undefined) report.retryAfterMs = retryAfterMs;

@@ -12,8 +12,24 @@ export interface RateLimitPolicy {
   resetSlackMs: number;
 }
 
+/** A quota with what tells it from the others of its response. */
+export interface ReportedQuota extends RateLimitPolicy {
+  /** The same on every response that speaks of this quota, and unique within one. */
+  name: string;
+  /** What it counts, as `toUnit` spells it: `requests`, `tokens`, `inputtokens`. */
+  unit: string;
+  /** The reset on the server's clock, in ms since 1970, where it was given as an instant. */
+  resetAt?: number;
+  /** How fast it refills, where the server says so. */
+  refillPerSecond?: number;
+}
+
 /** All that the gate learns from a response's headers. */
 export interface RateLimitReport {
+  /** Every quota of which a limit or a remaining count is known. */
+  quotas?: ReportedQuota[];
+  /** The `Date` header in ms since 1970, where a reset was read against it. */
+  serverTime?: number;
   /** The quota that runs out first, whatever it counts. */
   tightest?: RateLimitPolicy;
   /** The tightest quota that has a limit and counts requests, not tokens, cost or bytes. */

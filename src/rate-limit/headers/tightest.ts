@@ -21,7 +21,7 @@ function heldForMs({ reset, windowMs }: Quota): number {
   return reset?.ms ?? windowMs ?? -1;
 }
 
-function toPolicy({ limit, remaining, reset, windowMs }: Quota): RateLimitPolicy {
+export function toPolicy({ limit, remaining, reset, windowMs }: Quota): RateLimitPolicy {
   const policy: RateLimitPolicy = { resetSlackMs: reset?.slackMs ?? 0 };
   if (limit !== undefined) policy.limit = limit;
   if (remaining !== undefined) policy.remaining = remaining;

@@ -9,6 +9,8 @@ export interface Wait {
   slackMs: number;
   /** Whether it was given as a point in time, and so depends on a clock. */
   isInstant: boolean;
+  /** That point, on the server's clock. */
+  at?: number;
 }
 
 /** Reads instants against the response's `Date`, so that a wrong local clock does not matter. */
@@ -22,13 +24,20 @@ export class ServerClock {
     this.#localNowMs = localNowMs;
   }
 
+  /** The `Date` header, if an instant has been read against it. */
+  get serverTime(): number | undefined {
+    return this.#now?.slackMs ? this.#now.ms : undefined;
+  }
+
   /** The wait until an instant that was itself rounded by up to `slackMs`. */
   until(epochMs: number, slackMs: number): Wait | undefined {
     if (!this.#now) {
       const dateMs = parseDate(withoutWeekdays(this.#dateHeader).trim());
       this.#now = { ms: dateMs ?? this.#localNowMs, slackMs: dateMs === undefined ? 0 : SECOND_MS };
     }
-    return toWait(epochMs - this.#now.ms, slackMs + this.#now.slackMs, true);
+    const wait = toWait(epochMs - this.#now.ms, slackMs + this.#now.slackMs, true);
+    if (wait) wait.at = epochMs;
+    return wait;
   }
 }
 
