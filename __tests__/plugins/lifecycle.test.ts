@@ -250,7 +250,7 @@ describe('plugins that configure the service', () => {
   );
 
   test.each([
-    () => createRetryPlugin({ maxAttempts: 0 }),
+    () => createRetryPlugin({ maxAttempts: -1 }),
     () => createTimeoutPlugin(),
     () => createTimeoutPlugin({ timeoutMs: '1' }),
     () => createRateLimitPlugin({ maxConcurrent: 0 }),

@@ -1,3 +1,4 @@
+import type { RequestOptions } from '../http/request';
 import { CoreService } from './core-service';
 import { withDefaults } from './defaults';
 import type { ServiceOptions } from './options';
@@ -9,6 +10,15 @@ export type ClientConfig = ServiceOptions;
 export class BaseHttpClient extends CoreService {
   constructor(config: ClientConfig) {
     super(withDefaults({ rateLimit: { requests: 0 } }, config));
+  }
+
+  /** Sends a request and gives its result. A subclass's `requestWithResponse` sees every call. */
+  override request<T = unknown>(path: string, options: RequestOptions<T> = {}): Promise<T> {
+    // The direct way saves masking a request that nobody will see.
+    if (this.requestWithResponse === CoreService.prototype.requestWithResponse) {
+      return super.request(path, options);
+    }
+    return this.requestWithResponse(path, options).then(({ data }) => data);
   }
 }
 

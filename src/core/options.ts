@@ -3,7 +3,7 @@ import { POLLING_CHECKS, type PollingOptions } from '../jobs/options';
 import { AUTH_CHECKS, type ApiKey, type AuthOptions } from '../auth/credential';
 import type { ApiPlugin } from '../plugins/plugin';
 import { checkPlugin } from '../plugins/plugin-host';
-import { checkRateLimitOptions, type RateLimitOptions } from '../rate-limit/options';
+import { checkRateLimitOptions, type RateLimitOptions, type Route } from '../rate-limit/options';
 import { checkRetryOptions } from '../retry/policy';
 import * as is from '../checks/checks';
 import type { HeaderInput, Logger } from '../http/types';
@@ -61,6 +61,11 @@ export interface ServiceOptions {
   rateLimit?: RateLimitOptions | false;
   /** Default: 3 retries. `false` means none. */
   retry?: RetryOptions | false;
+  /**
+   * For an API that reads by POST: `true` says that every POST and PATCH is safe to send twice, and
+   * a function says which are. They are then retried as a GET is. Default false.
+   */
+  idempotent?: boolean | ((route: Route) => boolean) | undefined;
   /** Retries after faults that calls may share before successes earn more. Default 50. */
   retryBudget?: number;
   /** Default: every 10 s, for 180 s. */
@@ -95,6 +100,11 @@ export const checkServiceOptions: is.Check = is.shape<ServiceOptions>(
     deadlineMs: is.positiveBound,
     rateLimit: is.or(checkRateLimitOptions, false),
     retry: checkRetryOptions,
+    idempotent: is.or(
+      is.rule('true, false or a function', (value) => typeof value === 'function'),
+      true,
+      false,
+    ),
     retryBudget: is.countBound,
     polling: is.shape<PollingOptions>(POLLING_CHECKS),
     plugins: is.listOf(checkPlugin),

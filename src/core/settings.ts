@@ -1,10 +1,11 @@
-import { ConfigurationError } from '../errors';
+import { ConfigurationError, PluginError } from '../errors';
 import { DEFAULT_POLLING, type PollingPolicy } from '../jobs/options';
 import { Credential } from '../auth/credential';
 import type { ApiPlugin } from '../plugins/plugin';
-import type { RateLimitOptions } from '../rate-limit/options';
+import type { RateLimitOptions, Route } from '../rate-limit/options';
 import { DEFAULT_RETRY, withRetryOptions, type RetryPolicy } from '../retry/policy';
 import { mergeHeaders, toHeaderValue } from '../http/headers';
+import type { RequestContext } from '../http/request';
 import type { Logger } from '../http/types';
 import { parseHttpUrl } from '../http/url';
 import { withOverrides } from '../support/values';
@@ -26,6 +27,7 @@ export interface Settings {
   readonly json: Required<JsonCodec>;
   readonly logger: Logger;
   readonly plugins: readonly ApiPlugin[];
+  readonly isIdempotent: (route: Route) => boolean;
   retry: RetryPolicy;
   polling: PollingPolicy;
 }
@@ -47,7 +49,8 @@ function baseHeaders({ defaultHeaders, userAgent }: ServiceOptions): Record<stri
 
 export function resolveSettings(options: ServiceOptions): Settings {
   checkServiceOptions(options, '');
-  const { apiKey, auth, plugins = [], trustedOrigins = [], json } = options;
+  const { apiKey, auth, trustedOrigins = [], json, idempotent = false } = options;
+  const plugins = (options.plugins ?? []).filter(({ enabled }) => enabled !== false);
   const url = parseBaseUrl(options.baseUrl);
   const origins = trustedOrigins.map(
     (text, n) => parseHttpUrl(text, `trustedOrigins[${n}]`).origin,
@@ -83,7 +86,20 @@ export function resolveSettings(options: ServiceOptions): Settings {
     json: { parse: json?.parse ?? JSON.parse, stringify: json?.stringify ?? JSON.stringify },
     logger: options.logger ?? console,
     plugins,
+    isIdempotent: typeof idempotent === 'function' ? idempotent : () => idempotent,
   };
+}
+
+/** The service's retry policy, with what its plugins set for this request alone. */
+export function retryFor({ retry, plugins }: Settings, request: RequestContext): RetryPolicy {
+  for (const { name, settings } of plugins) {
+    try {
+      retry = withRetryOptions(retry, settings?.retryFor?.(request));
+    } catch (cause) {
+      throw new PluginError(name, 'retryFor', cause);
+    }
+  }
+  return retry;
 }
 
 export function isTrusted({ origin, trustedOrigins }: Settings, url: string): boolean {

@@ -1,5 +1,6 @@
 import type { HttpResponse } from '../http/types';
 import { defineErrorKind } from './kinds';
+import { bareResponse } from './positional';
 import { SdkError, type SdkErrorInit } from './sdk-error';
 
 /** What an {@link ApiError} is built from. Another `ApiError` will do. */
@@ -26,7 +27,15 @@ export class ApiError extends SdkError {
   /** The parsed body, or its text when it was not JSON. */
   readonly responseBody: unknown;
 
-  constructor(message: string, init: ApiErrorInit) {
+  /** Takes its fields, or as in api-core a status, a body and a cause. */
+  constructor(
+    message: string,
+    from: ApiErrorInit | number,
+    responseBody?: unknown,
+    cause?: unknown,
+  ) {
+    const init: ApiErrorInit =
+      typeof from === 'number' ? { response: bareResponse(from, responseBody), cause } : from;
     super(message, {
       ...init,
       status: init.status ?? init.response.status,
@@ -102,7 +111,17 @@ export class RateLimitError extends ApiError {
     defineErrorKind(this, 'RateLimitError');
   }
 
-  constructor(message: string, init: ApiErrorInit) {
+  /** The form that api-core has. */
+  constructor(retryAfterMs?: number, responseBody?: unknown, cause?: unknown);
+  constructor(message: string, init: ApiErrorInit);
+  constructor(first?: string | number, second?: unknown, cause?: unknown) {
+    const [message, init] =
+      typeof first === 'string'
+        ? [first, second as ApiErrorInit]
+        : [
+            'Rate limit exceeded',
+            { response: bareResponse(429, second), retryAfterMs: first, cause },
+          ];
     super(message, { code: 'RATE_LIMITED', retryable: true, ...init });
   }
 

@@ -1,3 +1,4 @@
+export { isAcceptedWrite, type AcceptedWriteError } from './accepted-write';
 export * from './api-errors';
 export { errorFromResponse } from './from-response';
 export * from './guards';

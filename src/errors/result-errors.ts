@@ -1,4 +1,6 @@
+import { ApiError } from './api-errors';
 import { defineErrorKind } from './kinds';
+import { bareResponse } from './positional';
 import { SdkError, type SdkErrorInit } from './sdk-error';
 
 /** One thing wrong with a response's body. */
@@ -54,7 +56,7 @@ export interface GraphQLErrorDetail {
 }
 
 /** A GraphQL response held `errors`. */
-export class GraphQLRequestError<Data = unknown> extends SdkError {
+export class GraphQLRequestError<Data = unknown> extends ApiError {
   static {
     defineErrorKind(this, 'GraphQLRequestError');
   }
@@ -68,6 +70,7 @@ export class GraphQLRequestError<Data = unknown> extends SdkError {
     const more = errors.length > 1 ? ` (and ${errors.length - 1} more)` : '';
     super(`${errors[0]?.message ?? 'The GraphQL request failed'}${more}`, {
       code: 'GRAPHQL_ERROR',
+      response: bareResponse(init.status ?? 0, { data: partialData, errors }),
       ...init,
     });
     this.graphqlErrors = errors;

@@ -1,4 +1,5 @@
 import { defineErrorKind } from './kinds';
+import { initOrCause } from './positional';
 import { SdkError, type SdkErrorInit } from './sdk-error';
 
 /** No whole response arrived. */
@@ -22,7 +23,10 @@ export class TimeoutError extends TransportError {
     defineErrorKind(this, 'TimeoutError');
   }
 
-  constructor(message: string, init: SdkErrorInit & { neverSent?: boolean } = {}) {
-    super(message, { code: 'TIMEOUT', ...init });
+  /** The form that api-core has. */
+  constructor(message?: string, cause?: unknown);
+  constructor(message: string, init?: SdkErrorInit & { neverSent?: boolean });
+  constructor(message = 'The request timed out', last?: unknown) {
+    super(message, { code: 'TIMEOUT', ...initOrCause(last) });
   }
 }

@@ -104,6 +104,10 @@ export interface RequestContext {
   body?: unknown;
   /** From 1. */
   attempt: number;
+  /** The retries that are left after this attempt. Set from `beforeRequest` on. */
+  retryCount?: number | undefined;
+  /** Set by a plugin to answer the attempt itself. Nothing is sent. */
+  syntheticResponse?: Response | undefined;
   /** The limit on this attempt. */
   timeoutMs: number;
   /** How the body will be read. */

@@ -1,11 +1,15 @@
 import { ConfigurationError, SdkError, TimeoutError, TransportError } from '../errors';
+import { noteAcceptedWrite } from '../errors/accepted-write';
 import { messageOf } from '../errors/local-errors';
+import type { HttpResponse } from '../http/types';
+import { readSyntheticResponse } from '../plugins/synthetic-response';
 import type { Booking } from '../rate-limit/gate/bookkeeper';
 import type { Feedback } from '../rate-limit/gate/gate';
 import { readRateLimitHeaders, type RateLimitReport } from '../rate-limit/headers';
 import { backoffMs, isRefusal, withJitter } from '../retry/policy';
 import { now, wallNow } from '../support/clock';
 import type { ApiResponse, RequestContext } from '../http/request';
+import { toBytes } from '../support/text';
 import { Scope } from '../support/scope';
 import type { Call } from './call';
 import { bodyFor, prepare, type Prepared } from './prepare';
@@ -82,9 +86,16 @@ export class Attempt {
   }
 
   async #send(request: RequestContext): Promise<ApiResponse> {
-    const { wire, settings } = this.#runtime;
+    const { wire, plugins } = this.#runtime;
     const call = this.#call;
     const scope = this.#scope;
+    if (request.syntheticResponse) {
+      call.attempts++;
+      // Its headers are not the server's, so the gate learns nothing from them.
+      const raw = await readSyntheticResponse(request.syntheticResponse, request);
+      this.#report = readRateLimitHeaders(raw.headers, wallNow());
+      return this.#toResult(raw, request);
+    }
     const body = await bodyFor(this.#runtime, call, request).catch((cause: unknown) => {
       if (cause instanceof SdkError) throw cause;
       throw new ConfigurationError('body', `could not be opened: ${messageOf(cause)}`, { cause });
@@ -106,10 +117,23 @@ export class Attempt {
       options: call.options,
       onRedirect: () => (call.redirected = true),
     });
-    const report = (this.#report = readRateLimitHeaders(raw.headers, wallNow()));
+    const headers = trusted ? plugins.rateLimitHeaders(raw.headers) : raw.headers;
+    const report = (this.#report = readRateLimitHeaders(headers, wallNow()));
     if (trusted) this.#feedback = { report, sentAt };
     else this.prepared!.generations = [];
-    const decoded = decodeBody(raw, request, settings.json.parse);
+    return this.#toResult(raw, request);
+  }
+
+  #toResult(raw: HttpResponse, request: RequestContext): ApiResponse {
+    let decoded: unknown;
+    try {
+      decoded = decodeBody(raw, request, this.#runtime.settings.json.parse);
+    } catch (error) {
+      const bytes = toBytes(raw.data);
+      const text = bytes ? new TextDecoder().decode(bytes) : raw.data;
+      noteAcceptedWrite(error, request.method, { status: raw.status, data: text });
+      throw error;
+    }
     const data = isStream(decoded) ? this.#guard(decoded, request.timeoutMs) : decoded;
     return { data, response: { ...raw, data }, request, meta: request.meta };
   }

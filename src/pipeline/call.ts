@@ -10,7 +10,7 @@ import { Scope } from '../support/scope';
 import { joinUrl, serializeQuery, withoutParams, withoutQuery } from '../http/url';
 import { describeValue } from '../support/values';
 import { checkRequestOptions } from '../core/options';
-import { belowBase, type Settings } from '../core/settings';
+import { belowBase, retryFor, type Settings } from '../core/settings';
 import { encodeBody, NO_BODY, type EncodedBody } from '../transport/request-body';
 
 /** What the poller adds to a call of its own. */
@@ -79,17 +79,18 @@ export class Call implements Repeatability {
     this.options = options;
     this.poll = poll;
     this.ownHeaders = mergeHeaders({}, options.headers, 'headers');
-    this.retry = withRetryOptions(settings.retry, options.retry);
     this.body =
       typeof body === 'function'
         ? NO_BODY
         : encodeBody(body, headers['content-type'], settings.json);
     this.replayable = !this.body.oneShot;
-    this.idempotent =
-      options.idempotent ??
-      ((method !== 'POST' && method !== 'PATCH') || 'idempotency-key' in headers);
     const bare = withoutQuery(url);
     const route = { method, path: (belowBase(settings, bare) ?? new URL(bare).pathname) || '/' };
+    this.idempotent =
+      options.idempotent ??
+      ((method !== 'POST' && method !== 'PATCH') ||
+        'idempotency-key' in headers ||
+        settings.isIdempotent(route));
     this.draw = buckets.draw(route, options.cost ?? 1, options.bucket);
     this.#deadlineMs = options.deadlineMs ?? settings.deadlineMs ?? Infinity;
     this.#deadlineAt = now() + this.#deadlineMs;
@@ -108,6 +109,7 @@ export class Call implements Repeatability {
       cache,
       meta: {},
     };
+    this.retry = withRetryOptions(retryFor(settings, this.request), options.retry);
   }
 
   /** A scope that ends with the caller's signal or at the deadline. */

@@ -38,8 +38,9 @@ export async function prepare(
   const { settings, plugins } = runtime;
   const headers = { ...base.headers };
   const query = { ...base.query };
+  const retryCount = call.retry.maxRetries - call.retries;
   const prepared: Prepared = {
-    request: { ...base, headers, query, attempt: call.attempts + 1 },
+    request: { ...base, headers, query, attempt: call.attempts + 1, retryCount },
     credentialQuery: {},
     generations: [],
   };

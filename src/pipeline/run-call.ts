@@ -1,4 +1,11 @@
-import { DisposedError, SdkError, StoreUnavailableError, TimeoutError } from '../errors';
+import {
+  DisposedError,
+  GraphQLRequestError,
+  SdkError,
+  StoreUnavailableError,
+  TimeoutError,
+} from '../errors';
+import { isAcceptedWrite, markAccepted, noteAcceptedWrite } from '../errors/accepted-write';
 import type { ApiResponse, RequestContext, RequestOptions } from '../http/request';
 import { Scope } from '../support/scope';
 import { validateResponse } from '../dto/standard-schema';
@@ -20,7 +27,7 @@ async function throughPlugins(runtime: Runtime, call: Call, scope: Scope): Promi
   };
   const next = async (context: RequestContext): Promise<ApiResponse> => {
     const { of, prepared } = previewed ?? {};
-    const parts = ['url', 'method', 'headers', 'query', 'body'] as const;
+    const parts = ['url', 'method', 'headers', 'query', 'body', 'syntheticResponse'] as const;
     const unchanged = of && parts.every((part) => of[part] === context[part]);
     const ready = unchanged &&
       prepared && { ...prepared, request: { ...prepared.request, signal: context.signal } };
@@ -47,7 +54,12 @@ async function toResult<T>(
     const parsed = parse ? parse(result.data, 'response') : result.data;
     return { ...result, data: schema ? await validateResponse(schema, parsed) : (parsed as T) };
   } catch (error) {
-    if (error instanceof SdkError) error.status ||= result.response.status;
+    const { response, request } = result;
+    if (error instanceof SdkError) error.status ||= response.status;
+    // `parse` sees only the body, so the error that it throws has no response yet.
+    if (error instanceof GraphQLRequestError)
+      Object.assign(error, { response, responseBody: response.data });
+    noteAcceptedWrite(error, request.method, response);
     throw error;
   }
 }
@@ -69,7 +81,11 @@ async function toFailure(
   if (thrown instanceof SdkError) {
     const own = ownCopy(thrown);
     own.attempts ||= call.attempts;
-    error = seams.mapError(own);
+    // The body broke off, or was too large to keep.
+    if (!isAcceptedWrite(own))
+      noteAcceptedWrite(own, call.request.method, { status: own.status, data: undefined });
+    const mapped = (error = seams.mapError(own));
+    if (isAcceptedWrite(own) && mapped) markAccepted(mapped, own.responseBody);
   }
   error = call.redact(error);
   return plugins.has('onError') ? call.redact(await plugins.onError(error, call.mask())) : error;

@@ -1,6 +1,7 @@
 import { SdkError } from '../errors';
 import * as is from '../checks/checks';
 import { now } from '../support/clock';
+import { isPlainObject, tagOf } from '../support/values';
 import type { Logger } from '../http/types';
 import type { RequestContext } from '../http/request';
 import { AllowList } from './allow-list';
@@ -14,6 +15,10 @@ export interface LoggerPluginOptions {
   logResponse?: boolean;
   /** Whether to log attempts without a response at `warn`, and failed calls at `error`. Default true. */
   logError?: boolean;
+  /** Whether to log the bodies of requests and responses. Default false. */
+  logBody?: boolean | undefined;
+  /** Gives what to log in place of a body. The service's keys are blanked in what it returns. */
+  redactBody?: ((body: unknown) => unknown) | undefined;
   /** Default `console`. */
   logger?: Logger;
   /** More headers whose values may be logged. */
@@ -26,6 +31,8 @@ const checkOptions = is.shape<LoggerPluginOptions>({
   logRequest: is.flag,
   logResponse: is.flag,
   logError: is.flag,
+  logBody: is.flag,
+  redactBody: is.callable,
   logger: is.object,
   allowHeaders: is.listOf(is.text),
   allowQuery: is.listOf(is.text),
@@ -38,13 +45,30 @@ function describeError(error: unknown): Record<string, unknown> & { code: string
   return { name, code, status, attempts, requestId, retryAfterMs };
 }
 
+/** A copy with the keys blanked. A stream, a form or bytes cannot be searched, and are only named. */
+function describeBody(body: unknown, redact: (text: string) => string, depth = 20): unknown {
+  if (typeof body === 'string') return redact(body);
+  if (Object(body) !== body || tagOf(body) === 'Date') return body;
+  if (tagOf(body) === 'URLSearchParams') return redact((body as URLSearchParams).toString());
+  if (depth > 0 && Array.isArray(body))
+    return body.map((item) => describeBody(item, redact, depth - 1));
+  if (depth === 0 || !isPlainObject(body)) return `[${tagOf(body)}]`;
+  return Object.fromEntries(
+    Object.entries(body).map(([name, value]) => [
+      redact(name),
+      describeBody(value, redact, depth - 1),
+    ]),
+  );
+}
+
 /**
- * Logs requests, responses and failures. It logs no body, and shows the value of a header or query
- * parameter only if its name is on an allow-list.
+ * Logs requests, responses and failures. It logs no body unless asked, and shows the value of a
+ * header or query parameter only if its name is on an allow-list.
  */
 export function createLoggerPlugin(options: LoggerPluginOptions = {}): ApiPlugin {
   checkOptions(options, 'createLoggerPlugin');
   const { logRequest = true, logResponse = true, logError = true, logger = console } = options;
+  const { logBody = false, redactBody = (body) => body } = options;
   const allowed = new AllowList(options.allowQuery, options.allowHeaders);
   /** A call's way to redact, by its `meta`, for `onError`. */
   const redactors = new WeakMap<object, (text: string) => string>();
@@ -52,6 +76,8 @@ export function createLoggerPlugin(options: LoggerPluginOptions = {}): ApiPlugin
     const url = allowed.url(request);
     return { method: request.method, url: redactors.get(request.meta)?.(url) ?? url };
   };
+  const withBody = (body: unknown, redact: (text: string) => string): { body?: unknown } =>
+    logBody && body !== undefined ? { body: describeBody(redactBody(body), redact) } : {};
 
   return {
     name: 'logger',
@@ -84,6 +110,7 @@ export function createLoggerPlugin(options: LoggerPluginOptions = {}): ApiPlugin
           ...about,
           queuedMs: Math.round(queuedMs),
           headers,
+          ...withBody(request.body, redact),
         });
       }
       const sentAt = now();
@@ -98,7 +125,7 @@ export function createLoggerPlugin(options: LoggerPluginOptions = {}): ApiPlugin
         const { status } = result.response;
         const durationMs = Math.round(now() - sentAt);
         const headers = allowed.headers(result.response.headers, redact);
-        const details = { ...about, status, durationMs, headers };
+        const details = { ...about, status, durationMs, headers, ...withBody(result.data, redact) };
         logger.info?.(`<-- ${status} ${method} ${url} (${durationMs} ms)`, details);
       }
       return result;

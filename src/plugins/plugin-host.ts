@@ -1,6 +1,7 @@
 import { PluginError, SdkError } from '../errors';
 import * as is from '../checks/checks';
-import { mergeHeaders } from '../http/headers';
+import { mergeHeaders, toResponseHeaders } from '../http/headers';
+import type { ResponseHeaders } from '../http/types';
 import { redact } from '../http/redact';
 import type { RequestContext } from '../http/request';
 import { Scope } from '../support/scope';
@@ -8,13 +9,15 @@ import { isRecord, type MaybePromise } from '../support/values';
 import type { ApiPlugin, CallChain, PluginClient, ResponseContext } from './plugin';
 
 type Next = (context: RequestContext) => Promise<ResponseContext>;
-type Hook = Exclude<keyof ApiPlugin, 'name' | 'priority' | 'settings'>;
+type Hook = Exclude<keyof ApiPlugin, 'name' | 'enabled' | 'priority' | 'settings'>;
 
 const DEFAULT_PRIORITY = 100;
 
 export const checkPlugin: is.Check = is.shape<ApiPlugin>(
   {
     name: is.text,
+    // A released plugin may have a member of its own by this name.
+    enabled: is.checkedElsewhere,
     priority: is.finite,
     settings: is.object,
     setup: is.callable,
@@ -39,6 +42,10 @@ async function guarded<T>(plugin: ApiPlugin, hook: Hook, run: () => MaybePromise
 function asRequest(context: RequestContext): RequestContext {
   if (!isRecord(context) || typeof context.url !== 'string' || typeof context.method !== 'string') {
     throw new TypeError('it must return the whole request context, or nothing');
+  }
+  const answer: Partial<Response> | undefined = context.syntheticResponse;
+  if (answer && (typeof answer.clone !== 'function' || answer.bodyUsed)) {
+    throw new TypeError('syntheticResponse must be a fetch Response whose body is unread');
   }
   const headers = mergeHeaders({}, context.headers, 'headers');
   return { ...context, headers, query: context.query ?? {} };
@@ -117,11 +124,28 @@ export class PluginHost {
 
   async afterResponse(context: ResponseContext): Promise<ResponseContext> {
     for (const plugin of this.#with('afterResponse').reverse()) {
-      context = await guarded(plugin, 'afterResponse', async () =>
-        asResponse((await plugin.afterResponse!(context)) ?? context),
-      );
+      context = await guarded(plugin, 'afterResponse', async () => {
+        const given = { ...context, parsedBody: context.data };
+        const returned = asResponse((await plugin.afterResponse!(given)) ?? given);
+        const { parsedBody, ...result } = returned;
+        const replaced = 'parsedBody' in returned && !Object.is(parsedBody, context.data);
+        return replaced ? { ...result, data: parsedBody } : result;
+      });
     }
     return context;
+  }
+
+  /** The headers that the gate is to read for a response. */
+  rateLimitHeaders(headers: ResponseHeaders): ResponseHeaders {
+    for (const { name, settings } of this.#plugins) {
+      try {
+        if (settings?.rateLimitHeaders)
+          headers = toResponseHeaders(settings.rateLimitHeaders(headers));
+      } catch (cause) {
+        throw new PluginError(name, 'rateLimitHeaders', cause);
+      }
+    }
+    return headers;
   }
 
   /** Gives the error to throw: the call's own, or that of the first hook to fail. */

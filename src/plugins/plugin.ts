@@ -6,12 +6,16 @@ import type {
   RequestOptions,
   RetryOptions,
 } from '../http/request';
+import type { ResponseHeaders } from '../http/types';
 import type { MaybePromise } from '../support/values';
 import type { CredentialOptions } from '../auth/credential';
 import type { ServiceEvents, ServiceStats } from '../events/events';
 
 /** A response, as plugins see it. To change the result, return it with other `data`. */
-export type ResponseContext<T = unknown> = ApiResponse<T>;
+export interface ResponseContext<T = unknown> extends ApiResponse<T> {
+  /** In `afterResponse`, api-core's name for `data`. A change to either becomes the result. */
+  parsedBody?: unknown;
+}
 
 /** The service, as plugins see it. */
 export interface PluginClient extends Requester {
@@ -55,16 +59,25 @@ export interface PluginSettings {
   credential?: CredentialOptions;
   /** The retry options. */
   retry?: RetryOptions;
+  /** Retry options for one call, laid over `retry`. It sees the request without its credentials. */
+  retryFor?: ((request: RequestContext) => RetryOptions | undefined) | undefined;
   /** The limit on one attempt. */
   timeoutMs?: number;
   /** The rate-limit options. */
   rateLimit?: RateLimitOptions;
+  /**
+   * For an API whose rate-limit headers are not understood: gives the headers to pace by, under
+   * usual lower-case names such as `x-ratelimit-remaining`. The response keeps its own.
+   */
+  rateLimitHeaders?: ((headers: ResponseHeaders) => Readonly<Record<string, string>>) | undefined;
 }
 
 /** Hooks into the way of a request. A hook that throws fails the call with a `PluginError`. */
 export interface ApiPlugin {
   /** Names it in errors. */
   name: string;
+  /** With `false` when the service is built, the plugin is left out. */
+  enabled?: boolean | undefined;
   /** Lower runs earlier on the way out, and later on the way back. Default 100. */
   priority?: number;
   /** Configures the service's own mechanisms. */

@@ -1,6 +1,6 @@
 import { checkRetryOptions } from '../retry/policy';
 import * as is from '../checks/checks';
-import type { RetryOptions } from '../http/request';
+import type { RequestContext, RetryOptions } from '../http/request';
 import { isRecord } from '../support/values';
 import { AUTH_CHECKS, cleanKey, type ApiKey, type AuthOptions } from '../auth/credential';
 import type { ApiPlugin } from './plugin';
@@ -9,6 +9,12 @@ import type { ApiPlugin } from './plugin';
 export interface AuthPluginOptions extends AuthOptions {
   /** The token, or a function that gives it for each attempt. */
   getToken: ApiKey;
+}
+
+/** Options of {@link createRetryPlugin}. */
+export interface RetryPluginOptions extends RetryOptions {
+  /** Says whether these options apply to a call. Default: to all. */
+  when?: ((request: RequestContext) => boolean) | undefined;
 }
 
 /** Options of {@link createRateLimitPlugin}. */
@@ -35,10 +41,19 @@ export function createAuthPlugin(input: ApiKey | AuthPluginOptions): ApiPlugin {
   return { name: 'auth', settings: { credential: { ...auth, key } } };
 }
 
-/** Sets the service's retry options. */
-export function createRetryPlugin(options: RetryOptions = {}): ApiPlugin {
-  checkRetryOptions(options, 'createRetryPlugin');
-  return { name: 'retry', settings: { retry: options } };
+/** Sets the retry options of the service, or of the calls that `when` picks. */
+export function createRetryPlugin(options: RetryPluginOptions = {}): ApiPlugin {
+  is.or(is.object, false)(options, 'createRetryPlugin');
+  const { when, ...retry } = options || { maxRetries: 0 };
+  // The first attempt is always made.
+  if (retry.maxAttempts === 0) retry.maxAttempts = 1;
+  checkRetryOptions(retry, 'createRetryPlugin');
+  if (when === undefined) return { name: 'retry', settings: { retry } };
+  is.callable(when, 'createRetryPlugin.when');
+  return {
+    name: 'retry',
+    settings: { retryFor: (request) => (when(request) ? retry : undefined) },
+  };
 }
 
 /** Sets the service's limit on one attempt. */

@@ -1,4 +1,5 @@
 import { InvalidResponseError } from '../../errors';
+import * as is from '../../checks/checks';
 import type { RequestContext } from '../../http/request';
 import type { AttemptChain, CallChain, ResponseContext } from '../plugin';
 import { fromEntry } from './entry';
@@ -7,9 +8,10 @@ import { keysFor, tagsOf } from './keys';
 import type { CacheSettings } from './options';
 import type { Storage } from './storage';
 
-/** Whether the request says for itself what a cache may do with it. */
-function managesItself({ headers }: RequestContext): boolean {
+/** Whether the request has its answer, or says for itself what a cache may do with it. */
+function managesItself({ headers, syntheticResponse }: RequestContext): boolean {
   return (
+    syntheticResponse !== undefined ||
     /\bno-(store|cache)\b/i.test(headers['cache-control'] ?? '') ||
     Object.keys(headers).some((name) => name.startsWith('if-'))
   );
@@ -35,8 +37,10 @@ export class Cache {
     if (cache === false || responseType === 'stream' || !this.#settings.methods.includes(method)) {
       return chain.next(context);
     }
-    const keyOf = keysFor(context, this.#settings);
-    const tags = await tagsOf(context);
+    const cacheKey = context.cacheKey ?? this.#generateKey(context);
+    const named = { ...context, cacheKey };
+    const keyOf = keysFor(named, this.#settings, cacheKey !== context.cacheKey);
+    const tags = await tagsOf(named);
     // A call that one flight could not answer leads the next, so it waits for at most one other.
     for (let mayJoin = true; ; mayJoin = false) {
       const request = await chain.preview(context);
@@ -64,6 +68,12 @@ export class Cache {
   async failed(error: unknown, { meta }: RequestContext): Promise<void> {
     const key = this.#answeredBy.get(meta);
     if (key && error instanceof InvalidResponseError) await this.#storage.remove(key);
+  }
+
+  #generateKey(context: RequestContext): string | undefined {
+    const key = this.#settings.generateKey(context);
+    if (key !== undefined) is.text(key, 'The result of generateKey');
+    return key;
   }
 
   async #board(

@@ -59,10 +59,14 @@ function describeTarget(
   };
 }
 
-/** @param asked - The call as it was made, before credentials and plugins. */
+/**
+ * @param asked - The call as it was made, before credentials and plugins.
+ * @param keyCoversBody - Whether its `cacheKey` stands for its body too.
+ */
 export function keysFor(
   asked: RequestContext,
   { ignoreHeaders, ignoreQuery }: CacheSettings,
+  keyCoversBody: boolean,
 ): KeyOf {
   // Read at once, as the caller may go on to change the object that has been encoded.
   const askedBody = describeBody(asked.body);
@@ -73,8 +77,10 @@ export function keysFor(
       .filter(([name]) => !PER_REQUEST_HEADER.test(name) && !ignoreHeaders.includes(name))
       .sort(byName);
     const target = describeTarget(asked, sent, ignoreQuery);
+    // What a plugin adds to a body may be a credential, so such a body always counts.
+    const bodies = keyCoversBody && body === askedBody ? [] : [askedBody, body];
     return fingerprint(
-      JSON.stringify([sent.method, target, headers, sent.responseType, askedBody, body]),
+      JSON.stringify([sent.method, target, headers, sent.responseType, ...bodies]),
     );
   };
 }

@@ -1,4 +1,5 @@
 import * as is from '../../checks/checks';
+import type { RequestContext } from '../../http/request';
 import type { HttpMethod, Logger } from '../../http/types';
 import { withOverrides } from '../../support/values';
 import { MemoryStore } from './memory-store';
@@ -14,6 +15,11 @@ export interface CachePluginOptions {
   keepStaleMs?: number;
   /** The methods to cache. Default: GET. */
   methods?: readonly HttpMethod[];
+  /**
+   * Names a call that has no `cacheKey`, in place of its path, query and body. Answers are still
+   * kept apart by method, headers and credential.
+   */
+  generateKey?: ((request: RequestContext) => string | undefined) | undefined;
   /** Headers that differ between equal requests, such as a nonce. Never name a credential. */
   ignoreHeaders?: readonly string[];
   /** The same for query parameters. */
@@ -24,13 +30,16 @@ export interface CachePluginOptions {
   logger?: Logger;
 }
 
-export type CacheSettings = Required<CachePluginOptions>;
+export type CacheSettings = {
+  [Name in keyof CachePluginOptions]-?: NonNullable<CachePluginOptions[Name]>;
+};
 
 const checkOptions = is.shape<CachePluginOptions>({
   store: is.withMethods('get', 'set', 'delete', 'deleteByTag', 'clear'),
   ttlMs: is.bound,
   keepStaleMs: is.bound,
   methods: is.listOf(is.oneOf('GET', 'HEAD', 'OPTIONS', 'POST', 'PUT', 'PATCH', 'DELETE')),
+  generateKey: is.callable,
   ignoreHeaders: is.listOf(is.text),
   ignoreQuery: is.listOf(is.text),
   storeTimeoutMs: is.positive,
@@ -44,6 +53,7 @@ export function resolveCacheSettings(options: CachePluginOptions): CacheSettings
     ttlMs: 60_000,
     keepStaleMs: 3_600_000,
     methods: ['GET'],
+    generateKey: () => undefined,
     ignoreHeaders: [],
     ignoreQuery: [],
     storeTimeoutMs: 1000,
