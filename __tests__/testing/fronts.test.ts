@@ -94,7 +94,7 @@ describe.each([
 
     it.each([
       [() => Promise.reject(new Error('boom')), /^boom$/],
-      [() => ({ ok: true }), /reply has no "ok"/],
+      [() => ({ ok: true }), /reply.ok is not an option/],
       [() => undefined, /reply must be an object/],
       [() => ({ headers: { a: 'b\nc' } }), /Invalid character/],
     ])('answers 500 for a handler at fault (%#)', async (handler, message) => {

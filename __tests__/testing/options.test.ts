@@ -4,13 +4,29 @@ import { ConfigurationError } from '../../src/errors';
 const rateLimit = { limit: 1, windowMs: 1000 };
 
 it.each([
-  [{ latency: 5 }, 'options has no "latency"'],
-  [{ rateLimit: { ...rateLimit, limit: 0 } }, 'rateLimit.limit must be an integer of 1 or more'],
+  [{ latency: 5 }, 'latency is not an option'],
+  [{ rateLimit: { ...rateLimit, limit: 0 } }, 'rateLimit.limit must be a whole number above 0'],
   [{ rateLimit: { limit: 1 } }, 'rateLimit.windowMs must be'],
   [{ rateLimit: { ...rateLimit, algorithm: 'leaky' } }, 'rateLimit.algorithm must be one of'],
   [{ rateLimit: { ...rateLimit, headers: 'draft-9' } }, 'rateLimit.headers must be one of'],
   [{ rateLimit: { ...rateLimit, buckets: { a: { limit: 1 } } } }, 'rateLimit.buckets.a.routes'],
   [{ rateLimit: { ...rateLimit, buckets: { 'a\n': { limit: 1, routes: [] } } } }, 'buckets key'],
+  [{ rateLimit: { ...rateLimit, quotas: { a: {} } } }, 'rateLimit.quotas.a.limit must be'],
+  [{ rateLimit: { ...rateLimit, unit: 'a b' } }, 'rateLimit.unit must be'],
+  [{ rateLimit: { limit: 1, windowMs: 5, headers: 'by-period' } }, 'windowMs must be a second'],
+  [
+    {
+      rateLimit: {
+        ...rateLimit,
+        buckets: { a: { limit: 1, routes: [] } },
+        quotas: { a: rateLimit },
+      },
+    },
+    'rateLimit.quotas.a has the name of a bucket',
+  ],
+  [{ maxConcurrent: 0 }, 'maxConcurrent must be'],
+  [{ overLimit: 'wait' }, 'overLimit must be one of'],
+  [{ workMs: '1s' }, 'workMs must be'],
   [{ clockSkewMs: NaN }, 'clockSkewMs must be'],
   [{ latencyInMs: -1 }, 'latencyInMs must be'],
   [{ apiKey: '' }, 'apiKey must be'],
@@ -20,7 +36,7 @@ it.each([
   [{ jobs: null }, 'jobs must be an object'],
   [{ pages: {} }, 'pages.items must be'],
   [{ routes: null }, 'routes must be an object'],
-  [{ routes: { '/things': () => ({}) } }, 'routes key must be'],
+  [{ routes: { '/things': () => ({}) } }, "routes key '/things' must be"],
   [{ routes: { 'GET /': {} } }, "routes['GET /'] must be a function"],
   [{ faults: 'hang' }, 'faults must be'],
   [{ faults: ['explode'] }, 'fault must be one of'],

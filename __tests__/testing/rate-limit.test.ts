@@ -1,41 +1,13 @@
 import fc from 'fast-check';
-import { withVirtualTime } from 'paceline/testing';
-import { sleep } from '../helpers/promises';
 import { inMemory } from './fronts';
-
-/** 2023-11-14T22:13:20.000Z */
-const EPOCH_MS = 1_700_000_000_000;
-
-/** The replies to requests sent at these times. A function in the list is called with the API. */
-const repliesAt = (steps, options, startEpochMs = EPOCH_MS) =>
-  withVirtualTime(
-    async () => {
-      const { api, http } = inMemory(options);
-      const replies = [];
-      for (const step of steps) {
-        if (typeof step === 'function') {
-          step(api);
-          continue;
-        }
-        const waitMs = startEpochMs + step - Date.now();
-        if (waitMs > 0) await sleep(waitMs);
-        replies.push(await http.get('/'));
-      }
-      return replies;
-    },
-    { startEpochMs },
-  );
-
-const marks = (replies) => replies.map(({ status }) => (status === 200 ? '+' : '-')).join('');
-const limitHeaders = ({ headers }) =>
-  Object.fromEntries(Object.entries(headers).filter(([name]) => /ratelimit|retry/.test(name)));
-const ALGORITHMS = ['fixed-window', 'aligned-window', 'sliding-log', 'token-bucket'];
+import { ALGORITHMS, limitHeaders, marks, repliesAt } from './timeline';
 
 describe('algorithms', () => {
   it.each([
     ['fixed-window', '++---++-'],
     ['aligned-window', '++-++---'],
     ['sliding-log', '++---+-+'],
+    ['sliding-counter', '++--+--+'],
     ['token-bucket', '+++--+-+'],
   ])('%s', async (algorithm, expected) => {
     const times = [400, 900, 999, 1000, 1399, 1400, 1400, 1900];
@@ -91,6 +63,17 @@ describe('headers', () => {
         'ratelimit-limit': '5',
         'ratelimit-remaining': '3',
         'ratelimit-reset': '8',
+      },
+    ],
+    ['legacy-delta', { ...counts, 'x-ratelimit-reset': '8' }],
+    ['used-of-limit', { 'x-shopify-shop-api-call-limit': '2/5' }],
+    [
+      'discord',
+      {
+        ...counts,
+        'x-ratelimit-reset': '1700000010.000',
+        'x-ratelimit-reset-after': '7.500',
+        'x-ratelimit-bucket': expect.stringMatching(/^[\da-f]{8}$/),
       },
     ],
     ['draft-7', { 'ratelimit-policy': '5;w=10', ratelimit: 'limit=5, remaining=3, reset=8' }],

@@ -4,16 +4,19 @@
  */
 export { createTestApi, type InMemoryTestApi } from './api/adapter';
 export type { TestFault, TestFaultScript } from './api/faults';
+export type { TestHeaderStyle } from './api/header-styles';
 export type { TestJobFormat } from './api/job-formats';
 export type { TestJobs } from './api/jobs';
+export type { TestLatency } from './api/latency';
 export type { TestAlgorithm } from './api/limiters';
 export type { TestLogEntry } from './api/log';
-export type { TestApi, TestApiOptions, TestLatency, TestStats } from './api/options';
+export type { TestApi, TestApiOptions, TestRefusal, TestStats } from './api/options';
 export type { TestPages, TestPageStyle } from './api/pages';
+export type { TestQuota } from './api/quota';
 export type { TestBucket, TestRateLimit } from './api/rate-limit';
-export type { TestHeaderOptions, TestHeaderStyle } from './api/rate-limit-headers';
+export type { TestHeaderOptions } from './api/rate-limit-headers';
 export type { TestReply } from './api/reply';
-export type { TestRequest } from './api/request';
+export type { TestCost, TestQuotaState, TestRequest } from './api/request';
 export type { TestHandler, TestRoutes } from './api/router';
 export { startTestApi, type TestServer } from './api/server';
 export { withVirtualTime, type VirtualTimeOptions } from './virtual-time/with-virtual-time';

@@ -1,4 +1,4 @@
-import { check, checkKeys, choose } from '../checks';
+import { checkedElsewhere, oneOf, rule, shape } from '../../checks/checks';
 import { encodeReply, type TestReply, type WireReply } from './reply';
 import type { TestRequest } from './request';
 
@@ -77,12 +77,24 @@ const EFFECTS: Record<Extract<TestFault, string>, Effect> = {
   'malformed-json': { spoil: malformJson },
 };
 
+const faultName = oneOf(...Object.keys(EFFECTS));
+const redirectFault = shape({ redirect: checkedElsewhere, status: checkedElsewhere });
+
+/** Checks the `faults` option. Each fault is checked when it is queued or dealt. */
+export const faultScript = rule(
+  'an array or a function',
+  (script) => Array.isArray(script) || typeof script === 'function',
+);
+
 /** Checks `fault` and says what it does. */
 export function effectOf(fault: TestFault | undefined): Effect {
   if (fault === undefined) return {};
-  if (typeof fault === 'string') return choose('fault', fault, EFFECTS);
+  if (typeof fault === 'string') {
+    faultName(fault, 'fault');
+    return EFFECTS[fault];
+  }
   if (typeof fault === 'object' && fault !== null && 'redirect' in fault) {
-    checkKeys('fault', fault, ['redirect', 'status']);
+    redirectFault(fault, 'fault');
     return effectOf({ status: fault.status ?? 302, headers: { location: fault.redirect } });
   }
   // Encoded here only so that a bad reply fails where it was scripted.
@@ -96,12 +108,8 @@ export class Faults {
   readonly #choose?: (request: TestRequest) => TestFault | undefined;
 
   constructor(script: TestFaultScript = []) {
-    if (typeof script === 'function') {
-      this.#choose = script;
-    } else {
-      check('faults', script, Array.isArray(script), 'an array or a function');
-      this.add(script);
-    }
+    if (typeof script === 'function') this.#choose = script;
+    else this.add(script);
   }
 
   /** Queues `faults`, all or none. */

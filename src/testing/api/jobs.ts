@@ -1,9 +1,11 @@
+import { bound, callable, oneOf, shape } from '../../checks/checks';
+import { messageOf } from '../../errors/local-errors';
 import { now } from '../../support/clock';
-import { check, checkAmount, checkKeys, checkPath, choose, perRequestMs } from '../checks';
 import { isFinished, JOB_FORMATS, type JobView, type TestJobFormat } from './job-formats';
-import { errorReply, messageOf, type TestReply } from './reply';
+import { latency, perRequestMs } from './latency';
+import { errorReply, type TestReply } from './reply';
 import type { TestRequest } from './request';
-import type { TestRoutes } from './router';
+import { basePath, type TestRoutes } from './router';
 
 /** Jobs: `POST /jobs` starts one, and `GET /jobs/:id` polls it. */
 export interface TestJobs {
@@ -34,18 +36,22 @@ interface Job {
 /** Past this many jobs, the oldest is forgotten. */
 const MAX_JOBS = 100_000;
 
+/** Checks the `jobs` option. */
+export const checkJobs = shape<TestJobs>({
+  format: oneOf(...Object.keys(JOB_FORMATS)),
+  path: basePath,
+  durationMs: latency,
+  pendingPolls: bound,
+  retryAfterSeconds: bound,
+  result: callable,
+});
+
 /** The routes that start, poll and fetch jobs. */
 export function jobRoutes(options: TestJobs): TestRoutes {
-  const keys = ['format', 'path', 'durationMs', 'pendingPolls', 'retryAfterSeconds'] as const;
-  checkKeys('jobs', options, [...keys, 'result']);
   const { path = '/jobs', pendingPolls = 0, retryAfterSeconds } = options;
   const { result = (request: TestRequest): unknown => request.body ?? {} } = options;
-  const format = choose('jobs.format', options.format ?? 'status-url', JOB_FORMATS);
+  const format = JOB_FORMATS[options.format ?? 'status-url'];
   const durationOf = perRequestMs('jobs.durationMs', options.durationMs);
-  checkPath('jobs.path', path);
-  checkAmount('jobs.pendingPolls', pendingPolls);
-  checkAmount('jobs.retryAfterSeconds', retryAfterSeconds ?? 0);
-  check('jobs.result', result, typeof result === 'function', 'a function');
 
   const jobs = new Map<string, Job>();
   let started = 0;

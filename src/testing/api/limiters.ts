@@ -1,7 +1,8 @@
 // These referee Paceline's own limiters, so they share no code with them.
 
 /** How the API counts requests. Refused requests are never counted. */
-export type TestAlgorithm = 'fixed-window' | 'aligned-window' | 'sliding-log' | 'token-bucket';
+export type TestAlgorithm =
+  'fixed-window' | 'aligned-window' | 'sliding-log' | 'sliding-counter' | 'token-bucket';
 
 /** One reading of the server's two clocks. */
 export interface Instant {
@@ -9,68 +10,122 @@ export interface Instant {
   epochMs: number;
 }
 
-/** A limiter's answer to one request. */
-export interface Verdict {
-  accepted: boolean;
-  remaining: number;
-  resetInMs: number;
-  /** For a refused request, the time until one would be accepted. */
-  retryInMs: number;
+/** Gives back part of a charge, unless that charge has expired. */
+export type Refund = (amount: number) => void;
+
+/** A limiter at one instant. */
+export interface Count {
+  used(): number;
+  resetInMs(): number;
+  /** The time until `cost` fits, for a cost that is within the limit and does not fit now. */
+  retryInMs(cost: number): number;
+  charge(cost: number): Refund;
 }
 
-/** Judges one request. The limit comes with each, so that it can change at any time. */
-export type Limiter = (limit: number, at: Instant) => Verdict;
+/** Moves on to `at`. The limit comes with each call, so that it can change at any time. */
+export type Limiter = (limit: number, at: Instant) => Count;
 
 /** Keeps floating-point error from refusing a request that comes exactly on time. */
-const EPSILON = 1e-9;
+export const EPSILON = 1e-9;
+
+interface Tally {
+  amount: number;
+}
+
+function addTo(tally: Tally, cost: number): Refund {
+  tally.amount += cost;
+  return (amount) => void (tally.amount -= amount);
+}
 
 function countInWindow(
   read: (at: Instant) => number,
   endOfWindow: (nowMs: number) => number,
 ): Limiter {
-  let endsAtMs = -Infinity;
-  let count = 0;
-  return (limit, at) => {
+  let window = { endsAtMs: -Infinity, amount: 0 };
+  return (_limit, at) => {
     const nowMs = read(at);
-    if (nowMs >= endsAtMs) {
-      endsAtMs = endOfWindow(nowMs);
-      count = 0;
-    }
-    const accepted = count < limit;
-    if (accepted) count += 1;
-    const resetInMs = endsAtMs - nowMs;
-    return { accepted, remaining: Math.max(0, limit - count), resetInMs, retryInMs: resetInMs };
+    if (nowMs >= window.endsAtMs) window = { endsAtMs: endOfWindow(nowMs), amount: 0 };
+    const resetInMs = (): number => window.endsAtMs - nowMs;
+    return {
+      used: () => window.amount,
+      resetInMs,
+      retryInMs: resetInMs,
+      charge: (cost) => addTo(window, cost),
+    };
   };
 }
 
 function slidingLog(windowMs: number): Limiter {
-  const expiries: number[] = [];
+  const log: (Tally & { endsAtMs: number })[] = [];
+  let used = 0;
   return (limit, { monotonicMs: nowMs }) => {
-    while ((expiries[0] ?? Infinity) <= nowMs) expiries.shift();
-    const accepted = expiries.length < limit;
-    if (accepted) expiries.push(nowMs + windowMs);
-    // After the limit was lowered, several entries must expire before there is room.
-    const resetInMs = (expiries[Math.max(0, expiries.length - limit)] ?? nowMs) - nowMs;
-    const remaining = Math.max(0, limit - expiries.length);
-    return { accepted, remaining, resetInMs, retryInMs: resetInMs };
+    while (log[0] && log[0].endsAtMs <= nowMs) used -= log.shift()!.amount;
+    // For a high cost, or after the limit was lowered, several entries must expire.
+    const retryInMs = (cost: number): number => {
+      let excess = used + cost - limit;
+      const last = log.find(({ amount }) => (excess -= amount) <= EPSILON);
+      return (last?.endsAtMs ?? nowMs) - nowMs;
+    };
+    return {
+      used: () => used,
+      resetInMs: () => retryInMs(1),
+      retryInMs,
+      charge(cost) {
+        const entry = { amount: cost, endsAtMs: nowMs + windowMs };
+        log.push(entry);
+        used += cost;
+        return (amount) => {
+          if (log.includes(entry)) used -= amount;
+          entry.amount -= amount;
+        };
+      },
+    };
+  };
+}
+
+/** Counts this window in full, and as much of the last one as a sliding window would still cover. */
+function slidingCounter(windowMs: number): Limiter {
+  let index = -Infinity;
+  let current: Tally = { amount: 0 };
+  let previous: Tally = { amount: 0 };
+  /** How far into a window it is when the last one's `amount` first weighs no more than `room`. */
+  const fadedAtMs = (amount: number, room: number): number =>
+    Math.max(0, Math.floor(windowMs - ((Math.floor(room) + 1) * windowMs) / amount) + 1);
+
+  return (limit, { epochMs }) => {
+    const nowIndex = Math.floor(epochMs / windowMs);
+    if (nowIndex > index) {
+      previous = nowIndex === index + 1 ? current : { amount: 0 };
+      current = { amount: 0 };
+      index = nowIndex;
+    }
+    const leftMs = (nowIndex + 1) * windowMs - epochMs;
+    return {
+      used: () => current.amount + Math.floor((previous.amount * leftMs) / windowMs),
+      resetInMs: () => leftMs,
+      retryInMs: (cost) =>
+        current.amount + cost <= limit
+          ? leftMs - windowMs + fadedAtMs(previous.amount, limit - cost - current.amount)
+          : leftMs + fadedAtMs(current.amount, limit - cost),
+      charge: (cost) => addTo(current, cost),
+    };
   };
 }
 
 function tokenBucket(windowMs: number): Limiter {
-  let spent = 0;
-  let lastMs = -Infinity;
-  let msPerToken = windowMs;
+  const spent: Tally = { amount: 0 };
+  let last = { atMs: -Infinity, limit: 1 };
   return (limit, { monotonicMs: nowMs }) => {
-    spent = Math.min(limit, Math.max(0, spent - (nowMs - lastMs) / msPerToken));
-    lastMs = nowMs;
-    msPerToken = windowMs / limit;
-    const accepted = spent + 1 <= limit + EPSILON;
-    if (accepted) spent += 1;
+    spent.amount = Math.max(0, spent.amount - (nowMs - last.atMs) / (windowMs / last.limit));
+    // A lower limit empties the bucket at worst. Only a charge after the reply puts it in debt.
+    if (limit < last.limit) spent.amount = Math.min(limit, spent.amount);
+    last = { atMs: nowMs, limit };
+    const msPerToken = windowMs / limit;
     return {
-      accepted,
-      remaining: Math.max(0, Math.floor(limit - spent + EPSILON)),
-      resetInMs: spent * msPerToken,
-      retryInMs: (spent + 1 - limit) * msPerToken,
+      used: () => spent.amount,
+      resetInMs: () => spent.amount * msPerToken,
+      retryInMs: (cost) => (spent.amount + cost - limit) * msPerToken,
+      charge: (cost) => addTo(spent, cost),
     };
   };
 }
@@ -88,5 +143,6 @@ export const LIMITERS: Record<TestAlgorithm, (windowMs: number) => Limiter> = {
       (nowMs) => (Math.floor(nowMs / windowMs) + 1) * windowMs,
     ),
   'sliding-log': slidingLog,
+  'sliding-counter': slidingCounter,
   'token-bucket': tokenBucket,
 };

@@ -1,52 +1,69 @@
-import { ConfigurationError } from '../../errors';
+import {
+  callable,
+  checkedElsewhere,
+  count,
+  finite,
+  oneOf,
+  positiveCount,
+  shape,
+} from '../../checks/checks';
+import { messageOf } from '../../errors/local-errors';
 import { now, wallNow } from '../../support/clock';
-import { check, checkInteger, checkKeys, checkObject, perRequestMs } from '../checks';
+import { withOverrides } from '../../support/values';
+import { Admission } from './admission';
 import type { Exchange } from './exchange';
-import { effectOf, Faults, type Delivery } from './faults';
-import { jobRoutes } from './jobs';
-import { createKeyCheck } from './key-check';
+import { effectOf, Faults, faultScript, type Delivery } from './faults';
+import { checkJobs, jobRoutes } from './jobs';
+import { createKeyCheck, headerName } from './key-check';
+import { latency, perRequestMs } from './latency';
 import { RequestLog, type TestLogEntry } from './log';
-import type { TestApi, TestApiOptions, TestStats } from './options';
-import { pageRoutes } from './pages';
-import { RateLimit } from './rate-limit';
-import { encodeReply, errorReply, messageOf, type TestReply, type WireReply } from './reply';
+import type { TestApi, TestApiOptions, TestRefusal, TestStats } from './options';
+import { checkPages, pageRoutes } from './pages';
+import { checkRateLimit } from './rate-limit';
+import { checkReply, encodeReply, errorReply, type TestReply, type WireReply } from './reply';
 import { MAX_BODY_BYTES, parseRequest, type TestRequest, type WireRequest } from './request';
-import { createRouter, type TestHandler, type TestRoutes } from './router';
+import { checkRoutes, createRouter, type TestHandler, type TestRoutes } from './router';
 
-const OPTIONS: (keyof TestApiOptions)[] = [
-  'rateLimit',
-  'clockSkewMs',
-  'latencyInMs',
-  'latencyOutMs',
-  'apiKey',
-  'apiKeyHeader',
-  'jobs',
-  'pages',
-  'routes',
-  'faults',
-  'maxLogEntries',
-];
+const checkOptions = shape<TestApiOptions>({
+  rateLimit: checkRateLimit,
+  maxConcurrent: positiveCount,
+  overLimit: oneOf('refuse', 'hold'),
+  refusal: callable,
+  workMs: latency,
+  clockSkewMs: finite,
+  latencyInMs: latency,
+  latencyOutMs: latency,
+  apiKey: checkedElsewhere,
+  apiKeyHeader: headerName,
+  jobs: checkJobs,
+  pages: checkPages,
+  routes: checkRoutes,
+  faults: faultScript,
+  maxLogEntries: count,
+});
 
-/** The API behind both fronts: latency in, fault, key, limiter, handler, latency out. */
+/** The API behind both fronts: latency in, fault, key, limiter, work, handler, latency out. */
 export class ApiModel {
   readonly #stats = { received: 0, accepted: 0, refused: 0, inFlight: 0, peakConcurrency: 0 };
   readonly #log: RequestLog;
   readonly #faults: Faults;
-  readonly #rateLimit?: RateLimit;
+  readonly #admission: Admission;
+  readonly #wordRefusal: TestApiOptions['refusal'];
   readonly #clockSkewMs: number;
   readonly #latencyInMs: (request: TestRequest) => number;
   readonly #latencyOutMs: (request: TestRequest) => number;
+  readonly #workMs: (request: TestRequest) => number;
   readonly #hasKey: (request: TestRequest) => boolean;
   readonly #route: TestHandler;
 
   constructor(options: TestApiOptions) {
-    checkKeys('options', options, OPTIONS);
-    const { rateLimit, clockSkewMs = 0, maxLogEntries = 1000 } = options;
-    check('clockSkewMs', clockSkewMs, Number.isFinite(clockSkewMs), 'a finite number');
-    this.#clockSkewMs = clockSkewMs;
-    this.#log = new RequestLog(checkInteger('maxLogEntries', maxLogEntries, 0));
+    checkOptions(options, '');
+    this.#clockSkewMs = options.clockSkewMs ?? 0;
+    this.#log = new RequestLog(options.maxLogEntries ?? 1000);
     this.#faults = new Faults(options.faults);
-    this.#rateLimit = rateLimit === undefined ? undefined : new RateLimit(rateLimit);
+    this.#admission = new Admission(options);
+    this.#wordRefusal = options.refusal;
+    this.#workMs = perRequestMs('workMs', options.workMs);
     this.#latencyInMs = perRequestMs('latencyInMs', options.latencyInMs);
     this.#latencyOutMs = perRequestMs('latencyOutMs', options.latencyOutMs);
     this.#hasKey = createKeyCheck(options);
@@ -65,10 +82,7 @@ export class ApiModel {
       get stats(): TestStats {
         return { ...stats };
       },
-      setLimit: (limit, bucket) => {
-        if (!this.#rateLimit) throw new ConfigurationError('rateLimit', 'is needed by setLimit');
-        this.#rateLimit.setLimit(limit, bucket);
-      },
+      setLimit: (limit, bucket) => this.#admission.setLimit(limit, bucket),
       failNext: (...faults) => this.#faults.add(faults),
     };
   }
@@ -88,7 +102,8 @@ export class ApiModel {
 
       entry.fault = this.#faults.next(entry);
       const { instead, spoil } = effectOf(entry.fault);
-      const reply = instead ? this.#encode(instead) : await this.#answer(entry);
+      const reply = instead ? this.#encode(instead) : await this.#answer(entry, exchange);
+      if (!reply) return { ending: 'hang' };
       const delivery = spoil?.(reply) ?? { ending: 'complete', reply };
       entry.status = delivery.reply?.status;
 
@@ -100,17 +115,34 @@ export class ApiModel {
     }
   }
 
-  async #answer(request: TestRequest): Promise<WireReply> {
+  /** There is no reply if the client gave up while the request was held. */
+  async #answer(request: TestRequest, exchange: Exchange): Promise<WireReply | undefined> {
     if (request.rawBody.length > MAX_BODY_BYTES) {
       return this.#encode(errorReply(413, `The body is over ${MAX_BODY_BYTES} bytes`));
     }
     if (!this.#hasKey(request)) return this.#encode(errorReply(401, 'Missing or wrong API key'));
 
-    const at = { monotonicMs: now(), epochMs: wallNow() + this.#clockSkewMs };
-    const { accepted = true, headers } = this.#rateLimit?.judge(request, at) ?? {};
-    this.#stats[accepted ? 'accepted' : 'refused'] += 1;
-    const reply = accepted ? await this.#route(request) : errorReply(429, 'Too many requests');
-    return this.#encode(reply, headers);
+    const verdict = await this.#admission.judge(request, exchange);
+    if (!verdict) return undefined;
+    const { refusal, headers } = verdict;
+    this.#stats[refusal ? 'refused' : 'accepted'] += 1;
+    if (refusal) return this.#encode(this.#refuse(refusal, request), headers);
+
+    let reply: TestReply | undefined;
+    try {
+      await exchange.wait(this.#workMs(request));
+      reply = await this.#route(request);
+      return this.#encode(reply, headers);
+    } finally {
+      verdict.finish(reply);
+    }
+  }
+
+  #refuse(refusal: TestRefusal, request: TestRequest): TestReply {
+    const message = refusal.reason === 'too-large' ? 'Request too large' : 'Too many requests';
+    const own = this.#wordRefusal ? this.#wordRefusal(refusal, request) : {};
+    checkReply(own, 'refusal()');
+    return withOverrides(errorReply(429, message), own);
   }
 
   #encode(reply: TestReply, headers?: TestReply['headers']): WireReply {
@@ -121,10 +153,7 @@ export class ApiModel {
 
 function createHandler({ routes, jobs, pages }: TestApiOptions): TestHandler {
   const tables: TestRoutes[] = [];
-  if (routes !== undefined) {
-    checkObject('routes', routes);
-    tables.push(routes);
-  }
+  if (routes !== undefined) tables.push(routes);
   if (jobs !== undefined) tables.push(jobRoutes(jobs));
   if (pages !== undefined) tables.push(pageRoutes(pages));
   return tables.length > 0 ? createRouter(tables) : () => ({ body: { ok: true } });

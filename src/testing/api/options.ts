@@ -1,18 +1,28 @@
 import type { TestFault, TestFaultScript } from './faults';
 import type { TestJobs } from './jobs';
+import type { TestLatency } from './latency';
 import type { TestLogEntry } from './log';
 import type { TestPages } from './pages';
 import type { TestRateLimit } from './rate-limit';
-import type { TestRequest } from './request';
+import type { TestReply } from './reply';
+import type { TestQuotaState, TestRequest } from './request';
 import type { TestRoutes } from './router';
-
-/** A delay in milliseconds, or a function that gives one for each request. */
-export type TestLatency = number | ((request: TestRequest) => number);
 
 /** What the API does. Without `routes`, `jobs` or `pages`, every path answers `{ ok: true }`. */
 export interface TestApiOptions {
   /** The limit to enforce. Default: none. */
   rateLimit?: TestRateLimit;
+  /** How many requests it works on at once. One more is refused, with no wait. Default: no cap. */
+  maxConcurrent?: number | undefined;
+  /**
+   * What happens to a request that does not fit. Default `'refuse'`. With `'hold'` it waits at the
+   * API until it does, so calls that are sent with no pacing take the least possible time.
+   */
+  overLimit?: 'refuse' | 'hold' | undefined;
+  /** Words a refusal. What it leaves out stays as it was: 429, the headers, `{ message }`. */
+  refusal?: ((refusal: TestRefusal, request: TestRequest) => TestReply) | undefined;
+  /** The time spent on an accepted request, whose figures stay those of its arrival. Default 0. */
+  workMs?: TestLatency | undefined;
   /** How far the API's clock is ahead of the client's; negative for behind. Default 0. */
   clockSkewMs?: number;
   /** The delay on the way in, before the limiter counts the request. Default 0. */
@@ -35,13 +45,23 @@ export interface TestApiOptions {
   maxLogEntries?: number;
 }
 
+/** Why the API refuses a request. */
+export interface TestRefusal {
+  /** A quota has too little left, the cost is above a whole quota, or `maxConcurrent` is reached. */
+  reason: 'quota' | 'too-large' | 'concurrency';
+  /** The quota at fault: of several, the one with the longest wait. None for `'concurrency'`. */
+  quota?: TestQuotaState;
+  /** The time until the request would fit. Only for `'quota'`. */
+  retryInMs?: number;
+}
+
 /** The API's counters. */
 export interface TestStats {
   /** Requests sent to it, whatever became of them. */
   received: number;
   /** Requests that passed the key check and the limiter. */
   accepted: number;
-  /** Requests to which the limiter answered 429. A scripted 429 is not one. */
+  /** Requests that the limiter refused. A scripted 429 is not one. */
   refused: number;
   /** Requests that are neither answered in full nor given up. */
   inFlight: number;
@@ -57,7 +77,7 @@ export interface TestApi {
   readonly requests: TestLogEntry[];
   /** The counters as they are now. */
   readonly stats: TestStats;
-  /** Changes the main limit, or that of a named bucket. What was counted stays counted. */
+  /** Changes the main limit, or that of a named bucket or quota. What was counted stays counted. */
   setLimit(limit: number, bucket?: string): void;
   /** Queues faults for the next requests, one each. `undefined` lets a request through. */
   failNext(...faults: (TestFault | undefined)[]): void;

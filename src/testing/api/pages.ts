@@ -1,6 +1,6 @@
-import { check, checkInteger, checkKeys, checkPath, choose } from '../checks';
+import { oneOf, positiveCount, rule, shape } from '../../checks/checks';
 import { errorReply, type TestReply } from './reply';
-import type { TestRoutes } from './router';
+import { basePath, type TestRoutes } from './router';
 
 /** How a client asks for the next page. */
 export type TestPageStyle = 'page' | 'offset' | 'cursor' | 'link';
@@ -84,14 +84,21 @@ const STYLES: Record<TestPageStyle, Style> = {
   },
 };
 
+/** Checks the `pages` option. */
+export const checkPages = shape<TestPages>(
+  {
+    items: rule('an array', Array.isArray),
+    style: oneOf(...Object.keys(STYLES)),
+    path: basePath,
+    pageSize: positiveCount,
+  },
+  { required: ['items'] },
+);
+
 /** The route that serves the list. */
 export function pageRoutes(options: TestPages): TestRoutes {
-  checkKeys('pages', options, ['items', 'style', 'path', 'pageSize']);
   const { items, path = '/items', pageSize = 10 } = options;
-  const style = choose('pages.style', options.style ?? 'page', STYLES);
-  check('pages.items', items, Array.isArray(items), 'an array');
-  checkPath('pages.path', path);
-  checkInteger('pages.pageSize', pageSize, 1);
+  const style = STYLES[options.style ?? 'page'];
 
   return {
     [`GET ${path}`]: ({ query, url }) => {

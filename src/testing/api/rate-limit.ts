@@ -1,12 +1,27 @@
-import { check, checkInteger, checkKeys, choose } from '../checks';
-import { LIMITERS, type Instant, type Limiter, type TestAlgorithm } from './limiters';
-import { createHeaderWriter, type TestHeaderOptions } from './rate-limit-headers';
+import {
+  callable,
+  flag,
+  listOf,
+  nonNegative,
+  object,
+  oneOf,
+  positiveCount,
+  shape,
+  type Check,
+} from '../../checks/checks';
+import { ConfigurationError } from '../../errors';
+import { Bill } from './bill';
+import { PERIODS, type HeaderValues } from './header-styles';
+import type { Instant, TestAlgorithm } from './limiters';
+import { Quota, QUOTA_CHECKS, type TestQuota } from './quota';
+import { HEADER_CHECKS, writeHeaders, type TestHeaderOptions } from './rate-limit-headers';
 import type { TestReply } from './reply';
-import type { TestRequest } from './request';
-import { compilePattern, type Matcher } from './router';
+import type { TestCost, TestQuotaState, TestRequest } from './request';
+import { compilePattern, routePattern, type Matcher } from './router';
 
 /** The limit that the API enforces. */
-export interface TestRateLimit extends TestHeaderOptions {
+export interface TestRateLimit
+  extends TestHeaderOptions, Pick<TestQuota, 'unit' | 'per' | 'hidden'> {
   /** Requests per window. For a token bucket, also its capacity. */
   limit: number;
   /** The window. A token bucket refills from empty in this time. */
@@ -15,10 +30,18 @@ export interface TestRateLimit extends TestHeaderOptions {
   algorithm?: TestAlgorithm;
   /** Routes with a limit of their own, by the name sent in `X-RateLimit-Bucket`. */
   buckets?: Record<string, TestBucket>;
+  /** Whether replies name their bucket in `X-RateLimit-Bucket`. Default: if there are `buckets`. */
+  bucketHeader?: boolean | undefined;
+  /** More quotas, by name. Every request must fit all of them, as well as its bucket. */
+  quotas?: Record<string, TestQuota> | undefined;
+  /** What a request is charged on arrival. Default: one request, and nothing in other units. */
+  cost?: ((request: TestRequest) => TestCost) | undefined;
+  /** What it came to once the handler has answered. The difference is refunded or charged. */
+  actualCost?: ((request: TestRequest, reply: TestReply) => TestCost) | undefined;
 }
 
 /** A limit for some routes. Their requests count here, and not in the bucket named `default`. */
-export interface TestBucket {
+export interface TestBucket extends Pick<TestQuota, 'unit' | 'per' | 'hidden'> {
   /** Patterns such as `'POST /orders/*'`. */
   routes: string[];
   /** Requests per window. */
@@ -29,64 +52,118 @@ export interface TestBucket {
   algorithm?: TestAlgorithm;
 }
 
-interface Bucket {
-  name: string;
-  limit: number;
-  windowMs: number;
-  limiter: Limiter;
-  matchers: Matcher[];
+/** Checks each entry of a table whose keys are sent in headers. */
+function byName(check: Check): Check {
+  return (table, option) => {
+    object(table, option);
+    for (const [name, entry] of Object.entries(table as object)) {
+      if (!/^[!#-~]+$/.test(name) || name === 'default') {
+        const problem = `must be a name fit for a header, other than 'default', got '${name}'`;
+        throw new ConfigurationError(`${option} key`, problem);
+      }
+      check(entry, `${option}.${name}`);
+    }
+  };
 }
 
-const LIMIT_KEYS = ['limit', 'windowMs', 'algorithm'] as const;
-const HEADER_KEYS = ['headers', 'resetRounding', 'retryAfter'] as const;
+/** Checks the `rateLimit` option. */
+export const checkRateLimit = shape<TestRateLimit>(
+  {
+    ...QUOTA_CHECKS,
+    ...HEADER_CHECKS,
+    buckets: byName(
+      shape<TestBucket>(
+        { ...QUOTA_CHECKS, routes: listOf(routePattern) },
+        { required: ['limit', 'routes'] },
+      ),
+    ),
+    bucketHeader: flag,
+    quotas: byName(shape<TestQuota>(QUOTA_CHECKS, { required: ['limit'] })),
+    cost: callable,
+    actualCost: callable,
+  },
+  { required: ['limit', 'windowMs'] },
+);
 
-/** Counts each request in its bucket and reports on it. */
+/** The API's quotas: which of them a request counts in, at what cost, and how they are reported. */
 export class RateLimit {
-  readonly #main: Bucket;
-  readonly #named: Bucket[];
-  readonly #writeHeaders: ReturnType<typeof createHeaderWriter>;
+  readonly #options: TestRateLimit;
+  readonly #main: Quota;
+  readonly #buckets: { quota: Quota; matchers: Matcher[] }[];
+  readonly #common: Quota[];
+  readonly #byName = new Map<string, Quota>();
+  readonly #checkCost: Check;
 
   constructor(options: TestRateLimit) {
-    checkKeys('rateLimit', options, [...LIMIT_KEYS, ...HEADER_KEYS, 'buckets']);
-    this.#writeHeaders = createHeaderWriter(options);
-    this.#main = createBucket('rateLimit', 'default', options, []);
-    this.#named = Object.entries(options.buckets ?? {}).map(([name, bucket]) => {
-      const option = `rateLimit.buckets.${name}`;
-      const isName = /^[!#-~]+$/.test(name) && name !== 'default';
-      check('rateLimit.buckets key', name, isName, "a name fit for a header, other than 'default'");
-      checkKeys(option, bucket, [...LIMIT_KEYS, 'routes']);
-      const { routes, limit, windowMs = options.windowMs, algorithm = options.algorithm } = bucket;
-      check(`${option}.routes`, routes, Array.isArray(routes), 'an array of patterns');
-      const matchers = routes.map((pattern) => compilePattern(`${option}.routes`, pattern));
-      return createBucket(option, name, { limit, windowMs, algorithm }, matchers);
-    });
+    this.#options = { ...options };
+    this.#main = this.#add('rateLimit', 'default', options);
+    this.#buckets = Object.entries(options.buckets ?? {}).map(([name, bucket]) => ({
+      quota: this.#add(`rateLimit.buckets.${name}`, name, bucket),
+      matchers: bucket.routes.map(compilePattern),
+    }));
+    this.#common = Object.entries(options.quotas ?? {}).map(([name, quota]) =>
+      this.#add(`rateLimit.quotas.${name}`, name, quota),
+    );
+    // A misspelt unit would cost nothing, and let a test pass idly.
+    const units = Array.from(this.#byName.values(), ({ unit }) => [unit, nonNegative] as const);
+    this.#checkCost = shape<TestCost>(Object.fromEntries(units));
   }
 
-  /** Counts `request` if there is room for it. */
-  judge(request: TestRequest, at: Instant): { accepted: boolean; headers: TestReply['headers'] } {
-    const { name, limit, windowMs, limiter } =
-      this.#named.find(({ matchers }) => matchers.some((match) => match(request))) ?? this.#main;
-    const verdict = limiter(limit, at);
-    const headers = this.#writeHeaders({ ...verdict, ...at, bucket: name, limit, windowMs });
-    if (this.#named.length > 0) headers['x-ratelimit-bucket'] = name;
-    return { accepted: verdict.accepted, headers };
+  /** Works out what `request` costs, and notes that on it. Nothing is charged yet. */
+  billFor(request: TestRequest): Bill {
+    const { cost } = this.#options;
+    if (cost) {
+      request.cost = cost(request);
+      this.#checkCost(request.cost, 'rateLimit.cost()');
+    }
+    const quotas = [this.#bucketOf(request), ...this.#common];
+    const counters = quotas.map((quota) => quota.counterFor(request));
+    return new Bill(counters, request.cost ?? {});
   }
 
-  /** Changes a bucket's limit, keeping what it has counted. */
+  /** Corrects `bill` to what the request came to. */
+  settle(bill: Bill, request: TestRequest, reply: TestReply, at: Instant): void {
+    const { actualCost } = this.#options;
+    if (!actualCost) return;
+    const actual = actualCost(request, reply);
+    this.#checkCost(actual, 'rateLimit.actualCost()');
+    bill.correct(actual, at);
+  }
+
+  /** The headers that report `quotas` to the sender of `request`. */
+  report(
+    request: TestRequest,
+    quotas: TestQuotaState[],
+    at: Instant,
+    retryInMs?: number,
+  ): HeaderValues {
+    const { bucketHeader = this.#buckets.length > 0 } = this.#options;
+    return {
+      ...(bucketHeader && { 'x-ratelimit-bucket': this.#bucketOf(request).name }),
+      ...writeHeaders(this.#options, quotas, at.epochMs, retryInMs),
+    };
+  }
+
+  /** Changes the limit of a bucket or quota, keeping what it has counted. */
   setLimit(limit: number, name = 'default'): void {
-    const byName = Object.fromEntries([this.#main, ...this.#named].map((it) => [it.name, it]));
-    choose('bucket', name, byName).limit = checkInteger('limit', limit, 1);
+    oneOf(...this.#byName.keys())(name, 'bucket');
+    positiveCount(limit, 'limit');
+    this.#byName.get(name)!.limit = limit;
   }
-}
 
-function createBucket(
-  option: string,
-  name: string,
-  { limit, windowMs, algorithm = 'fixed-window' }: TestRateLimit,
-  matchers: Matcher[],
-): Bucket {
-  checkInteger(`${option}.limit`, limit, 1);
-  checkInteger(`${option}.windowMs`, windowMs, 1);
-  const limiter = choose(`${option}.algorithm`, algorithm, LIMITERS)(windowMs);
-  return { name, limit, windowMs, limiter, matchers };
+  #bucketOf(request: TestRequest): Quota {
+    const bucket = this.#buckets.find(({ matchers }) => matchers.some((match) => match(request)));
+    return bucket?.quota ?? this.#main;
+  }
+
+  #add(option: string, name: string, options: TestQuota): Quota {
+    if (this.#byName.has(name)) throw new ConfigurationError(option, 'has the name of a bucket');
+    const quota = new Quota(name, options, this.#options);
+    if (this.#options.headers === 'by-period' && !quota.hidden && !PERIODS.has(quota.windowMs)) {
+      const problem = "must be a second, a minute, an hour or a day with headers: 'by-period'";
+      throw new ConfigurationError(`${option}.windowMs`, problem);
+    }
+    this.#byName.set(name, quota);
+    return quota;
+  }
 }

@@ -1,6 +1,6 @@
 import { validateHeaderName, validateHeaderValue } from 'node:http';
-import { isNativeError, isUint8Array } from 'node:util/types';
-import { check, checkKeys } from '../checks';
+import { isUint8Array } from 'node:util/types';
+import { checkedElsewhere, rule, shape } from '../../checks/checks';
 
 /** What a handler answers. */
 export interface TestReply {
@@ -19,6 +19,16 @@ export interface WireReply {
   bytes: Buffer;
 }
 
+/** Checks what a user's function or script answers. */
+export const checkReply = shape<TestReply>({
+  status: rule(
+    'a whole number from 200 to 999',
+    (status) => Number.isInteger(status) && Number(status) >= 200 && Number(status) <= 999,
+  ),
+  headers: checkedElsewhere,
+  body: checkedElsewhere,
+});
+
 /** A reply in the common `{ message }` shape. */
 export function errorReply(status: number, message: string): TestReply {
   return { status, body: { message } };
@@ -26,10 +36,8 @@ export function errorReply(status: number, message: string): TestReply {
 
 /** Checks `reply` and turns it into bytes, with its headers laid over `baseHeaders`. */
 export function encodeReply(reply: TestReply, baseHeaders: TestReply['headers']): WireReply {
-  checkKeys('reply', reply, ['status', 'headers', 'body']);
+  checkReply(reply, 'reply');
   const { status = 200 } = reply;
-  const isFinalStatus = Number.isInteger(status) && status >= 200 && status <= 999;
-  check('reply.status', status, isFinalStatus, 'an integer from 200 to 999');
 
   const hasNoContent = status === 204 || status === 304;
   const [bytes, type] = encodeBody(hasNoContent ? undefined : reply.body);
@@ -58,9 +66,4 @@ function encodeBody(body: unknown): [bytes: Buffer, type?: string] {
   if (typeof body === 'string') return [Buffer.from(body), 'text/plain; charset=utf-8'];
   if (isUint8Array(body)) return [Buffer.from(body), 'application/octet-stream'];
   return [Buffer.from(JSON.stringify(body)), 'application/json'];
-}
-
-/** The message of what a user's function threw, from any realm. */
-export function messageOf(thrown: unknown): string {
-  return isNativeError(thrown) ? thrown.message : String(thrown);
 }

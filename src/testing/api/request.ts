@@ -18,6 +18,29 @@ export interface TestRequest {
   rawBody: Buffer;
   /** Parsed JSON, an object for a form, `FormData` for multipart, else text; none if empty. */
   body: unknown;
+  /** What `rateLimit.cost` gave for it, once the limiter has seen it. */
+  cost?: TestCost;
+  /** The quotas that its reply reports, as they stood once the limiter had judged it. */
+  quotas?: TestQuotaState[];
+}
+
+/** Amounts by unit, such as `{ tokens: 1200 }`. */
+export type TestCost = Record<string, number>;
+
+/** The figures of one quota at one moment. */
+export interface TestQuotaState {
+  /** Its key in `buckets` or `quotas`, or `'default'` for the main limit. */
+  name: string;
+  /** What it counts. */
+  unit: string;
+  /** The amount per window. */
+  limit: number;
+  /** The window. */
+  windowMs: number;
+  /** The whole amount that is left. */
+  remaining: number;
+  /** The time until its reset, whose meaning depends on the algorithm. */
+  resetInMs: number;
 }
 
 /** A request as a front hands it to the model. */

@@ -1,4 +1,4 @@
-import { check } from '../checks';
+import { callable, object, rule, type Check } from '../../checks/checks';
 import { errorReply, type TestReply } from './reply';
 import type { TestRequest } from './request';
 
@@ -14,10 +14,32 @@ export type TestRoutes = Record<string, TestHandler>;
 /** Gives the route's parameters, still encoded, if the request matches. */
 export type Matcher = (request: TestRequest) => Record<string, string> | undefined;
 
+const PATTERN = /^([A-Z]+|\*) (\/[^\s?]*)$/;
+
+/** Checks a route's pattern. */
+export const routePattern = rule(
+  "a pattern such as 'GET /things/:id'",
+  (pattern) => typeof pattern === 'string' && PATTERN.test(pattern),
+);
+
+/** Checks a path that routes are appended to. */
+export const basePath = rule(
+  "a path such as '/v1/things'",
+  (path) => typeof path === 'string' && /^(\/[^\s/?*]+)+$/.test(path),
+);
+
+/** Checks the `routes` option. */
+export const checkRoutes: Check = (routes, option) => {
+  object(routes, option);
+  for (const [pattern, handler] of Object.entries(routes as object)) {
+    routePattern(pattern, `${option} key '${pattern}'`);
+    callable(handler, `${option}['${pattern}']`);
+  }
+};
+
 /** Compiles a pattern such as `'GET /things/:id'`. */
-export function compilePattern(option: string, pattern: string): Matcher {
-  const [, method, path = ''] = /^([A-Z]+|\*) (\/[^\s?]*)$/.exec(pattern) ?? [];
-  check(option, pattern, method !== undefined, "a pattern such as 'GET /things/:id'");
+export function compilePattern(pattern: string): Matcher {
+  const [, method, path = ''] = PATTERN.exec(pattern) ?? [];
   const parts = path.split('/');
   const takesRest = parts.at(-1) === '*';
   if (takesRest) parts.pop();
@@ -40,10 +62,10 @@ export function compilePattern(option: string, pattern: string): Matcher {
 /** Joins tables of routes into one handler. Earlier tables win. */
 export function createRouter(tables: TestRoutes[]): TestHandler {
   const routes = tables.flatMap((table) =>
-    Object.entries(table).map(([pattern, handler]) => {
-      check(`routes['${pattern}']`, handler, typeof handler === 'function', 'a function');
-      return { match: compilePattern('routes key', pattern), handler };
-    }),
+    Object.entries(table).map(([pattern, handler]) => ({
+      match: compilePattern(pattern),
+      handler,
+    })),
   );
 
   return (request) => {

@@ -1,6 +1,6 @@
 import timers from 'node:timers';
+import { callable, count, positiveCount, shape } from '../../checks/checks';
 import { wallNow } from '../../support/clock';
-import { check, checkInteger, checkKeys } from '../checks';
 import { installClock, type Restore } from './globals';
 import { watchRealWork } from './real-work';
 import { VirtualClock } from './virtual-clock';
@@ -14,6 +14,12 @@ export interface VirtualTimeOptions {
   /** The real time to wait for anything but a timer before giving up on it. Default 2,000. */
   stuckAfterMs?: number;
 }
+
+const checkOptions = shape<VirtualTimeOptions>({
+  startEpochMs: count,
+  maxTimers: positiveCount,
+  stuckAfterMs: positiveCount,
+});
 
 // Taken at load and from the module, where a test runner's fake timers do not reach.
 const { setImmediate: realSetImmediate, setTimeout: realSetTimeout } = timers;
@@ -38,12 +44,9 @@ export async function withVirtualTime<T>(
   body: () => T | PromiseLike<T>,
   options: VirtualTimeOptions = {},
 ): Promise<T> {
-  check('body', body, typeof body === 'function', 'a function');
-  checkKeys('options', options, ['startEpochMs', 'maxTimers', 'stuckAfterMs']);
+  callable(body, 'body');
+  checkOptions(options, '');
   const { startEpochMs = wallNow(), maxTimers = 1_000_000, stuckAfterMs = 2000 } = options;
-  checkInteger('startEpochMs', startEpochMs, 0);
-  checkInteger('maxTimers', maxTimers, 1);
-  checkInteger('stuckAfterMs', stuckAfterMs, 1);
   if (isRunning) {
     throw new Error('withVirtualTime is already running: calls cannot nest or overlap');
   }

@@ -1,0 +1,113 @@
+import { ConfigurationError } from '../../errors';
+import { now, wallNow } from '../../support/clock';
+import { Bill } from './bill';
+import type { Exchange } from './exchange';
+import type { HeaderValues } from './header-styles';
+import type { Instant } from './limiters';
+import type { TestApiOptions, TestRefusal } from './options';
+import { RateLimit } from './rate-limit';
+import type { TestReply } from './reply';
+import type { TestRequest } from './request';
+
+/** Whether a request may be served, and the headers of that moment. */
+export interface Verdict {
+  headers?: HeaderValues;
+  /** None for a request that was accepted. */
+  refusal?: TestRefusal;
+  /** For an accepted request, to call when the work is over: with the reply, if there is one. */
+  finish(reply?: TestReply): void;
+}
+
+/** Accepts, refuses or holds each request, by the quotas and the cap on concurrent requests. */
+export class Admission {
+  readonly #rateLimit?: RateLimit;
+  readonly #maxConcurrent: number;
+  readonly #holds: boolean;
+  readonly #clockSkewMs: number;
+  /** The last of the held requests that count in the same counters. */
+  readonly #lastInLine = new Map<string, Promise<unknown>>();
+  readonly #sleepers = new Set<() => void>();
+  #working = 0;
+
+  constructor({ rateLimit, maxConcurrent = Infinity, overLimit, clockSkewMs = 0 }: TestApiOptions) {
+    this.#rateLimit = rateLimit && new RateLimit(rateLimit);
+    this.#maxConcurrent = maxConcurrent;
+    this.#holds = overLimit === 'hold';
+    this.#clockSkewMs = clockSkewMs;
+  }
+
+  /** Judges `request`. There is no verdict if the client gave up while it was held. */
+  async judge(request: TestRequest, exchange: Exchange): Promise<Verdict | undefined> {
+    const bill = this.#rateLimit?.billFor(request) ?? new Bill([], {});
+    if (!this.#holds) return this.#decide(request, bill);
+
+    const { id } = bill;
+    const turn = this.#hold(request, bill, exchange, this.#lastInLine.get(id));
+    this.#lastInLine.set(id, turn);
+    const verdict = await turn;
+    if (this.#lastInLine.get(id) === turn) this.#lastInLine.delete(id);
+    return verdict;
+  }
+
+  /** Changes the limit of a bucket or quota. */
+  setLimit(limit: number, name?: string): void {
+    if (!this.#rateLimit) throw new ConfigurationError('rateLimit', 'is needed by setLimit');
+    this.#rateLimit.setLimit(limit, name);
+    this.#wake();
+  }
+
+  async #hold(
+    request: TestRequest,
+    bill: Bill,
+    exchange: Exchange,
+    ahead: Promise<unknown> | undefined,
+  ): Promise<Verdict | undefined> {
+    await ahead;
+    while (!exchange.isOver) {
+      const verdict = this.#decide(request, bill);
+      const { refusal } = verdict;
+      if (!refusal || refusal.reason === 'too-large') return verdict;
+      await exchange.waitOrWake(refusal.retryInMs, this.#sleepers);
+    }
+    return undefined;
+  }
+
+  #decide(request: TestRequest, bill: Bill): Verdict {
+    const at = this.#now();
+    const refusal = this.#findRefusal(bill, at);
+    if (!refusal) {
+      bill.charge(at);
+      this.#working += 1;
+    }
+    const quotas = bill.read(at);
+    if (this.#rateLimit) request.quotas = quotas;
+    return {
+      headers: this.#rateLimit?.report(request, quotas, at, refusal?.retryInMs),
+      refusal,
+      finish: (reply) => {
+        this.#working -= 1;
+        this.#wake();
+        if (reply) this.#rateLimit?.settle(bill, request, reply, this.#now());
+      },
+    };
+  }
+
+  #findRefusal(bill: Bill, at: Instant): TestRefusal | undefined {
+    const shortage = bill.shortage(at);
+    if (!shortage)
+      return this.#working < this.#maxConcurrent ? undefined : { reason: 'concurrency' };
+    const { quota, waitMs } = shortage;
+    return waitMs === Infinity
+      ? { reason: 'too-large', quota }
+      : { reason: 'quota', quota, retryInMs: waitMs };
+  }
+
+  /** Has the first held request of each line try again, as there may be room for it now. */
+  #wake(): void {
+    for (const wake of this.#sleepers) wake();
+  }
+
+  #now(): Instant {
+    return { monotonicMs: now(), epochMs: wallNow() + this.#clockSkewMs };
+  }
+}
