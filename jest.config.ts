@@ -1,18 +1,24 @@
+/** @jest-config-loader-options {"transpileOnly": true, "compilerOptions": {"module": "preserve", "moduleResolution": "bundler"}} */
 import { readFileSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 import type { Config } from 'jest';
-import { pathsToModuleNameMapper } from 'ts-jest';
 
-const { compilerOptions } = JSON.parse(readFileSync('tsconfig.json', 'utf8'));
+const paths: Record<string, [string]> = JSON.parse(readFileSync('tsconfig.json', 'utf8'))
+  .compilerOptions.paths;
+
+// Otherwise esbuild leaves a thread and a process behind for each test file that calls it.
+process.env.ESBUILD_WORKER_THREADS = '0';
 
 const config: Config = {
-  testEnvironment: 'node',
+  testEnvironment: '<rootDir>/__tests__/jest/environment.cjs',
   testMatch: ['<rootDir>/__tests__/**/*.test.ts'],
   // Jest would run in one process on two cores, though many tests only wait on sockets.
   maxWorkers: Math.max(2, availableParallelism() - 1),
   testTimeout: 30_000,
   transform: { '^.+\\.ts$': 'ts-jest' },
-  moduleNameMapper: pathsToModuleNameMapper(compilerOptions.paths, { prefix: '<rootDir>/' }),
+  moduleNameMapper: Object.fromEntries(
+    Object.entries(paths).map(([name, [file]]) => [`^${name}$`, `<rootDir>/${file}`]),
+  ),
 };
 
 export default config;

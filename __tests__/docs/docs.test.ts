@@ -1,7 +1,6 @@
-import { execFile } from 'node:child_process';
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
-import { promisify } from 'node:util';
+import { runScript } from '../helpers/script';
 
 const root = resolve(__dirname, '../..');
 const filesIn = (folder, ending) =>
@@ -10,12 +9,10 @@ const filesIn = (folder, ending) =>
     .map((name) => `${folder}/${name}`);
 const pages = ['README.md', ...filesIn('docs', '.md')];
 const read = (page) => readFileSync(join(root, page), 'utf8');
-const tsx = (...args) =>
-  promisify(execFile)(process.execPath, ['--import', 'tsx', ...args], { cwd: root });
 
 it('has code blocks that compile', async () => {
   // In a process of its own: the compiler is several times slower inside Jest.
-  const { stdout } = await tsx(join(__dirname, 'compile-blocks.ts'), ...pages);
+  const stdout = await runScript(join(__dirname, 'compile-blocks.ts'), ...pages);
   const { blocks, errors } = JSON.parse(stdout);
   expect(errors).toEqual([]);
   expect(blocks).toBeGreaterThan(pages.length);
@@ -23,7 +20,7 @@ it('has code blocks that compile', async () => {
 
 it.each(filesIn('docs/examples', '.ts'))(
   '%s runs',
-  async (example) => expect((await tsx(example)).stdout).not.toBe(''),
+  async (example) => expect(await runScript(join(root, example))).not.toBe(''),
   90_000,
 );
 

@@ -1,12 +1,18 @@
 import { join } from 'node:path';
-import { runScript } from './support';
+import { runScript } from '../../helpers/script';
+import { sized } from '../../helpers/soak';
 
-test.each([
-  [10_000, 'http'],
-  [10_000, 'undici'],
-  // `fetch` costs several times the CPU of the others.
-  [2000, 'fetch'],
-])(
+test.each(
+  sized(
+    [[300, 'http']],
+    [
+      [10_000, 'http'],
+      [10_000, 'undici'],
+      // `fetch` costs several times the CPU of the others.
+      [2000, 'fetch'],
+    ],
+  ),
+)(
   '%i calls over %s settle through mixed faults, and leave nothing behind',
   async (count, transport) => {
     const output = await runScript(join(__dirname, 'fault-run-child.ts'), transport, String(count));

@@ -1,12 +1,11 @@
-import { execFile } from 'node:child_process';
 import { once } from 'node:events';
 import { createServer, type RequestListener } from 'node:http';
 import type { AddressInfo, Socket } from 'node:net';
-import { promisify } from 'node:util';
 import { createClient } from 'paceline';
 import { startTestApi, type TestApiOptions } from 'paceline/testing';
 import { TRANSPORTS, type Options, type TransportName } from './transports';
 
+export { runScript } from '../../helpers/script';
 export { until, type Options } from './transports';
 
 const cleanups: (() => unknown)[] = [];
@@ -70,12 +69,6 @@ export async function closedUrl() {
   const api = await startTestApi();
   await api.close();
   return api.url;
-}
-
-/** Runs a script to its own exit, and gives what it printed. */
-export async function runScript(file: string, ...args: string[]) {
-  const argv = ['--import', 'tsx', file, ...args];
-  return (await promisify(execFile)(process.execPath, argv, { timeout: 280_000 })).stdout;
 }
 
 export async function readAll(stream: unknown) {

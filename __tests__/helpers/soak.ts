@@ -1,0 +1,7 @@
+const inSoakRun = expect.getState().testPath?.endsWith('.soak.ts');
+
+/**
+ * Lets one test run at two sizes. `npm test` takes the quick one. For the full one, which CI runs,
+ * put `import './name.test';` in a `name.soak.ts` beside the test.
+ */
+export const sized = <T>(quick: T, full: T): T => (inSoakRun ? full : quick);

@@ -1,0 +1,51 @@
+// Jest's Node environment, less its two largest costs. Each test file still gets new globals and
+// its own copy of every module.
+const vm = require('node:vm');
+const { TestEnvironment } = require('jest-environment-node');
+
+const sandboxes = new WeakSet();
+const scripts = new Map();
+const { compileFunction } = vm;
+
+// Jest compiles every module again for each test file. A `Script` is compiled once, and can then
+// run in any number of sandboxes.
+vm.compileFunction = (source, parameters, options) => {
+  if (!sandboxes.has(options?.parsingContext)) return compileFunction(source, parameters, options);
+  const { filename, parsingContext } = options;
+  if (scripts.get(filename)?.source !== source) {
+    const wrapped = `(function (${parameters}) {\n${source.replace(/^#!/, '//')}\n})`;
+    scripts.set(filename, { source, script: new vm.Script(wrapped, { filename, lineOffset: -1 }) });
+  }
+  return scripts.get(filename).script.runInContext(parsingContext);
+};
+
+module.exports = class extends TestEnvironment {
+  constructor(config, context) {
+    super(config, context);
+    // Node has this from 20.18 on.
+    if (vm.constants?.DONT_CONTEXTIFY) this.#usePlainGlobals(config.projectConfig);
+    // V8's coverage counts offsets in the source, which the wrapper above would shift.
+    if (!config.globalConfig.collectCoverage) sandboxes.add(this.context);
+  }
+
+  /** Jest's global object is a proxy, which makes each use of `Math` or `Object` a slow call. */
+  #usePlainGlobals(config) {
+    const global = vm.createContext(vm.constants.DONT_CONTEXTIFY);
+    const proxy = this.global;
+    const fromNode = ['ArrayBuffer', 'Uint8Array'];
+    for (const key of Reflect.ownKeys(proxy)) {
+      if (Object.hasOwn(global, key) && !fromNode.includes(key)) continue;
+      const { enumerable } = Object.getOwnPropertyDescriptor(proxy, key);
+      const define = (how) =>
+        Object.defineProperty(global, key, { configurable: true, enumerable, ...how });
+      const set = (value) => define({ value, writable: true })[key];
+      // Node loads some globals on first use.
+      define({ get: () => set(proxy[key]), set });
+    }
+    global.global = global;
+    for (const name of ['dispose', 'asyncDispose']) global.Symbol[name] ??= Symbol[name];
+    this.context = this.global = global;
+    this.moduleMocker = new this.moduleMocker.constructor(global);
+    this.fakeTimersModern = new this.fakeTimersModern.constructor({ config, global });
+  }
+};
