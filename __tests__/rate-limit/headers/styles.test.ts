@@ -113,7 +113,7 @@ test.each([
 });
 
 const UNRELATED = [
-  'content-length: 120 | content-range: 0-9/50 | age: 3 | expires: 0 | max-forwards: 5',
+  'content-length: 120 | content-range: 0-9/50 | age: 0 | expires: 0 | max-forwards: 5',
   'keep-alive: timeout=5, max=100 | cache-control: max-age=60 | content-security-policy: 1',
   'access-control-max-age: 600 | access-control-expose-headers: x-ratelimit-limit',
   'x-limit: 20 | x-offset: 0 | x-total-count: 7 | x-total: 7 | x-count: 7',

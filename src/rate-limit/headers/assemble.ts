@@ -1,6 +1,8 @@
-import type { Field, FieldName } from './field-name';
+import { parseDecimal, SECOND_MS } from './duration';
+import { classifyName, type Field, type FieldName } from './field-name';
 import { parseValue } from './field-value';
 import { absorb, hasCounts, type Quota } from './quota';
+import { isOtherUnit } from './unit';
 import type { ServerClock } from './wait';
 
 /** The fields whose names differ only in their role. Lists give it several quotas. */
@@ -9,6 +11,8 @@ interface Group {
   quotas: Quota[];
   isCertain: boolean;
   refills: boolean;
+  /** How much each refill adds, and the period in that field's name. */
+  refill?: { amount: number; stepMs: number | undefined } | undefined;
 }
 
 /** Puts the figures of separate fields together into quotas. */
@@ -17,7 +21,18 @@ export function assembleQuotas(fields: readonly Field[], clock: ServerClock): Qu
   for (const group of groups) {
     for (const other of groups) if (other !== group) borrow(group, other);
   }
-  return groups.flatMap(finish);
+  const quotas: Quota[] = [];
+  // A `secondly` count is left over from an older scheme once a field states the real interval.
+  const statesInterval = fields.some(({ name }) => name.role === 'window');
+  for (const group of groups) {
+    const { isPreview, header } = group.name;
+    const isAdvice = isPreview || (statesInterval && header.includes('secondly'));
+    for (const quota of group.quotas) {
+      quota.isAdvice = isAdvice;
+      if (finish(quota, group)) quotas.push(quota);
+    }
+  }
+  return quotas;
 }
 
 function groupFields(fields: readonly Field[], clock: ServerClock): Group[] {
@@ -32,15 +47,19 @@ function groupFields(fields: readonly Field[], clock: ServerClock): Group[] {
     // No page size or upload limit is given as a fraction such as `27/40`.
     const isFraction = name.role === 'limit' && entries[0]?.used !== undefined;
     group.isCertain ||= name.isCertain || isFraction;
-    group.refills ||= name.role === 'refill';
+    group.refills ||= name.refills;
+    const amount = name.role === 'refill' && !name.isGuess && parseDecimal(field.value);
+    if (amount) group.refill = { amount, stepMs: name.windowMs };
     addEntries(group.quotas, entries, name);
   }
   return groups;
 }
 
 function addEntries(quotas: Quota[], entries: readonly Quota[], name: FieldName): void {
-  const known = [...quotas];
+  const known = quotas.slice();
   for (const [index, entry] of entries.entries()) {
+    entry.group = name.group;
+    entry.position = quotas.length;
     const byPosition = known[index];
     // A list of policies need not be in the order of the other fields.
     const isPositional =
@@ -81,7 +100,8 @@ function borrow(group: Group, other: Group): void {
     if (group.name.windowMs === undefined) quota.windowMs ??= lent.windowMs;
   } else if (other.name.family === group.name.family && areComplementary(quota, lent)) {
     absorb(quota, lent);
-    quota.counts ??= other.name.counts;
+    quota.unit ??= other.name.unit;
+    group.refill ??= other.refill;
     other.quotas = [];
   }
 }
@@ -92,21 +112,30 @@ function areComplementary(a: Quota, b: Quota): boolean {
   );
 }
 
-/** Derives the missing count, and drops what is too thin to be a quota. */
-function finish({ name, quotas, isCertain, refills }: Group): Quota[] {
-  return quotas.filter((quota) => {
-    const { limit, remaining, used, reset } = quota;
-    quota.scope = name.scope;
-    if (used !== undefined) {
-      if (limit !== undefined) quota.remaining ??= Math.max(0, limit - used);
-      else if (remaining !== undefined) quota.limit = used + remaining;
-    }
-    // A token bucket's interval is the step of its refill, and its limit is not a rate.
-    quota.windowMs = name.windowMs ?? (refills ? undefined : quota.windowMs);
-    if (quota.counts !== 'other') quota.counts = name.counts ?? quota.counts;
+/** Derives what is missing, and says whether there is enough to make a quota. */
+function finish(quota: Quota, { name, isCertain, refills, refill }: Group): boolean {
+  const { limit, remaining, used, reset, label } = quota;
+  if (used !== undefined) {
+    if (limit !== undefined) quota.remaining ??= Math.max(0, limit - used);
+    else if (remaining !== undefined) quota.limit = used + remaining;
+  }
+  if (refill) {
+    const stepMs = refill.stepMs ?? quota.windowMs ?? SECOND_MS;
+    quota.refillPerSecond = (refill.amount * SECOND_MS) / stepMs;
+  }
+  // A token bucket's interval is the step of its refill, and its limit is not a rate.
+  if (refills) quota.windowMs = undefined;
+  if (name.windowMs && !name.refills) quota.windowMs = name.windowMs;
+  // A policy called `tokens` counts them, unless it states its unit.
+  if (label) quota.unit ??= unitOfLabel(label);
+  if (!isOtherUnit(quota.unit)) quota.unit = name.unit ?? quota.unit;
 
-    if (isCertain) return (quota.limit ?? quota.remaining ?? reset) !== undefined;
-    // Under a doubtful name, only the full set of figures makes a rate limit.
-    return limit !== undefined && remaining !== undefined && reset !== undefined;
-  });
+  if (isCertain) return (quota.limit ?? quota.remaining ?? reset) !== undefined;
+  // Under a doubtful name, only the full set of figures makes a rate limit.
+  return limit !== undefined && remaining !== undefined && reset !== undefined;
+}
+
+function unitOfLabel(label: string): string | undefined {
+  const name = classifyName(`ratelimit-limit-${label.toLowerCase()}`);
+  return name ? name.unit : undefined;
 }

@@ -4,22 +4,23 @@ const TIME = String.raw`(?<hour>\d\d):(?<minute>\d\d)(?::(?<second>\d\d(?:\.\d{1
 const OFFSET = String.raw`(?<sign>[+-])(?<offsetHours>\d\d):?(?<offsetMinutes>\d\d)?`;
 const ZONE = `(?: ?(?:z|gmt|utc?))?(?: ?${OFFSET})?(?: utc)?`;
 
-/** IMF-fixdate and RFC 850, ISO 8601, asctime; each without its day of the week. */
+/** IMF-fixdate and RFC 850, ISO 8601, asctime, JavaScript's own; each without its day of the week. */
 const FORMATS = [
   String.raw`(?<day>\d\d?)[ -](?<month>[a-z]{3})[ -](?<year>\d{4}|\d\d) ${TIME}${ZONE}`,
   String.raw`(?<year>\d{4})-(?<month>\d\d)-(?<day>\d\d)[t ]${TIME}${ZONE}`,
   String.raw`(?<month>[a-z]{3}) {1,2}(?<day>\d\d?) ${TIME}${ZONE} (?<year>\d{4})`,
+  String.raw`(?<month>[a-z]{3}) (?<day>\d\d?) (?<year>\d{4}) ${TIME}${ZONE}`,
 ].map((format) => new RegExp(`^${format}$`, 'i'));
 
-const WEEKDAY = /\b(?:mon|tue|wed|thu|fri|sat|sun)[a-z]{0,6},? /gi;
+const DECORATION = /\b(?:mon|tue|wed|thu|fri|sat|sun)[a-z]{0,6},? |(?<=\d{4}) \([^()]*\)/gi;
 
-/** Drops the days of the week, whose commas would pass for those of a list. */
-export function withoutWeekdays(text: string): string {
-  return text.replace(WEEKDAY, '');
+/** Drops days of the week and the names of zones, whose commas would pass for those of a list. */
+export function bareDates(text: string): string {
+  return text.replace(DECORATION, '');
 }
 
 /**
- * Milliseconds since 1970 of a date without its day of the week; UTC unless it names an offset.
+ * Milliseconds since 1970 of a date as `bareDates` leaves it; UTC unless it names an offset.
  * `Date.parse` will not do: it reads a date without a zone as local, and finds one in `soon 5`.
  */
 export function parseDate(text: string): number | undefined {

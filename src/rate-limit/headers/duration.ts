@@ -12,9 +12,9 @@ const spellings = (rows: [number, string][]): ReadonlyMap<string, number> =>
 /** Words that name a period by themselves, as in `limit-minute`. */
 export const PERIODS = spellings([
   [SECOND_MS, 'sec second secondly qps rps tps'],
-  [MINUTE_MS, 'min minute minutely qpm rpm tpm'],
+  [MINUTE_MS, 'min minute minutely qpm rpm'],
   [HOUR_MS, 'hr hour hourly rph'],
-  [DAY_MS, 'day daily today qpd rpd tpd'],
+  [DAY_MS, 'day daily today qpd rpd'],
   [7 * DAY_MS, 'week weekly'],
   [30 * DAY_MS, 'month monthly'],
   [365 * DAY_MS, 'year yearly annual'],

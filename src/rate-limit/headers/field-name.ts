@@ -1,11 +1,13 @@
-import { LRUCache } from 'lru-cache';
+import { BoundedMap } from '../../support/bounded-map';
 import { parseWindow, PERIODS, TIME_UNITS } from './duration';
 import { isRoleWord, roleOf, type Role } from './role';
+import { spellUnit, unitIn } from './unit';
 import * as vocabulary from './vocabulary';
-import { countedBy, splitWords, type Counted } from './words';
+import { splitWords } from './words';
 
 /** What a header's name says of its value. */
 export interface FieldName {
+  header: string;
   role: Role;
   /** Among fields with one role, the lowest rank is believed. */
   rank: number;
@@ -13,13 +15,20 @@ export interface FieldName {
   scope: readonly string[];
   /** `scope` as text. */
   family: string;
-  /** `family` and the words that only some names of a quota may carry. */
+  /** `family` and the words that only some names of a quota may carry. It names the quota. */
   group: string;
   /** Whether the name alone shows that it is about a rate limit. */
   isCertain: boolean;
-  /** Whether a plain number is the limit only if a sibling counts against it. */
+  /** Whether a plain number may be something else. A limit then needs a count against it. */
   isGuess: boolean;
-  counts: Counted | undefined;
+  /** Whether it is a field of the IETF drafts. */
+  isStandard: boolean;
+  /** Whether it announces a limit that is not enforced yet. */
+  isPreview: boolean;
+  /** Whether it speaks of a refill, as only a token bucket's names do. */
+  refills: boolean;
+  /** What the quota counts. */
+  unit: string | undefined;
   /** The period in the name. */
   windowMs: number | undefined;
   /** The unit of a value that is a time. */
@@ -33,10 +42,11 @@ export interface Field {
 }
 
 const MAX_NAME_LENGTH = 100;
+const STANDARD = /^(?:beta-)?ratelimit(?:-policy|-limit|-remaining)?$/;
 const TIME_ROLES: ReadonlySet<Role> = new Set(['reset', 'window', 'retry']);
 
 // An API sends the same few names on every response, so each is worked out once.
-const cache = new LRUCache<string, FieldName | false>({ max: 512 });
+const cache = new BoundedMap<string, FieldName | false>(512);
 
 /** Classifies a lower-case header name; `false` when it has nothing to do with rate limits. */
 export function classifyName(header: string): FieldName | false {
@@ -52,14 +62,16 @@ export function classifyName(header: string): FieldName | false {
 function classify(header: string): FieldName | false {
   const allWords = splitWords(header);
   const isRateLimit = hasAny(allWords, vocabulary.RATE_LIMIT);
-  const namedRole = controlRole(allWords, isRateLimit) ?? roleOf(allWords);
+  const wordsRole = controlRole(allWords, isRateLimit) ?? roleOf(allWords);
+  const refills = wordsRole === 'refill';
+  const namedRole = refills && hasAny(allWords, vocabulary.WINDOW) ? 'window' : wordsRole;
   const role = namedRole ?? (namesQuota(allWords) ? 'limit' : undefined);
   if (!role || isUnrelated(allWords, role, isRateLimit)) return false;
 
   const isTime = TIME_ROLES.has(role);
-  const unit = isTime ? allWords.findLast((word) => TIME_UNITS.has(word)) : undefined;
-  const unitMs = TIME_UNITS.get(unit ?? '');
-  const words = allWords.filter((word) => word !== unit && !(role === 'unit' && word === role));
+  const timeUnit = isTime ? allWords.findLast((word) => TIME_UNITS.has(word)) : undefined;
+  const unitMs = TIME_UNITS.get(timeUnit ?? '');
+  const words = allWords.filter((word) => word !== timeUnit && !(role === 'unit' && word === role));
   const windowMs = words.map(periodMs).find((ms) => ms !== undefined);
 
   const isOptional = (word: string): boolean =>
@@ -67,20 +79,30 @@ function classify(header: string): FieldName | false {
   const subject = words.filter((w) => !isRoleWord(w) && !vocabulary.FILLER.has(w) && !periodMs(w));
   const scope = subject
     .filter((word) => !isOptional(word))
-    .map((word) => (word === 'request' ? 'requests' : word));
-  if (windowMs) scope.push(String(windowMs));
-  const family = scope.sort().join();
-  const isGuess = !namedRole && !endsPlainly(words);
+    .map((word) => (word === 'request' ? 'requests' : spellUnit(word)));
+  // The period of a refill is its step, and tells no quota from another.
+  if (windowMs && !refills) scope.push(`${windowMs}ms`);
+  const family = scope.sort().join('-');
+  const spelling = header.includes('rate-limit') ? ['rate-limit'] : [];
+  // `refill-rate` is an amount, but `next-refill` is a time.
+  const isGuess =
+    role === 'refill'
+      ? !windowMs && !/rate$|amount$/.test(header)
+      : !namedRole && !endsPlainly(words);
 
   return {
+    header,
     role,
     rank: role === 'retry' ? retryRank(header, unitMs) : rankOf(words, role, !namedRole),
     scope,
     family,
-    group: [family, header.includes('rate-limit'), ...subject.filter(isOptional).sort()].join('|'),
+    group: [family, ...spelling, ...subject.filter(isOptional).sort()].join('.'),
     isCertain: isRateLimit || impliesRateLimit(words, role),
     isGuess,
-    counts: countedBy(words),
+    isStandard: STANDARD.test(header),
+    isPreview: /^(?:x-)?beta-/.test(header),
+    refills,
+    unit: unitIn(words),
     windowMs,
     unitMs,
   };
@@ -127,7 +149,7 @@ function impliesRateLimit(words: readonly string[], role: Role): boolean {
   if (words.includes('quota')) return true;
   const hasLimit = hasAny(words, vocabulary.LIMIT);
   if (role !== 'limit' && hasLimit) return true;
-  if (role === 'remaining' && countedBy(words)) return true;
+  if (role === 'remaining' && unitIn(words)) return true;
   // `min` may as well mean minimum.
   const isPaced = words.some((w) => vocabulary.REQUESTS.has(w) || (w !== 'min' && periodMs(w)));
   return isPaced && (role === 'remaining' || hasLimit || words.includes('reset'));

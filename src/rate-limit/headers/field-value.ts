@@ -1,11 +1,12 @@
 import { parseDecimal, parseWindow } from './duration';
-import { classifyName, type Field } from './field-name';
+import { classifyName, type Field, type FieldName } from './field-name';
 import { splitList, unquote } from './list';
-import { absorb, emptyQuota, type Quota } from './quota';
+import { absorb, emptyQuota, hasCounts, type Quota } from './quota';
 import type { Role } from './role';
+import { parseUnit } from './unit';
 import { parseWait, parseWaits, type ServerClock } from './wait';
 
-/** The parameters of the IETF drafts. Longer keys are read by the rules for header names. */
+/** The parameters of the IETF drafts. Other keys are read by the rules for header names. */
 const SHORT_KEYS = new Map<string, Role>([
   ['q', 'limit'],
   ['r', 'remaining'],
@@ -14,6 +15,11 @@ const SHORT_KEYS = new Map<string, Role>([
   ['qu', 'unit'],
 ]);
 
+/** The keys of the drafts before the 8th. */
+const LONG_KEY = /^(?:limit|remaining|reset|window)$/;
+const SHORT_COUNT = /^[qr] ?=/i;
+/** A quoted string or one word, without what strays after it. */
+const FIRST_WORD = /^"(?:\\.|[^"\\])*"|^\S*/;
 const PARAMETER = /^([a-z][\w-]{0,40}) ?= ?(.*)$/is;
 /** `27/40`, `100/minute`, `100 req per 15m`, `20:1` and `8:10:60`, whose last part is a penalty. */
 const PAIR =
@@ -22,30 +28,54 @@ const MAX_LABEL_LENGTH = 80;
 const MAX_QUOTAS = 8;
 
 /** Reads a field's value: one entry for each quota that it lists, in order. */
-export function parseValue(field: Field, clock: ServerClock): Quota[] {
-  return parseEntries(field, clock).slice(0, MAX_QUOTAS);
+export function parseValue({ name, value }: Field, clock: ServerClock): Quota[] {
+  if (name.role === 'reset') {
+    const resets = parseWaits(value, name.unitMs, clock).slice(0, MAX_QUOTAS);
+    return resets.map((reset) => {
+      const quota = emptyQuota();
+      quota.reset = reset;
+      return quota;
+    });
+  }
+  // Most values are one plain number.
+  if (parseDecimal(value) !== undefined) return [parseFigure(name.role, value, name.unitMs)];
+  return parseList(name, splitList(value), clock).slice(0, MAX_QUOTAS);
 }
 
-function parseEntries({ name, value }: Field, clock: ServerClock): Quota[] {
-  if (name.role === 'reset') {
-    return parseWaits(value, name.unitMs, clock).map((reset) => ({ ...emptyQuota(), reset }));
-  }
+function parseList(name: FieldName, items: readonly string[][], clock: ServerClock): Quota[] {
+  // In the drafts' syntax a key that they do not define means nothing, whatever it looks like.
+  const hasShortKeys = items.some((parts) => parts.some((part) => SHORT_COUNT.test(part)));
+  const isStandard = hasShortKeys || name.isStandard;
+  const isKnown = (key: string): boolean =>
+    !isStandard || SHORT_KEYS.has(key) || (!hasShortKeys && LONG_KEY.test(key));
+  const isKnownParameter = (part: string): boolean => isKnown(PARAMETER.exec(part)?.[1] ?? '');
+  // Elsewhere a bad item keeps its place, because lists pair by position.
+  const skipsWords = hasShortKeys || /^ratelimit(?:-policy)?$/.test(name.header);
 
   const quotas: Quota[] = [];
-  for (const parts of splitList(value)) {
+  for (const parts of items) {
     for (const [index, part] of parts.entries()) {
-      const [, key, text = part] = PARAMETER.exec(part) ?? [];
-      const entry = key
-        ? parseParameter(key.toLowerCase(), unquote(text), clock)
-        : parseItem(name.role, text, name.unitMs);
+      const [, rawKey, text = part] = PARAMETER.exec(part) ?? [];
+      const key = rawKey?.toLowerCase();
+      if (key ? !isKnown(key) : index > 0 && isStandard) continue;
+      const read = (figure: string): Quota =>
+        key ? parseParameter(key, unquote(figure), clock) : parseItem(name, figure);
+      let entry = read(text);
+      if (isStandard && !hasFigures(entry) && text.includes(' ')) {
+        entry = read(FIRST_WORD.exec(text)![0]);
+      }
       const current = quotas.at(-1);
       // Parameters run on across commas (`limit=5, remaining=2`) until one of them repeats.
-      const continues = current && (key !== undefined || index > 0) && !overlaps(current, entry);
-      if (continues) absorb(current, entry);
-      else quotas.push(entry);
+      if (current && (key || index > 0) && !overlaps(current, entry)) absorb(current, entry);
+      else if (!skipsWords || hasFigures(entry) || parts.slice(1).some(isKnownParameter))
+        quotas.push(entry);
     }
   }
-  return quotas;
+  return skipsWords ? quotas.filter(hasFigures) : quotas;
+}
+
+function hasFigures(quota: Quota): boolean {
+  return hasCounts(quota) || (quota.reset ?? quota.windowMs) !== undefined;
 }
 
 function overlaps(a: Quota, b: Quota): boolean {
@@ -55,19 +85,12 @@ function overlaps(a: Quota, b: Quota): boolean {
 }
 
 /** Reads what has no key: the field's own figure, or else the name of a policy. */
-function parseItem(role: Role, text: string, unitMs: number | undefined): Quota {
+function parseItem({ role, unitMs }: FieldName, text: string): Quota {
   const quota = parseFigure(role, text, unitMs);
   if (role !== 'window' && role !== 'unit' && /^["a-z]/i.test(text)) {
     quota.label = unquote(text).slice(0, MAX_LABEL_LENGTH);
-    quota.counts = countedByLabel(quota.label);
   }
   return quota;
-}
-
-/** A policy called `tokens` counts them, even without a `qu` parameter. */
-function countedByLabel(label: string): Quota['counts'] {
-  const name = classifyName(`ratelimit-limit-${label.toLowerCase()}`);
-  return name ? name.counts : undefined;
 }
 
 function parseParameter(key: string, text: string, clock: ServerClock): Quota {
@@ -78,7 +101,7 @@ function parseParameter(key: string, text: string, clock: ServerClock): Quota {
   const unitMs = name ? name.unitMs : undefined;
   const quota = parseFigure(role, text, unitMs);
   if (role === 'reset') quota.reset = parseWait(text, unitMs, clock);
-  if (name) quota.counts ??= name.counts;
+  if (name) quota.unit ??= name.unit;
   return quota;
 }
 
@@ -86,11 +109,14 @@ function parseParameter(key: string, text: string, clock: ServerClock): Quota {
 function parseFigure(role: Role, text: string, unitMs: number | undefined): Quota {
   const quota = emptyQuota();
   const figure = role === 'policy' ? 'limit' : role;
-  if (figure === 'unit') quota.counts = /^requests?$/i.test(text) ? 'requests' : 'other';
+  if (figure === 'unit') quota.unit = parseUnit(text.slice(0, MAX_LABEL_LENGTH));
   if (figure === 'window') quota.windowMs = parseWindow(text, unitMs);
   if (figure !== 'limit' && figure !== 'remaining' && figure !== 'used') return quota;
 
-  const [, first = text, separator, second = ''] = PAIR.exec(text) ?? [];
+  quota[figure] = parseCount(text);
+  if (quota[figure] !== undefined) return quota;
+
+  const [, first = '', separator, second = ''] = PAIR.exec(text) ?? [];
   const count = parseCount(first);
   const size = separator === '/' ? parseCount(second) : undefined;
   if (count === undefined) {
@@ -99,11 +125,9 @@ function parseFigure(role: Role, text: string, unitMs: number | undefined): Quot
   } else if (size !== undefined) {
     quota[figure === 'remaining' ? figure : 'used'] = count;
     quota.limit = size;
-  } else if (separator) {
+  } else {
     quota.windowMs = parseWindow(second);
     if (quota.windowMs) quota[figure] = count;
-  } else {
-    quota[figure] = count;
   }
   return quota;
 }

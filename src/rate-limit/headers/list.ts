@@ -1,6 +1,3 @@
-/** Bounds the work on one value, counting items and their parameters alike. */
-const MAX_PARTS = 48;
-
 /** A list such as `300/3000/12000`. With two figures it would be a fraction. */
 const SLASH_LIST = /^\d{1,15}(?:\/\d{1,15}){2,15}$/;
 
@@ -11,16 +8,14 @@ export function splitList(value: string): string[][] {
   let parts: string[] = [];
   let start = 0;
   let isQuoted = false;
-  let partCount = 0;
 
-  for (let at = 0; at <= text.length && partCount < MAX_PARTS; at++) {
+  for (let at = 0; at <= text.length; at++) {
     const char = text[at];
     if (char === '"') isQuoted = !isQuoted;
     else if (isQuoted && char === '\\') at++;
     else if (char === undefined || (!isQuoted && (char === ',' || char === ';'))) {
       parts.push(text.slice(start, at).trim());
       start = at + 1;
-      partCount++;
       if (char === ';') continue;
       items.push(parts);
       parts = [];

@@ -1,6 +1,8 @@
 import { SECOND_MS } from './duration';
 import { absorb, type Quota } from './quota';
 
+const FACTS = ['limit', 'remaining', 'windowMs', 'unit', 'label'] as const;
+
 /** Joins the accounts of a quota that is told twice, as by legacy and draft fields. */
 export function mergeTwins(quotas: readonly Quota[]): Quota[] {
   const merged: Quota[] = [];
@@ -13,10 +15,10 @@ export function mergeTwins(quotas: readonly Quota[]): Quota[] {
 }
 
 function areTwins(a: Quota, b: Quota): boolean {
-  const differ = (['label', 'limit', 'remaining', 'windowMs', 'counts'] as const).some(
-    (key) => a[key] !== undefined && b[key] !== undefined && a[key] !== b[key],
-  );
-  if (differ || outlasts(a, b) || outlasts(b, a)) return false;
+  if (a.isAdvice !== b.isAdvice || outlasts(a, b) || outlasts(b, a)) return false;
+  if (FACTS.some((key) => a[key] !== undefined && b[key] !== undefined && a[key] !== b[key])) {
+    return false;
+  }
 
   const shareLimit = a.limit !== undefined && a.limit === b.limit;
   if (!a.reset || !b.reset) return shareLimit;

@@ -1,31 +1,39 @@
+import { isOtherUnit } from './unit';
 import { moreExact, type Wait } from './wait';
-import type { Counted } from './words';
 
 /** What is known so far of one quota. */
 export interface Quota {
   /** The name of a structured field's item. */
   label: string | undefined;
-  /** The words that its headers' names have in common. */
-  scope: readonly string[] | undefined;
+  /** What its headers' names have in common. */
+  group: string;
+  /** Its place in its headers' lists. */
+  position: number;
   limit: number | undefined;
   remaining: number | undefined;
   used: number | undefined;
   reset: Wait | undefined;
   windowMs: number | undefined;
-  counts: Counted | undefined;
+  refillPerSecond: number | undefined;
+  unit: string | undefined;
+  /** Whether the server reports it without enforcing it. */
+  isAdvice: boolean;
 }
 
 /** A quota of which nothing is known. All quotas share its shape, which keeps access fast. */
 export function emptyQuota(): Quota {
   return {
     label: undefined,
-    scope: undefined,
+    group: '',
+    position: 0,
     limit: undefined,
     remaining: undefined,
     used: undefined,
     reset: undefined,
     windowMs: undefined,
-    counts: undefined,
+    refillPerSecond: undefined,
+    unit: undefined,
+    isAdvice: false,
   };
 }
 
@@ -36,9 +44,13 @@ export function absorb(quota: Quota, other: Quota): void {
   quota.remaining ??= other.remaining;
   quota.used ??= other.used;
   quota.windowMs ??= other.windowMs;
+  quota.refillPerSecond ??= other.refillPerSecond;
   quota.reset = moreExact(quota.reset, other.reset);
   // One account that speaks of tokens is enough to keep the quota from the ratchet.
-  if (quota.counts !== 'other') quota.counts = other.counts ?? quota.counts;
+  if (!isOtherUnit(quota.unit)) quota.unit = other.unit ?? quota.unit;
+  // The more specific name is kept, whichever header came first.
+  const longerBy = other.group.length - quota.group.length;
+  if (longerBy > 0 || (longerBy === 0 && other.group > quota.group)) quota.group = other.group;
 }
 
 /** Whether anything is known of the quota's size or use. */

@@ -1,10 +1,10 @@
 import { assembleQuotas } from './assemble';
-import { classifyName, type Field } from './field-name';
+import { classifyName, type Field, type FieldName } from './field-name';
 import { mergeTwins } from './merge';
 import { nameQuotas } from './name-quotas';
-import { hasCounts } from './quota';
 import type { RateLimitReport } from './report';
 import { pickTightest } from './tightest';
+import { isOtherUnit } from './unit';
 import { parseWaits, ServerClock } from './wait';
 
 const MAX_VALUE_LENGTH = 2048;
@@ -26,15 +26,18 @@ export function readRateLimitHeaders(
   if (fields.length === 0) return report;
 
   const clock = new ServerClock(headers.date, nowMs);
-  const quotas = mergeTwins(assembleQuotas(fields, clock));
+  // A cache replays the figures of an earlier request, which may not even have been ours.
+  const isCached = typeof headers.age === 'string' && parseInt(headers.age, 10) > 0;
+  const quotas = isCached ? [] : mergeTwins(assembleQuotas(fields, clock));
+  const named = nameQuotas(quotas);
   const tightest = pickTightest(quotas);
   const requests = pickTightest(
-    quotas.filter(({ limit, counts }) => limit !== undefined && counts !== 'other'),
+    quotas.filter(({ limit, unit }) => limit !== undefined && !isOtherUnit(unit)),
   );
   const retryAfterMs = readRetryAfterMs(fields, clock);
   const bucket = readBucket(fields);
 
-  if (quotas.some(hasCounts)) report.quotas = nameQuotas(quotas.filter(hasCounts));
+  if (named.length > 0) report.quotas = named;
   if (clock.serverTime !== undefined) report.serverTime = clock.serverTime;
   if (tightest) report.tightest = tightest;
   if (requests) report.requests = requests;
@@ -46,25 +49,35 @@ export function readRateLimitHeaders(
 /** The headers that concern rate limits, most authoritative first. */
 function findFields(headers: Readonly<Record<string, string>>): Field[] {
   const fields: Field[] = [];
-  for (const header of Object.keys(headers)) {
-    const name = classifyName(header);
-    if (!name) continue;
-    const value = headers[header];
+  for (const name of classifyNames(Object.keys(headers))) {
+    const value = headers[name.header];
     if (typeof value === 'string' && value.length <= MAX_VALUE_LENGTH) fields.push({ name, value });
   }
-  return fields.sort((a, b) => a.name.rank - b.name.rank).slice(0, MAX_FIELDS);
+  return fields;
 }
 
-/** The longest wait among the most authoritative fields that give one. */
+// Most responses have the same names as the one before, in the same order.
+let last: { headers: readonly string[]; names: readonly FieldName[] } = { headers: [], names: [] };
+
+function classifyNames(headers: readonly string[]): readonly FieldName[] {
+  const known = last.headers;
+  if (headers.length !== known.length || headers.some((header, at) => header !== known[at])) {
+    const names = headers.map(classifyName).filter((name) => name !== false);
+    last = { headers, names: names.sort((a, b) => a.rank - b.rank).slice(0, MAX_FIELDS) };
+  }
+  return last.names;
+}
+
+/** The longest wait among the most authoritative fields that give one. A zero hides no other. */
 function readRetryAfterMs(fields: readonly Field[], clock: ServerClock): number | undefined {
   let longestMs: number | undefined;
   let bestRank = Infinity;
   for (const { name, value } of fields) {
-    if (name.role !== 'retry' || name.rank > bestRank) continue;
+    if (name.role !== 'retry' || name.isPreview || name.rank > bestRank) continue;
     for (const wait of parseWaits(value, name.unitMs, clock)) {
       if (!wait) continue;
       longestMs = Math.max(longestMs ?? 0, wait.ms);
-      bestRank = name.rank;
+      if (wait.ms > 0) bestRank = name.rank;
     }
   }
   return longestMs;

@@ -16,7 +16,7 @@ export interface RateLimitPolicy {
 export interface ReportedQuota extends RateLimitPolicy {
   /** The same on every response that speaks of this quota, and unique within one. */
   name: string;
-  /** What it counts, as `toUnit` spells it: `requests`, `tokens`, `inputtokens`. */
+  /** What it counts, as `toUnit` spells it: `requests`, `tokens`, `inputtokens`, `concurrency`. */
   unit: string;
   /** The reset on the server's clock, in ms since 1970, where it was given as an instant. */
   resetAt?: number;
@@ -26,7 +26,7 @@ export interface ReportedQuota extends RateLimitPolicy {
 
 /** All that the gate learns from a response's headers. */
 export interface RateLimitReport {
-  /** Every quota of which a limit or a remaining count is known. */
+  /** Every enforced quota of which a limit or a remaining count is known. */
   quotas?: ReportedQuota[];
   /** The `Date` header in ms since 1970, where a reset was read against it. */
   serverTime?: number;

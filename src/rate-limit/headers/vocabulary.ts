@@ -8,7 +8,12 @@ export const PHRASES: readonly (readonly [RegExp, string])[] = [
   [/\btoken-bucket\b/, 'bucket'],
   [/\bbucket-size\b/, 'capacity'],
   [/\bbucket-level\b/, 'limit-used'],
-  [/\bwindow-size\b/, 'window'],
+  [/\b(?:window-size|renewal-?period)\b/, 'window'],
+  [/\bitp(?=[mhd]\b)/, 'input-tp'],
+  [/\botp(?=[mhd]\b)/, 'output-tp'],
+  [/\btpm\b/, 'tokens-minute'],
+  [/\btph\b/, 'tokens-hour'],
+  [/\btpd\b/, 'tokens-day'],
 ];
 
 /** Say that a header is about rate limiting, whatever else its name holds. */
@@ -31,12 +36,17 @@ export const BUCKET = ['bucket', 'resource', 'group'];
 
 export const REQUESTS = words('request requests req reqs call calls queries qps qpm rps rpm rpd');
 
-/** What a quota may count instead of requests. */
-export const OTHER_UNITS = words(`
-  token tokens tpm tpd cost costs point points complexity credit credits weight unit units compute
-  byte bytes kb mb gb size bandwidth egress ingress char chars character characters words images
-  audio cpu spend budget error errors concurrent concurrency inflight flight parallel connections
-`);
+/** What a quota may count instead of requests: each unit, then its other spellings. */
+export const UNITS: readonly (readonly string[])[] = `
+  concurrency concurrent inflight flight parallel connections, tokens token, points point,
+  credits credit, characters character chars char, words, images, bytes byte, kb, mb, gb, weight,
+  complexity, cost costs, units unit compute, audio, cpu, spend, budget, errors error,
+  bytes size bandwidth egress ingress
+`
+  .split(',')
+  .map((spellings) => [...words(spellings)]);
+
+export const OTHER_UNITS: ReadonlySet<string> = new Set(UNITS.flat());
 
 /** Subjects of limits that are not rate limits, unless the name says that they are. */
 export const OTHER_SUBJECTS = words(`
@@ -58,7 +68,7 @@ export const OPTIONAL = words('quota burst api');
 /** Tell no quota from another. */
 export const FILLER = words(`
   per this in at after until to by on of for time timestamp ts date epoch unix utc next rate info
-  bucket counter
+  bucket counter amount
 `);
 
 /** Owners of quotas that are often joined to the next word, as in `appminlimit`. */

@@ -1,4 +1,4 @@
-import { parseDate, withoutWeekdays } from './date';
+import { parseDate, bareDates } from './date';
 import { MAX_DURATION_MS, parseDecimal, parseDuration, SECOND_MS } from './duration';
 import { splitList } from './list';
 
@@ -11,6 +11,14 @@ export interface Wait {
   isInstant: boolean;
   /** That point, on the server's clock. */
   at?: number;
+}
+
+// The responses of one second share their `Date`.
+let lastDate: { header: string; ms: number | undefined } | undefined;
+
+function parseDateHeader(header: string): number | undefined {
+  if (lastDate?.header !== header) lastDate = { header, ms: parseDate(bareDates(header).trim()) };
+  return lastDate.ms;
 }
 
 /** Reads instants against the response's `Date`, so that a wrong local clock does not matter. */
@@ -32,7 +40,7 @@ export class ServerClock {
   /** The wait until an instant that was itself rounded by up to `slackMs`. */
   until(epochMs: number, slackMs: number): Wait | undefined {
     if (!this.#now) {
-      const dateMs = parseDate(withoutWeekdays(this.#dateHeader).trim());
+      const dateMs = parseDateHeader(this.#dateHeader);
       this.#now = { ms: dateMs ?? this.#localNowMs, slackMs: dateMs === undefined ? 0 : SECOND_MS };
     }
     const wait = toWait(epochMs - this.#now.ms, slackMs + this.#now.slackMs, true);
@@ -47,7 +55,8 @@ export function parseWaits(
   unitMs: number | undefined,
   clock: ServerClock,
 ): (Wait | undefined)[] {
-  return splitList(withoutWeekdays(value)).map(([text = '']) => parseWait(text, unitMs, clock));
+  if (parseDecimal(value) !== undefined) return [parseWait(value, unitMs, clock)];
+  return splitList(bareDates(value)).map(([text = '']) => parseWait(text, unitMs, clock));
 }
 
 /** Reads a number of `unitMs` (else seconds), a Unix time, a duration or a date. */
@@ -56,12 +65,12 @@ export function parseWait(
   unitMs: number | undefined,
   clock: ServerClock,
 ): Wait | undefined {
-  const roundingMs = /\.|[mµun]s|milli/.test(text) ? 0 : SECOND_MS;
+  const roundingMs = /\.|\d ?(?:[mµun]s|milli)/.test(text) ? 0 : SECOND_MS;
   const amount = parseDecimal(text);
   if (amount === undefined) {
     const durationMs = parseDuration(text);
     if (durationMs !== undefined) return toWait(durationMs, roundingMs, false);
-    const dateMs = parseDate(text);
+    const dateMs = parseDate(bareDates(text));
     return dateMs === undefined ? undefined : clock.until(dateMs, roundingMs);
   }
 

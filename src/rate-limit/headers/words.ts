@@ -3,12 +3,9 @@ import * as vocabulary from './vocabulary';
 
 const { FILLER, LIMIT, OTHER_UNITS, OWNERS, PHRASES, REMAINING, REQUESTS, RESET } = vocabulary;
 
-/** What a quota counts. Where a header does not say, it is taken to count requests. */
-export type Counted = 'requests' | 'other';
-
 const JOINABLE = [OWNERS, REQUESTS, OTHER_UNITS, LIMIT, REMAINING, RESET, FILLER, PERIODS.keys()]
   .flatMap((list) => [...list])
-  .concat('retry')
+  .concat('retry', 'input', 'output')
   .sort((a, b) => b.length - a.length);
 const JOINABLE_WORD = new RegExp(JOINABLE.join('|'), 'gy');
 const ROLE_SUFFIX = /^(.{2,})(limit|remaining|reset|quota)$/;
@@ -31,12 +28,6 @@ export function splitWords(name: string): string[] {
     else words.push(piece);
   }
   return words;
-}
-
-/** What the words of a name say that its quota counts. */
-export function countedBy(words: readonly string[]): Counted | undefined {
-  if (words.some((word) => OTHER_UNITS.has(word))) return 'other';
-  return words.some((word) => REQUESTS.has(word)) ? 'requests' : undefined;
 }
 
 /** Takes apart words that were written as one, such as `daylimit` and `resettime`. */
