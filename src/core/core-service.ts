@@ -1,5 +1,5 @@
 import type { AxiosResponse } from 'axios';
-import { errorFromResponse, type SdkError } from '../errors';
+import type { SdkError } from '../errors';
 import { toGraphQLRequest, type GraphQLOptions } from '../graphql/request';
 import { runBatch, type JobOutcome, type RunJobsOptions, type SubmitJob } from '../jobs/batch';
 import type { Job } from '../jobs/job';
@@ -7,6 +7,7 @@ import type { FetchResultsOptions } from '../jobs/options';
 import type { JobProtocol } from '../jobs/protocol';
 import { paginate, type PaginateOptions, type ResponsePage } from '../pagination/paginate';
 import type { Paginator } from '../pagination/paginator';
+import { defaultErrorFor } from '../rate-limit/refusals';
 import type { ApiKey } from '../auth/credential';
 import type { HttpMethod, HttpResponse, QueryParams } from '../http/types';
 import type { ApiResponse, RequestOptions } from '../http/request';
@@ -181,10 +182,10 @@ export abstract class CoreService extends ServiceControls {
   /**
    * Decides whether a response is a failure, and which. It runs for every response. Return a
    * `RateLimitError` to have any status paced and retried, or a `QuotaExceededError` to make a
-   * 429 final.
+   * 429 final. The default knows the common forms of both.
    */
   protected errorFor(response: HttpResponse): SdkError | undefined {
-    return response.ok ? undefined : errorFromResponse(response);
+    return defaultErrorFor(response);
   }
 
   /** Has the last word on the error that a call ends with, whether or not a response came. */
