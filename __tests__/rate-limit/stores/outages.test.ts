@@ -18,12 +18,12 @@ function setUp(rateLimit: RateLimitOptions = {}, apiOptions: TestApiOptions = {}
   const api = createTestApi(apiOptions);
   const memory = new MemoryRateLimitStore();
   const store = {
-    fault: undefined as (() => unknown) | undefined,
+    fault: undefined as ((exchange: Exchange) => unknown) | undefined,
     asked: 0,
     applied: [] as Exchange[],
     async exchange(key: string, exchange: Exchange) {
       store.asked++;
-      await store.fault?.();
+      await store.fault?.(exchange);
       store.applied.push(exchange);
       return memory.exchange(key, exchange);
     },
@@ -77,6 +77,35 @@ describe('a service whose store is down', () => {
       await call();
       await sleep(20_000);
       expect(events).toEqual(['storeDown']);
+    }));
+
+  it.each([700, 20_000])('does not trust checks that calls belie, %d ms apart', (gapMs) =>
+    withVirtualTime(async () => {
+      const { store, events, call } = setUp({ requests: 0 });
+      store.fault = ({ claims }) => claims.length > 0 && fail();
+      for (let count = 0; count < 20; count++) await call().then(() => sleep(gapMs));
+      expect(events).toEqual(['storeDown', 'storeUp', 'storeDown']);
+      store.fault = undefined;
+      await call();
+      await sleep(6000);
+      expect(events.slice(3)).toEqual(['storeUp']);
+    }),
+  );
+
+  it('uses a store that comes and goes, but calls it up only once it is steady', () =>
+    withVirtualTime(async () => {
+      const { store, events, call } = setUp({ requests: 0, failClosed: true });
+      for (let count = 0; count < 10; count++) {
+        store.fault = fail;
+        await expect(call()).rejects.toThrow(StoreUnavailableError);
+        store.fault = undefined;
+        await sleep(600);
+        await call();
+        await sleep(100);
+      }
+      expect(events).toEqual(['storeDown', 'storeUp', 'storeDown']);
+      await sleep(5000);
+      expect(events.slice(3)).toEqual(['storeUp']);
     }));
 
   it('hands back the tickets that were out, or came late, when it is back', () =>

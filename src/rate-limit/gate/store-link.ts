@@ -17,11 +17,20 @@ const CHECK_PATIENCE_MS = 3000;
 /** Checks stop when the service has been idle this long. Its next call then tries the store. */
 const GIVE_UP_AFTER_MS = 300_000;
 const TIMEOUT_STEPS = 4;
+/** A store that fails this soon after it came back must then work this long to count as back. */
+const STEADY_MS = 5000;
 
 interface Outage {
   error: unknown;
   since: number;
   checkDueAt: number;
+  /** Whether the store's last answer was good. Calls then use it, though it is not yet called up. */
+  isAnswering: boolean;
+  /** How long it must go without a failure, and when the last one was. */
+  steadyMs: number;
+  failedAt: number;
+  /** It has passed a check and failed the next real exchange, so checks alone do not clear it. */
+  needsRealExchange: boolean;
 }
 
 function isVerdict(value: unknown): boolean {
@@ -59,6 +68,9 @@ export class StoreLink {
   readonly #owed: Settlement[] = [];
   #key: string | undefined;
   #outage: Outage | undefined;
+  #upAt = -Infinity;
+  /** Whether the store's latest success was only a check during an outage. */
+  #passedOnlyCheck = false;
   #usedAt = 0;
   #cancelCheck: (() => void) | undefined;
   #closed = false;
@@ -81,7 +93,7 @@ export class StoreLink {
   async exchange({ settlements, claims }: Exchange): Promise<Verdict[] | undefined> {
     const key = (this.#key ??= await this.#findKey());
     this.#usedAt = now();
-    if (this.#outage && (this.#cancelCheck || this.#closed)) {
+    if (this.#outage?.isAnswering === false && (this.#cancelCheck || this.#closed)) {
       // Without their answers, which will be out of date by then.
       for (const { claim, ticket } of settlements) if (ticket) this.#owed.push({ claim, ticket });
     } else {
@@ -109,7 +121,9 @@ export class StoreLink {
     const answer = this.#ask(key, exchange);
     try {
       const verdicts = await withTimeout(answer, this.#timeoutMs);
-      this.#endOutage();
+      this.#passedOnlyCheck = false;
+      if (this.#outage) this.#outage.needsRealExchange = false;
+      this.#noteAnswer();
       return verdicts;
     } catch (error) {
       void this.#oweLateTickets(exchange, answer);
@@ -126,14 +140,28 @@ export class StoreLink {
 
   #beginOutage(key: string, error: unknown): void {
     const earlier = this.#outage;
-    this.#outage = { error, since: earlier?.since ?? now(), checkDueAt: 0 };
+    const failedAt = now();
+    const isRelapse = earlier ? earlier.steadyMs > 0 : failedAt - this.#upAt < STEADY_MS;
+    this.#outage = {
+      error,
+      since: earlier?.since ?? failedAt,
+      checkDueAt: 0,
+      isAnswering: false,
+      steadyMs: isRelapse || this.#passedOnlyCheck ? STEADY_MS : 0,
+      failedAt,
+      needsRealExchange: this.#passedOnlyCheck,
+    };
     this.#scheduleCheck(key);
     if (!earlier) this.#emit('storeDown', { error: new StoreUnavailableError(error) });
   }
 
-  #endOutage(): void {
-    if (!this.#outage) return;
-    const downMs = now() - this.#outage.since;
+  #noteAnswer(): void {
+    const outage = this.#outage;
+    if (!outage) return;
+    outage.isAnswering = true;
+    if (outage.needsRealExchange || now() - outage.failedAt < outage.steadyMs) return;
+    this.#upAt = now();
+    const downMs = this.#upAt - outage.since;
     this.#outage = undefined;
     this.#cancelCheck?.();
     this.#cancelCheck = undefined;
@@ -147,6 +175,7 @@ export class StoreLink {
       this.#scheduleCheck(key);
       void this.#check(key);
     };
+    this.#cancelCheck?.();
     if (!this.#closed) this.#cancelCheck = startTimer(RETRY_EVERY_MS, check, { background: true });
   }
 
@@ -158,9 +187,11 @@ export class StoreLink {
     try {
       await this.#ask(key, { settlements: [], claims: [] });
       // A late answer shows a store that would only time out again.
-      if (this.#outage === outage && now() - askedAt <= this.#timeoutMs) this.#endOutage();
+      if (this.#outage !== outage || now() - askedAt > this.#timeoutMs) return;
+      if (!outage.isAnswering) this.#passedOnlyCheck = true;
+      this.#noteAnswer();
     } catch (error) {
-      outage.error = error;
+      Object.assign(outage, { error, isAnswering: false, failedAt: now() });
     } finally {
       outage.checkDueAt = 0;
     }
