@@ -146,11 +146,11 @@ describe('damage', () => {
   });
 
   it('refuses a newer format, and leaves it untouched', async () => {
-    const newer = '{"version":2,"anything":true}';
+    const newer = '{"version":3,"anything":true}';
     fs.writeFileSync(temp.path, newer);
     const refusal = user().ask(claim);
     await expect(refusal).rejects.toThrow(InvalidStateError);
-    await expect(refusal).rejects.toThrow('has version 2');
+    await expect(refusal).rejects.toThrow('has version 3');
     expect(text()).toBe(newer);
   });
 });

@@ -6,16 +6,16 @@ import { isRecord } from '../../../support/values';
 import { toJson } from '../json';
 import type { ClockReading } from './host-clock';
 import { unlessMissing } from './locked-file';
-import type { SavedLedger } from '../../ledger/snapshot';
+import type { SavedLedger, Version1Ledger } from '../../ledger/snapshot';
 
-const FORMAT_VERSION = 1;
+const FORMAT_VERSION = 2;
 /** Every exchange reads the whole file, and must do so well before its lock goes stale. */
 export const MAX_FILE_BYTES = 1024 * 1024;
 
-export interface SavedKey extends SavedLedger {
-  key: string;
-  expiresAt: number;
-}
+/** A key that was read from a version 1 file stays in that form until it is next used. */
+export type SavedKey = { key: string } & (
+  { expiresAt: number; ledger: SavedLedger } | Version1Ledger
+);
 
 export interface Contents {
   clock: ClockReading;
@@ -49,7 +49,7 @@ export function readContents(path: string): Contents | undefined {
         'it was saved by a newer release',
     );
   }
-  if (version === FORMAT_VERSION && checksum === checksumOf(clock, keys)) {
+  if ((version === 1 || version === FORMAT_VERSION) && checksum === checksumOf(clock, keys)) {
     return { clock, keys } as Contents;
   }
   // It is about to be replaced, and may be some other file that `path` names by mistake.
@@ -57,12 +57,15 @@ export function readContents(path: string): Contents | undefined {
   return undefined;
 }
 
-export function formatContents(path: string, { clock, keys }: Contents): string {
+/** A write was refused because the file would outgrow its bound. */
+export class FileFullError extends Error {}
+
+export function formatContents(path: string, { clock, keys }: Contents, maxBytes: number): string {
   const checksum = checksumOf(clock, keys);
   const text = `${toJson({ version: FORMAT_VERSION, checksum, clock, keys })}\n`;
-  if (Buffer.byteLength(text) <= MAX_FILE_BYTES) return text;
-  throw new Error(
-    `${path} is full: ${keys.length} keys need more than ${MAX_FILE_BYTES} bytes. ` +
+  if (Buffer.byteLength(text) <= maxBytes) return text;
+  throw new FileFullError(
+    `${path} is full: ${keys.length} keys need more than ${maxBytes} bytes. ` +
       'Spread them over several files',
   );
 }

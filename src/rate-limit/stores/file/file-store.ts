@@ -1,11 +1,23 @@
 import { resolve } from 'node:path';
 import * as is from '../../../checks/checks';
+import { BoundedMap } from '../../../support/bounded-map';
 import type { Exchange, RateLimitStore, Verdict } from '../../ledger/protocol';
+import type { SharedLedger } from '../../ledger/shared-ledger';
+import { restoreLedger, saveLedger, upgradeLedger } from '../../ledger/snapshot';
 import { toJson } from '../json';
-import { formatContents, readContents } from './contents';
+import {
+  FileFullError,
+  formatContents,
+  MAX_FILE_BYTES,
+  readContents,
+  type SavedKey,
+} from './contents';
 import { advanceClock } from './host-clock';
 import { updateFile, type Update } from './locked-file';
-import { restoreLedger, saveLedger } from '../../ledger/snapshot';
+
+/** A full file must have this much to spare again, or it would be full after the next call. */
+const HEADROOM_BYTES = 16 * 1024;
+const MAX_REFUSED_KEYS = 1000;
 
 /** Options of {@link FileStore}. */
 export interface FileStoreOptions {
@@ -15,21 +27,32 @@ export interface FileStoreOptions {
 
 const checkOptions = is.shape<FileStoreOptions>({ path: is.checkedElsewhere });
 
-function applyExchange(path: string, key: string, exchange: Exchange): Update<Verdict[]> {
+function ledgerOf(saved: SavedKey | undefined): SharedLedger {
+  if (!saved) return restoreLedger();
+  if ('ledger' in saved) return restoreLedger({ ...saved.ledger, expiresAt: saved.expiresAt });
+  return upgradeLedger(saved);
+}
+
+function applyExchange(
+  path: string,
+  key: string,
+  exchange: Exchange,
+  maxBytes = MAX_FILE_BYTES,
+): Update<Verdict[]> {
   const contents = readContents(path);
   const clock = advanceClock(contents?.clock);
   const live = contents?.keys.filter(({ expiresAt }) => expiresAt > clock.now) ?? [];
-  const ledger = restoreLedger(live.find((entry) => entry.key === key));
+  const ledger = ledgerOf(live.find((entry) => entry.key === key));
 
   const before = toJson(saveLedger(ledger, clock.now));
   const result = ledger.exchange(exchange, clock.now);
   const saved = saveLedger(ledger, clock.now);
-  // A held claim moves only the expiry, which already lies past the end of every hold.
+  // Most held claims move only the expiry, which already lies past the end of every hold.
   if (toJson(saved) === before) return { result };
 
   const others = live.filter((entry) => entry.key !== key);
-  const keys = [...others, { key, expiresAt: ledger.expiresAt, ...saved }];
-  return { result, text: formatContents(path, { clock, keys }) };
+  const keys = [...others, { key, expiresAt: ledger.expiresAt, ledger: saved }];
+  return { result, text: formatContents(path, { clock, keys }, maxBytes) };
 }
 
 /**
@@ -42,6 +65,8 @@ function applyExchange(path: string, key: string, exchange: Exchange): Update<Ve
  */
 export class FileStore implements RateLimitStore {
   readonly #path: string;
+  /** For each key, its latest exchange if the file had no room for it. */
+  readonly #refused = new BoundedMap<string, Exchange>(MAX_REFUSED_KEYS);
 
   constructor(options: FileStoreOptions) {
     checkOptions(options, '');
@@ -50,7 +75,20 @@ export class FileStore implements RateLimitStore {
   }
 
   /** Called by the services that share the store. */
-  exchange(key: string, exchange: Exchange): Promise<Verdict[]> {
-    return updateFile(this.#path, (path) => applyExchange(path, key, exchange));
+  async exchange(key: string, exchange: Exchange): Promise<Verdict[]> {
+    const isCheck = exchange.claims.length + exchange.settlements.length === 0;
+    const refused = isCheck && this.#refused.get(key);
+    try {
+      const verdicts = await updateFile(this.#path, (path) => {
+        // A check writes nothing, and so would pass. It tries what did not fit, and drops the result.
+        if (refused) applyExchange(path, key, refused, MAX_FILE_BYTES - HEADROOM_BYTES);
+        return applyExchange(path, key, exchange);
+      });
+      if (!isCheck) this.#refused.delete(key);
+      return verdicts;
+    } catch (error) {
+      if (error instanceof FileFullError && !isCheck) this.#refused.set(key, exchange);
+      throw error;
+    }
   }
 }

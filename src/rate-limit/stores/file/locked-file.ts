@@ -9,7 +9,7 @@
  */
 import { randomUUID } from 'node:crypto';
 import * as fs from 'node:fs';
-import { join } from 'node:path';
+import { basename, dirname, isAbsolute, join, sep } from 'node:path';
 import { now } from '../../../support/clock';
 import { sleep } from '../../../support/scope';
 
@@ -17,6 +17,10 @@ import { sleep } from '../../../support/scope';
 export const STALE_AFTER_MS = 250;
 const MAX_RETRY_DELAY_MS = 4;
 const GIVE_UP_AFTER_MS = 10_000;
+/** Shorter than the default `storeTimeoutMs`, so that a lasting refusal is reported by its name. */
+const BUSY_PATIENCE_MS = 750;
+const BUSY_RETRY_DELAY_MS = 20;
+const MAX_LINKS = 40;
 const DRAFT_SUFFIX = '.draft';
 
 /** What to answer, and the file's new text if it is to change. */
@@ -35,11 +39,32 @@ export function unlessMissing<T>(action: () => T): T | undefined {
   }
 }
 
-/** Those who reach the file through a link must take the same lock, and leave the link in place. */
+/** Windows refuses to replace or delete a file for as long as a scanner or a reader has it open. */
+function isBusy(error: unknown): boolean {
+  const { code, syscall } = error as NodeJS.ErrnoException;
+  return code === 'EPERM' || code === 'EBUSY' || (code === 'EACCES' && syscall === 'rename');
+}
+
+/**
+ * Those who reach the file through a link must take the same lock, and leave the link in place,
+ * even if what it points to is yet to be created.
+ */
 function realFileAt(path: string): string {
   const stats = fs.statSync(path, { throwIfNoEntry: false });
   if (stats && !stats.isFile()) throw new Error(`${path} is not a regular file`);
-  return unlessMissing(() => fs.realpathSync.native(path)) ?? path;
+  return followLinks(path);
+}
+
+function followLinks(path: string, linksLeft = MAX_LINKS): string {
+  if (linksLeft < 0) throw new Error(`${path} is a loop of symbolic links`);
+  const real = unlessMissing(() => fs.realpathSync.native(path));
+  if (real !== undefined || dirname(path) === path) return real ?? path;
+  const folder = followLinks(dirname(path), linksLeft);
+  const here = join(folder, basename(path));
+  if (!fs.lstatSync(here, { throwIfNoEntry: false })?.isSymbolicLink()) return here;
+  const target = fs.readlinkSync(here);
+  // Not `join`, which would drop a `..` together with a link before it.
+  return followLinks(isAbsolute(target) ? target : folder + sep + target, linksLeft - 1);
 }
 
 function draftsIn(folder: string): string[] {
@@ -49,7 +74,12 @@ function draftsIn(folder: string): string[] {
 }
 
 function remove(draft: string): void {
-  unlessMissing(() => fs.unlinkSync(draft));
+  try {
+    unlessMissing(() => fs.unlinkSync(draft));
+  } catch (error) {
+    // It goes stale, and is removed then.
+    if (!isBusy(error)) throw error;
+  }
 }
 
 /** Synchronous, so that the lock is never held across a turn of a busy event loop. */
@@ -84,13 +114,19 @@ export async function updateFile<T>(
   const folder = `${path}.lock`;
   const giveUpAt = now() + GIVE_UP_AFTER_MS;
   let seenSince = new Map<string, number>();
+  let busySince: number | undefined;
   do {
     seenSince = new Map(draftsIn(folder).map((name) => [name, seenSince.get(name) ?? now()]));
     for (const [name, since] of seenSince) {
       if (now() - since >= STALE_AFTER_MS) remove(join(folder, name));
     }
-    const outcome = seenSince.size === 0 && unlessMissing(() => tryUpdate(path, folder, update));
-    if (outcome) return outcome.result;
+    try {
+      const outcome = seenSince.size === 0 && unlessMissing(() => tryUpdate(path, folder, update));
+      if (outcome) return outcome.result;
+    } catch (error) {
+      if (!isBusy(error) || now() - (busySince ??= now()) >= BUSY_PATIENCE_MS) throw error;
+      await sleep(BUSY_RETRY_DELAY_MS);
+    }
     // At random, so that two who met do not meet again.
     await sleep(Math.random() * MAX_RETRY_DELAY_MS);
   } while (now() < giveUpAt);
