@@ -58,24 +58,17 @@ export async function commandCounts(server: RedisServer): Promise<Record<string,
 }
 
 /** A client whose scripts read `clock.now`, in whole microseconds, where they would read TIME. */
-export function withClock(
-  client: Redis,
-  clock: { now: number },
-  rewrite = (script: string) => script,
-): RedisClient {
-  let sha1: string | undefined;
-  const run = (keyCount: number, rest: string[]) => {
-    const micros = Math.round(clock.now * 1000);
-    return client.evalsha(sha1, keyCount, ...rest, Math.floor(micros / 1e6), micros % 1e6);
-  };
+export function withClock(client: Redis, clock: { now: number }): RedisClient {
   return {
-    evalsha: (_, keyCount, ...rest) =>
-      sha1 ? run(keyCount, rest) : Promise.reject(new Error('NOSCRIPT')),
-    async eval(script: string, keyCount: number, ...rest: string[]) {
-      const timed = script.replace("redis.call('TIME')", '{ ARGV[2], ARGV[3] }');
+    evalsha: () => Promise.reject(new Error('NOSCRIPT')),
+    eval(script: string, keyCount: number, ...rest: string[]) {
+      const timed = script.replace(
+        "redis.call('TIME')",
+        '{ table.remove(ARGV, #ARGV - 1), table.remove(ARGV) }',
+      );
       expect(timed).not.toBe(script);
-      sha1 = (await client.script('LOAD', rewrite(timed))) as string;
-      return run(keyCount, rest);
+      const micros = Math.round(clock.now * 1000);
+      return client.eval(timed, keyCount, ...rest, Math.floor(micros / 1e6), micros % 1e6);
     },
   };
 }

@@ -7,6 +7,7 @@ import { commandCounts, describeRedis, useRedis, withClock } from '../redis-clie
 import { START } from '../reference';
 
 const claim = claimOn(windowOf(3));
+const LOG = 'paceline:v2:{key}:log';
 
 describe('RedisStore options', () => {
   const client = { eval: jest.fn(), evalsha: jest.fn() };
@@ -33,11 +34,7 @@ describeRedis('RedisStore', () => {
 
   it('names its keys by prefix, version and one hash tag', async () => {
     await userOf(new RedisStore({ client: redis.client, prefix: 'app:' }), 'a{b}').ask(claim);
-    expect(await keys()).toEqual([
-      'app:v1:{a%7Bb%7D}:account:default',
-      'app:v1:{a%7Bb%7D}:ledger',
-      'app:v1:{a%7Bb%7D}:window:default:3600000',
-    ]);
+    expect(await keys()).toEqual(['app:v2:{a%7Bb%7D}:log']);
   });
 
   it('leaves no key after an empty exchange', async () => {
@@ -47,7 +44,7 @@ describeRedis('RedisStore', () => {
 
   it('keeps a pause for as long as it lasts', async () => {
     await user().send(claim, { refusal: { pauseMs: 24 * HOUR_MS } });
-    const ttlMs = await redis.client.pttl('paceline:v1:{key}:account:default');
+    const ttlMs = await redis.client.pttl(LOG);
     expect(ttlMs / (24 * HOUR_MS)).toBeCloseTo(1, 1);
   });
 
@@ -61,21 +58,21 @@ describeRedis('RedisStore', () => {
     expect(await commandCounts(redis.server)).toMatchObject({ evalsha: 3, eval: 2 });
   });
 
-  describe.each(['ledger', 'account:default', 'window:default:3600000'])('a damaged %s', (part) => {
-    const key = `paceline:v1:{key}:${part}`;
-    it.each<[string, () => Promise<unknown>]>([
-      ['missing', () => redis.client.del(key)],
-      ['garbage', () => redis.client.set(key, '{"expiresAt":')],
-      ['a list', () => redis.client.multi().del(key).rpush(key, 'x').exec()],
-      ['a foreign set', () => redis.client.multi().del(key).zadd(key, 1, 'x').exec()],
-    ])('heals when it is %s', async (_, damage) => {
-      await user().ask(claim);
-      await damage();
-      const outcomes = await user().tryAll(...times(5, claim));
-      expect(outcomes.slice(0, 2)).toEqual(['go', 'go']);
-      expect(await user().tryAll(claim)).toEqual(['limit']);
-      expect(await redis.client.pttl(key)).toBeGreaterThan(0);
-    });
+  it.each<[string, () => Promise<unknown>]>([
+    ['missing', () => redis.client.del(LOG)],
+    ['a string', () => redis.client.set(LOG, '{"expiresAt":')],
+    ['a list', () => redis.client.multi().del(LOG).rpush(LOG, 'x').exec()],
+    ['a foreign set', () => redis.client.multi().del(LOG).zadd(LOG, -1, 'x').exec()],
+    ['without its head', () => redis.client.zremrangebyscore(LOG, -1, -1)],
+    ['short of an entry', () => redis.client.zremrangebyscore(LOG, 1, 1)],
+  ])('starts afresh, for old and new readers alike, when the log is %s', async (_, damage) => {
+    const old = user();
+    await old.ask(claim);
+    await old.ask(claim);
+    await damage();
+    expect(await user().tryAll(claim)).toEqual(['go']);
+    expect(await old.tryAll(...times(3, claim))).toEqual(['go', 'go', 'limit']);
+    expect(await redis.client.pttl(LOG)).toBeGreaterThan(0);
   });
 
   it("goes on from where it was when Redis's clock is set back", async () => {
@@ -83,29 +80,11 @@ describeRedis('RedisStore', () => {
     const { ask, tryAll } = userAt(clock);
     await ask(claim, claim, claim);
     clock.now -= 24 * HOUR_MS;
-    await ask();
+    await ask(claim);
     clock.now += 60_000;
     expect(await ask(claim)).toMatchObject([{ waitMs: HOUR_MS + 1000 - 60_000 }]);
     clock.now += HOUR_MS;
     expect(await tryAll(claim)).toEqual(['go']);
-  });
-
-  it('does the same work in a large window as in a small one', async () => {
-    async function workAt(size: number) {
-      const clock = { now: START };
-      const { ask, tryAll } = userAt(clock, `size${size}`);
-      const each = claimOn(windowOf(size), { budgets: [] });
-      await ask();
-      await Promise.all(times(size, each).map(() => (clock.now++, ask(each))));
-      await redis.client.config('RESETSTAT');
-      expect(await tryAll(each)).toEqual(['limit']);
-      // Every send has now left the window, and the key has not yet expired.
-      clock.now += HOUR_MS + 2000;
-      expect(await tryAll(each)).toEqual(['go']);
-      const left = await redis.client.zcard(`paceline:v1:{size${size}}:window:default:${HOUR_MS}`);
-      return { dropped: size + 1 - left, commands: await commandCounts(redis.server) };
-    }
-    expect(await workAt(2000)).toEqual(await workAt(100));
   });
 
   it("keeps Redis's password out of its errors", async () => {

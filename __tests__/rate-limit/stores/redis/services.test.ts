@@ -62,10 +62,9 @@ describeRedis.each(['ioredis', 'node-redis'] as const)(
       await call(service({}, 'sk-another'), 10);
       await expectSharing(service());
       const keys = (await redis.server.cli('KEYS', '*')).split('\n');
-      expect(keys).toHaveLength(6);
+      expect(keys).toHaveLength(2);
       for (const key of keys) {
-        const read = key.includes(':window:') ? ['ZRANGE', key, '0', '-1'] : ['GET', key];
-        expect(key + (await redis.server.cli(...read))).not.toContain('sk-');
+        expect(key + (await redis.server.cli('ZRANGE', key, '0', '-1'))).not.toContain('sk-');
         const ttlMs = Number(await redis.server.cli('PTTL', key));
         expect(ttlMs).toBeGreaterThan(0);
         expect(ttlMs).toBeLessThanOrEqual(HOUR_MS + 300_001);

@@ -1,7 +1,7 @@
-import { createHash } from 'node:crypto';
-import { messageOf } from '../../../errors/local-errors';
+import { ConfigurationError, messageOf } from '../../../errors/local-errors';
 import * as is from '../../../checks/checks';
 import { isRecord } from '../../../support/values';
+import { sha1Of } from './seal';
 
 /** What the store needs of an ioredis `Redis` or `Cluster`. */
 export interface IoRedisClient {
@@ -22,9 +22,21 @@ export interface NodeRedisClient {
 /** A client of either library. */
 export type RedisClient = IoRedisClient | NodeRedisClient;
 
-export type RunScript = (keys: string[], argument: string) => Promise<string>;
+export type RunScript = (keys: string[], args: string[]) => Promise<string>;
 
-export const checkClient = is.rule(
+type Command = 'EVAL' | 'EVALSHA';
+type Send = (command: Command, script: string, keys: string[], args: string[]) => Promise<unknown>;
+
+/** What node-redis 4 has beyond {@link NodeRedisClient}. */
+interface NodeRedis4 extends NodeRedisClient {
+  options?: { legacyMode?: boolean };
+  /** In legacy mode, the commands that give promises. */
+  v4: NodeRedisClient;
+  /** As a cluster has it. */
+  sendCommand(firstKey: string, isReadonly: boolean, command: string[]): Promise<unknown>;
+}
+
+const checkMethods = is.rule(
   'an ioredis or node-redis client',
   (client) =>
     isRecord(client) &&
@@ -32,27 +44,57 @@ export const checkClient = is.rule(
     typeof (client.evalSha ?? client.evalsha) === 'function',
 );
 
+/** Also refuses the clients that have the right method names but take other arguments. */
+export function checkClient(client: RedisClient, option: string): void {
+  checkMethods(client, option);
+  if (typeof Reflect.get(client, 'createScript') === 'function') {
+    throw new ConfigurationError(
+      option,
+      "is Upstash's REST client (@upstash/redis), which is not supported. " +
+        "Connect ioredis or node-redis to the database's rediss:// address",
+    );
+  }
+  if (Object.hasOwn(client, 'EVALSHA') && !('connect' in client) && 'sendCommand' in client) {
+    throw new ConfigurationError(
+      option,
+      "is node-redis's legacy mode, which takes callbacks. Pass the client that legacy() was called on",
+    );
+  }
+}
+
+function senderFor(client: RedisClient): Send {
+  if (!('evalSha' in client)) {
+    return (command, script, keys, args) =>
+      client[command === 'EVAL' ? 'eval' : 'evalsha'](script, keys.length, ...keys, ...args);
+  }
+  const version4 = client as NodeRedis4;
+  if ('commandsExecutor' in client && 'getSlotMaster' in client) {
+    // The cluster client of node-redis 4 would send a script to any node, whatever its keys.
+    return (command, script, keys, args) =>
+      version4.sendCommand(keys[0]!, false, [command, script, `${keys.length}`, ...keys, ...args]);
+  }
+  const commands = version4.options?.legacyMode && 'v4' in client ? version4.v4 : client;
+  return (command, script, keys, args) =>
+    commands[command === 'EVAL' ? 'eval' : 'evalSha'](script, { keys, arguments: args });
+}
+
 /** Runs `script` by its hash, and by its text when the server does not have it. */
 export function scriptRunner(client: RedisClient, script: string): RunScript {
-  const sha1 = createHash('sha1').update(script).digest('hex');
+  const send = senderFor(client);
+  const sha1 = sha1Of(script);
 
-  async function send(byHash: boolean, keys: string[], argument: string): Promise<unknown> {
-    if ('evalSha' in client) {
-      const options = { keys, arguments: [argument] };
-      return byHash ? client.evalSha(sha1, options) : client.eval(script, options);
+  async function run(keys: string[], args: string[]): Promise<unknown> {
+    try {
+      return await send('EVALSHA', sha1, keys, args);
+    } catch (error) {
+      if (messageOf(error).includes('NOSCRIPT')) return send('EVAL', script, keys, args);
+      throw error;
     }
-    const rest = [keys.length, ...keys, argument] as const;
-    return byHash ? client.evalsha(sha1, ...rest) : client.eval(script, ...rest);
   }
 
-  return (keys, argument) =>
-    send(true, keys, argument)
-      .catch((error: unknown) => {
-        if (messageOf(error).includes('NOSCRIPT')) return send(false, keys, argument);
-        throw error;
-      })
-      .then(String, (error: unknown) => {
-        // Only the message: ioredis attaches the failed command, which may hold the password.
-        throw new Error(`Redis: ${messageOf(error) || String(error)}`);
-      });
+  return (keys, args) =>
+    run(keys, args).then(String, (error: unknown) => {
+      // Only the message: ioredis attaches the failed command, which may hold the password.
+      throw new Error(`Redis: ${messageOf(error) || String(error)}`);
+    });
 }

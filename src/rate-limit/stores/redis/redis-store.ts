@@ -1,15 +1,23 @@
 import * as is from '../../../checks/checks';
+import { BoundedMap } from '../../../support/bounded-map';
+import { now } from '../../../support/clock';
 import type { Exchange, RateLimitStore, Verdict } from '../../ledger/protocol';
-import { checkClient, scriptRunner, type RedisClient, type RunScript } from './client';
-import { SCRIPT } from './lua/script';
-import { toScriptCall } from './script-call';
+import { checkClient, scriptRunner, type RedisClient } from './client';
+import { APPEND, COMPACT } from './scripts';
+import { SharedLog, type Scripts } from './shared-log';
+
+/** The budgets that a process keeps a copy of. One that was dropped is read from Redis again. */
+const MAX_LOGS = 10_000;
+const IDLE_MS = 300_000;
+/** A reply may never come, so exchanges queue behind a trip for no longer than this. */
+const PATIENCE_MS = 250;
 
 /** Options of {@link RedisStore}. */
 export interface RedisStoreOptions {
   /** Your ioredis or node-redis client, plain or cluster. You connect it and you close it. */
   client: RedisClient;
   /** Starts every Redis key. Default `'paceline:'`. */
-  prefix?: string;
+  prefix?: string | undefined;
 }
 
 const checkOptions = is.shape<RedisStoreOptions>({
@@ -22,7 +30,8 @@ const checkOptions = is.shape<RedisStoreOptions>({
 });
 
 /**
- * One budget for a fleet. Each exchange is one Lua script, run on Redis's clock.
+ * One budget for a fleet. Redis puts the exchanges in order and on one clock, and each process
+ * replays them to reach the same verdicts.
  *
  * @example
  * ```ts
@@ -30,19 +39,39 @@ const checkOptions = is.shape<RedisStoreOptions>({
  * ```
  */
 export class RedisStore implements RateLimitStore {
-  readonly #run: RunScript;
+  readonly #scripts: Scripts;
   readonly #prefix: string;
+  /** In order of last use. */
+  readonly #logs = new BoundedMap<string, { log: SharedLog; usedAt: number }>(MAX_LOGS);
 
   constructor(options: RedisStoreOptions) {
     checkOptions(options, '');
     checkClient(options.client, 'client');
-    this.#run = scriptRunner(options.client, SCRIPT);
-    this.#prefix = options.prefix ?? 'paceline:';
+    const { client, prefix = 'paceline:' } = options;
+    this.#scripts = {
+      append: scriptRunner(client, APPEND),
+      compact: scriptRunner(client, COMPACT),
+    };
+    this.#prefix = prefix;
   }
 
   /** Called by the services that share the store. */
   async exchange(key: string, exchange: Exchange): Promise<Verdict[]> {
-    const { keys, argument } = toScriptCall(this.#prefix, key, exchange);
-    return JSON.parse(await this.#run(keys, argument)) as Verdict[];
+    const log = this.#logOf(key);
+    if (exchange.claims.length + exchange.settlements.length > 0) return log.exchange(exchange);
+    await log.check();
+    return [];
+  }
+
+  #logOf(key: string): SharedLog {
+    const time = now();
+    for (const [idleKey, { usedAt }] of this.#logs) {
+      if (time - usedAt < IDLE_MS) break;
+      this.#logs.delete(idleKey);
+    }
+    let log = this.#logs.get(key)?.log;
+    if (!log || log.waitingMs > PATIENCE_MS) log = new SharedLog(this.#scripts, this.#prefix, key);
+    this.#logs.set(key, { log, usedAt: time });
+    return log;
   }
 }

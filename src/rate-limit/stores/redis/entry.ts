@@ -1,0 +1,63 @@
+import type { Claim, Exchange, Settlement } from '../../ledger/protocol';
+import { toJson } from '../json';
+import type { Version1Parts } from './version-1';
+
+/** An exchange with each claim replaced by its index in the entry's list of claims. */
+type PackedExchange = Omit<Exchange, 'claims' | 'settlements'> & {
+  claims: number[];
+  settlements: (Omit<Settlement, 'claim'> & { claim: number })[];
+};
+
+/** One trip to Redis, as a line of JSON. Redis adds the first two items and the last. */
+export type Entry = [
+  seq: number,
+  redisNow: number,
+  writer: string,
+  serial: number,
+  claims: Claim[],
+  exchanges: PackedExchange[],
+  version1?: Version1Parts,
+];
+
+/** Builds an entry. Every process parses it, so a claim that recurs is written once. */
+export class EntryDraft {
+  readonly #claims = new Map<string, number>();
+  readonly #exchanges: string[] = [];
+
+  /** Gives the exchange's index in the entry. */
+  add(exchange: Exchange): number {
+    const packed: PackedExchange = {
+      ...exchange,
+      settlements: exchange.settlements.map((each) => ({
+        ...each,
+        claim: this.#indexOf(each.claim),
+      })),
+      claims: exchange.claims.map((claim) => this.#indexOf(claim)),
+    };
+    return this.#exchanges.push(toJson(packed)) - 1;
+  }
+
+  /** The entry's items from `writer` to `exchanges`. */
+  format(writer: string, serial: number): string {
+    return `"${writer}",${serial},[${[...this.#claims.keys()].join()}],[${this.#exchanges.join()}]`;
+  }
+
+  #indexOf(claim: Claim): number {
+    const json = toJson(claim);
+    if (!this.#claims.has(json)) this.#claims.set(json, this.#claims.size);
+    return this.#claims.get(json)!;
+  }
+}
+
+export function unpack(packed: PackedExchange, claims: Claim[]): Exchange {
+  return {
+    ...packed,
+    settlements: packed.settlements.map((each) => ({ ...each, claim: claims[each.claim]! })),
+    claims: packed.claims.map((index) => claims[index]!),
+  };
+}
+
+/** An entry's number, and its text as far as `serial`, which no entry of another history shares. */
+export function positionOf(line: string): [seq: string, tag: string] {
+  return [line.slice(1, line.indexOf(',')), line.slice(0, line.indexOf('[', 1))];
+}

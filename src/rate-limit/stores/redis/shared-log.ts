@@ -1,0 +1,162 @@
+import { randomBytes } from 'node:crypto';
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { BoundedMap } from '../../../support/bounded-map';
+import { now, wallNow } from '../../../support/clock';
+import type { Exchange, Verdict } from '../../ledger/protocol';
+import { SharedLedger } from '../../ledger/shared-ledger';
+import type { RunScript } from './client';
+import { EntryDraft, positionOf } from './entry';
+import { Replica, type Outcome } from './replica';
+import { partsNamedBy } from './version-1';
+
+/** Even an endless pause leaves no key for ever. */
+const MAX_LIFE_MS = 400 * 86_400_000;
+/** A ledger's life ends with minutes of idleness, so this much less is not worth another trip. */
+const LIFE_SLACK_MS = 10_000;
+const MAX_REMEMBERED_PARTS = 1000;
+const NOWHERE = ['', '0', ''];
+
+export interface Scripts {
+  append: RunScript;
+  compact: RunScript;
+}
+
+/** The first line of the reply to an append. */
+interface Status {
+  snapshotId: string;
+  /** Whether the entries follow on from the caller's position, and not from the snapshot. */
+  isCurrent: boolean;
+  /** Whether the caller is to write a snapshot. */
+  need: 'none' | 'due' | 'overdue';
+  /** How long Redis will keep the log. */
+  lifeMs: number;
+  hasVersion1: boolean;
+}
+
+/** The exchanges that go to Redis together. */
+interface Trip {
+  draft: EntryDraft;
+  lifeMs: number;
+  version1Parts: Set<string>;
+}
+
+function clampLife(lifeMs: number): number {
+  return lifeMs > LIFE_SLACK_MS ? Math.min(Math.ceil(lifeMs), MAX_LIFE_MS) : LIFE_SLACK_MS;
+}
+
+/**
+ * One budget's log in Redis, as one writer sees it. It makes one trip at a time, so each reply
+ * starts where the last one ended. Exchanges that come meanwhile share the next trip.
+ */
+export class SharedLog {
+  readonly #scripts: Scripts;
+  readonly #keyOf: (version: number, part: string) => string;
+  readonly #writer = randomBytes(9).toString('base64url');
+  #serial = 0;
+  #replica = new Replica();
+  #position = NOWHERE;
+  /** The parts of version 1 that were looked for already. Unset once Redis is seen to have none. */
+  #version1Parts: Map<string, true> | undefined = new BoundedMap(MAX_REMEMBERED_PARTS);
+  #next: { trip: Trip; outcomes: Promise<Outcome[]> } | undefined;
+  #lastTrip: Promise<unknown> = Promise.resolve();
+  #sentAt: number | undefined;
+
+  constructor(scripts: Scripts, prefix: string, key: string) {
+    // The braces are the hash tag, which keeps a budget's keys in one cluster slot.
+    const tag = key.replace(/[%{}]/g, encodeURIComponent);
+    this.#scripts = scripts;
+    this.#keyOf = (version, part) => `${prefix}v${version}:{${tag}}:${part}`;
+  }
+
+  /** How long the trip that is under way has taken, or 0. */
+  get waitingMs(): number {
+    return this.#sentAt === undefined ? 0 : now() - this.#sentAt;
+  }
+
+  /** Fails as an append would, but stores nothing. */
+  async check(): Promise<void> {
+    await this.#scripts.append([this.#keyOf(2, 'log')], [...NOWHERE, '0', '']);
+  }
+
+  async exchange(exchange: Exchange): Promise<Verdict[]> {
+    const lifeMs = this.#rehearse(exchange);
+    const { trip, outcomes } = (this.#next ??= this.#planTrip());
+    const index = trip.draft.add(exchange);
+    trip.lifeMs = Math.max(trip.lifeMs, lifeMs);
+    for (const part of this.#version1Parts ? partsNamedBy(exchange) : []) {
+      if (!this.#version1Parts?.has(part)) trip.version1Parts.add(part);
+    }
+    const outcome = (await outcomes)[index];
+    if (Array.isArray(outcome)) return outcome;
+    throw new Error(`The exchange could not be applied: ${outcome ?? 'its entry is unreadable'}`);
+  }
+
+  /**
+   * Redis must be told how long to keep an exchange before its real effect is known, so it is tried
+   * on an empty ledger. That also keeps a malformed one out of the log.
+   */
+  #rehearse(exchange: Exchange): number {
+    const ledger = new SharedLedger();
+    const time = this.#replica.now || wallNow();
+    ledger.exchange(exchange, time);
+    return clampLife(ledger.expiresAt - time);
+  }
+
+  #planTrip(): { trip: Trip; outcomes: Promise<Outcome[]> } {
+    const trip: Trip = { draft: new EntryDraft(), lifeMs: 0, version1Parts: new Set() };
+    // Those whom the trip under way answers often ask again at once. They get a turn to join this
+    // one, or two groups would take turns and each wait for two trips.
+    const ready =
+      this.#sentAt === undefined ? Promise.resolve() : this.#lastTrip.then(() => nextTurn());
+    const outcomes = ready.then(() => {
+      this.#next = undefined;
+      this.#sentAt = now();
+      return this.#append(trip).finally(() => (this.#sentAt = undefined));
+    });
+    this.#lastTrip = outcomes.catch(() => undefined);
+    return { trip, outcomes };
+  }
+
+  async #append({ draft, lifeMs, version1Parts }: Trip): Promise<Outcome[]> {
+    const isFirst = this.#position === NOWHERE;
+    const parts = isFirst || version1Parts.size > 0 ? ['ledger', ...version1Parts] : [];
+    const reply = await this.#scripts.append(
+      [this.#keyOf(2, 'log'), ...parts.map((part) => this.#keyOf(1, part))],
+      [
+        ...this.#position,
+        `${Math.max(lifeMs, clampLife(this.#replica.lifeMs))}`,
+        draft.format(this.#writer, ++this.#serial),
+        ...parts,
+      ],
+    );
+    const status = this.#catchUp(reply);
+    for (const part of parts) this.#version1Parts?.set(part, true);
+    if (parts.length > 0 && !status.hasVersion1) this.#version1Parts = undefined;
+    await this.#maintain(status);
+    return this.#replica.outcomesOf(this.#writer, this.#serial) ?? [];
+  }
+
+  #catchUp(reply: string): Status {
+    const [firstLine = '', snapshot, ...entries] = reply.split('\n');
+    const status = JSON.parse(firstLine) as Status;
+    // Everyone starts again from each new snapshot, so copies that differ do not stay different.
+    if (!status.isCurrent) this.#replica = new Replica(snapshot);
+    for (const line of entries) this.#replica.apply(line);
+    this.#position = [status.snapshotId, ...positionOf(entries.at(-1)!)];
+    return status;
+  }
+
+  /** Writes a snapshot if Redis asked for one or would drop the log too soon, or to get past damage. */
+  async #maintain({ need, lifeMs }: Status): Promise<void> {
+    const neededMs = clampLife(this.#replica.lifeMs);
+    const isUrgent =
+      need === 'overdue' || neededMs > lifeMs + LIFE_SLACK_MS || this.#replica.isDamaged;
+    if (need === 'none' && !isUrgent) return;
+    const written = this.#scripts
+      .compact([this.#keyOf(2, 'log')], [...this.#position, `${neededMs}`, this.#replica.save()])
+      // The verdicts stand, and a later trip tries again.
+      .catch(() => undefined);
+    // A process that exits right after its call may drop a command that nobody waits for.
+    if (isUrgent) await written;
+  }
+}
