@@ -6,14 +6,13 @@ import tseslint from 'typescript-eslint';
 const LAYERS = [
   ['services'],
   ['resources'],
-  ['testing'],
+  ['testing', 'compat'],
   ['core', 'pipeline', 'transport'],
   ['plugins', 'jobs', 'pagination', 'graphql', 'retry', 'auth', 'events'],
   ['rate-limit'],
   ['errors', 'http', 'dto', 'checks'],
   ['support'],
 ];
-const VENDORS = ['sharpapi', 'cryptohopper', 'ucubix', 'driftstack', 'forgecroft', 'ghost'];
 
 const forbidImports = (files, folders, message) => ({
   files,
@@ -55,11 +54,21 @@ export default defineConfig(
       'Imports point down the layers, never up.',
     ),
   ),
-  VENDORS.map((vendor) =>
-    forbidImports(
-      [`src/services/${vendor}/**`],
-      ['services', ...VENDORS.filter((other) => other !== vendor)],
-      'A service never imports another.',
-    ),
-  ),
+  // The services are there to be copied, so they may use only what a user's own service can.
+  [0, 1, 2].map((depth) => ({
+    files: [`src/services/*/${'*/'.repeat(depth)}*.ts`],
+    rules: {
+      'no-restricted-imports': [
+        'error',
+        {
+          patterns: [
+            {
+              regex: `^(\\./)?(\\.\\./){${depth}}\\.\\.(/|$)|^paceline/(?!resources$)`,
+              message: "A service imports only its own files, 'paceline' and 'paceline/resources'.",
+            },
+          ],
+        },
+      ],
+    },
+  })),
 );

@@ -2,11 +2,11 @@
  * The base class for API SDKs, with its limiters, plugins and errors.
  * @module paceline
  */
-import type { SdkError } from './errors';
-
 export type { ApiKey, AuthOptions, CredentialOptions } from './auth/credential';
 
 export { BaseHttpClient, createClient, type ClientConfig } from './core/base-http-client';
+export { check, type Checks } from './core/check';
+export type { Check } from './checks/checks';
 export { CoreService } from './core/core-service';
 export { withDefaults, type VendorOptions } from './core/defaults';
 export type { AxiosOptions, FetchLike, JsonCodec, ServiceOptions, Transport } from './core/options';
@@ -15,12 +15,11 @@ export type { ServiceControls } from './core/service-controls';
 export { openFile, toFormData, type FileInput } from './transport/form-data';
 
 export * from './errors';
-/** Any error that Paceline throws, under its api-core name. */
-export type ApiCoreError = SdkError;
+export { summariseText } from './errors/error-body';
 
 export type * from './events/events';
 
-export { gql } from './graphql/document';
+export { dedupeGraphQLFragmentDefinitions, gql } from './graphql/document';
 export type { GraphQLOptions } from './graphql/request';
 
 export type { JobOutcome, RunJobsOptions, SubmitJob } from './jobs/batch';
@@ -30,6 +29,7 @@ export type { JobProtocol, JobUpdate, PollResponse } from './jobs/protocol';
 export { doneProtocol } from './jobs/protocols/done';
 export { locationProtocol } from './jobs/protocols/location';
 export { operationLocationProtocol } from './jobs/protocols/operation-location';
+export { toJobStatus } from './jobs/protocols/read';
 export { statusUrlProtocol } from './jobs/protocols/status-url';
 
 export type { PaginateOptions, ResponsePage } from './pagination/paginate';
@@ -58,6 +58,7 @@ export type {
 export type { RateLimiter, WaitOptions } from './rate-limit/limiters/rate-limiter';
 export { SlidingWindowRateLimiter } from './rate-limit/limiters/sliding-window-rate-limiter';
 export { TokenBucketRateLimiter } from './rate-limit/limiters/token-bucket-rate-limiter';
+export { DEFAULT_BUCKET } from './rate-limit/options';
 export type {
   RateLimitOptions,
   Route,
@@ -82,5 +83,8 @@ export type {
   StandardSchemaIssue,
   StandardSchemaResult,
 } from './dto/standard-schema';
-export { path } from './http/url';
-export type { MaybePromise } from './support/values';
+export { redact } from './http/redact';
+export { path, withQuery as buildUrl } from './http/url';
+export { isPlainObject, isRecord, type MaybePromise } from './support/values';
+
+export * from './compat/api-core';

@@ -30,20 +30,29 @@ export function markAccepted(error: Error, body: unknown): void {
   );
   define('message', message);
   define('accepted', true, true);
-  // Hidden from logs: the reply to a write may hold a new key.
-  define('responseBody', body);
+  // Behind a getter, so that no log shows it: the reply to a write may hold a new key.
+  Reflect.defineProperty(error, 'responseBody', {
+    get: () => body,
+    set: (redacted: unknown) => (body = redacted),
+    enumerable: false,
+    configurable: true,
+  });
 }
 
 /**
  * If `error` says that the 2xx reply to a write could not be read, makes it say too that the write
  * happened. A bare failure would invite a second one.
+ *
+ * @param idempotent - The call's option. `false` shows that even a GET is a write.
  */
 export function noteAcceptedWrite(
   error: unknown,
   method: string,
   { status, data }: Pick<HttpResponse, 'status' | 'data'>,
+  idempotent?: boolean,
 ): void {
-  if (status >= 200 && status < 300 && !READS.test(method) && isFailureToRead(error)) {
+  const isWrite = idempotent === false || !READS.test(method);
+  if (status >= 200 && status < 300 && isWrite && isFailureToRead(error)) {
     markAccepted(error, data);
   }
 }

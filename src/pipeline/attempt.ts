@@ -131,7 +131,12 @@ export class Attempt {
     } catch (error) {
       const bytes = toBytes(raw.data);
       const text = bytes ? new TextDecoder().decode(bytes) : raw.data;
-      noteAcceptedWrite(error, request.method, { status: raw.status, data: text });
+      noteAcceptedWrite(
+        error,
+        request.method,
+        { status: raw.status, data: text },
+        this.#call.options.idempotent,
+      );
       throw error;
     }
     const data = isStream(decoded) ? this.#guard(decoded, request.timeoutMs) : decoded;

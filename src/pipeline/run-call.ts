@@ -48,7 +48,7 @@ function timedOutUnsent({ timeoutMs }: RequestContext): TimeoutError {
 
 async function toResult<T>(
   result: ApiResponse,
-  { parse, schema }: RequestOptions<T>,
+  { parse, schema, idempotent }: RequestOptions<T>,
 ): Promise<ApiResponse<T>> {
   try {
     const parsed = parse ? parse(result.data, 'response') : result.data;
@@ -59,7 +59,7 @@ async function toResult<T>(
     // `parse` sees only the body, so the error that it throws has no response yet.
     if (error instanceof GraphQLRequestError)
       Object.assign(error, { response, responseBody: response.data });
-    noteAcceptedWrite(error, request.method, response);
+    noteAcceptedWrite(error, request.method, response, idempotent);
     throw error;
   }
 }
@@ -83,7 +83,12 @@ async function toFailure(
     own.attempts ||= call.attempts;
     // The body broke off, or was too large to keep.
     if (!isAcceptedWrite(own))
-      noteAcceptedWrite(own, call.request.method, { status: own.status, data: undefined });
+      noteAcceptedWrite(
+        own,
+        call.request.method,
+        { status: own.status, data: undefined },
+        call.options.idempotent,
+      );
     const mapped = (error = seams.mapError(own));
     if (isAcceptedWrite(own) && mapped) markAccepted(mapped, own.responseBody);
   }

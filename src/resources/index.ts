@@ -19,8 +19,10 @@ export type {
   Unquoted,
   WithKnownFields,
 } from './field-names';
+export { unquoted } from './field-names';
 export type { FieldValue, Flat, Selected } from './output';
 export { ReadFetcher, type ReadFetcherParams } from './read-fetcher';
+export { requestRecord } from './request-record';
 export { restDialect, selectionQuery } from './rest-dialect';
 export * from './result';
 export type {

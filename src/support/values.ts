@@ -1,6 +1,7 @@
 /** A value, or a promise of one. */
 export type MaybePromise<T> = T | Promise<T>;
 
+/** Whether this is an object whose fields can be read: not null, and not an array. */
 export function isRecord(value: unknown): value is Record<string, unknown> {
   return typeof value === 'object' && value !== null && !Array.isArray(value);
 }
@@ -10,6 +11,7 @@ export function tagOf(value: unknown): string {
   return Object.prototype.toString.call(value).slice(8, -1);
 }
 
+/** Whether this is an object literal or parsed JSON, and no instance of a class. */
 export function isPlainObject(value: unknown): value is Record<string, unknown> {
   if (!isRecord(value)) return false;
   const prototype: unknown = Object.getPrototypeOf(value);

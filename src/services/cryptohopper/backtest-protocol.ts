@@ -1,9 +1,14 @@
-import { JobStatus, type Job } from '../../jobs/job';
-import type { JobProtocol, JobUpdate } from '../../jobs/protocol';
-import { toJobStatus } from '../../jobs/protocols/read';
-import { field, type Fields } from '../../dto/fields';
-import type { QueryParams } from '../../http/types';
-import { withQuery } from '../../http/url';
+import {
+  buildUrl,
+  field,
+  JobStatus,
+  toJobStatus,
+  type Fields,
+  type Job,
+  type JobProtocol,
+  type JobUpdate,
+  type QueryParams,
+} from 'paceline';
 import { Backtest, StartedBacktest } from './dto/backtest';
 import type { Id } from './params';
 import type { RouteTable } from './routing/route-table';
@@ -11,7 +16,7 @@ import type { RouteTable } from './routing/route-table';
 /** The id goes in the URL itself, so that an error's `statusUrl` is enough to resume from. */
 export function backtestUrl(routes: RouteTable, id: Id): string {
   const { path, rest } = routes.get('backtest.get').fill({ backtest_id: id });
-  return withQuery(path, rest as QueryParams);
+  return buildUrl(path, rest as QueryParams);
 }
 
 function toUpdate(fields: Fields): JobUpdate {

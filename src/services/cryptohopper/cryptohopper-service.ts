@@ -1,6 +1,4 @@
-import { CoreService } from '../../core/core-service';
-import type { SdkError } from '../../errors';
-import type { HttpResponse } from '../../http/types';
+import { CoreService, type HttpResponse, type SdkError } from 'paceline';
 import { failureIn, toCryptohopperError } from './errors';
 import { checkOptions, toServiceOptions, type CryptohopperOptions } from './options';
 import * as resources from './resources';

@@ -2,15 +2,15 @@ import {
   ApiError,
   defineErrorKind,
   InvalidResponseError,
+  isRecord,
   JobTimeoutError,
   markAs,
   SdkError,
   TimeoutError,
   TransportError,
+  type HttpResponse,
   type SdkErrorInit,
-} from '../../errors';
-import type { HttpResponse } from '../../http/types';
-import { isRecord } from '../../support/values';
+} from 'paceline';
 
 /** The vendor's catalog of codes. */
 export type KnownCryptohopperErrorCode =

@@ -45,6 +45,6 @@ export { OAuthScope } from './enums/oauth-scope';
 export { OrderType } from './enums/order-type';
 export { Timeframe } from './enums/timeframe';
 
-export type { OpenEnum } from '../../dto/dto';
-export type { QueryParams } from '../../http/types';
-export type { CallOptions } from '../../http/request';
+export type { OpenEnum } from 'paceline';
+export type { QueryParams } from 'paceline';
+export type { CallOptions } from 'paceline';

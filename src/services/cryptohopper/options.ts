@@ -1,7 +1,4 @@
-import { withDefaults, type VendorOptions } from '../../core/defaults';
-import type { ServiceOptions } from '../../core/options';
-import { cleanKey } from '../../auth/credential';
-import * as is from '../../checks/checks';
+import { check, withDefaults, type Check, type ServiceOptions, type VendorOptions } from 'paceline';
 import { backtestProtocol } from './backtest-protocol';
 import { Bucket } from './enums/bucket';
 import { checkRouteOverrides, type RouteOverrides, type RouteTable } from './routing/route-table';
@@ -16,8 +13,12 @@ export interface CryptohopperOptions extends VendorOptions {
   routes?: RouteOverrides;
 }
 
-export const checkOptions: is.Check = is.shape<Omit<CryptohopperOptions, keyof VendorOptions>>(
-  { appKey: cleanKey, maxRetries: is.countBound, routes: checkRouteOverrides },
+export const checkOptions: Check = check.shape<Omit<CryptohopperOptions, keyof VendorOptions>>(
+  {
+    appKey: check.apiKey,
+    maxRetries: check.or(check.count, Infinity),
+    routes: checkRouteOverrides,
+  },
   { open: true },
 );
 

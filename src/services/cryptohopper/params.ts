@@ -1,8 +1,11 @@
-import type { FetchResultsOptions } from '../../jobs/options';
-import * as is from '../../checks/checks';
-import type { QueryParams } from '../../http/types';
-import { isPlainObject } from '../../support/values';
-import type { OpenEnum } from '../../dto/dto';
+import {
+  check,
+  isPlainObject,
+  type Check,
+  type FetchResultsOptions,
+  type OpenEnum,
+  type QueryParams,
+} from 'paceline';
 import type { Timeframe } from './enums/timeframe';
 
 /** An id. The API uses numbers and strings alike. */
@@ -60,32 +63,29 @@ export interface BacktestParams extends BodyParams {
 /** How to wait for a backtest. Default: a poll every 5 s, for 10 minutes. */
 export type BacktestWaitOptions = Omit<FetchResultsOptions, 'protocol' | 'query'>;
 
-export const checkParams: is.Check = is.rule('an object of parameters', isPlainObject);
+export const checkParams: Check = check.rule('an object of parameters', isPlainObject);
 
-export const checkId: is.Check = is.rule('a non-empty string or a whole number', (id) =>
+export const checkId: Check = check.rule('a non-empty string or a whole number', (id) =>
   // Past 2^53 a number has lost digits, and would name something else.
   typeof id === 'string' ? id.trim() !== '' : Number.isSafeInteger(id),
 );
 
 /** JSON writes NaN as null, which the server might read as "any amount" or "any price". */
-const checkQuantity = is.rule(
+const checkQuantity = check.rule(
   'a number above 0, or a decimal string of one',
   (value) =>
     (typeof value === 'string' ? /^\d+(\.\d+)?$/.test(value) : Number.isFinite(value)) &&
     Number(value) > 0,
 );
 
-const checkDay = is.rule(
+const checkDay = check.rule(
   'a day as YYYY-MM-DD',
   // The round trip also catches 30 February, which `Date` rolls into March.
   (day) => typeof day === 'string' && new Date(day).toJSON()?.slice(0, 10) === day,
 );
 
-function paramsWith(
-  required: Record<string, is.Check>,
-  optional: Record<string, is.Check> = {},
-): is.Check {
-  const checkFields = is.shape(
+function paramsWith(required: Record<string, Check>, optional: Record<string, Check> = {}): Check {
+  const checkFields = check.shape(
     { ...required, ...optional },
     { open: true, required: Object.keys(required) },
   );
@@ -95,16 +95,16 @@ function paramsWith(
   };
 }
 
-export const checkTrade: is.Check = paramsWith(
-  { hopper_id: checkId, market: is.text },
+export const checkTrade: Check = paramsWith(
+  { hopper_id: checkId, market: check.text },
   { amount: checkQuantity, price: checkQuantity },
 );
-export const checkMarketQuery: is.Check = paramsWith({ exchange: is.text, market: is.text });
-export const checkCandleQuery: is.Check = paramsWith(
-  { exchange: is.text, market: is.text, timeframe: is.text },
-  { from: is.count, to: is.count },
+export const checkMarketQuery: Check = paramsWith({ exchange: check.text, market: check.text });
+export const checkCandleQuery: Check = paramsWith(
+  { exchange: check.text, market: check.text, timeframe: check.text },
+  { from: check.count, to: check.count },
 );
-export const checkBacktest: is.Check = paramsWith(
+export const checkBacktest: Check = paramsWith(
   { hopper_id: checkId },
   { start_date: checkDay, end_date: checkDay },
 );

@@ -1,5 +1,4 @@
-import { TokenBucketRateLimiter } from '../../rate-limit/limiters/token-bucket-rate-limiter';
-import { DEFAULT_BUCKET, type Route } from '../../rate-limit/options';
+import { DEFAULT_BUCKET, TokenBucketRateLimiter, type Route } from 'paceline';
 import type { RateLimits } from './dto/rate-limits';
 import { BucketKey } from './enums/limits';
 import type { TierLimits } from './tiers';

@@ -1,7 +1,4 @@
-import { CoreService } from '../../core/core-service';
-import { withDefaults } from '../../core/defaults';
-import type { SdkError } from '../../errors';
-import type { HttpResponse } from '../../http/types';
+import { CoreService, withDefaults, type HttpResponse, type SdkError } from 'paceline';
 import { bucketFor, createLimiters, tuneLimiters } from './buckets';
 import { errorFromProblem, toDriftstackError } from './errors/classify';
 import { checkOptions, toRetryOptions, type DriftstackOptions } from './options';

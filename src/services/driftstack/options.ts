@@ -1,6 +1,4 @@
-import type { VendorOptions } from '../../core/defaults';
-import * as is from '../../checks/checks';
-import type { RetryOptions } from '../../http/request';
+import { check, type Check, type RetryOptions, type VendorOptions } from 'paceline';
 import { AccountTier } from './enums/limits';
 
 /** The retry options of every service, and Driftstack's own name for one of them. */
@@ -18,10 +16,10 @@ export interface DriftstackOptions extends VendorOptions {
 }
 
 /** Checks what Driftstack adds, and leaves the rest to the base class. */
-export const checkOptions: is.Check = is.shape(
+export const checkOptions: Check = check.shape(
   {
-    tier: is.oneOf(...Object.values(AccountTier)),
-    retry: is.or(is.shape({ initialDelayMs: is.nonNegative }, { open: true }), false),
+    tier: check.oneOf(...Object.values(AccountTier)),
+    retry: check.or(check.shape({ initialDelayMs: check.nonNegative }, { open: true }), false),
   },
   { open: true },
 );

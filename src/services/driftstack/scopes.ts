@@ -1,5 +1,4 @@
-import * as is from '../../checks/checks';
-import type { OpenEnum } from '../../dto/dto';
+import { check, type OpenEnum } from 'paceline';
 import { ApiKeyScope } from './enums/api-key-scope';
 
 /** The scopes for each use that the published reference describes. */
@@ -64,7 +63,7 @@ function publishedSubstitutes(required: string): string[] {
   return /^read(:|$)/.test(required) ? ['write', required.replace('read', 'write')] : [];
 }
 
-const checkOptions = is.shape<ScopeCheckOptions>({ strict: is.flag });
+const checkOptions = check.shape<ScopeCheckOptions>({ strict: check.flag });
 
 /**
  * Whether a key with the `granted` scopes meets `required`. It is advice: the server decides.
@@ -80,8 +79,8 @@ export function hasScope(
   required: OpenEnum<ApiKeyScope>,
   options: ScopeCheckOptions = {},
 ): boolean {
-  is.listOf(is.text)(granted, 'granted');
-  is.text(required, 'required');
+  check.listOf(check.text)(granted, 'granted');
+  check.text(required, 'required');
   checkOptions(options, 'options');
   const accepted = [required, ...serverSubstitutes(required)];
   if (!options.strict) accepted.push(...publishedSubstitutes(required));
@@ -94,7 +93,7 @@ export function canCall(
   method: DriftstackMethod,
   options: ScopeCheckOptions = {},
 ): boolean {
-  is.oneOf(...Object.keys(SCOPE_BY_METHOD))(method, 'method');
+  check.oneOf(...Object.keys(SCOPE_BY_METHOD))(method, 'method');
   if (hasScope(granted, SCOPE_BY_METHOD[method], options)) return true;
   // The published reference lets this scope stand in for `account_owner`, but only on keys.
   return !options.strict && method.startsWith('apiKeys.') && granted.includes('admin:api-keys');

@@ -1,4 +1,4 @@
-import type { TokenBucketOptions } from '../../rate-limit/options';
+import type { TokenBucketOptions } from 'paceline';
 import type { AccountTier, BucketKey } from './enums/limits';
 
 /** What a tier allows, unless Driftstack has overridden it for the account. */

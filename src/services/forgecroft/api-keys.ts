@@ -1,8 +1,4 @@
-import type { CoreService } from '../../core/core-service';
-import * as is from '../../checks/checks';
-import { field } from '../../dto/fields';
-import type { CallOptions } from '../../http/request';
-import { path } from '../../http/url';
+import { check, field, path, type CallOptions, type CoreService } from 'paceline';
 import { apiKeyInfo, apiKeyInfoIfAny, type ApiKeyInfo } from './dto/api-key-info';
 import { CreatedApiKey } from './dto/created-api-key';
 import { wrappedList } from './dto/envelope';
@@ -19,7 +15,7 @@ import { replacementFor } from './replacement';
 import { checkStaleOptions, isStale, type StaleOptions } from './rules/age';
 
 function keyPath(id: string): string {
-  is.text(id, 'id');
+  check.text(id, 'id');
   return path`/api-keys/${id}`;
 }
 

@@ -5,7 +5,7 @@ import {
   markAs,
   type ApiErrorInit,
   type SdkError,
-} from '../../errors';
+} from 'paceline';
 
 /** The service's own key is suspended. Unlike an expired or deleted key, it can be resumed. */
 export class KeySuspendedError extends AuthError {

@@ -1,9 +1,11 @@
-import { CoreService } from '../../core/core-service';
-import { withDefaults } from '../../core/defaults';
-import type { ServiceOptions } from '../../core/options';
-import type { SdkError } from '../../errors';
-import { field } from '../../dto/fields';
-import type { CallOptions } from '../../http/request';
+import {
+  CoreService,
+  field,
+  withDefaults,
+  type CallOptions,
+  type SdkError,
+  type ServiceOptions,
+} from 'paceline';
 import { ApiKeysResource } from './api-keys';
 import { Identity } from './dto/identity';
 import { toForgecroftError } from './errors';

@@ -32,5 +32,5 @@ export {
 } from './rules/permissions';
 export { SCOPE_PRESETS } from './rules/presets';
 
-export type { OpenEnum } from '../../dto/dto';
-export type { CallOptions } from '../../http/request';
+export type { OpenEnum } from 'paceline';
+export type { CallOptions } from 'paceline';

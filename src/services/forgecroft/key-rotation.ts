@@ -1,5 +1,4 @@
-import { ConfigurationError, NotFoundError } from '../../errors';
-import type { CallOptions } from '../../http/request';
+import { ConfigurationError, NotFoundError, type CallOptions } from 'paceline';
 import type { ApiKeyInfo } from './dto/api-key-info';
 import type { CreatedApiKey } from './dto/created-api-key';
 

@@ -1,7 +1,4 @@
-import { ConfigurationError } from '../../errors';
-import * as is from '../../checks/checks';
-import type { OpenEnum } from '../../dto/dto';
-import { withOverrides } from '../../support/values';
+import { check, ConfigurationError, type Check, type OpenEnum } from 'paceline';
 import { ActionScope } from './enums/action-scope';
 import { PrincipalType } from './enums/principal-type';
 import { ScopeType } from './enums/scope-type';
@@ -44,29 +41,29 @@ export interface KeySpec extends KeyChanges {
   principalId?: string;
 }
 
-const CHANGE_CHECKS: Record<keyof KeyChanges, is.Check> = {
-  name: is.text,
-  scopes: is.listOf(is.text),
-  expiresInDays: is.positiveCount,
-  extra: is.object,
+const CHANGE_CHECKS: Record<keyof KeyChanges, Check> = {
+  name: check.text,
+  scopes: check.listOf(check.text),
+  expiresInDays: check.positiveCount,
+  extra: check.object,
 };
 
-const CREATE_CHECKS: Record<keyof CreateApiKeyParams, is.Check> = {
+const CREATE_CHECKS: Record<keyof CreateApiKeyParams, Check> = {
   ...CHANGE_CHECKS,
-  scopeType: is.oneOf(...Object.values(ScopeType)),
-  scopeId: is.text,
-  actionScope: is.oneOf(...Object.values(ActionScope)),
-  principalType: is.oneOf(...Object.values(PrincipalType)),
-  principalId: is.text,
+  scopeType: check.oneOf(...Object.values(ScopeType)),
+  scopeId: check.text,
+  actionScope: check.oneOf(...Object.values(ActionScope)),
+  principalType: check.oneOf(...Object.values(PrincipalType)),
+  principalId: check.text,
 };
 
-export const checkKeyChanges: is.Check = is.shape<KeyChanges>(CHANGE_CHECKS);
+export const checkKeyChanges: Check = check.shape<KeyChanges>(CHANGE_CHECKS);
 
 /** An unknown field is refused: a misspelt `scopes` would mint a key with every capability. */
 export function checkCreateParams(params: CreateApiKeyParams): void {
   const required = ['name', 'scopeType', 'actionScope'];
-  is.shape<CreateApiKeyParams>(CREATE_CHECKS, { required })(params, 'params');
-  if (params.scopeType !== `${ScopeType.ORG}`) is.text(params.scopeId, 'params.scopeId');
+  check.shape<CreateApiKeyParams>(CREATE_CHECKS, { required })(params, 'params');
+  if (params.scopeType !== `${ScopeType.ORG}`) check.text(params.scopeId, 'params.scopeId');
   else if (params.scopeId !== undefined) {
     throw new ConfigurationError('params.scopeId', 'would not narrow an org key; change scopeType');
   }
@@ -83,5 +80,6 @@ export function toRequestBody(spec: KeySpec): Record<string, unknown> {
     principal_type: spec.principalType,
     principal_id: spec.principalId,
   };
-  return withOverrides<Record<string, unknown>>({ ...spec.extra }, known);
+  const given = Object.entries(known).filter(([, value]) => value !== undefined);
+  return { ...spec.extra, ...Object.fromEntries(given) };
 }

@@ -1,4 +1,4 @@
-import { ConfigurationError } from '../../errors';
+import { ConfigurationError } from 'paceline';
 import type { ApiKeyInfo } from './dto/api-key-info';
 import { ScopeType } from './enums/scope-type';
 import type { KeyChanges, KeySpec } from './params';

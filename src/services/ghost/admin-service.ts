@@ -1,4 +1,4 @@
-import { APIComposer, BasicFetcher, type Verb } from '../../resources';
+import { APIComposer, BasicFetcher, type Verb } from 'paceline/resources';
 import { GhostService, type GhostOptions, type GhostResource } from './ghost-service';
 import { GhostImages } from './images';
 import { adminMembers } from './schemas/members';

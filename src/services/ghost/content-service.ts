@@ -1,4 +1,4 @@
-import { APIComposer, BasicFetcher } from '../../resources';
+import { APIComposer, BasicFetcher } from 'paceline/resources';
 import { GhostService, type GhostOptions, type GhostResource } from './ghost-service';
 import { contentNewsletters } from './schemas/newsletters';
 import { contentOffers } from './schemas/offers';

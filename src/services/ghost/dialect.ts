@@ -1,8 +1,5 @@
-import { ConfigurationError } from '../../errors';
-import type { RecordData, RecordId, ResourceDialect, ResourceRequest } from '../../resources';
-import { field, Fields } from '../../dto/fields';
-import type { QueryParams } from '../../http/types';
-import { path } from '../../http/url';
+import { ConfigurationError, field, Fields, path, type QueryParams } from 'paceline';
+import type { RecordData, RecordId, ResourceDialect, ResourceRequest } from 'paceline/resources';
 import { ghostErrorsIn } from './errors';
 import { keepingHtml } from './html';
 import { ghostPageIn, type GhostMeta } from './pagination';

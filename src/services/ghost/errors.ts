@@ -1,6 +1,5 @@
-import type { ApiError, SdkError } from '../../errors';
-import type { ResourceError } from '../../resources';
-import { isRecord } from '../../support/values';
+import { isRecord, type ApiError, type SdkError } from 'paceline';
+import type { ResourceError } from 'paceline/resources';
 
 const textOf = (value: unknown): string | undefined =>
   typeof value === 'string' && value !== '' ? value : undefined;

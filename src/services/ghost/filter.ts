@@ -1,8 +1,5 @@
-import { ConfigurationError } from '../../errors';
-import type { Filter, FilterFields } from '../../resources';
-import { unquoted } from '../../resources/field-names';
-import * as is from '../../checks/checks';
-import { tagOf } from '../../support/values';
+import { check, ConfigurationError, isRecord } from 'paceline';
+import { unquoted, type Filter, type FilterFields } from 'paceline/resources';
 
 /** A value to compare a field with. A date counts to the second. */
 export type FilterValue = string | number | boolean | Date | null;
@@ -48,18 +45,21 @@ export interface FilterBuilder {
   or: FilterJoin;
 }
 
-const checkField = is.rule(
+const checkField = check.rule(
   'the name of a field',
   (name) => typeof name === 'string' && /^[a-z_][\w.]*$/i.test(name),
 );
-const checkList = is.rule('a non-empty array', (list) => Array.isArray(list) && list.length > 0);
-const checkText = is.rule('a non-empty string', (text) => typeof text === 'string' && text !== '');
-const checkValue = is.rule(
+const checkList = check.rule('a non-empty array', (list) => Array.isArray(list) && list.length > 0);
+const checkText = check.rule(
+  'a non-empty string',
+  (text) => typeof text === 'string' && text !== '',
+);
+const checkValue = check.rule(
   'text, a finite number, a boolean, a valid Date or null',
   (value) =>
     value === null ||
     typeof value === 'boolean' ||
-    Number.isFinite(tagOf(value) === 'Date' ? Number(value) : value),
+    Number.isFinite(isRecord(value) && 'toISOString' in value ? Number(value) : value),
 );
 
 function quote(text: string, option: string): string {
@@ -109,7 +109,7 @@ function grouped(filter: string): string {
 function join(combine: (filters: readonly string[]) => string): FilterJoin {
   return (...filters) => {
     checkList(filters, 'filters');
-    is.listOf(is.text)(filters, 'filters');
+    check.listOf(check.text)(filters, 'filters');
     return combine(filters) as never;
   };
 }

@@ -1,12 +1,14 @@
-import { CoreService } from '../../core/core-service';
-import { withDefaults } from '../../core/defaults';
-import type { ServiceOptions } from '../../core/options';
-import { errorFromResponse, type SdkError } from '../../errors';
-import { cleanKey, type ApiKey } from '../../auth/credential';
-import type { Resource, ResourceClient, ResourceSchemas, Verb } from '../../resources';
-import * as is from '../../checks/checks';
-import type { HttpResponse } from '../../http/types';
-import { parseHttpUrl } from '../../http/url';
+import {
+  check,
+  CoreService,
+  errorFromResponse,
+  withDefaults,
+  type ApiKey,
+  type HttpResponse,
+  type SdkError,
+  type ServiceOptions,
+} from 'paceline';
+import type { Resource, ResourceClient, ResourceSchemas, Verb } from 'paceline/resources';
 import { ghostDialect, type GhostDialect } from './dialect';
 import { withGhostDetail } from './errors';
 import { checkContentKey, parseAdminKey, signAdminToken } from './keys';
@@ -42,22 +44,24 @@ const ENDPOINTS = {
   },
 };
 
-const checkVersion = is.rule('like v6.0', (version) => /^v\d+(\.\d+)*$/.test(String(version)));
+const checkVersion = check.rule('like v6.0', (version) => /^v\d+(\.\d+)*$/.test(String(version)));
 
 /** A key that comes from a function is checked as each attempt is signed. */
 export function checkKey(endpoint: GhostEndpoint, key: ApiKey | undefined, option: string): void {
-  is.oneOf('content', 'admin')(endpoint, 'endpoint');
+  check.oneOf('content', 'admin')(endpoint, 'endpoint');
   if (typeof key === 'function') return;
-  (endpoint === 'admin' ? parseAdminKey : checkContentKey)(cleanKey(key, option), option);
+  check.apiKey(key, option);
+  (endpoint === 'admin' ? parseAdminKey : checkContentKey)(key!.trim(), option);
 }
 
 function toServiceOptions(endpoint: GhostEndpoint, options: GhostOptions): ServiceOptions {
-  is.object(options, 'options');
+  check.object(options, 'options');
   const { baseUrl, apiKey, version } = options;
   checkKey(endpoint, apiKey, 'apiKey');
   const { auth } = ENDPOINTS[endpoint];
   if (version !== undefined) checkVersion(version, 'version');
-  const url = parseHttpUrl(baseUrl, 'baseUrl');
+  check.httpUrl(baseUrl, 'baseUrl');
+  const url = new URL(baseUrl);
   const site = url.pathname.replace(/\/ghost\/api(\/.*)?$|\/+$/, '');
   url.pathname = `${site}/ghost/api/${endpoint}`;
   return withDefaults(

@@ -1,6 +1,5 @@
-import { ConfigurationError } from '../../errors';
-import type { RecordData } from '../../resources';
-import type { QueryParams } from '../../http/types';
+import { ConfigurationError, type QueryParams } from 'paceline';
+import type { RecordData } from 'paceline/resources';
 
 /** Ghost ignores empty `html`, and would keep the old content. */
 const EMPTY_HTML = '<p></p>';

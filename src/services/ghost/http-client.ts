@@ -1,7 +1,4 @@
-import type { FetchLike } from '../../core/options';
-import type { ApiKey } from '../../auth/credential';
-import * as is from '../../checks/checks';
-import { parseHttpUrl } from '../../http/url';
+import { check, type ApiKey, type FetchLike } from 'paceline';
 import { checkKey, GhostService, type GhostEndpoint, type GhostOptions } from './ghost-service';
 
 /** The options of {@link HTTPClient}. */
@@ -29,10 +26,10 @@ const globalFetch: FetchLike = (input, init) => fetch(input, init);
  */
 export class HTTPClient extends GhostService {
   constructor(options: HTTPClientOptions) {
-    is.object(options, 'options');
+    check.object(options, 'options');
     const { url, key, endpoint, ...rest } = options;
     // Checked here first, so that an error names the option as it was given.
-    parseHttpUrl(url, 'url');
+    check.httpUrl(url, 'url');
     checkKey(endpoint, key, 'key');
     const fetch = rest.fetch ?? (rest.axios ? undefined : globalFetch);
     super(endpoint, { ...rest, baseUrl: url, apiKey: key, fetch });

@@ -1,10 +1,11 @@
+import { check, ConfigurationError, openFile, toFormData, type FileInput } from 'paceline';
+import {
+  requestRecord,
+  type FetchOptions,
+  type ResourceClient,
+  type Result,
+} from 'paceline/resources';
 import type { z } from 'zod';
-import { openFile, toFormData, type FileInput } from '../../transport/form-data';
-import { ConfigurationError } from '../../errors';
-import type { FetchOptions, ResourceClient, Result } from '../../resources';
-import { Endpoint } from '../../resources/endpoint';
-import { OutputParser } from '../../resources/output';
-import * as is from '../../checks/checks';
 import { adminImage } from './schemas/site';
 
 /** An image that Ghost has stored. */
@@ -20,18 +21,18 @@ export interface ImageOptions {
   filename?: string;
 }
 
-const checkOptions = is.shape<ImageOptions>({
-  purpose: is.oneOf('image', 'profile_image', 'icon'),
-  ref: is.text,
-  filename: is.text,
+const checkOptions = check.shape<ImageOptions>({
+  purpose: check.oneOf('image', 'profile_image', 'icon'),
+  ref: check.text,
+  filename: check.text,
 });
 
 /** A site's images. */
 export class GhostImages {
-  readonly #endpoint: Endpoint;
+  readonly #client: ResourceClient;
 
   constructor(client: ResourceClient) {
-    this.#endpoint = new Endpoint('images', client);
+    this.#client = client;
   }
 
   /** Stores an image, from a path or a `Blob` that has its type, and gives its URL. */
@@ -45,10 +46,7 @@ export class GhostImages {
     const { filename = (blob as Partial<File>).name, ...fields } = options;
     if (!filename) throw new ConfigurationError('options.filename', 'is needed for a Blob');
     const body = toFormData({ ...fields, file: new File([blob], filename, { type: blob.type }) });
-    return this.#endpoint.sendForRecord(
-      { method: 'POST', path: 'images/upload/', body },
-      new OutputParser({ schema: adminImage }, this.#endpoint.dialect),
-      callOptions,
-    );
+    const request = { method: 'POST', path: 'images/upload/', body } as const;
+    return requestRecord('images', adminImage, request, this.#client, callOptions);
   }
 }

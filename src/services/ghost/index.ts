@@ -2,7 +2,7 @@
  * Ghost's Content and Admin APIs, as typed resources.
  * @module paceline/ghost
  */
-export * from '../../resources';
+export * from 'paceline/resources';
 
 export { GhostAdminService } from './admin-service';
 export { GhostContentService } from './content-service';

@@ -1,5 +1,4 @@
-import { ConfigurationError } from '../../errors';
-import { wallNow } from '../../support/clock';
+import { ConfigurationError } from 'paceline';
 
 const ADMIN_KEY = /^([\da-f]+):((?:[\da-f]{2})+)$/i;
 /** Ghost refuses an older token, whatever its `exp` says. */
@@ -30,7 +29,7 @@ function base64Url(binary: string): string {
 /** Signs a token for the Admin API. Each attempt signs one as it leaves the queue, so none ages. */
 export async function signAdminToken(key: string): Promise<string> {
   const { id, secret } = parseAdminKey(key);
-  const iat = Math.floor(wallNow() / 1000);
+  const iat = Math.floor(Date.now() / 1000);
   const header = { alg: 'HS256', typ: 'JWT', kid: id };
   const claims = { iat, exp: iat + TOKEN_LIFE_SECONDS, aud: '/admin/' };
   const content = [header, claims].map((part) => base64Url(JSON.stringify(part))).join('.');

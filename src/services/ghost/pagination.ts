@@ -1,5 +1,5 @@
-import type { ResourcePage } from '../../resources';
-import { field, Fields } from '../../dto/fields';
+import { field, Fields } from 'paceline';
+import type { ResourcePage } from 'paceline/resources';
 
 /** Where a page stands in its list. */
 export interface GhostPagination {

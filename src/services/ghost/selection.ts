@@ -1,5 +1,5 @@
-import { selectionQuery, type Selection } from '../../resources';
-import type { QueryParams } from '../../http/types';
+import type { QueryParams } from 'paceline';
+import { selectionQuery, type Selection } from 'paceline/resources';
 
 /** The forms that the content of a post or page comes in. */
 export type GhostFormat = 'html' | 'plaintext' | 'lexical' | 'mobiledoc';

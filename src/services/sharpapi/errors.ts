@@ -1,4 +1,4 @@
-import { defineErrorKind, SdkError } from '../../errors';
+import { defineErrorKind, SdkError } from 'paceline';
 
 /**
  * Time ran out (`statusCode` 408), or the rate limit outlasted the retries (429). What a service

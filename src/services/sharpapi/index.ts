@@ -2,8 +2,8 @@
  * SharpAPI: a replacement for `@sharpapi/sharpapi-node-core`, and a service for its endpoints.
  * @module paceline/sharpapi
  */
-export { Job as SharpApiJob, JobStatus as SharpApiJobStatusEnum } from '../../jobs/job';
-export { SlidingWindowRateLimiter } from '../../rate-limit/limiters/sliding-window-rate-limiter';
+export { Job as SharpApiJob, JobStatus as SharpApiJobStatusEnum } from 'paceline';
+export { SlidingWindowRateLimiter } from 'paceline';
 
 export { SharpApiError } from './errors';
 export { SharpApiCoreService } from './sharpapi-core-service';

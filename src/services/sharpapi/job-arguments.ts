@@ -1,5 +1,4 @@
-import * as is from '../../checks/checks';
-import type { OpenEnum } from '../../dto/dto';
+import { check, type Check, type OpenEnum } from 'paceline';
 import type { SharpApiLanguages } from './enums/languages';
 import type { SharpApiVoiceTone } from './enums/voice-tone';
 
@@ -41,13 +40,13 @@ export interface JobDescriptionParameters {
 
 const MAX_MATCH_CONTEXT_LENGTH = 5000;
 
-const optional = (check: is.Check): is.Check => is.or(check, null, undefined);
-const optionalText = optional(is.rule('a string', (value) => typeof value === 'string'));
-const optionalCount = optional(is.positiveCount);
+const optional = (inner: Check): Check => check.or(inner, null, undefined);
+const optionalText = optional(check.rule('a string', (value) => typeof value === 'string'));
+const optionalCount = optional(check.positiveCount);
 
 /** Each argument that a job method can have: its name on the wire, and what it must be. */
 const ARGUMENTS = {
-  content: ['content', is.text],
+  content: ['content', check.text],
   language: ['language', optionalText],
   maxQuantity: ['max_quantity', optionalCount],
   maxLength: ['max_length', optionalCount],
@@ -59,18 +58,18 @@ const ARGUMENTS = {
 
 export type JobArguments = { [Name in keyof typeof ARGUMENTS]?: unknown };
 
-const checkJobDescription = is.shape<JobDescriptionParameters>(
+const checkJobDescription = check.shape<JobDescriptionParameters>(
   {
-    name: is.text,
+    name: check.text,
     company_name: optionalText,
     minimum_work_experience: optionalText,
     minimum_education: optionalText,
     employment_type: optionalText,
     country: optionalText,
-    required_skills: optional(is.listOf(is.text)),
-    optional_skills: optional(is.listOf(is.text)),
-    remote: optional(is.flag),
-    visa_sponsored: optional(is.flag),
+    required_skills: optional(check.listOf(check.text)),
+    optional_skills: optional(check.listOf(check.text)),
+    remote: optional(check.flag),
+    visa_sponsored: optional(check.flag),
     voice_tone: optionalText,
     context: optionalText,
     language: optionalText,
@@ -78,7 +77,7 @@ const checkJobDescription = is.shape<JobDescriptionParameters>(
   { required: ['name'] },
 );
 
-export const checkMatchContext = is.rule(
+export const checkMatchContext = check.rule(
   `at most ${MAX_MATCH_CONTEXT_LENGTH} characters`,
   (text) => typeof text !== 'string' || [...text].length <= MAX_MATCH_CONTEXT_LENGTH,
 );
@@ -87,8 +86,8 @@ export const checkMatchContext = is.rule(
 export function toJobBody(args: JobArguments): Record<string, unknown> {
   const body: Record<string, unknown> = {};
   for (const [name, value] of Object.entries(args)) {
-    const [wireName, check] = ARGUMENTS[name as keyof JobArguments];
-    check(value, name);
+    const [wireName, checkValue] = ARGUMENTS[name as keyof JobArguments];
+    checkValue(value, name);
     if (value !== null && value !== undefined) body[wireName] = value;
   }
   return body;

@@ -1,6 +1,4 @@
-import { Job } from '../../jobs/job';
-import * as is from '../../checks/checks';
-import { field, type FieldType } from '../../dto/fields';
+import { check, field, Job, type FieldType } from 'paceline';
 import { Sentiment, WeightedName } from './dto/commerce';
 import {
   AiDetection,
@@ -112,7 +110,7 @@ const RESULTS: { readonly [Type in JobType]: FieldType<JobResults[Type]> } = {
   [JobType.INVOICE_PARSE]: oneOrMany(field.dto(Invoice)),
 };
 
-export const checkJobType = is.rule('a value of SharpApiJobTypeEnum', (type) =>
+export const checkJobType = check.rule('a value of SharpApiJobTypeEnum', (type) =>
   Object.hasOwn(RESULTS, String(type)),
 );
 

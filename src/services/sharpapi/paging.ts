@@ -1,10 +1,15 @@
-import type { PaginateOptions, ResponsePage } from '../../pagination/paginate';
-import type { Paginator } from '../../pagination/paginator';
-import { byPageNumber } from '../../pagination/strategies';
-import * as is from '../../checks/checks';
-import { field, Fields, type FieldType } from '../../dto/fields';
-import type { QueryParams } from '../../http/types';
-import type { CallOptions } from '../../http/request';
+import {
+  byPageNumber,
+  check,
+  field,
+  Fields,
+  type CallOptions,
+  type FieldType,
+  type PaginateOptions,
+  type Paginator,
+  type QueryParams,
+  type ResponsePage,
+} from 'paceline';
 
 /** A list that loads its pages as they are read. */
 export type SharpApiList<Item> = Paginator<Item, ResponsePage<Item>>;
@@ -53,31 +58,31 @@ export interface PageInfo {
   total: number;
 }
 
-const upTo100 = is.rule(
+const upTo100 = check.rule(
   'a whole number from 1 to 100',
   (n) => Number.isInteger(n) && Number(n) >= 1 && Number(n) <= 100,
 );
 
-export const checkWorkflowQuery = is.shape<PageQuery>({
-  page: is.positiveCount,
+export const checkWorkflowQuery = check.shape<PageQuery>({
+  page: check.positiveCount,
   per_page: upTo100,
 });
 
-export const checkDirectoryQuery = is.shape<DirectoryQuery>({
-  name: is.text,
-  include_related: is.flag,
-  page: is.positiveCount,
-  per_page: is.positiveCount,
+export const checkDirectoryQuery = check.shape<DirectoryQuery>({
+  name: check.text,
+  include_related: check.flag,
+  page: check.positiveCount,
+  per_page: check.positiveCount,
 });
 
-export const checkAirportQuery = is.shape<AirportQuery>({
-  name: is.text,
-  country: is.text,
-  timezone: is.text,
-  iata_assigned: is.flag,
-  icao_assigned: is.flag,
-  lid_assigned: is.flag,
-  page: is.positiveCount,
+export const checkAirportQuery = check.shape<AirportQuery>({
+  name: check.text,
+  country: check.text,
+  timezone: check.text,
+  iata_assigned: check.flag,
+  icao_assigned: check.flag,
+  lid_assigned: check.flag,
+  page: check.positiveCount,
   per_page: upTo100,
 });
 

@@ -1,14 +1,20 @@
-import { CoreService } from '../../core/core-service';
-import { withDefaults, type VendorOptions } from '../../core/defaults';
-import { markAs, QuotaExceededError, type SdkError } from '../../errors';
-import type { ApiKey } from '../../auth/credential';
-import { DEFAULT_BUCKET } from '../../rate-limit/options';
-import type { RateLimitState } from '../../rate-limit/state/format';
-import * as is from '../../checks/checks';
-import { field, type FieldType } from '../../dto/fields';
-import type { HttpResponse } from '../../http/types';
-import type { CallOptions } from '../../http/request';
-import { isRecord } from '../../support/values';
+import {
+  check,
+  CoreService,
+  DEFAULT_BUCKET,
+  field,
+  isRecord,
+  markAs,
+  QuotaExceededError,
+  withDefaults,
+  type ApiKey,
+  type CallOptions,
+  type FieldType,
+  type HttpResponse,
+  type RateLimitState,
+  type SdkError,
+  type VendorOptions,
+} from 'paceline';
 import { SharpApiSubscriptionInfo, type SharpApiPing } from './dto/subscription-info';
 import { SharpApiError } from './errors';
 
@@ -19,7 +25,7 @@ const DEFAULTS = {
   rateLimit: { requests: 60, windowMs: 60_000 },
 } satisfies VendorOptions;
 
-const checkFigure = is.or(is.count, null);
+const checkFigure = check.or(check.count, null);
 
 const ping: FieldType<SharpApiPing> = field.object((body) => ({
   ping: body.get('ping', field.string),

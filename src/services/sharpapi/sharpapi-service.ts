@@ -1,11 +1,15 @@
-import { openFile, toFormData, type FileInput } from '../../transport/form-data';
-import { SdkError } from '../../errors';
-import type { Job } from '../../jobs/job';
-import type { FetchResultsOptions } from '../../jobs/options';
-import * as is from '../../checks/checks';
-import { field } from '../../dto/fields';
-import type { CallOptions } from '../../http/request';
-import { path } from '../../http/url';
+import {
+  check,
+  field,
+  openFile,
+  path,
+  SdkError,
+  toFormData,
+  type CallOptions,
+  type FetchResultsOptions,
+  type FileInput,
+  type Job,
+} from 'paceline';
 import { Airport, JobPosition } from './dto/directory';
 import { bareOrIn } from './dto/field-types';
 import { ScrapedPage } from './dto/scraped-page';
@@ -132,7 +136,7 @@ export class SharpApiService extends SharpApiCoreService {
     fields: Readonly<Record<string, unknown>> = {},
     options?: CallOptions,
   ): Promise<StatusUrl<JobType.ECOMMERCE_PRODUCT_DESCRIPTION>> {
-    is.object(fields, 'fields');
+    check.object(fields, 'fields');
     const body = { ...fields, ...toJobBody({ content }) };
     return this.#submit(JobType.ECOMMERCE_PRODUCT_DESCRIPTION, body, options);
   }
@@ -324,7 +328,7 @@ export class SharpApiService extends SharpApiCoreService {
     context?: string | null,
     options?: CallOptions,
   ): Promise<StatusUrl<JobType.CONTENT_TRANSLATE>> {
-    is.text(language, 'language');
+    check.text(language, 'language');
     const body = toJobBody({ content, language, voiceTone, context });
     return this.#submit(JobType.CONTENT_TRANSLATE, body, options);
   }
@@ -394,8 +398,8 @@ export class SharpApiService extends SharpApiCoreService {
     files: Readonly<Record<string, FileInput>> = {},
     options?: CallOptions,
   ): Promise<string> {
-    is.object(parameters, 'parameters');
-    is.object(files, 'files');
+    check.object(parameters, 'parameters');
+    check.object(files, 'files');
     const body = Object.keys(files).length > 0 ? await withFiles(parameters, files) : parameters;
     return this.#start(path`/custom/${slug}`, body, options);
   }
@@ -404,7 +408,7 @@ export class SharpApiService extends SharpApiCoreService {
 
   /** Has the server read a web page. */
   async scrapeUrl(url: string, options?: CallOptions): Promise<ScrapedPage> {
-    is.text(url, 'url');
+    check.text(url, 'url');
     return this.get('/utilities/scrape_url', {
       ...options,
       query: { url },

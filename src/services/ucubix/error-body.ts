@@ -1,5 +1,4 @@
-import { summariseText } from '../../errors/error-body';
-import { isRecord } from '../../support/values';
+import { isRecord, summariseText } from 'paceline';
 
 export interface UcubixErrorBody {
   message?: string;

@@ -1,4 +1,4 @@
-import { defineErrorKind, SdkError, type SdkErrorInit } from '../../errors';
+import { defineErrorKind, SdkError, type SdkErrorInit } from 'paceline';
 
 /** What a UCubix error is built from. */
 export interface UcubixErrorInit extends SdkErrorInit {

@@ -5,7 +5,7 @@ import {
   markAs,
   type ErrorClass,
   type SdkError,
-} from '../../errors';
+} from 'paceline';
 import { readErrorBody } from './error-body';
 import { ApiError, AuthenticationError, RateLimitError, ValidationError } from './errors';
 

@@ -1,6 +1,4 @@
-import { JobStatus } from '../../jobs/job';
-import type { JobProtocol } from '../../jobs/protocol';
-import { field, Fields } from '../../dto/fields';
+import { field, Fields, JobStatus, type JobProtocol } from 'paceline';
 import { Order } from './dto/order';
 import { OrderStatus } from './enums/order-status';
 

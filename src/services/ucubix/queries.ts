@@ -1,6 +1,4 @@
-import * as is from '../../checks/checks';
-import type { QueryParams } from '../../http/types';
-import type { CallOptions } from '../../http/request';
+import { check, type CallOptions, type QueryParams } from 'paceline';
 
 /** A field to sort by. A leading `-` means descending. */
 export type Sort<Field extends string> = Field | `-${Field}`;
@@ -65,21 +63,21 @@ export interface ListRequest {
 
 const DEFAULT_PER_PAGE = 15;
 
-export const checkOptionalText = is.or(is.text, null, undefined);
+export const checkOptionalText = check.or(check.text, null, undefined);
 
-export const checkProductFilters = is.shape<ProductFilters>({
+export const checkProductFilters = check.shape<ProductFilters>({
   // A search box that is left empty is no mistake.
-  search: is.rule('a string', (text) => typeof text === 'string'),
-  category: is.text,
-  publisher: is.text,
-  developer: is.text,
-  franchise: is.text,
-  platform: is.text,
+  search: check.rule('a string', (text) => typeof text === 'string'),
+  category: check.text,
+  publisher: check.text,
+  developer: check.text,
+  franchise: check.text,
+  platform: check.text,
 });
 
-export const checkOrderFilters = is.shape<OrderFilters>({
-  code: is.text,
-  external_reference: is.text,
+export const checkOrderFilters = check.shape<OrderFilters>({
+  code: check.text,
+  external_reference: check.text,
 });
 
 export function toListQuery({
@@ -88,8 +86,8 @@ export function toListQuery({
   sort,
   filters = {},
 }: ListRequest): QueryParams {
-  is.positiveCount(page, 'page');
-  is.positiveCount(perPage, 'perPage');
+  check.positiveCount(page, 'page');
+  check.positiveCount(perPage, 'perPage');
   checkOptionalText(sort, 'sort');
   const narrowed = Object.entries<string | undefined>({ ...filters }).map(
     ([name, value]) => [`filter[${name}]`, value || undefined] as const,

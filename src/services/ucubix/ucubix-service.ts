@@ -1,12 +1,17 @@
-import { CoreService } from '../../core/core-service';
-import { withDefaults, type VendorOptions } from '../../core/defaults';
-import type { SdkError } from '../../errors';
-import type { FetchResultsOptions } from '../../jobs/options';
-import { Paginator } from '../../pagination/paginator';
-import * as is from '../../checks/checks';
-import { field, type Fields, type FieldType } from '../../dto/fields';
-import type { CallOptions } from '../../http/request';
-import { path } from '../../http/url';
+import {
+  check,
+  CoreService,
+  field,
+  Paginator,
+  path,
+  withDefaults,
+  type CallOptions,
+  type FetchResultsOptions,
+  type Fields,
+  type FieldType,
+  type SdkError,
+  type VendorOptions,
+} from 'paceline';
 import { Category, Developer, Franchise, Media, Platform, Publisher } from './dto/catalog';
 import { LicenseKey } from './dto/license-key';
 import { Order, OrderItem } from './dto/order';
@@ -41,7 +46,7 @@ const DEFAULTS: VendorOptions = {
 const SEND_ONCE = { idempotent: false } as const;
 const MAX_BULK_KEYS = 1000;
 
-const checkBulkSize = is.rule(
+const checkBulkSize = check.rule(
   `a list of at most ${MAX_BULK_KEYS} ids`,
   (ids) => Array.isArray(ids) && ids.length <= MAX_BULK_KEYS,
 );
@@ -205,9 +210,9 @@ export class UcubixService extends CoreService {
     externalReference?: string | null,
     options?: CallOptions,
   ): Promise<Order> {
-    is.text(productUuid, 'productUuid');
-    is.positiveCount(quantity, 'quantity');
-    is.text(regionCode, 'regionCode');
+    check.text(productUuid, 'productUuid');
+    check.positiveCount(quantity, 'quantity');
+    check.text(regionCode, 'regionCode');
     checkOptionalText(countryCode, 'countryCode');
     checkOptionalText(externalReference, 'externalReference');
     const body = {
@@ -222,7 +227,7 @@ export class UcubixService extends CoreService {
 
   /** Changes an order's quantity. It is never sent again after an unclear outcome. */
   async updateOrder(id: string, quantity: number, options?: CallOptions): Promise<Order> {
-    is.positiveCount(quantity, 'quantity');
+    check.positiveCount(quantity, 'quantity');
     return this.patch(
       path`/orders/${id}`,
       { quantity },
@@ -266,7 +271,7 @@ export class UcubixService extends CoreService {
   /** Up to 1,000 keys in one request. It is a POST that only reads, so it is retried as a GET is. */
   async getBulkLicenseKeys(ids: readonly string[], options?: CallOptions): Promise<LicenseKey[]> {
     checkBulkSize(ids, 'ids');
-    is.listOf(is.text)(ids, 'ids');
+    check.listOf(check.text)(ids, 'ids');
     if (ids.length === 0) return [];
     const parse = inData(field.list(field.dto(LicenseKey)));
     return this.post('/license-key', ids, { ...options, cache: false, idempotent: true, parse });

@@ -1,5 +1,4 @@
-import { Dto, type OpenEnum } from '../../../dto/dto';
-import { field, type Fields } from '../../../dto/fields';
+import { Dto, field, type Fields, type OpenEnum } from 'paceline';
 import type { BacktestStatus } from '../enums/backtest-status';
 
 /** A backtest. The fields of its result are undocumented: read them from `raw`. */

@@ -1,5 +1,4 @@
-import { Dto } from '../../../dto/dto';
-import { field, type Fields } from '../../../dto/fields';
+import { Dto, field, type Fields } from 'paceline';
 
 /** 1973 in milliseconds, and the year 5138 in seconds. */
 const SMALLEST_EPOCH_MS = 1e11;

@@ -1,4 +1,4 @@
-import { field, type FieldType } from '../../../dto/fields';
+import { field, type FieldType } from 'paceline';
 
 /** An object of which the vendor documents no field, as it came. */
 export type Payload = Record<string, unknown>;

@@ -1,5 +1,4 @@
-import { Dto } from '../../../dto/dto';
-import { field, type Fields } from '../../../dto/fields';
+import { Dto, field, type Fields } from 'paceline';
 
 /** A coin that a hopper holds. */
 export class Position extends Dto {

@@ -1,5 +1,4 @@
-import { Dto } from '../../../dto/dto';
-import { field, type Fields } from '../../../dto/fields';
+import { Dto, field, type Fields } from 'paceline';
 import { flag } from './flag';
 
 /** An account. */

@@ -1,5 +1,4 @@
-import type { QueryParams } from '../../../http/types';
-import type { CallOptions } from '../../../http/request';
+import type { CallOptions, QueryParams } from 'paceline';
 import { payload, payloads, type Payload } from '../dto/payload';
 import type { BodyParams, Id } from '../params';
 import { Resource } from './resource';

@@ -1,4 +1,4 @@
-import type { CallOptions } from '../../../http/request';
+import type { CallOptions } from 'paceline';
 import { payload, type Payload } from '../dto/payload';
 import type { BodyParams } from '../params';
 import { Resource } from './resource';

@@ -1,6 +1,4 @@
-import { field } from '../../../dto/fields';
-import type { QueryParams } from '../../../http/types';
-import type { CallOptions } from '../../../http/request';
+import { field, type CallOptions, type QueryParams } from 'paceline';
 import { acknowledgement, type Acknowledgement } from '../dto/acknowledgement';
 import { Backtest, BacktestLimits, StartedBacktest } from '../dto/backtest';
 import { payload, type Payload } from '../dto/payload';

@@ -1,4 +1,4 @@
-import type { CallOptions } from '../../../http/request';
+import type { CallOptions } from 'paceline';
 import { acknowledgement, type Acknowledgement } from '../dto/acknowledgement';
 import { payload, payloads, type Payload } from '../dto/payload';
 import type { BodyParams, Id } from '../params';

@@ -1,5 +1,4 @@
-import { field } from '../../../dto/fields';
-import type { CallOptions } from '../../../http/request';
+import { field, type CallOptions } from 'paceline';
 import { Candle } from '../dto/candle';
 import { Orderbook } from '../dto/orderbook';
 import { payload, payloads, type Payload } from '../dto/payload';

@@ -1,6 +1,4 @@
-import { field } from '../../../dto/fields';
-import type { QueryParams } from '../../../http/types';
-import type { CallOptions } from '../../../http/request';
+import { field, type CallOptions, type QueryParams } from 'paceline';
 import { acknowledgement, type Acknowledgement } from '../dto/acknowledgement';
 import { Hopper } from '../dto/hopper';
 import { Order } from '../dto/order';

@@ -1,4 +1,4 @@
-import type { FieldType } from '../../../dto/fields';
+import type { FieldType } from 'paceline';
 import type { Operation } from '../routing/default-routes';
 import type { Dispatcher, Input } from '../routing/dispatcher';
 

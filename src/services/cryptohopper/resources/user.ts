@@ -1,5 +1,4 @@
-import { field } from '../../../dto/fields';
-import type { CallOptions } from '../../../http/request';
+import { field, type CallOptions } from 'paceline';
 import { User } from '../dto/user';
 import { Resource } from './resource';
 

@@ -1,8 +1,11 @@
-import type { CoreService } from '../../../core/core-service';
-import * as is from '../../../checks/checks';
-import type { FieldType } from '../../../dto/fields';
-import type { QueryParams } from '../../../http/types';
-import type { CallOptions, RequestOptions } from '../../../http/request';
+import {
+  check,
+  type CallOptions,
+  type CoreService,
+  type FieldType,
+  type QueryParams,
+  type RequestOptions,
+} from 'paceline';
 import { backtestOf, backtestUrl } from '../backtest-protocol';
 import type { Backtest } from '../dto/backtest';
 import { checkId, checkParams, type BacktestWaitOptions, type Id } from '../params';
@@ -34,7 +37,7 @@ export class Dispatcher {
     const { required = {}, params = {}, options = {} } = input;
     for (const [name, value] of Object.entries(required)) checkId(value, name);
     checkParams(params, 'params');
-    is.object(options, 'options');
+    check.object(options, 'options');
 
     const route = this.#routes.get(operation);
     const { method } = route;

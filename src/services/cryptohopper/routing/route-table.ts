@@ -1,7 +1,10 @@
-import { ConfigurationError } from '../../../errors';
-import type { Route as OutgoingRequest } from '../../../rate-limit/options';
-import * as is from '../../../checks/checks';
-import { isRecord, withOverrides } from '../../../support/values';
+import {
+  check,
+  ConfigurationError,
+  isRecord,
+  type Check,
+  type Route as OutgoingRequest,
+} from 'paceline';
 import { Bucket } from '../enums/bucket';
 import { DEFAULT_ROUTES, type Operation } from './default-routes';
 import { checkRouteLine, Route, type RouteDefinition, type RouteLine } from './route';
@@ -13,13 +16,13 @@ const OPERATIONS = Object.keys(DEFAULT_ROUTES) as Operation[];
 const TRADES: readonly Operation[] = ['hoppers.buy', 'hoppers.sell', 'hoppers.panic'];
 const BACKTESTS = OPERATIONS.filter((operation) => operation.startsWith('backtest.'));
 
-const checkDefinition = is.shape<RouteDefinition>(
-  { route: checkRouteLine, mapParams: is.callable, resultAt: is.text },
+const checkDefinition = check.shape<RouteDefinition>(
+  { route: checkRouteLine, mapParams: check.callable, resultAt: check.text },
   { required: ['route'] },
 );
 
-export const checkRouteOverrides: is.Check = (routes, option) => {
-  is.object(routes, option);
+export const checkRouteOverrides: Check = (routes, option) => {
+  check.object(routes, option);
   for (const [operation, given] of Object.entries(routes as Record<string, unknown>)) {
     const name = `${option}.${operation}`;
     if (!Object.hasOwn(DEFAULT_ROUTES, operation)) {
@@ -40,18 +43,18 @@ export function isWrite(operation: Operation): boolean {
 
 /** One service's routes. An operation keeps its bucket whichever route it takes. */
 export class RouteTable {
-  readonly #routes: Record<Operation, RouteLine | RouteDefinition>;
+  readonly #overrides: RouteOverrides;
   readonly #trades: readonly Route[];
   readonly #backtests: readonly Route[];
 
   constructor(overrides?: RouteOverrides) {
-    this.#routes = withOverrides<Required<RouteOverrides>>(DEFAULT_ROUTES, overrides);
+    this.#overrides = { ...overrides };
     this.#trades = TRADES.map((operation) => this.get(operation));
     this.#backtests = BACKTESTS.map((operation) => this.get(operation));
   }
 
   get(operation: Operation): Route {
-    return new Route(this.#routes[operation]);
+    return new Route(this.#overrides[operation] ?? DEFAULT_ROUTES[operation]);
   }
 
   /** By the request and not the operation, so that polls and `client.post()` are counted too. */

@@ -1,8 +1,13 @@
-import * as is from '../../../checks/checks';
-import { field, Fields, type FieldType } from '../../../dto/fields';
-import type { HttpMethod } from '../../../http/types';
-import { path } from '../../../http/url';
-import { isRecord } from '../../../support/values';
+import {
+  check,
+  field,
+  Fields,
+  isRecord,
+  path,
+  type Check,
+  type FieldType,
+  type HttpMethod,
+} from 'paceline';
 import { checkId, type BodyParams } from '../params';
 
 /** A method and a path, in which `{name}` stands for a parameter: `'GET /hopper/{hopper_id}'`. */
@@ -20,7 +25,7 @@ export interface RouteDefinition {
 
 const PLACEHOLDER = /\{(\w+)\}/g;
 
-export const checkRouteLine: is.Check = is.rule(
+export const checkRouteLine: Check = check.rule(
   'a method and a path, such as "GET /hopper/{hopper_id}"',
   (line) =>
     typeof line === 'string' &&

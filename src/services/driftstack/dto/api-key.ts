@@ -1,6 +1,4 @@
-import { Dto, type OpenEnum } from '../../../dto/dto';
-import { field, type Fields } from '../../../dto/fields';
-import { REDACTED } from '../../../http/redact';
+import { Dto, field, type Fields, type OpenEnum } from 'paceline';
 import type { ApiKeyScope } from '../enums/api-key-scope';
 
 /** A key, without its secret. */
@@ -51,7 +49,7 @@ export class CreatedApiKey extends ApiKey {
 
   /** The object as the server sent it, but for the secret. */
   override get raw(): Readonly<Record<string, unknown>> {
-    return { ...super.raw, plaintext: REDACTED };
+    return { ...super.raw, plaintext: '[redacted]' };
   }
 }
 

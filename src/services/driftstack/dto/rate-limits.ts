@@ -1,6 +1,4 @@
-import { Dto, type OpenEnum } from '../../../dto/dto';
-import { field, type Fields, type FieldType } from '../../../dto/fields';
-import { isRecord } from '../../../support/values';
+import { Dto, field, isRecord, type Fields, type FieldType, type OpenEnum } from 'paceline';
 import type { AccountTier, BucketKey, BucketSource } from '../enums/limits';
 
 /** One of the server's token buckets. */

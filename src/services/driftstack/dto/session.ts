@@ -1,5 +1,4 @@
-import { Dto, type OpenEnum } from '../../../dto/dto';
-import { field, type Fields } from '../../../dto/fields';
+import { Dto, field, type Fields, type OpenEnum } from 'paceline';
 import type { QuicRoute, SessionPurpose, SessionStatus } from '../enums/session';
 
 /** What a session's way out to the network supports. */

@@ -1,6 +1,5 @@
-import * as core from '../../../errors';
-import type { OpenEnum } from '../../../dto/dto';
-import { field } from '../../../dto/fields';
+import { field, type OpenEnum } from 'paceline';
+import * as core from 'paceline';
 import type { ApiKeyScope } from '../enums/api-key-scope';
 import { defineKind, DriftstackApiError } from './driftstack-error';
 

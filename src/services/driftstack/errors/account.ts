@@ -1,4 +1,4 @@
-import { field } from '../../../dto/fields';
+import { field } from 'paceline';
 import { defineKind, DriftstackApiError } from './driftstack-error';
 
 /** A legal document that the account has yet to accept. */

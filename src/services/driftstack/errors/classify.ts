@@ -1,6 +1,5 @@
-import * as core from '../../../errors';
-import type { HttpResponse } from '../../../http/types';
-import { isRecord } from '../../../support/values';
+import { isRecord, type HttpResponse } from 'paceline';
+import * as core from 'paceline';
 import { DriftstackApiError, DriftstackError, GatewayError } from './driftstack-error';
 import { RateLimitError } from './limits';
 import { classForType } from './problem-types';

@@ -1,7 +1,5 @@
-import * as core from '../../../errors';
-import type { FieldType } from '../../../dto/fields';
-import type { HttpResponse } from '../../../http/types';
-import { isRecord } from '../../../support/values';
+import { isRecord, type FieldType, type HttpResponse } from 'paceline';
+import * as core from 'paceline';
 
 /**
  * Names one of Driftstack's error classes. With a `counterpart`, its errors count as that class of

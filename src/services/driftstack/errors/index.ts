@@ -1,4 +1,4 @@
-export { TransportError } from '../../../errors';
+export { TransportError } from 'paceline';
 export * from './access';
 export * from './account';
 export { DriftstackApiError, DriftstackError, GatewayError } from './driftstack-error';

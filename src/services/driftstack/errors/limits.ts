@@ -1,5 +1,5 @@
-import * as core from '../../../errors';
-import { field } from '../../../dto/fields';
+import { field } from 'paceline';
+import * as core from 'paceline';
 import { defineKind, DriftstackApiError } from './driftstack-error';
 
 /** 429: a token bucket is empty. The call is retried when the wait is over. */

@@ -1,5 +1,5 @@
-import * as core from '../../../errors';
-import { field } from '../../../dto/fields';
+import { field } from 'paceline';
+import * as core from 'paceline';
 import { defineKind, DriftstackApiError } from './driftstack-error';
 
 /** 400: the request cannot be carried out, as with a malformed id. */

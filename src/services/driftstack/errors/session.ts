@@ -1,4 +1,4 @@
-import { field } from '../../../dto/fields';
+import { field } from 'paceline';
 import { defineKind, DriftstackApiError } from './driftstack-error';
 
 /** 410: the session has ended. */

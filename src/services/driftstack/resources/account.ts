@@ -1,6 +1,4 @@
-import type { CoreService } from '../../../core/core-service';
-import { field } from '../../../dto/fields';
-import type { CallOptions } from '../../../http/request';
+import { field, type CallOptions, type CoreService } from 'paceline';
 import { RateLimits } from '../dto/rate-limits';
 
 /** `client.account`. */

@@ -1,10 +1,12 @@
-import type { CoreService } from '../../../core/core-service';
-import * as is from '../../../checks/checks';
-import type { OpenEnum } from '../../../dto/dto';
-import { field } from '../../../dto/fields';
-import type { CallOptions } from '../../../http/request';
-import { path } from '../../../http/url';
-import { tagOf } from '../../../support/values';
+import {
+  check,
+  field,
+  isRecord,
+  path,
+  type CallOptions,
+  type CoreService,
+  type OpenEnum,
+} from 'paceline';
 import { ApiKeyList, CreatedApiKey, RotatedApiKey } from '../dto/api-key';
 import type { ApiKeyScope } from '../enums/api-key-scope';
 import { SCOPE_PRESETS } from '../scopes';
@@ -26,20 +28,22 @@ export interface RotateApiKeyParams {
 }
 
 // JSON writes an invalid Date as null, which would mint a key that never expires.
-const instant = is.rule(
+const instant = check.rule(
   'a valid Date or an ISO 8601 string',
-  (value) => ['Date', 'String'].includes(tagOf(value)) && !Number.isNaN(Date.parse(String(value))),
+  (value) =>
+    (typeof value === 'string' || (isRecord(value) && 'toISOString' in value)) &&
+    !Number.isNaN(Date.parse(String(value))),
 );
 
-const checkCreate = is.shape<CreateApiKeyParams>(
+const checkCreate = check.shape<CreateApiKeyParams>(
   {
-    name: is.text,
-    scopes: is.listOf(is.text),
-    expires_at: is.or(instant, null),
+    name: check.text,
+    scopes: check.listOf(check.text),
+    expires_at: check.or(instant, null),
   },
   { required: ['name'] },
 );
-const checkRotate = is.shape<RotateApiKeyParams>({ name: is.text });
+const checkRotate = check.shape<RotateApiKeyParams>({ name: check.text });
 
 /**
  * `client.apiKeys`. The server ignores `Idempotency-Key`, so a call that mints a key is never sent

@@ -1,11 +1,13 @@
-import type { CoreService } from '../../../core/core-service';
-import type { Paginator } from '../../../pagination/paginator';
-import { byCursor } from '../../../pagination/strategies';
-import * as is from '../../../checks/checks';
-import type { OpenEnum } from '../../../dto/dto';
-import { field } from '../../../dto/fields';
-import type { CallOptions } from '../../../http/request';
-import { path } from '../../../http/url';
+import {
+  byCursor,
+  check,
+  field,
+  path,
+  type CallOptions,
+  type CoreService,
+  type OpenEnum,
+  type Paginator,
+} from 'paceline';
 import { Session, SessionPage } from '../dto/session';
 import type { BehavioralProfile, SessionPurpose } from '../enums/session';
 
@@ -33,20 +35,20 @@ export interface ListSessionsParams {
   cursor?: string | null;
 }
 
-const checkCreate = is.shape<CreateSessionParams>({
-  archetype: is.text,
-  purpose: is.text,
-  label: is.or(is.text, ''),
-  metadata: is.object,
-  profile_id: is.text,
-  behavioral_profile: is.text,
+const checkCreate = check.shape<CreateSessionParams>({
+  archetype: check.text,
+  purpose: check.text,
+  label: check.or(check.text, ''),
+  metadata: check.object,
+  profile_id: check.text,
+  behavioral_profile: check.text,
 });
-const checkList = is.shape<ListSessionsParams>({
-  limit: is.rule(
+const checkList = check.shape<ListSessionsParams>({
+  limit: check.rule(
     'a whole number from 1 to 100',
     (n) => Number.isInteger(n) && Number(n) >= 1 && Number(n) <= 100,
   ),
-  cursor: is.or(is.text, null),
+  cursor: check.or(check.text, null),
 });
 
 /** `client.sessions`. */

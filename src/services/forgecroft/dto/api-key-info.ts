@@ -1,5 +1,4 @@
-import { Dto, type OpenEnum } from '../../../dto/dto';
-import { field, type Fields, type FieldType } from '../../../dto/fields';
+import { Dto, field, type Fields, type FieldType, type OpenEnum } from 'paceline';
 import type { ActionScope } from '../enums/action-scope';
 import type { PrincipalType } from '../enums/principal-type';
 import type { ScopeType } from '../enums/scope-type';

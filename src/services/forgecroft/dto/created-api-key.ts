@@ -1,6 +1,4 @@
-import { InvalidResponseError } from '../../../errors';
-import { Fields } from '../../../dto/fields';
-import { redact } from '../../../http/redact';
+import { Fields, InvalidResponseError, redact } from 'paceline';
 import { ApiKeyInfo } from './api-key-info';
 import { layersOf, unwrap } from './envelope';
 

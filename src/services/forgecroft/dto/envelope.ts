@@ -1,5 +1,4 @@
-import { field, Fields, type FieldType } from '../../../dto/fields';
-import { isRecord } from '../../../support/values';
+import { field, Fields, isRecord, type FieldType } from 'paceline';
 
 // The vendor documents no response, so each of the usual envelopes is accepted, and so is none.
 const KEY_WRAPPERS = ['data', 'api_key', 'key'];

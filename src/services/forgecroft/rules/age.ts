@@ -1,5 +1,4 @@
-import * as is from '../../../checks/checks';
-import { wallNow } from '../../../support/clock';
+import { check, type Check } from 'paceline';
 
 export const DAY_MS = 86_400_000;
 
@@ -11,19 +10,19 @@ export interface StaleOptions {
   nowMs?: number;
 }
 
-export const checkStaleOptions: is.Check = is.shape<StaleOptions>({
-  unusedForDays: is.nonNegative,
-  nowMs: is.finite,
+export const checkStaleOptions: Check = check.shape<StaleOptions>({
+  unusedForDays: check.nonNegative,
+  nowMs: check.finite,
 });
 
 /** Whether a key was never used, or was last used more than 90 days ago. */
 export function isStale(key: { lastUsedAt: Date | null }, options: StaleOptions = {}): boolean {
   checkStaleOptions(options, '');
-  const { unusedForDays = 90, nowMs = wallNow() } = options;
+  const { unusedForDays = 90, nowMs = Date.now() } = options;
   return !key.lastUsedAt || nowMs - key.lastUsedAt.getTime() > unusedForDays * DAY_MS;
 }
 
 /** Whether a key has expired by `nowMs`. The server only calls such a key invalid. */
-export function isExpired(key: { expiresAt: Date | null }, nowMs: number = wallNow()): boolean {
+export function isExpired(key: { expiresAt: Date | null }, nowMs: number = Date.now()): boolean {
   return key.expiresAt ? key.expiresAt.getTime() <= nowMs : false;
 }

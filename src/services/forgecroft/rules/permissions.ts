@@ -1,4 +1,4 @@
-import type { OpenEnum } from '../../../dto/dto';
+import type { OpenEnum } from 'paceline';
 import { ActionScope } from '../enums/action-scope';
 import { Capability } from '../enums/capability';
 import { ScopeType } from '../enums/scope-type';

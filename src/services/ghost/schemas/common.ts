@@ -1,5 +1,5 @@
+import type { OpenEnum } from 'paceline';
 import { z } from 'zod';
-import type { OpenEnum } from '../../../dto/dto';
 
 /**
  * An object that lets unknown keys through, both ways, as Ghost adds fields with each release. Its

@@ -1,5 +1,4 @@
-import { Dto } from '../../../dto/dto';
-import { field, type Fields } from '../../../dto/fields';
+import { Dto, field, type Fields } from 'paceline';
 
 /** An entry in the directory of job positions. */
 export class JobPosition extends Dto {

@@ -1,5 +1,4 @@
-import { field, type FieldType } from '../../../dto/fields';
-import { isRecord } from '../../../support/values';
+import { field, isRecord, type FieldType } from 'paceline';
 
 /** An object of free keys. PHP writes an empty one as `[]`. */
 export const dictionary: FieldType<Record<string, unknown>> = (value, path) =>

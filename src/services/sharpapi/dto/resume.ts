@@ -1,5 +1,4 @@
-import { Dto } from '../../../dto/dto';
-import { field, type Fields, type FieldType } from '../../../dto/fields';
+import { Dto, field, type Fields, type FieldType } from 'paceline';
 
 /** A date as people write one in a resume: a day, a month, a year, or words, which give null. */
 const writtenDate: FieldType<Date | null> = (value, path) => {

@@ -1,4 +1,4 @@
-import { field, type Fields } from '../../../dto/fields';
+import { field, type Fields } from 'paceline';
 import { Resource } from './resource';
 
 /** A photo or a screenshot. */

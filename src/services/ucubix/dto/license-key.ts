@@ -1,4 +1,4 @@
-import { field, type Fields } from '../../../dto/fields';
+import { field, type Fields } from 'paceline';
 import { Resource } from './resource';
 
 /** A licence key. The key itself is left out of `inspect` and JSON, so it is safe to log. */

@@ -1,5 +1,4 @@
-import { Dto, type OpenEnum } from '../../../dto/dto';
-import { field, type Fields } from '../../../dto/fields';
+import { Dto, field, type Fields, type OpenEnum } from 'paceline';
 import type { DistributionModel } from '../enums/distribution-model';
 import type { OrderStatus } from '../enums/order-status';
 import { Resource } from './resource';

@@ -1,6 +1,4 @@
-import type { Page } from '../../../pagination/paginator';
-import { Dto } from '../../../dto/dto';
-import { field, type Fields, type FieldType } from '../../../dto/fields';
+import { Dto, field, type Fields, type FieldType, type Page } from 'paceline';
 
 /** One page of a list. */
 export class UcubixPage<Item> extends Dto implements Page<Item> {

@@ -1,5 +1,4 @@
-import { Dto } from '../../../dto/dto';
-import { field, type Fields, type FieldType } from '../../../dto/fields';
+import { Dto, field, type Fields, type FieldType } from 'paceline';
 import { RegionalPricing } from './pricing';
 import { Resource } from './resource';
 

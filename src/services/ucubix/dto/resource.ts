@@ -1,5 +1,4 @@
-import { Dto } from '../../../dto/dto';
-import { field, type Fields } from '../../../dto/fields';
+import { Dto, field, type Fields } from 'paceline';
 
 /** Anything that the API sends as `{ id, type, attributes }`. */
 export abstract class Resource extends Dto {

@@ -1,0 +1,35 @@
+import * as is from '../../checks/checks';
+import type { FetchLike, Transport } from '../../core/options';
+import type { RequestContext } from '../../http/request';
+import { withQuery } from '../../http/url';
+import { encodeBody } from '../../transport/request-body';
+
+function toInit({ method, headers, body, signal }: RequestContext): RequestInit {
+  const { data, contentType, oneShot } = encodeBody(body, headers['content-type'], JSON);
+  const sent = new Headers(headers);
+  // Both describe the body as it is encoded here. `fetch` adds a form's boundary.
+  sent.delete('content-length');
+  if (contentType) sent.set('content-type', contentType);
+  else sent.delete('content-type');
+  return {
+    method,
+    headers: Object.fromEntries(sent),
+    body: data as BodyInit | undefined,
+    signal,
+    // The service follows redirects itself, so that no key reaches another origin.
+    redirect: 'manual',
+    ...(oneShot && { duplex: 'half' }),
+  };
+}
+
+/** A `transport` that sends with `fetch`. Without one, it looks up the global for each request. */
+export function createFetchTransport(fetch?: FetchLike): Transport {
+  if (fetch !== undefined) is.callable(fetch, 'fetch');
+  return {
+    execute: async (context) =>
+      (fetch ?? globalThis.fetch)(withQuery(context.url, context.query ?? {}), toInit(context)),
+  };
+}
+
+/** Sends with the global `fetch`, so a test that stubs it sees every request. */
+export const fetchTransport: Transport = /* @__PURE__ */ createFetchTransport();

@@ -1,0 +1,25 @@
+import * as is from '../../checks/checks';
+import { mergeHeaders as layOver } from '../../http/headers';
+import type { HeaderInput } from '../../http/types';
+import { joinUrl } from '../../http/url';
+import { Scope, sleep as sleepIn } from '../../support/scope';
+
+/** One record with lower-case names. The last source wins, and a nullish value removes a header. */
+export function mergeHeaders(...sources: (HeaderInput | undefined)[]): Record<string, string> {
+  return sources.reduce<Record<string, string>>(
+    (merged, source) => layOver(merged, source ?? undefined, 'headers'),
+    {},
+  );
+}
+
+/** `path` under `baseUrl`, with one slash between them. A full URL stands for itself. */
+export function resolveUrl(baseUrl: string, path: string): string {
+  return joinUrl(baseUrl.replace(/\/+$/, ''), path);
+}
+
+/** Waits `ms`, or rejects with the signal's reason as soon as it aborts. */
+export async function sleep(ms: number, signal?: AbortSignal): Promise<void> {
+  is.finite(ms, 'ms');
+  const scope = new Scope(signal);
+  await sleepIn(ms, scope).finally(() => scope.close());
+}
