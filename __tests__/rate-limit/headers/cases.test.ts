@@ -1,23 +1,26 @@
 import { execFileSync } from 'node:child_process';
 import { join } from 'node:path';
 import { parseRateLimitHeaders } from '../../../src/rate-limit/headers';
+import { bundled } from '../../helpers/script';
+import { sized } from '../../helpers/soak';
 import { cases } from './cases.json';
 
 test.each(cases)('$name', ({ headers, now, expect: expected }) => {
   expect(parseRateLimitHeaders(headers, Date.parse(now))).toStrictEqual(expected);
 });
 
-// Jest's `process.env` is a copy, so only a new process can be in another zone.
-test.each([
+const ZONES: [string, number][] = [
   ['America/Los_Angeles', 480],
   ['Asia/Kathmandu', -345],
   ['Pacific/Kiritimati', -840],
-])('every case holds in %s', (TZ, offsetMinutes) => {
-  const output = execFileSync(
-    process.execPath,
-    ['--import', 'tsx', join(__dirname, 'parse-cases.ts')],
-    { env: { ...process.env, TZ }, encoding: 'utf8' },
-  );
+];
+
+// Jest's `process.env` is a copy, so only a new process can be in another zone.
+test.each(sized(ZONES.slice(0, 1), ZONES))('every case holds in %s', (TZ, offsetMinutes) => {
+  const output = execFileSync(process.execPath, [bundled(join(__dirname, 'parse-cases.ts'))], {
+    env: { ...process.env, TZ },
+    encoding: 'utf8',
+  });
   expect(JSON.parse(output)).toEqual({
     offsetMinutes,
     results: cases.map((testCase) => testCase.expect),

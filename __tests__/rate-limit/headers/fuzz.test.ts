@@ -1,9 +1,10 @@
 import fc from 'fast-check';
 import { parseRateLimitHeaders, readRateLimitHeaders } from '../../../src/rate-limit/headers';
+import { sized } from '../../helpers/soak';
 import { cases } from './cases.json';
 import { NOW_MS } from './lines';
 
-const RUNS = { seed: 20260303, numRuns: 2000 };
+const RUNS = { seed: 20260303, numRuns: sized(300, 5000) };
 
 const oneOf = (list: string) => fc.constantFrom(...list.split(' '));
 const joined = (part: fc.Arbitrary<string>, separator: string, maxLength: number) =>
@@ -33,11 +34,21 @@ test('every figure is finite and not negative, whatever the headers and the cloc
   let withQuota = 0;
   fc.assert(
     fc.property(headers, fc.oneof(fc.constant(NOW_MS), fc.double()), (record, nowMs) => {
-      const { tightest, requests, retryAfterMs = 0 } = readRateLimitHeaders(record, nowMs);
+      const {
+        tightest,
+        requests,
+        quotas = [],
+        retryAfterMs = 0,
+      } = readRateLimitHeaders(record, nowMs);
       if (tightest) withQuota++;
       const figures = [tightest, requests, parseRateLimitHeaders(record, nowMs)].flatMap((found) =>
         Object.values(found ?? {}),
       );
+      for (const { name, unit, ...rest } of quotas) {
+        expect(quotas.filter((other) => other.name === name)).toHaveLength(1);
+        expect(unit).not.toBe('');
+        figures.push(...Object.values(rest));
+      }
       return [retryAfterMs, ...figures].every(isFigure) && tightest?.windowMs !== 0;
     }),
     RUNS,
@@ -50,7 +61,7 @@ test('input of the wrong type never throws', () => {
     fc.property(fc.oneof(fc.anything(), fc.dictionary(name, fc.anything())), (input) =>
       Object.values(parseRateLimitHeaders(input as never, NOW_MS)).every(isFigure),
     ),
-    { ...RUNS, numRuns: 500 },
+    { ...RUNS, numRuns: sized(100, 1000) },
   );
 });
 
@@ -74,6 +85,6 @@ test('the order of the headers does not matter', () => {
     fc.property(shuffledCase, ([{ now, expect: expected }, entries]) => {
       expect(parseRateLimitHeaders(entries, Date.parse(now))).toEqual(expected);
     }),
-    { ...RUNS, numRuns: 500 },
+    { ...RUNS, numRuns: sized(100, 1000) },
   );
 });

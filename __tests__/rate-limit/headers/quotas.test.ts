@@ -45,6 +45,7 @@ const DIALECTS: [string, string, string[]][] = [
   ['a preview', all('beta-ratelimit-policy: "app";q=100;w=3600 | beta-ratelimit: "app";r=9;t=60', prefixed('x-ratelimit', 9, 100)), ['9/100 requests']],
   ['pairs of usage', 'x-ratelimit-limit: 200,2000 | x-ratelimit-usage: 61,740 | x-readratelimit-limit: 100,1000 | x-readratelimit-usage: 158,702', ['0/100 requests', '1260/2000 requests', '139/200 requests', '298/1000 requests']],
   ['use without a limit', 'x-mbx-used-weight-1m: 4310 | x-mbx-order-count-10s: 7', []],
+  ['a rate in place of a limit', 'x-acme-ratelimit-limit: 0.0167', []],
   ['used of size', 'x-shop-api-call-limit: 33/40', ['7/40 requests']],
   ['stated units', 'ratelimit-policy: "a";q=1;qu="content-bytes", "b";q=2;qu="concurrent-requests", "c";q=3;qu="token", "d";q=4;qu="Widgets", "tokens";q=5;qu="requests", "output-tokens";q=6', ['?/1 contentbytes', '?/2 concurrency', '?/3 tokens', '?/4 widgets', '?/5 requests', '?/6 outputtokens']],
   ['a refill per interval', all(prefixed('x-ratelimit', 5, 70), 'x-ratelimit-fillrate: 10 | x-ratelimit-interval-seconds: 5'), ['5/70 requests +2']],
@@ -142,6 +143,10 @@ describe('in the IETF fields', () => {
       if (stray === '5000') continue;
       expect(read(field.replaceAll('@', '').replaceAll('#', `, ${stray}`))).toEqual(clean);
     }
+  });
+
+  test('a key of another draft adds no policy', () => {
+    expect(summarise('ratelimit-policy: 100;limit=5;window=60')).toEqual(['?/100 requests 60s']);
   });
 
   test.each([

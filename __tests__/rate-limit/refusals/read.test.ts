@@ -95,6 +95,7 @@ const CASES: [string, number, string, unknown, object | undefined][] = [
   ['GraphQL for a secondary limit', 200, AMPLE, { errors: [SECONDARY] }, passing(60_000)],
   ['GraphQL whose one field was refused', 200, '', { data: { a: null }, errors: [{ ...THROTTLED, path: ['a'] }] }, passing()],
   ['GraphQL with partial data', 200, '', { data: { a: 0, b: null }, errors: [THROTTLED] }, NONE],
+  ['the same as a 400', 400, '', { data: { a: 0, b: null }, errors: [THROTTLED] }, NONE],
   ['GraphQL whose other field gave null', 200, '', { data: { a: null, b: null }, errors: [{ ...THROTTLED, path: ['b'] }] }, NONE],
   ['GraphQL refused below a field', 200, '', { data: { a: null }, errors: [{ ...THROTTLED, path: ['a', 'b'] }] }, NONE],
   ['GraphQL whose data was nulled', 200, '', { data: null, errors: [{ ...THROTTLED, path: ['b'] }] }, NONE],

@@ -15,8 +15,9 @@ const SHORT_KEYS = new Map<string, Role>([
   ['qu', 'unit'],
 ]);
 
-/** The keys of the drafts before the 8th. */
-const LONG_KEY = /^(?:limit|remaining|reset|window)$/;
+/** The keys of the 7th draft, which has no bare items. */
+const LONG_KEY = /^(?:limit|remaining|reset)$/;
+const ITEM_PARAMETER = /^(?:[qrtw]|qu|window) ?=/i;
 const SHORT_COUNT = /^[qr] ?=/i;
 /** A quoted string or one word, without what strays after it. */
 const FIRST_WORD = /^"(?:\\.|[^"\\])*"|^\S*/;
@@ -46,9 +47,10 @@ function parseList(name: FieldName, items: readonly string[][], clock: ServerClo
   // In the drafts' syntax a key that they do not define means nothing, whatever it looks like.
   const hasShortKeys = items.some((parts) => parts.some((part) => SHORT_COUNT.test(part)));
   const isStandard = hasShortKeys || name.isStandard;
-  const isKnown = (key: string): boolean =>
-    !isStandard || SHORT_KEYS.has(key) || (!hasShortKeys && LONG_KEY.test(key));
-  const isKnownParameter = (part: string): boolean => isKnown(PARAMETER.exec(part)?.[1] ?? '');
+  const isKnown = (key: string, head: string): boolean =>
+    !isStandard ||
+    SHORT_KEYS.has(key) ||
+    (!hasShortKeys && (key === 'window' || (LONG_KEY.test(key) && PARAMETER.test(head))));
   // Elsewhere a bad item keeps its place, because lists pair by position.
   const skipsWords = hasShortKeys || /^ratelimit(?:-policy)?$/.test(name.header);
 
@@ -57,7 +59,7 @@ function parseList(name: FieldName, items: readonly string[][], clock: ServerClo
     for (const [index, part] of parts.entries()) {
       const [, rawKey, text = part] = PARAMETER.exec(part) ?? [];
       const key = rawKey?.toLowerCase();
-      if (key ? !isKnown(key) : index > 0 && isStandard) continue;
+      if (key ? !isKnown(key, parts[0]!) : index > 0 && isStandard) continue;
       const read = (figure: string): Quota =>
         key ? parseParameter(key, unquote(figure), clock) : parseItem(name, figure);
       let entry = read(text);
@@ -67,7 +69,11 @@ function parseList(name: FieldName, items: readonly string[][], clock: ServerClo
       const current = quotas.at(-1);
       // Parameters run on across commas (`limit=5, remaining=2`) until one of them repeats.
       if (current && (key || index > 0) && !overlaps(current, entry)) absorb(current, entry);
-      else if (!skipsWords || hasFigures(entry) || parts.slice(1).some(isKnownParameter))
+      else if (
+        !skipsWords ||
+        hasFigures(entry) ||
+        parts.some((other) => ITEM_PARAMETER.test(other))
+      )
         quotas.push(entry);
     }
   }

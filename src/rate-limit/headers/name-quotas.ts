@@ -8,6 +8,8 @@ export function nameQuotas(quotas: readonly Quota[]): ReportedQuota[] {
   const named: ReportedQuota[] = [];
   for (const quota of quotas) {
     if (!hasCounts(quota) || quota.isAdvice || isSummary(quota, quotas)) continue;
+    // A limit below one is a rate per some unnamed time, and no call would fit in it.
+    if (quota.limit && quota.limit < 1) continue;
     const reported = toPolicy(quota) as ReportedQuota;
     let name = nameOf(quota, quotas);
     while (named.some((other) => other.name === name)) name += '+';

@@ -37,7 +37,7 @@ export function readRefusal(
   if (status === 200 ? !graphql : !REFUSAL_STATUSES.includes(status)) return undefined;
   const clock = new ServerClock(headers.date, nowMs);
   const isThrottled = (error: unknown): boolean => readBody(error, clock).isThrottled;
-  if (graphql && status === 200 && mayHaveRun(graphql, isThrottled)) return undefined;
+  if (graphql && status <= 400 && mayHaveRun(graphql, isThrottled)) return undefined;
 
   const body = readBody(data, clock);
   const { quotas = [], retryAfterMs: headerMs } = readRateLimitHeaders(headers, nowMs);
