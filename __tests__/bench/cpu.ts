@@ -1,62 +1,90 @@
-import { CLIENTS, type ClientName } from './cpu-clients';
-import { runAlone, withRig, type LiveWorker } from './cpu-rig';
-import { median, range } from './table';
+// CPU per request of the built package. Alone: tsx __tests__/bench/cpu.ts [esm] [cjs] [peers]
+import type { ClientName } from './cpu-clients';
+import { runAlone, withRig, type Format, type LiveWorker } from './cpu-rig';
+import { median, printHead, printRow, range, verdict } from './table';
 
-const ROUNDS = 5;
-const WARM_UP_CALLS = 10_000;
-const MEASURED_CALLS = 15_000;
-const SLICE_CALLS = 500;
-/** The most CPU that a client may spend, as a multiple of plain axios. */
-const TARGETS: Partial<Record<ClientName, number>> = { Paceline: 1.1, 'Paceline with undici': 0.6 };
+const ROUNDS = 3;
+const FIRST_CALLS = 5000;
+/** Made after the first calls and not counted, while the optimizing compiler finishes. */
+const SETTLING_CALLS = 5000;
+const WARM_CALLS = 7500;
+const SLICE_CALLS = 250;
+/** The most CPU that a warm client may spend, as a multiple of plain axios. */
+const TARGETS: Partial<Record<ClientName, number>> = {
+  Paceline: 1.05,
+  'Paceline with undici': 0.6,
+};
+
+/** The clients that are compared with axios in the same format. ky and got have no CJS build. */
+const GROUPS: Record<string, { format: Format; clients: ClientName[] }> = {
+  esm: { format: 'esm', clients: ['Paceline', 'Paceline with undici'] },
+  cjs: { format: 'cjs', clients: ['Paceline', 'Paceline with undici'] },
+  peers: { format: 'esm', clients: ['ky', 'got'] },
+};
+
+/** Microseconds per request, for each worker in turn. */
+type Round = Record<'first' | 'warm', number[]>;
 
 /**
- * Microseconds per request for each client, in fresh processes. They take turns in short slices,
- * because a machine's speed drifts from one second to the next by more than the clients differ.
+ * Measures fresh processes, from after they have loaded their client. They take turns in short
+ * slices, because a machine's speed drifts from one second to the next by more than they differ.
  */
-async function measureRound(workers: LiveWorker[]): Promise<number[]> {
-  const takeTurns = async (calls: number): Promise<number[]> => {
-    const spent: number[] = [];
+async function measureRound(workers: LiveWorker[]): Promise<Round> {
+  const spentSoFar = () => Promise.all(workers.map((worker) => worker.ask(0)));
+  const measure = async (calls: number): Promise<number[]> => {
+    const before = await spentSoFar();
     for (let sent = 0; sent < calls; sent += SLICE_CALLS) {
-      for (const [index, worker] of workers.entries()) spent[index] = await worker.ask(SLICE_CALLS);
+      for (const worker of workers) await worker.ask(SLICE_CALLS);
     }
-    return spent;
+    return (await spentSoFar()).map((spent, index) => (spent - before[index]!) / calls);
   };
   try {
-    const before = await takeTurns(WARM_UP_CALLS);
-    const after = await takeTurns(MEASURED_CALLS);
-    return after.map((spent, index) => (spent - before[index]!) / MEASURED_CALLS);
+    const first = await measure(FIRST_CALLS);
+    await measure(SETTLING_CALLS);
+    return { first, warm: await measure(WARM_CALLS) };
   } finally {
     for (const worker of workers) worker.stop();
   }
 }
 
-/** Prints each client's CPU per request, and says whether the targets were met. */
-export async function benchCpu(): Promise<boolean> {
-  const names = Object.keys(CLIENTS) as ClientName[];
-  const rounds: number[][] = [];
-  await withRig('cpu-worker', async (_run, start) => {
-    while (rounds.length < ROUNDS) rounds.push(await measureRound(names.map(start)));
-  });
-
-  let allMet = true;
-  console.log('| Client | CPU per request (µs) | Against axios | Range | Target |');
-  console.log('| --- | ---: | ---: | ---: | --- |');
-  for (const [index, name] of names.entries()) {
-    const ratios = rounds.map((round) => round[index]! / round[names.indexOf('axios')]!);
-    const ratio = median(ratios);
-    const target = TARGETS[name];
-    const met = target === undefined || ratio <= target;
-    allMet &&= met;
-    const cells = [
-      name,
-      median(rounds.map((round) => round[index]!)).toFixed(0),
-      `${ratio.toFixed(2)}x`,
-      range(ratios, 2, 'x'),
-      target === undefined ? '' : `at most ${target}x: ${met ? 'met' : 'missed'}`,
+/** Prints a row for each client, of which axios is the first, and says whether all met their target. */
+function report(names: ClientName[], format: Format, rounds: Round[]): boolean {
+  const verdicts = names.map((name, index) => {
+    const ratios = (phase: keyof Round) => rounds.map((r) => r[phase][index]! / r[phase][0]!);
+    const cells = (phase: keyof Round) => [
+      median(rounds.map((round) => round[phase][index]!)).toFixed(0),
+      index === 0 ? '' : `${median(ratios(phase)).toFixed(2)}x (${range(ratios(phase), 2)})`,
     ];
-    console.log(`| ${cells.join(' | ')} |`);
-  }
-  return allMet;
+    const target = TARGETS[name];
+    const met = target === undefined || median(ratios('warm')) <= target;
+    const judged = target === undefined ? '' : `at most ${target}x: ${verdict(met)}`;
+    printRow(name, format.toUpperCase(), ...cells('first'), ...cells('warm'), judged);
+    return met;
+  });
+  return verdicts.every(Boolean);
 }
 
-if (require.main === module) runAlone(benchCpu);
+/** Prints each client's CPU per request, and says whether the targets were met. */
+export async function benchCpu(groups = ['esm', 'cjs']): Promise<boolean> {
+  const unknown = groups.find((name) => !Object.hasOwn(GROUPS, name));
+  if (unknown) throw new Error(`There is no "${unknown}". Name esm, cjs or peers.`);
+  return withRig('cpu-worker', async (_run, start) => {
+    const first = `First ${FIRST_CALLS.toLocaleString('en')} calls (µs)`;
+    printHead('Client', 'Format', first, 'Against axios', 'Warm (µs)', 'Against axios', 'Target');
+    let allMet = true;
+    for (const { format, clients } of groups.map((name) => GROUPS[name]!)) {
+      const names: ClientName[] = ['axios', ...clients];
+      const rounds: Round[] = [];
+      while (rounds.length < ROUNDS) {
+        rounds.push(await measureRound(names.map((name) => start(name, format))));
+      }
+      allMet = report(names, format, rounds) && allMet;
+    }
+    return allMet;
+  });
+}
+
+if (require.main === module) {
+  const groups = process.argv.slice(2);
+  runAlone(() => benchCpu(groups.length > 0 ? groups : undefined));
+}

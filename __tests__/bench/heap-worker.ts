@@ -24,7 +24,7 @@ async function main([name, url, ...marks]: string[]): Promise<void> {
     readings.push(await retainedBytes());
   }
   // The service must outlive the last reading, or what it holds would be collected first.
-  await get();
+  await send(get, 1);
   console.log(JSON.stringify(readings));
 }
 

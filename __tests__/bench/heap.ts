@@ -12,8 +12,11 @@ export function benchHeap(): Promise<boolean> {
     console.log(`| Retained MiB | ${columns.join(' | ')} | Growth | Target |`);
     console.log(`| --- |${' ---: |'.repeat(MARKS.length + 1)} --- |`);
     let allMet = true;
-    for (const name of ['Paceline', 'Paceline with undici']) {
-      const readings = await run<number[]>(name, ...MARKS);
+    const names = ['Paceline', 'Paceline with undici'];
+    // Side by side, since sharing the processor does not change what a client retains.
+    const results = await Promise.all(names.map((name) => run<number[]>(name, ...MARKS)));
+    for (const [index, name] of names.entries()) {
+      const readings = results[index]!;
       const growth = readings.at(-1)! - readings[0]!;
       const met = growth <= MAX_GROWTH_BYTES;
       allMet &&= met;
