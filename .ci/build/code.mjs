@@ -1,0 +1,38 @@
+// Writes the ESM and CJS builds. Code that entry points share goes in chunks, so that each format
+// has one copy of each class.
+import { readFile } from 'node:fs/promises';
+import { transform } from 'esbuild';
+import { rollup } from 'rollup';
+import { entryPoints, sourceOf } from './sources.mjs';
+
+const tsconfigRaw = await readFile('tsconfig.json', 'utf8');
+
+const typescript = {
+  name: 'typescript',
+  resolveId: (specifier, importer) =>
+    importer ? (sourceOf(specifier, importer) ?? false) : specifier,
+  async load(sourcefile) {
+    const options = { sourcefile, tsconfigRaw, loader: 'ts', target: 'node20' };
+    return (await transform(await readFile(sourcefile, 'utf8'), options)).code;
+  },
+};
+
+const bundle = await rollup({
+  input: entryPoints,
+  plugins: [typescript],
+  // As `sideEffects` in package.json says. An entry point then loads only the chunks that it uses.
+  treeshake: { moduleSideEffects: false },
+});
+for (const [format, extension] of Object.entries({ es: 'mjs', cjs: 'js' })) {
+  await bundle.write({
+    dir: 'dist',
+    format,
+    entryFileNames: `[name].${extension}`,
+    chunkFileNames: `chunk-[hash].${extension}`,
+    generatedCode: { preset: 'es2015', symbols: false },
+    esModule: true,
+    interop: 'auto',
+    hoistTransitiveImports: false,
+    minifyInternalExports: false,
+  });
+}

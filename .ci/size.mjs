@@ -1,0 +1,50 @@
+// Checks what the smallest SDK weighs in a browser, axios included. It reads `dist`, so build first.
+// With --modules it also lists the largest source modules that such a bundle takes.
+import { gzipSync } from 'node:zlib';
+import { build } from 'esbuild';
+
+const MAX_GZIPPED_BYTES = 60_000;
+const LISTED_MODULES = 40;
+const MINIMAL_SDK = `
+  import { CoreService } from 'paceline';
+  export class Things extends CoreService {
+    thing(id) { return this.get('/things/' + id); }
+  }`;
+
+const kB = (bytes) => `${(bytes / 1000).toFixed(1)} kB`;
+
+async function bundle(options) {
+  const { outputFiles, metafile } = await build({
+    stdin: { contents: MINIMAL_SDK, resolveDir: process.cwd() },
+    bundle: true,
+    minify: true,
+    format: 'esm',
+    platform: 'browser',
+    metafile: true,
+    write: false,
+    ...options,
+  });
+  const modules = new Map();
+  for (const [path, input] of Object.entries(Object.values(metafile.outputs)[0].inputs)) {
+    const name = /.*node_modules\/((?:@[^/]+\/)?[^/]+)/.exec(path)?.[1] ?? path;
+    if (input.bytesInOutput > 0) modules.set(name, (modules.get(name) ?? 0) + input.bytesInOutput);
+  }
+  return { gzipped: gzipSync(outputFiles[0].contents).length, modules };
+}
+
+if (process.argv.includes('--modules')) {
+  const { gzipped, modules } = await bundle({ tsconfig: 'tsconfig.json' });
+  console.log('The largest modules, minified but not gzipped:');
+  for (const [name, bytes] of [...modules].sort((a, b) => b[1] - a[1]).slice(0, LISTED_MODULES)) {
+    console.log(`${kB(bytes).padStart(9)}  ${name}`);
+  }
+  console.log(`Bundled from src it is ${kB(gzipped)} gzipped. If dist gives more, a module runs`);
+  console.log('code as it loads: mark the call /* @__PURE__ */, or make it on first use.\n');
+}
+
+// Without the `paths` of tsconfig.json, 'paceline' resolves through `exports`, as it does for users.
+const { gzipped, modules } = await bundle({ tsconfigRaw: {} });
+console.log(`A minimal SDK is ${kB(gzipped)} gzipped. The limit is ${kB(MAX_GZIPPED_BYTES)}.`);
+const unused = ['lru-cache'].filter((name) => modules.has(name));
+for (const name of unused) console.error(`${name} is in the bundle, though nothing uses it.`);
+if (gzipped > MAX_GZIPPED_BYTES || unused.length > 0) process.exitCode = 1;
