@@ -1,16 +1,20 @@
 import { fork, type ChildProcess } from 'node:child_process';
 import { once } from 'node:events';
 import { join } from 'node:path';
+import { bundled } from '../../helpers/script';
 
 export function forkScript(name: string, input: unknown): ChildProcess {
-  return fork(join(__dirname, name), [JSON.stringify(input)], { execArgv: ['--import', 'tsx'] });
+  return fork(bundled(join(__dirname, name)), [JSON.stringify(input)], { execArgv: [] });
 }
 
 /** Rejects if the child ends first, so that a crash does not look like a hang. */
 export function nextMessage(child: ChildProcess): Promise<unknown> {
   return new Promise((resolve, reject) => {
-    child.once('message', resolve);
-    child.once('close', (code) => reject(new Error(`The child ended with code ${code}`)));
+    const onClose = (code: number) => reject(new Error(`The child ended with code ${code}`));
+    child.once('close', onClose).once('message', (message) => {
+      child.off('close', onClose);
+      resolve(message);
+    });
   });
 }
 
