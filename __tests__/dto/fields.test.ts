@@ -52,3 +52,47 @@ it('keeps unknown fields reachable, and private ones out of logs', () => {
   expect(key.toJSON()).toEqual({ createdAt: '2026-03-03T00:00:00.000Z', uses: null });
   expect(inspect(key, { showHidden: true, depth: null })).not.toContain('hush-hush');
 });
+
+test.each([
+  ['unixSeconds', 1700000000, '2023-11-14T22:13:20.000Z'],
+  ['unixSeconds', '1700000000.123', '2023-11-14T22:13:20.123Z'],
+  ['unixSeconds', 0, '1970-01-01T00:00:00.000Z'],
+  ['unixSeconds', -86400, '1969-12-31T00:00:00.000Z'],
+  ['unixMs', 1700000000123, '2023-11-14T22:13:20.123Z'],
+])('field.%s reads %p', (type, value, iso) => {
+  expect(field[type](value, 'at').toISOString()).toBe(iso);
+});
+
+test.each([null, '', true, '2023-11-14', 1e20, [1]])('%p is no Unix time', (value) => {
+  expect(() => field.unixSeconds(value, 'at')).toThrow(/at should be a Unix time in seconds/);
+});
+
+describe('field.enum', () => {
+  enum State {
+    Open = 'open',
+    Closed = 'closed',
+  }
+  enum Level {
+    Low,
+    High,
+  }
+
+  test('reads a member of a list or an enum', () => {
+    expect(field.enum(['a', 'b'])('b', 'at')).toBe('b');
+    expect(field.enum(State)('open', 'at')).toBe(State.Open);
+    expect([0, '1'].map((value) => field.enum(Level)(value, 'at'))).toEqual([0, 1]);
+  });
+
+  test.each([
+    [State, 'Open', 'open, closed'],
+    [State, ['open'], 'open, closed'],
+    [State, undefined, 'open, closed'],
+    [Level, 'Low', '0, 1'],
+  ])('names the field and its members for any other value (%#)', (values, value, members) => {
+    expect(() => field.enum(values)(value, 'at')).toThrow(`at should be one of ${members}, got`);
+  });
+
+  test.each([[[]], [undefined], [null], ['open']])('refuses %p as the members', (values) => {
+    expect(() => field.enum(values)).toThrow(/field.enum needs an enum/);
+  });
+});

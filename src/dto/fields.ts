@@ -1,3 +1,4 @@
+import { ConfigurationError } from '../errors/local-errors';
 import { InvalidResponseError } from '../errors/result-errors';
 import { describeValue, isRecord } from '../support/values';
 
@@ -26,10 +27,43 @@ const BOOLEANS = new Map<unknown, boolean>([
   ...[false, 0, '0', 'false'].map((value) => [value, false] as const),
 ]);
 
+function toText(value: unknown): string | undefined {
+  return ['string', 'number', 'bigint'].includes(typeof value) ? String(value) : undefined;
+}
+
+function toNumber(value: unknown): number | undefined {
+  const isNumeric = typeof value === 'number' || (typeof value === 'string' && DECIMAL.test(value));
+  return isNumeric ? Number(value) : undefined;
+}
+
 function toDate(value: unknown): Date | undefined {
   const [, day, time = '00:00', zone = 'Z'] = ISO_DATE.exec(String(value)) ?? [];
   const date = new Date(day ? `${day}T${time}${zone}` : NaN);
   return Number.isNaN(date.getTime()) ? undefined : date;
+}
+
+/** @param unitMs - The length of the unit that the API counts in. */
+function fromUnixTime(value: unknown, unitMs: number): Date | undefined {
+  const date = new Date(Math.round((toNumber(value) ?? NaN) * unitMs));
+  return Number.isNaN(date.getTime()) ? undefined : date;
+}
+
+/** The values of an enum: a list of them, or a TypeScript `enum` or constant object. */
+export type EnumValues<Value> = readonly Value[] | Readonly<Record<string, Value>>;
+
+function enumType<Value extends string | number>(values: EnumValues<Value>): FieldType<Value> {
+  const byName = (typeof values === 'object' ? { ...values } : {}) as Record<string, Value>;
+  // A numeric enum also maps each number back to its name, which is not a value.
+  const isName = (key: string, value: Value): boolean =>
+    typeof value === 'string' && byName[value] === Number(key) && !Array.isArray(values);
+  const members = Object.entries(byName).flatMap(([key, value]) =>
+    isName(key, value) ? [] : [value],
+  );
+  if (members.length === 0) {
+    throw new ConfigurationError('field.enum', 'needs an enum, or a list of at least one value');
+  }
+  const byText = new Map(members.map((member) => [String(member), member]));
+  return fieldType(`one of ${members.join(', ')}`, (value) => byText.get(toText(value)!));
 }
 
 /** The field types that {@link Fields} reads. Each takes the forms that APIs really send. */
@@ -40,8 +74,17 @@ export interface FieldTypes {
   number: FieldType<number>;
   /** A boolean, or 0 or 1, or a string of any of them. */
   boolean: FieldType<boolean>;
-  /** An ISO 8601 date or instant. With no zone it is UTC, never the machine's. */
+  /**
+   * An ISO 8601 date or instant. With no zone it is UTC, never the machine's. For a Unix time, use
+   * `unixSeconds` or `unixMs`.
+   */
   date: FieldType<Date>;
+  /** A date given as seconds since 1970, in a number or a string of one. */
+  unixSeconds: FieldType<Date>;
+  /** A date given as milliseconds since 1970, in a number or a string of one. */
+  unixMs: FieldType<Date>;
+  /** One of a fixed set. Where the API may add values, use `string` and the type `OpenEnum`. */
+  enum: <const Value extends string | number>(values: EnumValues<Value>) => FieldType<Value>;
   /** An object, as it came. */
   record: FieldType<Record<string, unknown>>;
   /** Anything, as it came. */
@@ -56,16 +99,13 @@ export interface FieldTypes {
 
 /** The types to read a response's fields as: `fields.get('created_at', field.date)`. */
 export const field: FieldTypes = {
-  string: fieldType('a string', (value) =>
-    ['string', 'number', 'bigint'].includes(typeof value) ? String(value) : undefined,
-  ),
-  number: fieldType('a number', (value) =>
-    typeof value === 'number' || (typeof value === 'string' && DECIMAL.test(value))
-      ? Number(value)
-      : undefined,
-  ),
+  string: fieldType('a string', toText),
+  number: fieldType('a number', toNumber),
   boolean: fieldType('a boolean', (value) => BOOLEANS.get(value)),
   date: fieldType('an ISO 8601 date', toDate),
+  unixSeconds: fieldType('a Unix time in seconds', (value) => fromUnixTime(value, 1000)),
+  unixMs: fieldType('a Unix time in milliseconds', (value) => fromUnixTime(value, 1)),
+  enum: enumType,
   record: fieldType('an object', (value) => (isRecord(value) ? value : undefined)),
   unknown: (value) => value,
   list: (item) => (value, path) => {
