@@ -2,9 +2,10 @@ import type { Readable } from 'node:stream';
 import type { AxiosRequestConfig, AxiosResponse } from 'axios';
 import { nodeBuiltin } from '../support/node-builtins';
 import { toBytes } from '../support/text';
-import { decodersFor, type DecoderFactory } from './decoders';
-import { tooLarge } from './network-error';
-import { collect, isStream, type Chunks } from './streams';
+import { BodyDecoder } from './body-decoder';
+import { decodersFor } from './decoders';
+import { sizeCheck } from './size-check';
+import { collect, isStream } from './streams';
 
 const ON_NODE = nodeBuiltin('node:zlib') !== undefined;
 
@@ -19,25 +20,12 @@ export function decompressesLoosely({
   return adapter[Number(skipsXhr)] === 'http';
 }
 
-async function* decode(source: Chunks, decoders: DecoderFactory[], maxBytes: number): Chunks {
-  const chunks = source[Symbol.asyncIterator]();
-  const first = await chunks.next();
-  // An empty body is valid whatever its `Content-Encoding`.
-  if (first.done || first.value.length === 0) return;
-  const head = first.value;
-  async function* input(): Chunks {
-    yield head;
-    yield* { [Symbol.asyncIterator]: () => chunks };
-  }
-  const { pipeline, Readable } = nodeBuiltin('node:stream')!;
-  const layers = decoders.map((create, index) => create(index === 0 ? head : undefined));
-  // A failure reaches the loop below.
-  pipeline([Readable.from(input()), ...layers], () => undefined);
-  let size = 0;
-  for await (const chunk of layers.at(-1) as Chunks) {
-    if ((size += chunk.length) > maxBytes) throw tooLarge(maxBytes);
-    yield chunk;
-  }
+function feed(decoder: BodyDecoder, source: Readable): Readable {
+  source.on('data', (chunk: Uint8Array) => decoder.write(chunk));
+  nodeBuiltin('node:stream')!.finished(source, (error) =>
+    error ? decoder.stream.destroy(error) : decoder.end(),
+  );
+  return decoder.stream.on('close', () => source.destroy());
 }
 
 /** A response's body with its `Content-Encoding` undone, or nothing if there is none to undo. */
@@ -48,10 +36,12 @@ export function decompress(
   const decoders = decodersFor(headers['content-encoding'] as string | undefined);
   if (decoders.length === 0) return undefined;
   const bytes = toBytes(data);
-  if (!bytes && !isStream(data)) return undefined;
+  if (!bytes && !(isStream(data) && 'pipe' in data)) return undefined;
   delete headers['content-encoding'];
-  const { Readable } = nodeBuiltin('node:stream')!;
-  return bytes
-    ? collect(decode(Readable.from([bytes]), decoders, maxBytes), maxBytes)
-    : Readable.from(decode(data as Chunks, decoders, maxBytes), { objectMode: false });
+  const source = bytes ? undefined : (data as unknown as Readable);
+  const decoder = new BodyDecoder(decoders, sizeCheck(maxBytes), source);
+  if (source) return feed(decoder, source);
+  decoder.write(bytes!);
+  decoder.end();
+  return collect(decoder.stream, Infinity);
 }

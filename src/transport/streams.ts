@@ -1,6 +1,6 @@
 import { nodeBuiltin } from '../support/node-builtins';
 import type { Scope } from '../support/scope';
-import { tooLarge } from './network-error';
+import { sizeCheck } from './size-check';
 
 export type Chunks = AsyncIterable<Uint8Array>;
 
@@ -11,9 +11,10 @@ export function isStream(value: unknown): value is Chunks {
 /** Reads a stream whole, for a response that turned out not to be the download. */
 export async function collect(source: Chunks, maxBytes: number): Promise<Uint8Array> {
   const chunks: Uint8Array[] = [];
-  let size = 0;
+  const check = sizeCheck(maxBytes);
   for await (const chunk of source) {
-    if ((size += chunk.length) > maxBytes) throw tooLarge(maxBytes);
+    const refusal = check(chunk);
+    if (refusal) throw refusal;
     chunks.push(chunk);
   }
   return new Uint8Array(await new Blob(chunks as BlobPart[]).arrayBuffer());

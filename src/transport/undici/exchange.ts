@@ -7,8 +7,9 @@ import {
 } from 'axios';
 import type { Dispatcher } from 'undici';
 import { startTimer } from '../../support/clock';
+import { BodyDecoder } from '../body-decoder';
 import { decodersFor } from '../decoders';
-import { Download } from './download';
+import { sizeCheck, type SizeCheck } from '../size-check';
 
 type Controller = Dispatcher.DispatchController;
 type Headers = Record<string, string | string[] | undefined>;
@@ -18,18 +19,18 @@ export class Exchange implements Dispatcher.DispatchHandler {
   readonly #config: InternalAxiosRequestConfig;
   readonly #resolve: (response: AxiosResponse) => void;
   readonly #reject: (error: unknown) => void;
+  readonly #checkSize: SizeCheck;
   readonly #chunks: Buffer[] = [];
   /** Set once a connection has taken the request. */
   #controller: Controller | undefined;
   #response: AxiosResponse | undefined;
   /** Only for a body that is compressed or wanted as a stream. */
-  #download: Download | undefined;
+  #decoder: BodyDecoder | undefined;
   #failure: Error | undefined;
   #cancelTimer: (() => void) | undefined;
   #received = false;
   #wireBytes = 0;
   #totalWireBytes: number | undefined;
-  #decodedBytes = 0;
 
   constructor(
     config: InternalAxiosRequestConfig,
@@ -39,6 +40,10 @@ export class Exchange implements Dispatcher.DispatchHandler {
     this.#config = config;
     this.#resolve = resolve;
     this.#reject = reject;
+    const { maxContentLength = -1 } = config;
+    this.#checkSize = sizeCheck(maxContentLength < 0 ? Infinity : maxContentLength, (limit) =>
+      this.#error(`maxContentLength size of ${limit} exceeded`, AxiosError.ERR_BAD_RESPONSE),
+    );
   }
 
   start(dispatcher: Pick<Dispatcher, 'dispatch'>, request: Dispatcher.DispatchOptions): void {
@@ -74,8 +79,8 @@ export class Exchange implements Dispatcher.DispatchHandler {
     if (decoders.length > 0) delete headers['content-encoding'];
     else if (config.responseType !== 'stream') return;
 
-    this.#download = new Download(controller, decoders, (chunk) => this.#admit(chunk));
-    const { stream } = this.#download;
+    this.#decoder = new BodyDecoder(decoders, this.#checkSize, controller);
+    const { stream } = this.#decoder;
     stream.on('error', (error) => this.#failWith(error));
     stream.on('close', () => (this.#received ? this.#release() : this.#cancel()));
     if (config.responseType === 'stream') return this.#settle(stream);
@@ -89,27 +94,20 @@ export class Exchange implements Dispatcher.DispatchHandler {
     const loaded = (this.#wireBytes += bytes);
     const lengthComputable = total !== undefined;
     this.#config.onDownloadProgress?.({ loaded, total, bytes, lengthComputable, download: true });
-    if (this.#download) return this.#download.write(chunk);
-    const refusal = this.#admit(chunk);
+    if (this.#decoder) return this.#decoder.write(chunk);
+    const refusal = this.#checkSize(chunk);
     if (refusal) this.#fail(refusal);
     else this.#chunks.push(chunk);
   }
 
   onResponseEnd(): void {
     this.#received = true;
-    if (this.#download) this.#download.end();
+    if (this.#decoder) this.#decoder.end();
     else this.#settleWithChunks();
   }
 
   onResponseError(_controller: Controller | undefined, error: Error): void {
     this.#failWith(error);
-  }
-
-  #admit(chunk: Buffer): Error | undefined {
-    const { maxContentLength: limit = -1 } = this.#config;
-    this.#decodedBytes += chunk.length;
-    if (limit < 0 || this.#decodedBytes <= limit) return undefined;
-    return this.#error(`maxContentLength size of ${limit} exceeded`, AxiosError.ERR_BAD_RESPONSE);
   }
 
   #settleWithChunks(): void {
@@ -147,7 +145,7 @@ export class Exchange implements Dispatcher.DispatchHandler {
     this.#failure = error;
     this.#release();
     this.#reject(error);
-    this.#download?.stream.destroy(error);
+    this.#decoder?.stream.destroy(error);
     if (!this.#received) this.#controller?.abort(error);
   }
 
