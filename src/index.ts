@@ -33,7 +33,7 @@ export { toJobStatus } from './jobs/protocols/read';
 export { statusUrlProtocol } from './jobs/protocols/status-url';
 
 export type { PaginateOptions, ResponsePage } from './pagination/paginate';
-export { Paginator, type Page, type PageLoader } from './pagination/paginator';
+export { Paginator, type Page, type PageLoader, type PagingOptions } from './pagination/paginator';
 export * from './pagination/strategies';
 
 export * from './plugins';
@@ -75,7 +75,7 @@ export type {
 export { MemoryRateLimitStore } from './rate-limit/stores/memory-rate-limit-store';
 
 export { Dto, type OpenEnum } from './dto/dto';
-export { field, Fields, type FieldType, type FieldTypes } from './dto/fields';
+export { field, Fields, type EnumValues, type FieldType, type FieldTypes } from './dto/fields';
 export type * from './http/types';
 export type * from './http/request';
 export type {

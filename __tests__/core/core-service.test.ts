@@ -144,7 +144,7 @@ describe('requests', () => {
   });
 
   it.each([
-    ['query.a', { query: { a: { b: 1 } } }],
+    ['query.a[b]', { query: { a: { b: NaN } } }],
     ['cost', { cost: -1 }],
     ['method', { method: 'FETCH' }],
     ['responseType', { responseType: 'buffer' }],

@@ -103,12 +103,6 @@ test('hasMore saves the request for the empty page', async () => {
   expect([await list({ strategy }).toArray(), api.stats.received]).toEqual([numbers(25), 3]);
 });
 
-test('an empty page ends the list, though it has a cursor', async () => {
-  const { list, api } = listing('cursor');
-  api.failNext({ status: 200, body: { data: [], next_cursor: 'more' } });
-  expect([await list().toArray(), api.stats.received]).toEqual([[], 1]);
-});
-
 test('a cursor that comes back fails', async () => {
   const { list, api } = listing('cursor');
   api.failNext(
@@ -125,6 +119,12 @@ test.each([
     'https://api.paceline.test/items?p=2,3',
     'Bearer secret',
   ],
+  [
+    '<?p=1>; title="a \\"<b>; rel=next"; rel=prev, <?p=2>; title="5\\" \\\\"; rel="next"',
+    'https://api.paceline.test/items?p=2',
+    'Bearer secret',
+  ],
+  ['</caf\xc3\xa9>; rel=next', 'https://api.paceline.test/caf%C3%A9', 'Bearer secret'],
   ['<https://other.test/more>; rel="next"', 'https://other.test/more', undefined],
   ['<?p=2>; rel="next-archive"; title="rel=next"', undefined, undefined],
 ])('the link %s', async (link, url, authorization) => {
@@ -142,7 +142,7 @@ test('reads items by itemsAt and item, and names one of the wrong shape', async 
   api.failNext(
     { status: 200, body: { users: ['1'] } },
     { status: 200, body: { users: [1, 'x'] } },
-    { status: 200, body: {} },
+    { status: 200, body: { people: [1] } },
   );
   const users = list({ itemsAt: 'users', item: field.number });
   expect(await users.toArray()).toEqual([1]);

@@ -9,8 +9,8 @@ import { paginate, type PaginateOptions, type ResponsePage } from '../pagination
 import type { Paginator } from '../pagination/paginator';
 import { defaultErrorFor } from '../rate-limit/refusals';
 import type { ApiKey } from '../auth/credential';
-import type { HttpMethod, HttpResponse, QueryParams } from '../http/types';
-import type { ApiResponse, RequestOptions } from '../http/request';
+import type { HttpMethod, HttpResponse, QueryInput } from '../http/types';
+import type { ApiResponse, RequestInput } from '../http/request';
 import { toAxiosResponse } from './axios-response';
 import type { ServiceOptions } from './options';
 import { findStatusUrl, pollJob, type JobSubmission } from './poll-job';
@@ -58,7 +58,7 @@ export abstract class CoreService extends ServiceControls {
   }
 
   /** Sends a request and gives its result. */
-  async request<T = unknown>(path: string, options: RequestOptions<T> = {}): Promise<T> {
+  async request<T = unknown>(path: string, options: RequestInput<T> = {}): Promise<T> {
     const [{ data }] = await runCall(this.#runtime, path, options);
     return data;
   }
@@ -66,44 +66,44 @@ export abstract class CoreService extends ServiceControls {
   /** Sends a request, and gives its result with the response. */
   async requestWithResponse<T = unknown>(
     path: string,
-    options: RequestOptions<T> = {},
+    options: RequestInput<T> = {},
   ): Promise<ApiResponse<T>> {
     const [result, call] = await runCall(this.#runtime, path, options);
     return { ...result, request: call.mask(result.request) };
   }
 
   /** Sends a GET. */
-  get<T = unknown>(path: string, options?: RequestOptions<T>): Promise<T> {
+  get<T = unknown>(path: string, options?: RequestInput<T>): Promise<T> {
     return this.request(path, { ...options, method: 'GET' });
   }
 
   /** Sends a POST. */
-  post<T = unknown>(path: string, body?: unknown, options?: RequestOptions<T>): Promise<T> {
+  post<T = unknown>(path: string, body?: unknown, options?: RequestInput<T>): Promise<T> {
     return this.request(path, { ...options, method: 'POST', body });
   }
 
   /** Sends a PUT. */
-  put<T = unknown>(path: string, body?: unknown, options?: RequestOptions<T>): Promise<T> {
+  put<T = unknown>(path: string, body?: unknown, options?: RequestInput<T>): Promise<T> {
     return this.request(path, { ...options, method: 'PUT', body });
   }
 
   /** Sends a PATCH. */
-  patch<T = unknown>(path: string, body?: unknown, options?: RequestOptions<T>): Promise<T> {
+  patch<T = unknown>(path: string, body?: unknown, options?: RequestInput<T>): Promise<T> {
     return this.request(path, { ...options, method: 'PATCH', body });
   }
 
   /** Sends a DELETE. */
-  delete<T = unknown>(path: string, options?: RequestOptions<T>): Promise<T> {
+  delete<T = unknown>(path: string, options?: RequestInput<T>): Promise<T> {
     return this.request(path, { ...options, method: 'DELETE' });
   }
 
   /** Sends a HEAD. */
-  head<T = unknown>(path: string, options?: RequestOptions<T>): Promise<T> {
+  head<T = unknown>(path: string, options?: RequestInput<T>): Promise<T> {
     return this.request(path, { ...options, method: 'HEAD' });
   }
 
   /** Sends an OPTIONS. */
-  options<T = unknown>(path: string, options?: RequestOptions<T>): Promise<T> {
+  options<T = unknown>(path: string, options?: RequestInput<T>): Promise<T> {
     return this.request(path, { ...options, method: 'OPTIONS' });
   }
 
@@ -118,9 +118,9 @@ export abstract class CoreService extends ServiceControls {
   /** A list that loads its pages as they are read. */
   paginate<Item = unknown>(
     path: string,
-    options: PaginateOptions<Item>,
+    options: PaginateOptions<Item, QueryInput>,
   ): Paginator<Item, ResponsePage<Item>> {
-    return paginate(this, path, options);
+    return paginate(this, path, options, this.#runtime.settings);
   }
 
   /**
@@ -134,11 +134,11 @@ export abstract class CoreService extends ServiceControls {
     path: string,
     data?: unknown,
     file?: FileInput | null,
-    options?: RequestOptions<T>,
+    options?: RequestInput<T>,
   ): Promise<AxiosResponse<T, unknown>> {
-    const request: RequestOptions<T> = { ...options, method };
+    const request: RequestInput<T> = { ...options, method };
     if (/^(GET|HEAD)$/i.test(method))
-      request.query = { ...options?.query, ...(data as QueryParams) };
+      request.query = { ...options?.query, ...(data as QueryInput) };
     else if (file === undefined || file === null) request.body = data;
     else request.body = toFormData({ ...(data as object), file: await openFile(file) });
     return toAxiosResponse(await this.requestWithResponse(path, request));
@@ -147,8 +147,8 @@ export abstract class CoreService extends ServiceControls {
   /** `makeRequest` for a GET. */
   makeGetRequest<T = unknown>(
     path: string,
-    query?: QueryParams,
-    options?: RequestOptions<T>,
+    query?: QueryInput,
+    options?: RequestInput<T>,
   ): Promise<AxiosResponse<T, unknown>> {
     return this.makeRequest('GET', path, query, null, options);
   }

@@ -1,4 +1,3 @@
-import type { CreateAxiosDefaults } from 'axios';
 import { POLLING_CHECKS, type PollingOptions } from '../jobs/options';
 import { AUTH_CHECKS, type ApiKey, type AuthOptions } from '../auth/credential';
 import type { ApiPlugin } from '../plugins/plugin';
@@ -6,40 +5,13 @@ import { checkPlugin } from '../plugins/plugin-host';
 import { checkRateLimitOptions, type RateLimitOptions, type Route } from '../rate-limit/options';
 import { checkRetryOptions } from '../retry/policy';
 import * as is from '../checks/checks';
-import type { HeaderInput, Logger } from '../http/types';
-import type { RequestContext, RequestOptions, RetryOptions } from '../http/request';
+import { ARRAY_FORMATS } from '../http/query';
+import type { ArrayFormat, HeaderInput, Logger } from '../http/types';
+import type { RequestInput, RetryOptions } from '../http/request';
 import { tagOf } from '../support/values';
+import type { AxiosOptions, FetchLike, JsonCodec, Transport } from '../transport/options';
 
-/** A function that works as `fetch` does. */
-export type FetchLike = (input: string | URL | Request, init?: RequestInit) => Promise<Response>;
-
-/** Takes the place of the network. */
-export interface Transport {
-  /** Answers one request. Its `url` holds the query. */
-  execute(context: RequestContext): Promise<Response>;
-}
-
-/** Takes the place of `JSON`. */
-export interface JsonCodec {
-  /** Reads a response's body. */
-  parse?: (text: string) => unknown;
-  /** Writes a request's body. */
-  stringify?: (value: unknown) => string | undefined;
-}
-
-/** The axios settings that a service leaves to you: agents, proxy, adapter and the like. */
-export type AxiosOptions = Omit<
-  CreateAxiosDefaults<unknown>,
-  | 'baseURL'
-  | 'timeout'
-  | 'maxRedirects'
-  | 'maxContentLength'
-  | 'responseType'
-  | 'validateStatus'
-  | 'transformRequest'
-  | 'transformResponse'
-  | 'paramsSerializer'
->;
+export type { AxiosOptions, FetchLike, JsonCodec, Transport };
 
 /** The options of every service. */
 export interface ServiceOptions {
@@ -78,6 +50,8 @@ export interface ServiceOptions {
   trustedOrigins?: readonly string[];
   /** The largest body, after decompression. Default 100 MiB. */
   maxResponseBytes?: number;
+  /** How a query or a URL-encoded form spells an array. Default `repeat`. */
+  arrayFormat?: ArrayFormat | undefined;
   /** Takes the place of `JSON`. */
   json?: JsonCodec;
   /** Agents, proxy, adapter and the like. */
@@ -111,6 +85,7 @@ export const checkServiceOptions: is.Check = is.shape<ServiceOptions>(
     logger: is.object,
     trustedOrigins: is.listOf(is.text),
     maxResponseBytes: is.positiveCountBound,
+    arrayFormat: is.oneOf(...ARRAY_FORMATS),
     json: is.shape<JsonCodec>({ parse: is.callable, stringify: is.callable }, { open: true }),
     axios: is.object,
     fetch: is.callable,
@@ -121,12 +96,13 @@ export const checkServiceOptions: is.Check = is.shape<ServiceOptions>(
 
 const METHOD = /^(GET|POST|PUT|PATCH|DELETE|HEAD|OPTIONS)$/i;
 
-export const checkRequestOptions: is.Check = is.shape<RequestOptions>(
+export const checkRequestOptions: is.Check = is.shape<RequestInput>(
   {
     method: is.rule('an HTTP method', (method) => METHOD.test(String(method))),
     body: is.checkedElsewhere,
     headers: is.checkedElsewhere,
     query: is.rule('an object of parameters', (query) => tagOf(query) === 'Object'),
+    arrayFormat: is.oneOf(...ARRAY_FORMATS),
     signal: is.or(is.abortSignal, null),
     timeoutMs: is.positiveBound,
     deadlineMs: is.positiveBound,

@@ -6,17 +6,14 @@ import type { RateLimitOptions, Route } from '../rate-limit/options';
 import { DEFAULT_RETRY, withRetryOptions, type RetryPolicy } from '../retry/policy';
 import { mergeHeaders, toHeaderValue } from '../http/headers';
 import type { RequestContext } from '../http/request';
-import type { Logger } from '../http/types';
+import type { Origins } from '../http/origins';
+import type { ArrayFormat, Logger } from '../http/types';
 import { parseHttpUrl } from '../http/url';
 import { withOverrides } from '../support/values';
 import { checkServiceOptions, type JsonCodec, type ServiceOptions } from './options';
 
 /** A service's options, checked, with its plugins' settings and the defaults filled in. */
-export interface Settings {
-  /** Without a final slash. */
-  readonly baseUrl: string;
-  readonly origin: string;
-  readonly trustedOrigins: ReadonlySet<string>;
+export interface Settings extends Origins {
   readonly headers: Readonly<Record<string, string>>;
   readonly credentials: readonly Credential[];
   readonly timeoutMs: number;
@@ -24,6 +21,7 @@ export interface Settings {
   readonly rateLimit: RateLimitOptions | false;
   readonly retryBudget: number;
   readonly maxResponseBytes: number;
+  readonly arrayFormat: ArrayFormat | undefined;
   readonly json: Required<JsonCodec>;
   readonly logger: Logger;
   readonly plugins: readonly ApiPlugin[];
@@ -83,6 +81,7 @@ export function resolveSettings(options: ServiceOptions): Settings {
     retryBudget: options.retryBudget ?? 50,
     polling: withOverrides(DEFAULT_POLLING, options.polling),
     maxResponseBytes: options.maxResponseBytes ?? 100 * 1024 * 1024,
+    arrayFormat: options.arrayFormat,
     json: { parse: json?.parse ?? JSON.parse, stringify: json?.stringify ?? JSON.stringify },
     logger: options.logger ?? console,
     plugins,
@@ -100,15 +99,4 @@ export function retryFor({ retry, plugins }: Settings, request: RequestContext):
     }
   }
   return retry;
-}
-
-export function isTrusted({ origin, trustedOrigins }: Settings, url: string): boolean {
-  if (url.startsWith(origin) && url[origin.length] === '/') return true;
-  return URL.canParse(url) && trustedOrigins.has(new URL(url).origin);
-}
-
-/** The part of `url` after the base URL, if it lies below it. */
-export function belowBase({ baseUrl }: Settings, url: string): string | undefined {
-  const rest = url.startsWith(baseUrl) ? url.slice(baseUrl.length) : undefined;
-  return rest !== undefined && /^($|\/(?![/\\]))/.test(rest) ? rest : undefined;
 }

@@ -13,18 +13,20 @@ const PIECES = /.{1,1000}/gsu;
 const SENSITIVE_NAME = /auth(?!or(?!i[sz]))|key|token|secret|passw|cookie|session|credential|sig/i;
 const HARMLESS_NAME = /idempotency|rate-?limit|authenticate|page|cursor|[as]sign|design|keyword/i;
 
-/** Whether a header or query parameter of this name is likely to hold a credential. */
+/** Whether a header or parameter is likely to hold a credential. Each part of `a[b]` counts. */
 export function isSensitiveName(name: string): boolean {
-  return SENSITIVE_NAME.test(name) && !HARMLESS_NAME.test(name);
+  return (
+    SENSITIVE_NAME.test(name) &&
+    name.split('[').some((part) => SENSITIVE_NAME.test(part) && !HARMLESS_NAME.test(part))
+  );
 }
 
 /** The values of the fields that look like credentials, with and without a scheme. */
 export function secretsIn(...records: Readonly<Record<string, unknown>>[]): string[] {
   return records
     .flatMap((record) => Object.entries(record))
-    .flatMap(([name, value]) =>
-      typeof value === 'string' && isSensitiveName(name) ? [value.replace(/^\w+ +/, '')] : [],
-    );
+    .flatMap(([name, value]) => (isSensitiveName(name) ? value : []))
+    .flatMap((value) => (typeof value === 'string' ? [value.replace(/^\w+ +/, '')] : []));
 }
 
 /** An axios error holds the whole request, so only its message and code are kept. */

@@ -1,5 +1,12 @@
 import type { FieldType } from '../dto/fields';
-import type { HeaderInput, HttpMethod, HttpResponse, QueryParams } from './types';
+import type {
+  ArrayFormat,
+  HeaderInput,
+  HttpMethod,
+  HttpResponse,
+  QueryInput,
+  QueryParams,
+} from './types';
 import type { StandardSchema } from '../dto/standard-schema';
 
 /** When and how a failed attempt is tried again. */
@@ -78,6 +85,8 @@ export interface RequestOptions<T = never> extends CallOptions {
   body?: unknown;
   /** Added to the URL. */
   query?: QueryParams;
+  /** How the query and a URL-encoded form spell an array. Default: as the service does. */
+  arrayFormat?: ArrayFormat | undefined;
   /** Default `auto`. */
   responseType?: ResponseType;
   /** Validates the body and types the result. */
@@ -90,6 +99,12 @@ export interface RequestOptions<T = never> extends CallOptions {
   bucket?: string | readonly string[];
 }
 
+/** What a service's methods accept: {@link RequestOptions}, with more forms of some. */
+export interface RequestInput<T = never> extends Omit<RequestOptions<T>, 'query'> {
+  /** Added to the URL. It may be nested, or typed by an interface. */
+  query?: QueryInput | undefined;
+}
+
 /** A request, as plugins see it. */
 export interface RequestContext {
   /** The absolute URL, without what `query` holds. */
@@ -98,7 +113,7 @@ export interface RequestContext {
   method: HttpMethod;
   /** By lower-case name. */
   headers: Record<string, string>;
-  /** Added to the URL when it is sent. */
+  /** Added to the URL when it is sent. A nested value is under its full name: `filter[state]`. */
   query: QueryParams;
   /** As the caller gave it, not yet encoded. */
   body?: unknown;

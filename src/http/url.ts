@@ -1,16 +1,9 @@
 import { ConfigurationError } from '../errors/local-errors';
+import { describeValue } from '../support/values';
+import { percentEncode, serializeQuery } from './query';
 import type { QueryParams } from './types';
-import { describeValue, tagOf } from '../support/values';
 
 const HAS_SCHEME = /^[a-z][a-z\d+.-]*:\/\//i;
-
-function encode(text: string, option: string): string {
-  try {
-    return encodeURIComponent(text);
-  } catch {
-    throw new ConfigurationError(option, 'holds half of a surrogate pair, which no URL can carry');
-  }
-}
 
 /** Parses an absolute http(s) URL. The message never repeats it, as it may hold a secret. */
 export function parseHttpUrl(value: unknown, option: string): URL {
@@ -35,32 +28,26 @@ export function joinUrl(baseUrl: string, path: string): string {
   return `${baseUrl}/${path.replace(/^[/\\]+/, '')}`;
 }
 
+/** A header arrives as one character for each byte, so a URL in raw UTF-8 must be read again. */
+export function urlFromHeader(value: string): string {
+  try {
+    return value.replace(/[\x80-\xff]+/g, (bytes) =>
+      decodeURIComponent(bytes.replace(/./gs, (byte) => `%${byte.charCodeAt(0).toString(16)}`)),
+    );
+  } catch {
+    // It is not UTF-8, or the adapter has decoded it already.
+    return value;
+  }
+}
+
+/** The parameters that `url` itself holds. */
+export function paramsIn(url: string): URLSearchParams {
+  return new URLSearchParams(url.slice(withoutQuery(url).length).replace(/#.*/s, ''));
+}
+
 export function withoutQuery(url: string): string {
   const end = url.search(/[?#]/);
   return end < 0 ? url : url.slice(0, end);
-}
-
-function toQueryText(value: unknown, option: string): string {
-  if (tagOf(value) === 'Date' && !Number.isNaN(Number(value))) return (value as Date).toISOString();
-  if (typeof value === 'object' || typeof value === 'function' || Number.isNaN(value)) {
-    throw new ConfigurationError(
-      option,
-      `must be a string, number, boolean or valid Date, got ${describeValue(value)}`,
-    );
-  }
-  return `${value as string}`;
-}
-
-export function serializeQuery(query: QueryParams): string {
-  const pairs: string[] = [];
-  for (const [name, values] of Object.entries(query)) {
-    const option = `query.${name}`;
-    for (const value of Array.isArray(values) ? (values as unknown[]) : [values]) {
-      if (value === undefined || value === null) continue;
-      pairs.push(`${encode(name, option)}=${encode(toQueryText(value, option), option)}`);
-    }
-  }
-  return pairs.join('&');
 }
 
 /** The URL as it goes on the wire. */
@@ -99,6 +86,6 @@ export function path(parts: TemplateStringsArray, ...values: (string | number | 
     if (value === '.' || value === '..') {
       throw new ConfigurationError(option, `must not be "${value}"`);
     }
-    return built + encode(String(value), option) + parts[index + 1];
+    return built + percentEncode(String(value), option) + parts[index + 1];
   }, parts[0] ?? '');
 }

@@ -1,16 +1,24 @@
 import * as is from '../checks/checks';
-import { field, Fields, type FieldType } from '../dto/fields';
-import type { HttpResponse, QueryParams } from '../http/types';
+import { field, type FieldType } from '../dto/fields';
+import { SdkError } from '../errors';
+import { isTrusted, type Origins } from '../http/origins';
+import { flattenQuery } from '../http/query';
+import type { HttpResponse, QueryInput, QueryParams } from '../http/types';
 import type { Requester, RequestOptions } from '../http/request';
-import { withoutParams, withoutQuery } from '../http/url';
-import { Paginator, type Page } from './paginator';
+import { paramsIn, withoutParams } from '../http/url';
+import { itemsReader } from './items';
+import { Paginator, type Page, type PageLoader } from './paginator';
 import type { PageRequest, PageStrategy } from './strategies';
+import { textOf, type PagingOptions } from './trail';
 
 /** Options of `paginate`. The request options apply to each page. */
-export interface PaginateOptions<Item> extends Omit<RequestOptions, 'schema' | 'parse'> {
+export interface PaginateOptions<Item, Query extends QueryInput = QueryParams>
+  extends Omit<RequestOptions, 'schema' | 'parse' | 'query'>, Pick<PagingOptions, 'maxEmptyPages'> {
+  /** Added to the URL. */
+  query?: Query;
   /** How one page leads to the next. */
   strategy: PageStrategy;
-  /** The field of the body that holds the items. Default: the body itself, or its `data`. */
+  /** The field that holds the items, such as `result.items`. Default: the body, or its `data`. */
   itemsAt?: string;
   /** Reads one item, such as `field.dto(User)`. Default: as it came. */
   item?: FieldType<Item>;
@@ -25,41 +33,77 @@ export interface ResponsePage<Item> extends Page<Item> {
 /** The caller's own position wins over the strategy's, whether it is in the query or the path. */
 function firstRequest(
   path: string,
-  own: QueryParams = {},
+  own: QueryInput | undefined,
   { first = {} }: PageStrategy,
 ): PageRequest {
-  const inPath = new URLSearchParams(path.slice(withoutQuery(path).length));
-  const query = { ...own };
+  const inPath = paramsIn(path);
+  const query = { ...flattenQuery(own) };
   for (const [name, value] of Object.entries(first)) query[name] ??= inPath.get(name) ?? value;
   return { path: withoutParams(path, (name) => Object.hasOwn(first, name)), query };
+}
+
+function nextRequest(
+  strategy: PageStrategy,
+  request: PageRequest,
+  { items, response }: ResponsePage<unknown>,
+): PageRequest | undefined {
+  try {
+    return strategy.next(request, response, items.length);
+  } catch (error) {
+    // An empty page may lack what the strategy reads, such as a last item. It names nothing further.
+    if (items.length > 0) throw error;
+    return undefined;
+  }
+}
+
+/** A link to another origin is followed without credentials, which a bare 401 would not explain. */
+function explainRefusal(error: unknown, link: string, origins: Origins): unknown {
+  const refused = error instanceof SdkError && [400, 401, 403, 404].includes(error.status);
+  if (!refused || !/^https?:/i.test(link) || isTrusted(origins, link)) return error;
+  const message = `The next page is on ${new URL(link).origin}, which is not a trusted origin, so it was sent no credentials. If it is part of the API, add it to trustedOrigins. It answered: ${error.message}`;
+  error.stack = error.stack?.replace(error.message, () => message);
+  error.message = message;
+  return error;
 }
 
 export function paginate<Item>(
   service: Requester,
   path: string,
-  options: PaginateOptions<Item>,
+  options: PaginateOptions<Item, QueryInput>,
+  origins: Origins,
 ): Paginator<Item, ResponsePage<Item>> {
   is.rule('a string', (value) => typeof value === 'string')(path, 'path');
   is.object(options, 'options');
-  const { strategy, itemsAt, item = field.unknown as FieldType<Item>, ...each } = options;
+  const {
+    strategy,
+    itemsAt,
+    item = field.unknown as FieldType<Item>,
+    maxEmptyPages,
+    ...each
+  } = options;
   is.withMethods('next')(strategy, 'strategy');
-  const list = field.list(item);
-  const parse: FieldType<Item[]> = (body, at) =>
-    itemsAt === undefined && Array.isArray(body)
-      ? list(body, at)
-      : new Fields(body, at).get(itemsAt ?? 'data', list);
   const first = firstRequest(path, each.query, strategy);
+  /** Requests that are the same as the one before, for a server that keeps the position. */
+  const repeats = new WeakSet<PageRequest>();
 
-  return Paginator.from(first, async (request: PageRequest) => {
-    // One key for all pages would make the cache answer each with the first.
-    const cacheKey = request === first ? each.cacheKey : undefined;
-    const { data: items, response } = await service.requestWithResponse(request.path, {
-      ...each,
-      query: request.query,
-      cacheKey,
-      parse,
-    });
-    const next = items.length > 0 ? strategy.next(request, response, items.length) : undefined;
-    return { page: { items, response }, next };
-  });
+  const load: PageLoader<ResponsePage<Item>, PageRequest> = async (request) => {
+    const isFirst = request === first;
+    const { data: items, response } = await service
+      .requestWithResponse(request.path, {
+        ...each,
+        query: request.query,
+        // One key for all pages would make the cache answer each with the first.
+        cacheKey: isFirst ? each.cacheKey : undefined,
+        cache: repeats.has(request) ? false : each.cache,
+        parse: itemsReader(itemsAt, item, isFirst),
+      })
+      .catch((error: unknown) => {
+        throw isFirst ? error : explainRefusal(error, request.path, origins);
+      });
+    const page = { items, response };
+    const next = nextRequest(strategy, request, page);
+    if (next && textOf(next) === textOf(request)) repeats.add(next);
+    return { page, next };
+  };
+  return Paginator.from(first, load, { endsOnEmptyPage: strategy.endsOnEmptyPage, maxEmptyPages });
 }

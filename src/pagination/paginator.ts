@@ -1,9 +1,15 @@
-import { ConfigurationError, InvalidResponseError } from '../errors';
+import { ConfigurationError } from '../errors';
 import * as is from '../checks/checks';
+import { Trail, type PagingOptions } from './trail';
+
+export type { PagingOptions };
 
 const DEFAULT_MAX_ITEMS = 10_000;
-/** A loop through more pages than this goes unnoticed. */
-const REMEMBERED_CURSORS = 10_000;
+
+const checkOptions = is.shape<PagingOptions>({
+  endsOnEmptyPage: is.flag,
+  maxEmptyPages: is.countBound,
+});
 
 /** One page of a list. */
 export interface Page<Item> {
@@ -31,33 +37,27 @@ export class Paginator<Item, P extends Page<Item> = Page<Item>> implements Async
     this.#walk = walk;
   }
 
-  /** Pages through anything. It ends on an empty page, and throws when a cursor comes back. */
+  /** Pages through anything. It throws when a cursor comes back with nothing new. */
   static from<P extends Page<unknown>, Cursor>(
     first: Cursor,
     load: PageLoader<P, Cursor>,
+    options: PagingOptions = {},
   ): Paginator<P['items'][number], P> {
+    checkOptions(options, '');
     return new Paginator(async function* walk() {
-      const seen = new Set<string>();
-      for (let cursor: Cursor | undefined = first, number = 1; ; number++) {
-        const key = JSON.stringify(cursor, (_, value: unknown) =>
-          typeof value === 'bigint' ? String(value) : value,
-        );
-        if (seen.has(key)) {
-          throw new InvalidResponseError(
-            `Paging would never end: page ${number - 1} gave a repeated cursor or link`,
-          );
-        }
-        if (seen.add(key).size > REMEMBERED_CURSORS) seen.delete(seen.values().next().value!);
+      const trail = new Trail(first, options);
+      for (let cursor = first; ;) {
         const { page, next } = await load(cursor);
-        if (page.items.length === 0) return;
-        yield page;
-        if (next === undefined || next === null) return;
-        cursor = next;
+        // Asked first, so that a page that has come before is not handed out again.
+        const leadsOn = trail.leadsOn(page.items, next);
+        if (page.items.length > 0) yield page;
+        if (!leadsOn) return;
+        cursor = next!;
       }
     });
   }
 
-  /** The pages, in order. */
+  /** The pages that have items, in order. */
   pages(): AsyncGenerator<P, void, undefined> {
     return this.#walk();
   }

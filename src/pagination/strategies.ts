@@ -1,7 +1,7 @@
 import * as is from '../checks/checks';
 import { Fields } from '../dto/fields';
 import type { HttpResponse, QueryParams } from '../http/types';
-import { withoutParams } from '../http/url';
+import { urlFromHeader, withoutParams } from '../http/url';
 
 /** Where one page is. */
 export interface PageRequest {
@@ -15,6 +15,8 @@ export interface PageRequest {
 export interface PageStrategy {
   /** Query parameters for the first page, where the caller gives none of that name. */
   first?: QueryParams;
+  /** Whether an empty page ends the list, whatever `next` says. See `PagingOptions`. */
+  endsOnEmptyPage?: boolean | undefined;
   /** The next page, or nothing after the last. `count` is the number of items on this one. */
   next(request: PageRequest, response: HttpResponse, count: number): PageRequest | undefined;
 }
@@ -26,15 +28,18 @@ export interface CountedPagesOptions {
   /** Its first value. Default 1 for pages and 0 for offsets. */
   start?: number;
   /** Whether there is anything at `next`. Without it, paging goes on until a page is empty. */
-  hasMore?: (body: Fields, next: number) => boolean;
+  hasMore?: (body: Fields, next: number, response: HttpResponse) => boolean;
 }
 
 /** Options of {@link byCursor}. */
 export interface CursorOptions {
   /** The query parameter. Default `cursor`. */
   param?: string;
-  /** Finds the next cursor. Null, nothing or an empty string ends the list. */
-  next: (body: Fields) => string | number | bigint | null | undefined;
+  /**
+   * Finds the next cursor, in the body or the headers. Null, nothing or an empty string ends the
+   * list. A body that is a bare array is the field `data`.
+   */
+  next: (body: Fields, response: HttpResponse) => string | number | bigint | null | undefined;
 }
 
 const checkCounted = is.shape<CountedPagesOptions>({
@@ -43,6 +48,10 @@ const checkCounted = is.shape<CountedPagesOptions>({
   hasMore: is.callable,
 });
 const checkCursor = is.shape<CursorOptions>({ param: is.text, next: is.checkedElsewhere });
+
+function fieldsOf({ data }: HttpResponse): Fields {
+  return new Fields(Array.isArray(data) ? { data } : (data ?? {}));
+}
 
 function withParam(
   { path, query }: PageRequest,
@@ -63,9 +72,10 @@ function counted(
 ): PageStrategy {
   return {
     first: { [param]: start },
-    next(request, { data }, count) {
+    endsOnEmptyPage: true,
+    next(request, response, count) {
       const next = Number(request.query[param]) + step(count);
-      return !hasMore || hasMore(new Fields(data), next)
+      return !hasMore || hasMore(fieldsOf(response), next, response)
         ? withParam(request, param, next)
         : undefined;
     },
@@ -84,22 +94,23 @@ export function byOffset(options: CountedPagesOptions = {}): PageStrategy {
   return counted(options.param ?? 'offset', options.start ?? 0, options.hasMore, (count) => count);
 }
 
-/** A cursor from each page's body. */
+/** A cursor from each page's body or headers. */
 export function byCursor(options: CursorOptions): PageStrategy {
   checkCursor(options, 'byCursor');
   const { param = 'cursor', next } = options;
   is.callable(next, 'byCursor.next');
   return {
-    next(request, { data }) {
-      const cursor = next(new Fields(data)) ?? '';
+    endsOnEmptyPage: false,
+    next(request, response) {
+      const cursor = next(fieldsOf(response), response) ?? '';
       return cursor === '' ? undefined : withParam(request, param, cursor);
     },
   };
 }
 
-/** A link's target, and its parameters, whose quoted values may hold `<` and commas. */
-const LINK = /<([^<>]*)>((?:"[^"]*"|[^<"])*)/g;
-const PARAMETER = /;\s*([\w*-]+)\s*=\s*(?:"([^"]*)"|([^\s;,]*))/g;
+/** A link's target, and its parameters, whose quoted values may hold `<`, commas and `\"`. */
+const LINK = /<([^<>]*)>((?:"(?:[^"\\]|\\.)*"|[^<"])*)/g;
+const PARAMETER = /;\s*([^\s;,="]+)\s*=\s*(?:"((?:[^"\\]|\\.)*)"|([^\s;,]*))/g;
 
 function isNext(parameters: string): boolean {
   const rel = [...parameters.matchAll(PARAMETER)].find(([, name]) => /^rel$/i.test(name!));
@@ -109,8 +120,9 @@ function isNext(parameters: string): boolean {
 /** The `rel="next"` link of the `Link` header. */
 export function byLinkHeader(): PageStrategy {
   return {
+    endsOnEmptyPage: false,
     next(_request, { headers, url }) {
-      const link = [...(headers.link ?? '').matchAll(LINK)].find(([, , rest]) =>
+      const link = [...urlFromHeader(headers.link ?? '').matchAll(LINK)].find(([, , rest]) =>
         isNext(rest!),
       )?.[1];
       if (link === undefined) return undefined;

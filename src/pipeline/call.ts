@@ -3,15 +3,18 @@ import type { Buckets, Draw } from '../rate-limit/gate/buckets';
 import { withRetryOptions, type Repeatability, type RetryPolicy } from '../retry/policy';
 import { now } from '../support/clock';
 import { mergeHeaders, toHeaderValue } from '../http/headers';
-import type { HttpMethod } from '../http/types';
+import { belowBase } from '../http/origins';
+import { flattenQuery, serializeQuery } from '../http/query';
+import type { ArrayFormat, HttpMethod } from '../http/types';
 import { isSensitiveName, redact, REDACTED, secretsIn } from '../http/redact';
-import type { RequestContext, RequestOptions } from '../http/request';
+import type { RequestContext, RequestInput } from '../http/request';
 import { Scope } from '../support/scope';
-import { joinUrl, serializeQuery, withoutParams, withoutQuery } from '../http/url';
+import { joinUrl, withoutParams, withoutQuery } from '../http/url';
 import { describeValue } from '../support/values';
 import { checkRequestOptions } from '../core/options';
-import { belowBase, retryFor, type Settings } from '../core/settings';
-import { encodeBody, NO_BODY, type EncodedBody } from '../transport/request-body';
+import { retryFor, type Settings } from '../core/settings';
+import { NO_BODY, type EncodedBody } from '../transport/encoded-body';
+import { encodeBody } from '../transport/request-body';
 
 /** What the poller adds to a call of its own. */
 export interface PollLink {
@@ -33,11 +36,12 @@ function randomKey(): string {
 
 /** One call, from its arguments to its end: all that its attempts share. */
 export class Call implements Repeatability {
-  readonly options: RequestOptions<unknown>;
+  readonly options: RequestInput<unknown>;
   readonly request: RequestContext;
   readonly retry: RetryPolicy;
   readonly draw: Draw;
   readonly idempotent: boolean;
+  readonly arrayFormat: ArrayFormat | undefined;
   /** Encoded at once, so that a bad body spends no slot and a later change is not sent. */
   readonly body: EncodedBody;
   /** The headers that the caller set, which win over a credential's. */
@@ -57,7 +61,7 @@ export class Call implements Repeatability {
 
   constructor(
     path: string,
-    options: RequestOptions<unknown>,
+    options: RequestInput<unknown>,
     settings: Settings,
     buckets: Buckets,
     poll?: PollLink,
@@ -70,7 +74,8 @@ export class Call implements Repeatability {
     const method = (options.method?.toUpperCase() ?? 'GET') as HttpMethod;
     const url = joinUrl(settings.baseUrl, path);
     const headers = mergeHeaders(settings.headers, options.headers, 'headers');
-    const query = { ...options.query };
+    this.arrayFormat = options.arrayFormat ?? settings.arrayFormat;
+    const query = flattenQuery(options.query, this.arrayFormat);
     serializeQuery(query);
     if (idempotencyKey) {
       headers['idempotency-key'] =
@@ -82,7 +87,7 @@ export class Call implements Repeatability {
     this.body =
       typeof body === 'function'
         ? NO_BODY
-        : encodeBody(body, headers['content-type'], settings.json);
+        : encodeBody(body, headers['content-type'], settings.json, this.arrayFormat);
     this.replayable = !this.body.oneShot;
     const bare = withoutQuery(url);
     const route = { method, path: (belowBase(settings, bare) ?? new URL(bare).pathname) || '/' };

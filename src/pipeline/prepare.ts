@@ -3,7 +3,8 @@ import type { QueryValue } from '../http/types';
 import type { RequestContext } from '../http/request';
 import type { Call } from './call';
 import type { Runtime } from '../core/runtime';
-import { isTrusted } from '../core/settings';
+import { isTrusted } from '../http/origins';
+import { flattenQuery } from '../http/query';
 import { encodeBody, type EncodedBody } from '../transport/request-body';
 
 /** A request with its credentials on, after every `beforeRequest`. */
@@ -57,6 +58,9 @@ export async function prepare(
   }
   if (plugins.has('beforeRequest'))
     prepared.request = await plugins.beforeRequest(prepared.request);
+  // A plugin may have added an array or a nested value.
+  if (!plugins.isEmpty)
+    prepared.request.query = flattenQuery(prepared.request.query, call.arrayFormat);
   for (const [name, value] of Object.entries(prepared.request.query)) {
     if ((base.query[name] ?? null) === null && value !== undefined)
       prepared.credentialQuery[name] = value;
@@ -72,11 +76,11 @@ export async function bodyFor(
 ): Promise<EncodedBody> {
   const type = headers['content-type'];
   if (typeof body === 'function')
-    return encodeBody(await (body as () => unknown)(), type, settings.json);
+    return encodeBody(await (body as () => unknown)(), type, settings.json, call.arrayFormat);
   // A plugin may have changed the body in place.
   const untouched =
     body === call.request.body && (call.body.oneShot || !plugins.has('beforeRequest'));
-  const encoded = untouched ? call.body : encodeBody(body, type, settings.json);
+  const encoded = untouched ? call.body : encodeBody(body, type, settings.json, call.arrayFormat);
   if (encoded.oneShot) call.replayable = false;
   return encoded;
 }

@@ -6,7 +6,7 @@ import {
   TimeoutError,
 } from '../errors';
 import { isAcceptedWrite, markAccepted, noteAcceptedWrite } from '../errors/accepted-write';
-import type { ApiResponse, RequestContext, RequestOptions } from '../http/request';
+import type { ApiResponse, RequestContext, RequestInput } from '../http/request';
 import { Scope } from '../support/scope';
 import { validateResponse } from '../dto/standard-schema';
 import { AttemptLoop } from './attempt-loop';
@@ -48,7 +48,7 @@ function timedOutUnsent({ timeoutMs }: RequestContext): TimeoutError {
 
 async function toResult<T>(
   result: ApiResponse,
-  { parse, schema, idempotent }: RequestOptions<T>,
+  { parse, schema, idempotent }: RequestInput<T>,
 ): Promise<ApiResponse<T>> {
   try {
     const parsed = parse ? parse(result.data, 'response') : result.data;
@@ -100,7 +100,7 @@ async function toFailure(
 export async function runCall<T>(
   runtime: Runtime,
   path: string,
-  options: RequestOptions<T>,
+  options: RequestInput<T>,
   poll?: PollLink,
 ): Promise<[result: ApiResponse<T>, call: Call]> {
   const { settings, gate, plugins, counters, lifetime } = runtime;

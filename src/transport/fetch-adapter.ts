@@ -1,6 +1,6 @@
 import type { CreateAxiosDefaults } from 'axios';
 import type { RequestContext } from '../http/request';
-import type { ServiceOptions } from '../core/options';
+import type { AdapterOptions } from './options';
 
 /** The attempt that a request belongs to. */
 export type AttemptLink = () => { request: RequestContext; signal: AbortSignal };
@@ -45,7 +45,7 @@ export function fetchAdapterSettings({
   fetch,
   transport,
   axios,
-}: ServiceOptions): CreateAxiosDefaults {
+}: AdapterOptions): CreateAxiosDefaults {
   if (!fetch && !transport) return {};
   const via: RoutedInit['via'] = (url, init, context) =>
     transport ? transport.execute(toContext(url, init, context)) : fetch!(url, init);

@@ -1,7 +1,7 @@
 import { TransportError } from '../errors';
 import type { HttpMethod, HttpResponse, QueryParams } from '../http/types';
-import { parseHttpUrl } from '../http/url';
-import { NO_BODY, type EncodedBody } from './request-body';
+import { parseHttpUrl, urlFromHeader } from '../http/url';
+import { NO_BODY, type EncodedBody } from './encoded-body';
 
 export const MAX_REDIRECTS = 10;
 const REDIRECTS = [301, 302, 303, 307, 308];
@@ -24,7 +24,7 @@ export function tooManyRedirects(): TransportError {
 
 function targetOf(location: string, from: string): string {
   try {
-    const url = parseHttpUrl(new URL(location, from).href, 'location');
+    const url = parseHttpUrl(new URL(urlFromHeader(location), from).href, 'location');
     url.hash = '';
     return url.href;
   } catch {

@@ -1,29 +1,15 @@
-import { ConfigurationError, type SdkError } from '../errors';
+import { ConfigurationError } from '../errors';
 import { messageOf } from '../errors/local-errors';
-import type { QueryParams } from '../http/types';
+import { serializeQuery } from '../http/query';
+import type { ArrayFormat } from '../http/types';
 import { toBytes } from '../support/text';
-import { serializeQuery } from '../http/url';
 import { isRecord, tagOf } from '../support/values';
-import type { JsonCodec } from '../core/options';
+import { NO_BODY, type EncodedBody } from './encoded-body';
 import { isBlob, toFormData } from './form-data';
+import type { JsonCodec } from './options';
 import { encodeStream, isUploadStream } from './upload-stream';
 
-/** A body as the adapter takes it. */
-export interface EncodedBody {
-  data: unknown;
-  /** Missing when there is no body, or when the adapter must add a boundary. */
-  contentType?: string;
-  /** A stream, which is gone once it has been sent. */
-  oneShot?: boolean;
-  /** The size of a stream that knows it. */
-  length?: number;
-  /** Set when reading the stream has failed. Not every adapter passes that error on. */
-  failure?(): SdkError | undefined;
-  /** Lets go of a stream that was not sent to its end. */
-  close?(): void;
-}
-
-export const NO_BODY: EncodedBody = { data: undefined };
+export type { EncodedBody };
 
 const BINARY = 'application/octet-stream';
 const FORM = 'application/x-www-form-urlencoded';
@@ -47,6 +33,7 @@ export function encodeBody(
   body: unknown,
   declared: string | undefined,
   json: Required<JsonCodec>,
+  arrayFormat?: ArrayFormat,
 ): EncodedBody {
   if (body === undefined || body === null) return NO_BODY;
   if (typeof body === 'string') {
@@ -73,7 +60,10 @@ export function encodeBody(
   }
   if (isRecord(body)) {
     if (declared?.toLowerCase().startsWith(FORM)) {
-      return { data: serializeQuery(body as QueryParams), contentType: declared };
+      // Its entries are not its properties, so it would be sent as an empty form.
+      if (tag !== 'Object')
+        throw new ConfigurationError('body', `is a ${tag}, not a form's fields`);
+      return { data: serializeQuery(body, arrayFormat, 'body'), contentType: declared };
     }
     if (declared?.toLowerCase().startsWith('multipart/')) return { data: toFormData(body) };
   }

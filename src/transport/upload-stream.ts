@@ -3,7 +3,7 @@ import { ConfigurationError } from '../errors';
 import { messageOf } from '../errors/local-errors';
 import { nodeBuiltin } from '../support/node-builtins';
 import { isRecord, tagOf } from '../support/values';
-import type { EncodedBody } from './request-body';
+import type { EncodedBody } from './encoded-body';
 
 /** A Node or web stream, an async iterable, or a form of the form-data package. */
 export type UploadStream = Partial<Stream.Readable> & {

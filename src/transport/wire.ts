@@ -2,27 +2,24 @@ import axios, {
   type AxiosInstance,
   type AxiosProgressEvent,
   type AxiosRequestConfig,
-  type AxiosRequestTransformer,
   type AxiosResponse,
 } from 'axios';
 import { toResponseHeaders } from '../http/headers';
-import type { HttpResponse, QueryParams } from '../http/types';
-import { holdsSecret } from '../http/redact';
+import { belowBase, isTrusted, type Origins } from '../http/origins';
+import { serializeQuery } from '../http/query';
+import type { ArrayFormat, HttpResponse } from '../http/types';
 import type { CallOptions, RequestContext, TransferProgress } from '../http/request';
 import type { Scope } from '../support/scope';
-import { serializeQuery, withoutParams, withoutQuery } from '../http/url';
-import type { ServiceOptions } from '../core/options';
-import { belowBase, isTrusted, type Settings } from '../core/settings';
+import { withoutQuery } from '../http/url';
 import { decompress, decompressesLoosely } from './decompress';
+import type { EncodedBody } from './encoded-body';
 import { fetchAdapterSettings, type AttemptLink } from './fetch-adapter';
 import { toNetworkError } from './network-error';
+import type { AdapterOptions } from './options';
 import { MAX_REDIRECTS, nextHop, tooManyRedirects, type Hop } from './redirects';
-import type { EncodedBody } from './request-body';
 import { signalFor } from './signal';
 import { collect, isStream } from './streams';
-
-/** All that another origin may see. A list of what to keep cannot miss a credential. */
-const PUBLIC_HEADERS = /^(accept(-\w+)?|content-(type|length)|range|user-agent)$/i;
+import { targetOf, type Credentials } from './target';
 
 /** The usual spelling, for tools that compare names exactly. */
 const SPELLINGS = new Map(
@@ -32,17 +29,26 @@ const SPELLINGS = new Map(
   ]),
 );
 
+/** What the wire needs of a service's settings. */
+export interface WireSettings extends Origins {
+  readonly maxResponseBytes: number;
+  readonly arrayFormat?: ArrayFormat | undefined;
+}
+
+/** Whether each side of a redirect is on a trusted origin, and so part of the API. */
+export interface RedirectTrust {
+  response: boolean;
+  nextHop: boolean;
+}
+
 /** One attempt, ready to send. */
-export interface Outgoing {
+export interface Outgoing extends Credentials {
   request: RequestContext;
   body: EncodedBody;
-  /** The query parameters that hold a credential. */
-  credentialQuery: QueryParams;
-  /** The keys and tokens, which no URL on another origin may hold. */
-  secrets: readonly string[];
   options: CallOptions;
   scope: Scope;
-  onRedirect(): void;
+  /** The next hop waits for a promise that this returns, and is not sent if that rejects. */
+  onRedirect(response: HttpResponse, nextHop: Hop, trusted: RedirectTrust): unknown;
 }
 
 /** A response whose body is still raw. */
@@ -66,15 +72,6 @@ function progressListener(
   };
 }
 
-/** Runs after interceptors and the instance's defaults, which can add credentials too. */
-function keepOnlyPublic(params: QueryParams | undefined): AxiosRequestTransformer {
-  return function strip(data: unknown, headers) {
-    for (const name of Object.keys(headers)) if (!PUBLIC_HEADERS.test(name)) headers.delete(name);
-    Object.assign(this, { params, auth: undefined });
-    return data;
-  };
-}
-
 function headersOf({ headers: given, body }: Hop): Record<string, string | false> {
   const headers: Record<string, string | false> = {};
   for (const name in given) headers[SPELLINGS.get(name) ?? name] = given[name]!;
@@ -84,30 +81,14 @@ function headersOf({ headers: given, body }: Hop): Record<string, string | false
   return headers;
 }
 
-/** A link or a redirect may echo the key in its query. It is sent once, or not at all. */
-function targetOf(
-  hop: Hop,
-  { credentialQuery, secrets }: Outgoing,
-  trusted: boolean,
-): { url: string; params?: QueryParams } {
-  const isCredential = (name: string): boolean => Object.hasOwn(credentialQuery, name);
-  const url = withoutParams(hop.url, (name, value) =>
-    trusted
-      ? isCredential(name)
-      : Object.values(credentialQuery).includes(value) || holdsSecret(value, secrets),
-  );
-  const entries = Object.entries(hop.query).filter(([name]) => trusted || !isCredential(name));
-  return { url, params: entries.length > 0 ? Object.fromEntries(entries) : undefined };
-}
-
 /** Sends through axios. It follows redirects itself, so that each hop is checked for trust. */
 export class Wire {
   readonly http: AxiosInstance;
-  readonly #settings: Settings;
+  readonly #settings: WireSettings;
   readonly #usesFetch: boolean;
 
-  constructor(settings: Settings, options: ServiceOptions) {
-    const { baseUrl, maxResponseBytes } = settings;
+  constructor(settings: WireSettings, options: AdapterOptions) {
+    const { baseUrl, maxResponseBytes, arrayFormat } = settings;
     this.#settings = settings;
     this.#usesFetch = (options.transport ?? options.fetch) !== undefined;
     this.http = axios.create({
@@ -116,7 +97,7 @@ export class Wire {
       baseURL: baseUrl,
       maxRedirects: 0,
       maxContentLength: maxResponseBytes === Infinity ? -1 : maxResponseBytes,
-      paramsSerializer: serializeQuery,
+      paramsSerializer: (params) => serializeQuery(params, arrayFormat),
     });
     // axios falls back on the same values, and would copy and check these for each request.
     if (!options.axios?.transitional) delete this.http.defaults.transitional;
@@ -128,10 +109,8 @@ export class Wire {
     const { maxResponseBytes } = this.#settings;
     const { method, url, query, headers } = request;
     let hop: Hop = { method, url, query, headers, body };
-    let trusted = true;
-    for (let redirects = 0; redirects <= MAX_REDIRECTS; redirects++) {
-      // Trust does not come back: a stranger must not steer a request that carries credentials.
-      trusted &&= isTrusted(this.#settings, hop.url);
+    let trusted = isTrusted(this.#settings, url);
+    for (let redirects = 0; ; redirects++) {
       let response: HttpResponse;
       try {
         response = await this.#exchange(hop, this.#configure(hop, outgoing, trusted));
@@ -142,10 +121,14 @@ export class Wire {
       }
       const next = nextHop(hop, response);
       if (!next) return { response, trusted };
-      outgoing.onRedirect();
+      if (redirects === MAX_REDIRECTS) throw tooManyRedirects();
+      // Trust does not come back: a stranger must not steer a request that carries credentials.
+      const staysTrusted: boolean = trusted && isTrusted(this.#settings, next.url);
+      await outgoing.onRedirect(response, next, { response: trusted, nextHop: staysTrusted });
+      scope.throwIfAborted();
       hop = { ...next, query: outgoing.credentialQuery };
+      trusted = staysTrusted;
     }
-    throw tooManyRedirects();
   }
 
   async #exchange(hop: Hop, config: AxiosRequestConfig): Promise<HttpResponse> {
@@ -165,7 +148,7 @@ export class Wire {
   #configure(hop: Hop, outgoing: Outgoing, trusted: boolean): AxiosRequestConfig {
     const { request, options, scope } = outgoing;
     const { onUploadProgress, onDownloadProgress } = options;
-    const { url, params } = targetOf(hop, outgoing, trusted);
+    const { url, params, transformRequest } = targetOf(hop, outgoing, trusted);
     const config: AxiosRequestConfig = {
       method: hop.method,
       url: belowBase(this.#settings, url) ?? url,
@@ -173,7 +156,7 @@ export class Wire {
       signal: signalFor(this.http.defaults.adapter, scope),
       responseType: request.responseType === 'stream' ? 'stream' : 'arraybuffer',
       validateStatus: null,
-      transformRequest: trusted ? [] : [keepOnlyPublic(params)],
+      transformRequest,
       transformResponse: [],
     };
     // axios spends time on each key that it is given, even an undefined one.

@@ -52,7 +52,7 @@ onEachTransport((connect) => {
   test.each<[string, RequestOptions]>([
     ['headers.x-note', { headers: { 'x-note': 'a\r\nx-admin: 1' } }],
     ['headers.x-note', { headers: { 'x-note': '😀' } }],
-    ['query.filter', { query: { filter: { a: 1 } as never } }],
+    ['query.filter', { query: { filter: new Map() } }],
     ['query.page', { query: { page: Number('') / 0 } }],
     ['timeoutMs', { timeoutMs: '5000' as never }],
     ['signal', { signal: new AbortController() as never }],

@@ -1,0 +1,41 @@
+import { field, type FieldType } from '../dto/fields';
+import { isRecord } from '../support/values';
+
+const hasItems = (value: unknown): boolean => Array.isArray(value) && value.length > 0;
+
+/** Whether `holder` has items under another name, or one level further down. */
+function hasItemsElsewhere(holder: Record<string, unknown>, name: string): boolean {
+  return Object.values(holder).some((value) => hasItems(isRecord(value) ? value[name] : value));
+}
+
+/**
+ * Reads a page's items from its body. Many APIs leave an empty list out, so a missing one is empty.
+ *
+ * @param isFirst - On the first page, items in another place show that `itemsAt` is wrong.
+ */
+export function itemsReader<Item>(
+  itemsAt: string | undefined,
+  item: FieldType<Item>,
+  isFirst: boolean,
+): FieldType<Item[]> {
+  const list = field.list(item);
+  return (body, root) => {
+    if (body === undefined || body === null) return [];
+    if (itemsAt === undefined && Array.isArray(body)) return list(body, root);
+    const place = itemsAt ?? 'data';
+    // A field's own name may hold a dot.
+    const names = isRecord(body) && Object.hasOwn(body, place) ? [place] : place.split('.');
+    let value: unknown = body;
+    let at = root;
+    for (const name of names) {
+      const holder = Array.isArray(value) && /^\d+$/.test(name) ? { ...value } : value;
+      const fields = field.record(holder, at);
+      value = fields[name];
+      at += `.${name}`;
+      if (value !== undefined && value !== null) continue;
+      const misnamed = isFirst && value === undefined && hasItemsElsewhere(fields, names.at(-1)!);
+      return misnamed ? list(value, `${root}.${place}`) : [];
+    }
+    return list(value, at);
+  };
+}

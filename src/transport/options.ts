@@ -1,0 +1,40 @@
+import type { CreateAxiosDefaults } from 'axios';
+import type { RequestContext } from '../http/request';
+
+/** A function that works as `fetch` does. */
+export type FetchLike = (input: string | URL | Request, init?: RequestInit) => Promise<Response>;
+
+/** Takes the place of the network. */
+export interface Transport {
+  /** Answers one request. Its `url` holds the query. */
+  execute(context: RequestContext): Promise<Response>;
+}
+
+/** Takes the place of `JSON`. */
+export interface JsonCodec {
+  /** Reads a response's body. */
+  parse?: (text: string) => unknown;
+  /** Writes a request's body. */
+  stringify?: (value: unknown) => string | undefined;
+}
+
+/** The axios settings that a service leaves to you: agents, proxy, adapter and the like. */
+export type AxiosOptions = Omit<
+  CreateAxiosDefaults<unknown>,
+  | 'baseURL'
+  | 'timeout'
+  | 'maxRedirects'
+  | 'maxContentLength'
+  | 'responseType'
+  | 'validateStatus'
+  | 'transformRequest'
+  | 'transformResponse'
+  | 'paramsSerializer'
+>;
+
+/** The options that choose what sends a request. */
+export interface AdapterOptions {
+  axios?: AxiosOptions | undefined;
+  fetch?: FetchLike | undefined;
+  transport?: Transport | undefined;
+}
