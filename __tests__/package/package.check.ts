@@ -1,8 +1,17 @@
 // The package as users get it, installed outside the checkout. Run by `npm run test:package`.
 import { execFileSync, spawnSync } from 'node:child_process';
-import { cpSync, mkdirSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+import {
+  cpSync,
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  writeFileSync,
+} from 'node:fs';
 import { tmpdir } from 'node:os';
-import { join, resolve } from 'node:path';
+import { dirname, join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { buildSync } from 'esbuild';
 import { startTestApi } from 'paceline/testing';
@@ -30,12 +39,18 @@ function run(cwd, command, ...args) {
 
 const tool = (cwd, name, ...args) => run(cwd, join(root, 'node_modules/.bin', name), ...args);
 
-function project(name, ...install) {
+const install = (folder, ...packages) =>
+  run(folder, 'npm', 'install', '--no-audit', '--no-fund', ...packages);
+
+const usePeers = (folder, node = process.execPath) => JSON.parse(run(folder, node, 'peers.mjs'));
+const ALL_WORK = { undici: 'works', otel: 'works', resources: 'works', ghost: 'works' };
+
+function project(name, ...packages) {
   const folder = join(scratch, name);
   mkdirSync(folder);
   cpSync(join(__dirname, 'consumer'), folder, { recursive: true });
   writeFileSync(join(folder, 'package.json'), '{"private":true}');
-  run(folder, 'npm', 'install', '--no-audit', '--no-fund', ...install);
+  install(folder, ...packages);
   return folder;
 }
 
@@ -76,12 +91,64 @@ it('works by ESM and CJS, with types, without any optional peer', () => {
 });
 
 it('loads every entry point once its peer is there', () => {
-  const peers = Object.entries(manifest.peerDependencies).map(
-    ([name, range]) => `${name}@${range}`,
+  const peers = Object.keys(manifest.peerDependencies).map(
+    (name) => `${name}@${manifest.devDependencies[name]}`,
   );
   const folder = project('peers', tarball, '@types/node@20', ...peers);
   expect(run(folder, process.execPath, 'smoke.mjs', ...entries)).toBe('ok\n');
+  expect(usePeers(folder)).toEqual(ALL_WORK);
   checkTypes(folder, entries);
+});
+
+it('installs beside older peers, and names each where it is used', () => {
+  const folder = project('older', 'zod@3', 'undici@6', '@opentelemetry/api@1.2', '@types/node@20');
+  install(folder, tarball);
+  expect(run(folder, process.execPath, 'smoke.mjs', ...withoutPeers)).toBe('ok\n');
+  checkTypes(folder, withoutPeers);
+  expect(usePeers(folder)).toEqual({
+    undici: expect.stringMatching(/^undici must be version 7 or later/),
+    otel: expect.stringMatching(/^@opentelemetry\/api must be version 1.3 or later/),
+    resources: expect.stringMatching(/^schemas.schema must be a zod 4 .* got one of zod 3/),
+    ghost: expect.stringMatching(/^zod must be version 4 or later/),
+  });
+});
+
+it('works with the oldest peers that it accepts', () => {
+  const folder = project('oldest', 'zod@4.0.0', 'undici@7.0.0', '@opentelemetry/api@1.3.0');
+  install(folder, tarball);
+  expect(usePeers(folder)).toEqual(ALL_WORK);
+});
+
+it('installs beside undici 8, and sends with it on the Node that it needs', () => {
+  const folder = project('newer', 'zod@4', 'undici@8', '@opentelemetry/api@1', 'node@24');
+  install(folder, tarball);
+  expect(run(folder, process.execPath, 'smoke.mjs', ...withoutPeers)).toBe('ok\n');
+  expect(usePeers(folder, join(folder, 'node_modules/.bin/node'))).toEqual(ALL_WORK);
+});
+
+it('ships every file that its README and manual link to', () => {
+  const installed = join(bare, 'node_modules/paceline');
+  const pages = readdirSync(installed, { recursive: true }).filter((file) => /\.md$/.test(file));
+  const targets = pages.flatMap((page) =>
+    Array.from(
+      readFileSync(join(installed, page), 'utf8').matchAll(/\]\((?!https?:)([^)#\s]+)/g),
+      ([, file]) => join(dirname(page), file),
+    ),
+  );
+  expect(targets).toContain('docs/writing-a-service.md');
+  expect(targets.filter((target) => !existsSync(join(installed, target)))).toEqual([]);
+});
+
+it('ships ?. and ?? as written, and nothing marked @internal', () => {
+  const dist = join(bare, 'node_modules/paceline/dist');
+  const textOf = (ending) =>
+    readdirSync(dist)
+      .filter((file) => file.endsWith(ending))
+      .map((file) => readFileSync(join(dist, file), 'utf8'))
+      .join('');
+  const operatorsIn = (ending) => textOf(ending).match(/\?[.?]/g).length;
+  expect(operatorsIn('.js')).toBe(operatorsIn('.mjs'));
+  expect(textOf('ts').includes('@internal')).toBe(false);
 });
 
 it('installs from a git URL', () => {

@@ -2,6 +2,7 @@ import type { z } from 'zod';
 import { ConfigurationError } from '../errors';
 import * as is from '../checks/checks';
 import type { RecordId } from './dialect';
+import { refuseZod3 } from './zod-version';
 
 /** The zod schemas that describe a resource. */
 export interface ResourceSchemas {
@@ -51,7 +52,11 @@ export function isObjectSchema(value: unknown): value is z.ZodObject {
 }
 
 export const anySchema = is.rule('a zod schema', isSchema);
-const objectSchema = is.rule('a zod 4 object schema', isObjectSchema);
+const anyObjectSchema = is.rule('a zod 4 object schema', isObjectSchema);
+const objectSchema: is.Check = (value, option) => {
+  refuseZod3(value, option);
+  anyObjectSchema(value, option);
+};
 
 const checkEach = is.shape<ResourceSchemas>({
   schema: objectSchema,

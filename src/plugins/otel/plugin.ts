@@ -1,6 +1,5 @@
 import {
   context as contexts,
-  metrics,
   propagation,
   SpanKind,
   SpanStatusCode,
@@ -20,6 +19,7 @@ import { AllowList } from '../allow-list';
 import type { ApiPlugin, AttemptChain, CallChain, ResponseContext } from '../plugin';
 import { errorAttributes, statusAttributes, targetAttributes } from './attributes';
 import { createInstruments, type Instruments } from './instruments';
+import { checkApiVersion, globalMetrics } from './version';
 
 /** Options of {@link createOtelPlugin}. */
 export interface OtelPluginOptions {
@@ -88,7 +88,7 @@ class Telemetry {
   /** Made late: a meter that is taken before the SDK starts stays silent for good. */
   get #instruments(): Instruments {
     return (this.#made ??= createInstruments(
-      (this.#options.meterProvider ?? metrics).getMeter(SCOPE),
+      (this.#options.meterProvider ?? globalMetrics()).getMeter(SCOPE),
     ));
   }
 
@@ -153,6 +153,7 @@ class Telemetry {
  * ```
  */
 export function createOtelPlugin(options: OtelPluginOptions = {}): ApiPlugin {
+  checkApiVersion();
   checkOptions(options, 'createOtelPlugin');
   const telemetry = new Telemetry(options);
   return {

@@ -4,6 +4,7 @@ import * as is from '../../checks/checks';
 import { TAKES_GENERIC_SIGNAL } from '../signal';
 import { Exchange } from './exchange';
 import { toDispatchOptions } from './request';
+import { checkUndiciVersion } from './version';
 
 /** Options of {@link createUndiciAdapter}. */
 export interface UndiciAdapterOptions {
@@ -23,6 +24,7 @@ const checkOptions = is.shape<UndiciAdapterOptions>({ dispatcher: is.withMethods
  * ```
  */
 export function createUndiciAdapter(options: UndiciAdapterOptions = {}): AxiosAdapter {
+  checkUndiciVersion();
   checkOptions(options, 'createUndiciAdapter');
   // undici's own limits of five minutes would cut a longer `timeoutMs` short.
   const { dispatcher = new Agent({ headersTimeout: 0, bodyTimeout: 0 }) } = options;

@@ -1,5 +1,8 @@
 import type { OpenEnum } from 'paceline';
 import { z } from 'zod';
+import { checkZodVersion } from './zod-version';
+
+checkZodVersion();
 
 /**
  * An object that lets unknown keys through, both ways, as Ghost adds fields with each release. Its
