@@ -50,7 +50,10 @@ describe('onRedirect', () => {
       return { status: location ? 302 : 200, headers: { location }, config };
     };
     const settings = { baseUrl: HOME, origin: HOME, trustedOrigins: new Set([HOME]) };
-    const done = new Wire({ ...settings, maxResponseBytes: 100 }, { axios: { adapter } }).send({
+    const done = new Wire(
+      { ...settings, maxResponseBytes: 100, json: JSON },
+      { axios: { adapter } },
+    ).send({
       request: { method: 'GET', url: `${HOME}/a`, query: {}, headers: {} },
       body: NO_BODY,
       credentialQuery: {},

@@ -42,6 +42,15 @@ export function tooLarge(maxBytes: number): InvalidResponseError {
 /** How far an attempt is known to have come. */
 export type Stage = 'request' | 'redirect' | 'body';
 
+/**
+ * Notes that a body which could not be read came with a 2xx, so the server did the work. Another
+ * status is left out, as it would make a broken connection pass for the API's own answer.
+ */
+export function withSuccessStatus(error: SdkError, status: unknown): SdkError {
+  if (typeof status === 'number' && status >= 200 && status < 300) error.status ||= status;
+  return error;
+}
+
 /** Our error for whatever an adapter threw. It keeps no reference to the request. */
 export function toNetworkError(
   error: unknown,
@@ -51,7 +60,19 @@ export function toNetworkError(
   const chain = causesOf(error);
   const ours: unknown = chain.find((link) => link instanceof SdkError);
   if (ours) return ours as SdkError;
-  const root = chain.at(-1) ?? error;
+  const response = chain.map((link) => link.response).find(isRecord);
+  return withSuccessStatus(
+    classify(chain.at(-1) ?? error, chain, maxBytes, stage),
+    response?.status,
+  );
+}
+
+function classify(
+  root: unknown,
+  chain: Record<string, unknown>[],
+  maxBytes: number,
+  stage: Stage,
+): SdkError {
   const code = chain.map((link) => link.code).findLast((text) => typeof text === 'string') ?? '';
   const message = messageOf(root).trim() || code;
   const cause = withoutRequest(root);

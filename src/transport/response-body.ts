@@ -104,7 +104,7 @@ function sniffJson(bytes: Uint8Array, parse: Parse): unknown {
 }
 
 /** The status is the news of a failure, so its body is read as far as it can be, and never throws. */
-function readFailure(response: HttpResponse, parse: Parse): unknown {
+export function readFailure(response: HttpResponse, parse: Parse): unknown {
   const bytes = toBytes(response.data);
   let text = response.data;
   try {

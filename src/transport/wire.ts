@@ -14,9 +14,11 @@ import { withoutQuery } from '../http/url';
 import { decompress, decompressesLoosely } from './decompress';
 import type { EncodedBody } from './encoded-body';
 import { fetchAdapterSettings, type AttemptLink } from './fetch-adapter';
-import { toNetworkError } from './network-error';
-import type { AdapterOptions } from './options';
+import { hasResponseInterceptors, requestIntercepted, type Intercepted } from './interceptors';
+import { toNetworkError, withSuccessStatus } from './network-error';
+import type { AdapterOptions, JsonCodec } from './options';
 import { MAX_REDIRECTS, nextHop, tooManyRedirects, type Hop } from './redirects';
+import { readFailure } from './response-body';
 import { signalFor } from './signal';
 import { collect, isStream } from './streams';
 import { targetOf, type Credentials } from './target';
@@ -32,6 +34,7 @@ const SPELLINGS = new Map(
 /** What the wire needs of a service's settings. */
 export interface WireSettings extends Origins {
   readonly maxResponseBytes: number;
+  readonly json: Required<JsonCodec>;
   readonly arrayFormat?: ArrayFormat | undefined;
 }
 
@@ -56,6 +59,8 @@ export interface Incoming {
   response: HttpResponse;
   /** Whether it came from a trusted origin, and so speaks of our allowance. */
   trusted: boolean;
+  /** An error of its own that an interceptor threw for this failed response. */
+  interceptorError?: unknown;
 }
 
 function progressListener(
@@ -111,16 +116,17 @@ export class Wire {
     let hop: Hop = { method, url, query, headers, body };
     let trusted = isTrusted(this.#settings, url);
     for (let redirects = 0; ; redirects++) {
-      let response: HttpResponse;
+      let incoming: Omit<Incoming, 'trusted'>;
       try {
-        response = await this.#exchange(hop, this.#configure(hop, outgoing, trusted));
+        incoming = await this.#exchange(hop, this.#configure(hop, outgoing, trusted));
       } catch (error) {
         scope.throwIfAborted();
         const stage = redirects > 0 ? 'redirect' : 'request';
         throw body.failure?.() ?? toNetworkError(error, maxResponseBytes, stage);
       }
+      const { response, interceptorError } = incoming;
       const next = nextHop(hop, response);
-      if (!next) return { response, trusted };
+      if (!next) return { response, trusted, interceptorError };
       if (redirects === MAX_REDIRECTS) throw tooManyRedirects();
       // Trust does not come back: a stranger must not steer a request that carries credentials.
       const staysTrusted: boolean = trusted && isTrusted(this.#settings, next.url);
@@ -131,16 +137,35 @@ export class Wire {
     }
   }
 
-  async #exchange(hop: Hop, config: AxiosRequestConfig): Promise<HttpResponse> {
-    const raw: AxiosResponse<unknown> = await this.http.request(config);
+  async #exchange(hop: Hop, config: AxiosRequestConfig): Promise<Omit<Incoming, 'trusted'>> {
+    const raw: Intercepted = await (hasResponseInterceptors(this.http)
+      ? requestIntercepted(this.http, config, async (failed) =>
+          readFailure(await this.#read(failed, hop, config), this.#settings.json.parse),
+        )
+      : this.http.request(config));
+    return { response: await this.#read(raw, hop, config), interceptorError: raw.interceptorError };
+  }
+
+  /** Decompresses the body, and reads a failure's to its end. */
+  async #read(
+    raw: AxiosResponse<unknown>,
+    hop: Hop,
+    config: AxiosRequestConfig,
+  ): Promise<HttpResponse> {
     const { status, statusText = '' } = raw;
     if (status === 0)
       throw new Error('the runtime hid the response, as a browser hides a redirect');
     const ok = status >= 200 && status < 300;
     const { maxResponseBytes } = this.#settings;
-    const decoded = config.decompress === false ? decompress(raw, maxResponseBytes) : undefined;
-    const body = decoded ? await decoded : raw.data;
-    const data = !ok && isStream(body) ? await collect(body, maxResponseBytes) : body;
+    let { data } = raw;
+    try {
+      const maxBytes = ok && config.maxContentLength === -1 ? Infinity : maxResponseBytes;
+      const decoded = config.decompress === false ? decompress(raw, maxBytes) : undefined;
+      if (decoded) data = await decoded;
+      if (!ok && isStream(data)) data = await collect(data, maxResponseBytes);
+    } catch (error) {
+      throw withSuccessStatus(toNetworkError(error, maxResponseBytes, 'body'), status);
+    }
     const headers = toResponseHeaders(raw.headers);
     return { status, statusText, ok, url: withoutQuery(hop.url), headers, data };
   }
