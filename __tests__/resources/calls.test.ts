@@ -72,6 +72,7 @@ describe('failures', () => {
     const result = await books.read({ id: 1 }).fetch();
     expect(result).toEqual({
       success: false,
+      status: 404,
       errors: [{ message: 'No such book', type: 'NotFoundError', code: 'NOT_FOUND' }],
       error: expect.any(NotFoundError),
     });
@@ -134,5 +135,22 @@ it('loads without zod', () => {
     });
     expect(jest.requireActual('paceline/resources')).toHaveProperty('APIComposer');
     expect(() => jest.requireActual('paceline/ghost')).toThrow('zod was loaded');
+  });
+});
+
+describe('an empty page', () => {
+  it('does not end a list while a new cursor comes', async () => {
+    const pages = { start: [[book], '1'], 1: [[], '2'], 2: [[book], undefined] };
+    const pageIn = (_body, _resource, { cursor = 'start' }) => {
+      const [items, next] = pages[cursor];
+      return { items, meta: undefined, next: next && { cursor: next } };
+    };
+    const { books } = openLibrary([], { dialect: { pageIn } });
+    expect(await books.browse().items().toArray()).toHaveLength(2);
+  });
+
+  it('may have no body', async () => {
+    const { books } = openLibrary(null, { api: { routes: { '* /*': () => ({ status: 204 }) } } });
+    expect(await books.browse().items().toArray()).toEqual([]);
   });
 });

@@ -1,10 +1,16 @@
 import * as is from '../checks/checks';
 import { BrowseFetcher } from './browse-fetcher';
 import type { CheckedBrowseParams } from './browse-params';
-import type { RecordId, ResourceClient, ResourceDialect, ResourceRequest } from './dialect';
+import type {
+  RecordId,
+  ResourceClient,
+  ResourceClientFactory,
+  ResourceDialect,
+  ResourceRequest,
+} from './dialect';
 import { Endpoint } from './endpoint';
 import type { FetchOptions } from './fetch-options';
-import { parseCreate, parseOptions, parseUpdate } from './input';
+import { checkEdit, parseCreate, parseOptions, parseUpdate } from './input';
 import { OutputParser, type Selected } from './output';
 import { ReadFetcher } from './read-fetcher';
 import type { DeleteResult, Result } from './result';
@@ -44,15 +50,25 @@ export class APIComposer<
 > {
   readonly #resource: string;
   readonly #schemas: S;
-  readonly #client: ResourceClient<Dialect>;
+  #source: ResourceClient<Dialect> | ResourceClientFactory<Dialect>;
 
   /** The client is first looked at by a verb, so a service may pass itself while it is being built. */
-  constructor(resource: string, schemas: S, client: ResourceClient<Dialect>) {
+  constructor(
+    resource: string,
+    schemas: S,
+    client: ResourceClient<Dialect> | ResourceClientFactory<Dialect>,
+  ) {
     is.text(resource, 'resource');
     checkSchemas(schemas);
     this.#resource = resource;
     this.#schemas = schemas;
-    this.#client = client;
+    this.#source = client;
+  }
+
+  get #client(): ResourceClient<Dialect> {
+    const source = Object(this.#source) as Partial<ResourceClient & ResourceClientFactory<Dialect>>;
+    if (source.create && !source.requestWithResponse) this.#source = source.create();
+    return this.#source as ResourceClient<Dialect>;
   }
 
   /**
@@ -86,7 +102,11 @@ export class APIComposer<
     return this.#write((dialect) => dialect.add(this.#resource, record, query), callOptions);
   }
 
-  /** Changes the given fields of a record. */
+  /**
+   * Changes the given fields of a record.
+   *
+   * @throws `ConfigurationError` when `data` has no known field, and so would change nothing.
+   */
   async edit(
     id: RecordId,
     data: UpdateInput<S>,
@@ -95,7 +115,10 @@ export class APIComposer<
   ): Promise<Result<Selected<S, Dialect>>> {
     const changes = await parseUpdate(this.#schemas, data);
     const query = await parseOptions(this.#schemas.updateOptionsSchema, options);
-    return this.#write((dialect) => dialect.edit(this.#resource, id, changes, query), callOptions);
+    return this.#write((dialect) => {
+      checkEdit(this.#schemas, dialect, { data, changes, options: query });
+      return dialect.edit(this.#resource, id, changes, query);
+    }, callOptions);
   }
 
   /** Deletes a record. */

@@ -11,8 +11,14 @@ import { Endpoint } from './endpoint';
 import type { FetchOptions } from './fetch-options';
 import { OutputParser, type Selected } from './output';
 import type { BrowseResult, Failure, PageSuccess, PaginateResult } from './result';
-import type { ResourceSchemas } from './schemas';
-import { SelectingFetcher, type SelectionParams } from './selecting-fetcher';
+import type { KeysOf, ResourceSchemas } from './schemas';
+import {
+  Selector,
+  type Chosen,
+  type Mask,
+  type PickableField,
+  type SelectionParams,
+} from './selector';
 
 /** What a {@link BrowseFetcher} asks for. */
 export interface BrowseFetcherParams<
@@ -24,6 +30,10 @@ export interface BrowseFetcherParams<
 }
 
 type Loaded<Item, Meta> = (PageSuccess<Item, Meta> & { next?: PagePosition }) | Failure;
+
+function withoutNext<Item, Meta>(result: Loaded<Item, Meta>): BrowseResult<Item, Meta> {
+  return result.success ? { success: true, data: result.data, meta: result.meta } : result;
+}
 
 /**
  * A query for a list. Nothing is sent until it is fetched or iterated.
@@ -40,7 +50,7 @@ export class BrowseFetcher<
   Dialect extends ResourceDialect = ResourceDialect,
   Picked extends string = never,
   Added extends string = never,
-> extends SelectingFetcher<'browse', S, Dialect, Picked, Added> {
+> extends Selector {
   readonly #endpoint: Endpoint;
   readonly #params: BrowseParams;
   readonly #parser: OutputParser;
@@ -65,15 +75,35 @@ export class BrowseFetcher<
     this.#at = (position) => copy({ browseParams: { ...this.#params, ...position } });
   }
 
+  /** Keeps only these fields, beside what `include` and `formats` add. It replaces an earlier pick. */
+  fields<const Given extends object>(
+    mask: Mask<Given, PickableField<S, Dialect>, true>,
+  ): BrowseFetcher<S, Dialect, Chosen<Given>, Added> {
+    return this.selecting('fields', mask);
+  }
+
+  /** Adds relations, which are then no longer optional in the result. */
+  include<const Given extends object>(
+    mask: Mask<Given, KeysOf<S, 'include'>>,
+  ): BrowseFetcher<S, Dialect, Picked, Added | Chosen<Given>> {
+    return this.selecting('include', mask);
+  }
+
+  /** Adds formats of the content, which are then no longer optional in the result. */
+  formats<const Given extends object>(
+    mask: Mask<Given, Dialect['formats'][number]>,
+  ): BrowseFetcher<S, Dialect, Picked, Added | Chosen<Given>> {
+    return this.selecting('formats', mask);
+  }
+
   /** Fetches the page. */
   async fetch(
     options?: FetchOptions,
   ): Promise<BrowseResult<Selected<S, Dialect, Picked, Added>, MetaOf<Dialect>>> {
-    const result = await this.#load({}, options);
-    return result.success ? { success: true, data: result.data, meta: result.meta } : result;
+    return withoutNext(await this.#load({}, options));
   }
 
-  /** Fetches the page, and gives the fetcher of the next one as `next`. */
+  /** Fetches the page, and gives the fetcher of the next one as `next`. `current` is the page alone. */
   async paginate(
     options?: FetchOptions,
   ): Promise<
@@ -81,11 +111,15 @@ export class BrowseFetcher<
       Selected<S, Dialect, Picked, Added>,
       MetaOf<Dialect>,
       BrowseFetcher<S, Dialect, Picked, Added>
-    >
+    > & { current: BrowseResult<Selected<S, Dialect, Picked, Added>, MetaOf<Dialect>> }
   > {
     const result = await this.#load({}, options);
-    if (!result.success) return { ...result, next: undefined };
-    return { ...result, next: result.next && this.#at(result.next) };
+    const page = result.success
+      ? { ...result, next: result.next && this.#at(result.next) }
+      : { ...result, next: undefined };
+    // Not enumerable, or JSON and logs would show the page twice.
+    const current = withoutNext(result);
+    return Object.defineProperty({ ...page, current }, 'current', { enumerable: false });
   }
 
   /** The records of this page and all later ones, loaded as they are read. A failure is thrown. */
@@ -97,6 +131,8 @@ export class BrowseFetcher<
         if (!result.success) throw result.error;
         return { page: { items: result.data }, next: result.next };
       },
+      // `#load` has decided whether an empty page is the last.
+      { endsOnEmptyPage: false },
     );
   }
 
@@ -116,8 +152,9 @@ export class BrowseFetcher<
       async (body) => {
         const { items, meta, next } = dialect.pageIn(body, resource, params);
         const data = await this.#parser.many<Selected<S, Dialect, Picked, Added>>(items);
-        // Some servers offer a next page for ever.
-        return { data, meta, next: (data.length > 0 && next) || undefined };
+        // Page numbers can go on for ever. A new cursor leads on, even from an empty page.
+        const goesOn = data.length > 0 || (next?.cursor ?? params.cursor) !== params.cursor;
+        return { data, meta, next: (goesOn && next) || undefined };
       },
       options,
     );

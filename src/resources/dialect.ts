@@ -89,6 +89,11 @@ export interface ResourceDialect<Meta = unknown, Format extends string = string>
   add(resource: string, data: RecordData, options: QueryParams): ResourceRequest;
   /** The request that changes a record. */
   edit(resource: string, id: RecordId, data: RecordData, options: QueryParams): ResourceRequest;
+  /**
+   * Refuses an edit that the API would accept and then ignore. It gets the names in the edit's data,
+   * parted by whether the schemas know them.
+   */
+  checkEdit?(known: readonly string[], unknown: readonly string[]): void;
   /** The request that deletes a record. */
   delete(resource: string, id: RecordId): ResourceRequest;
   /** Opens the answer to `browse`. */
@@ -107,6 +112,12 @@ export interface ResourceClient<
 > extends Requester {
   /** How its API spells requests and wraps answers. */
   readonly dialect: Dialect;
+}
+
+/** Something that gives a {@link ResourceClient} when one is first needed. */
+export interface ResourceClientFactory<Dialect extends ResourceDialect = ResourceDialect> {
+  /** Gives the client. */
+  create(): ResourceClient<Dialect>;
 }
 
 /** The `meta` of a dialect's pages. */

@@ -64,6 +64,7 @@ export class Endpoint {
     return {
       success: false,
       errors: listed.length > 0 ? listed : [{ message, type, code }],
+      status: error.status,
       error,
     };
   }

@@ -8,6 +8,7 @@ export { BrowseFetcher, type BrowseFetcherParams } from './browse-fetcher';
 export type { CheckedBrowseParams, FilterField, OrderField } from './browse-params';
 export type * from './dialect';
 export type { FetchOptions, FetchSettings } from './fetch-options';
+export type * from './fetchers';
 export type {
   ClauseField,
   Filter,
@@ -33,4 +34,4 @@ export type {
   ResourceSchemas,
   UpdateInput,
 } from './schemas';
-export type * from './selecting-fetcher';
+export type * from './selector';

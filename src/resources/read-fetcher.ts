@@ -4,8 +4,14 @@ import { Endpoint } from './endpoint';
 import type { FetchOptions } from './fetch-options';
 import { OutputParser, type Selected } from './output';
 import type { Result } from './result';
-import { argumentFrom, type Identity, type ResourceSchemas } from './schemas';
-import { SelectingFetcher, type SelectionParams } from './selecting-fetcher';
+import { argumentFrom, type Identity, type KeysOf, type ResourceSchemas } from './schemas';
+import {
+  Selector,
+  type Chosen,
+  type Mask,
+  type PickableField,
+  type SelectionParams,
+} from './selector';
 
 /** What a {@link ReadFetcher} asks for. */
 export interface ReadFetcherParams<
@@ -29,7 +35,7 @@ export class ReadFetcher<
   Dialect extends ResourceDialect = ResourceDialect,
   Picked extends string = never,
   Added extends string = never,
-> extends SelectingFetcher<'read', S, Dialect, Picked, Added> {
+> extends Selector {
   readonly #endpoint: Endpoint;
   readonly #request: ResourceRequest;
   readonly #parser: OutputParser;
@@ -50,6 +56,27 @@ export class ReadFetcher<
     this.#endpoint = endpoint;
     this.#request = client.dialect.read(resource, parseIdentity(identity, schemas), this.selection);
     this.#parser = new OutputParser(schemas, client.dialect, this.selection);
+  }
+
+  /** Keeps only these fields, beside what `include` and `formats` add. It replaces an earlier pick. */
+  fields<const Given extends object>(
+    mask: Mask<Given, PickableField<S, Dialect>, true>,
+  ): ReadFetcher<S, Dialect, Chosen<Given>, Added> {
+    return this.selecting('fields', mask);
+  }
+
+  /** Adds relations, which are then no longer optional in the result. */
+  include<const Given extends object>(
+    mask: Mask<Given, KeysOf<S, 'include'>>,
+  ): ReadFetcher<S, Dialect, Picked, Added | Chosen<Given>> {
+    return this.selecting('include', mask);
+  }
+
+  /** Adds formats of the content, which are then no longer optional in the result. */
+  formats<const Given extends object>(
+    mask: Mask<Given, Dialect['formats'][number]>,
+  ): ReadFetcher<S, Dialect, Picked, Added | Chosen<Given>> {
+    return this.selecting('formats', mask);
   }
 
   /** Fetches the record. */

@@ -35,7 +35,7 @@ export const restDialect: ResourceDialect<undefined, never> = {
   }),
   delete: (resource, id) => ({ method: 'DELETE', path: recordPath(resource, id) }),
   pageIn: (items, _resource, { page = 1, limit }) => ({
-    items,
+    items: items ?? [],
     meta: undefined,
     next: limit === 'all' ? undefined : { page: page + 1 },
   }),

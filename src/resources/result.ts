@@ -7,6 +7,8 @@ export interface Failure {
   success: false;
   /** What went wrong, in the API's words where it gave any. Never empty. */
   errors: ResourceError[];
+  /** The HTTP status, or 0 when no response came. A result from a fetcher always has it. */
+  status?: number;
   /** The typed error, for `instanceof` and the guards. */
   error: SdkError;
 }

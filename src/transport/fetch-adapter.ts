@@ -19,11 +19,19 @@ function route(url: unknown, routed?: RequestInit): Promise<Response> {
   return via(String(url), { ...init, signal }, request);
 }
 
+/** Under this key, a transport's context holds its body and what `fetch` would have been given. */
+export const SENT_AS = Symbol();
+
+export type TransportContext = RequestContext & {
+  [SENT_AS]?: { body: unknown; init: RequestInit };
+};
+
 function toContext(
   url: string,
   init: RequestInit,
   known: RequestContext | undefined,
-): RequestContext {
+): TransportContext {
+  const body = init.body === undefined ? undefined : (known?.body ?? init.body);
   return {
     attempt: 1,
     timeoutMs: Infinity,
@@ -35,7 +43,8 @@ function toContext(
     query: {},
     method: init.method as RequestContext['method'],
     headers: Object.fromEntries(new Headers(init.headers)),
-    body: init.body === undefined ? undefined : (known?.body ?? init.body),
+    body,
+    [SENT_AS]: { body, init },
     signal: init.signal ?? undefined,
   };
 }

@@ -1,10 +1,18 @@
 import * as is from '../../checks/checks';
 import type { FetchLike, Transport } from '../../core/options';
-import type { RequestContext } from '../../http/request';
 import { withQuery } from '../../http/url';
+import { SENT_AS, type TransportContext } from '../../transport/fetch-adapter';
 import { encodeBody } from '../../transport/request-body';
 
-function toInit({ method, headers, body, signal }: RequestContext): RequestInit {
+function toInit({
+  method,
+  headers,
+  body,
+  signal,
+  [SENT_AS]: ready,
+}: TransportContext): RequestInit {
+  // The service has encoded the body already, unless a wrapper has replaced it since.
+  if (ready && ready.body === body) return { ...ready.init, method, headers, signal };
   const { data, contentType, oneShot } = encodeBody(body, headers['content-type'], JSON);
   const sent = new Headers(headers);
   // Both describe the body as it is encoded here. `fetch` adds a form's boundary.
@@ -12,6 +20,7 @@ function toInit({ method, headers, body, signal }: RequestContext): RequestInit 
   if (contentType) sent.set('content-type', contentType);
   else sent.delete('content-type');
   return {
+    ...ready?.init,
     method,
     headers: Object.fromEntries(sent),
     body: data as BodyInit | undefined,

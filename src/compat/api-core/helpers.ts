@@ -1,7 +1,7 @@
 import * as is from '../../checks/checks';
 import { mergeHeaders as layOver } from '../../http/headers';
-import type { HeaderInput } from '../../http/types';
-import { joinUrl } from '../../http/url';
+import type { HeaderInput, QueryParams } from '../../http/types';
+import { joinUrl, withQuery } from '../../http/url';
 import { Scope, sleep as sleepIn } from '../../support/scope';
 
 /** One record with lower-case names. The last source wins, and a nullish value removes a header. */
@@ -22,4 +22,9 @@ export async function sleep(ms: number, signal?: AbortSignal): Promise<void> {
   is.finite(ms, 'ms');
   const scope = new Scope(signal);
   await sleepIn(ms, scope).finally(() => scope.close());
+}
+
+/** `base` with a query added. Nullish values are skipped, and an array repeats its name. */
+export function buildUrl(base: string, query: QueryParams = {}): string {
+  return withQuery(base, query);
 }

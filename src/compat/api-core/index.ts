@@ -1,4 +1,4 @@
-// What programs written for `@api-wrappers/api-core` import. Nothing else in Paceline uses it.
+// What programs written for `@api-wrappers/api-core` import. The core never uses it.
 import type { SdkError } from '../../errors';
 
 export * from './fetch-transport';

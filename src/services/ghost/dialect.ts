@@ -30,6 +30,13 @@ function write(resource: string, data: RecordData, options: QueryParams): Partia
   return { body: { [resource]: [record] }, query };
 }
 
+/** Ghost drops a field that it does not know, and reports success. `updated_at` is no change. */
+function checkEdit(known: readonly string[], unknown: readonly string[]): void {
+  if (unknown.length > 0 && known.every((name) => name === 'updated_at')) {
+    throw new ConfigurationError('data', `has no known field to change: ${unknown.join(', ')}`);
+  }
+}
+
 /** @param defaultFormats - What the API sends when no format is asked for. */
 export function ghostDialect(defaultFormats: readonly GhostFormat[]): GhostDialect {
   return {
@@ -58,6 +65,7 @@ export function ghostDialect(defaultFormats: readonly GhostFormat[]): GhostDiale
       path: byId(resource, id),
       ...write(resource, data, options),
     }),
+    checkEdit,
     delete: (resource, id) => ({ method: 'DELETE', path: byId(resource, id) }),
     pageIn: ghostPageIn,
     recordIn: (body, resource) => new Fields(body).get(resource, field.list(field.unknown))[0],

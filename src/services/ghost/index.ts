@@ -28,3 +28,6 @@ export * from './schemas/tags';
 export * from './schemas/tiers';
 export * from './schemas/users';
 export * from './schemas/webhooks';
+
+export * from './ts-ghost/http-client-factory';
+export * from './ts-ghost/schemas';

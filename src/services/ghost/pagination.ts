@@ -44,7 +44,11 @@ function onlyPage(total: number): GhostPagination {
 
 export function ghostPageIn(body: unknown, resource: string): ResourcePage<GhostMeta> {
   const envelope = new Fields(body);
-  const items = envelope.get(resource, field.list(field.unknown));
+  const list = field.list(field.unknown);
+  // Where `meta` shows that this is a page, a missing list is an empty one.
+  const items = envelope.raw.meta
+    ? (envelope.optional(resource, list) ?? [])
+    : envelope.get(resource, list);
   // Offers come all at once, with no `meta`.
   const pagination = envelope.raw.meta
     ? readPagination(envelope.at('meta').at('pagination'))

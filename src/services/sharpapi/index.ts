@@ -7,6 +7,8 @@ export { SlidingWindowRateLimiter } from 'paceline';
 
 export { SharpApiError } from './errors';
 export { SharpApiCoreService } from './sharpapi-core-service';
+export * from './node-core/job-types';
+export type { SharpApiSavedSettings } from './node-core/saved-settings';
 export { SharpApiService } from './sharpapi-service';
 
 export type { JobDescriptionParameters, Language, VoiceTone } from './job-arguments';

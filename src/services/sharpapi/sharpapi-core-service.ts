@@ -1,4 +1,10 @@
+import type { AxiosResponse } from 'axios';
 import {
+  ConfigurationError,
+  type FileInput,
+  type HttpMethod,
+  type RateLimitStateInput,
+  type RequestInput,
   check,
   CoreService,
   DEFAULT_BUCKET,
@@ -17,20 +23,31 @@ import {
 } from 'paceline';
 import { SharpApiSubscriptionInfo, type SharpApiPing } from './dto/subscription-info';
 import { SharpApiError } from './errors';
+import { ownHeadersPlugin, type HeaderSources } from './node-core/own-headers';
+import {
+  settingsFixedBy,
+  settingsIn,
+  type SettingName,
+  type SharpApiSavedSettings,
+} from './node-core/saved-settings';
 
 const DEFAULTS = {
   baseUrl: 'https://sharpapi.com/api/v1',
   userAgent: 'SharpAPINodeClient/1.3.0',
   auth: { required: true },
+  // The server is PHP, which keeps only the last of a repeated name.
+  arrayFormat: 'brackets',
   rateLimit: { requests: 60, windowMs: 60_000 },
+  polling: { intervalMs: 10_000 },
 } satisfies VendorOptions;
 
 const checkFigure = check.or(check.count, null);
 
-const ping: FieldType<SharpApiPing> = field.object((body) => ({
-  ping: body.get('ping', field.string),
-  timestamp: body.get('timestamp', field.string),
-}));
+const ping: FieldType<SharpApiPing> = field.object(({ raw }) => {
+  // As it came, like the vendor's: any 2xx shows that the API is up, whatever fields it has.
+  const timestamp = typeof raw.timestamp === 'number' && { timestamp: String(raw.timestamp) };
+  return { ...raw, ...timestamp } as unknown as SharpApiPing;
+});
 
 const subscriptionOrNull = field.object((body) =>
   body.raw.timestamp ? new SharpApiSubscriptionInfo(body) : null,
@@ -50,6 +67,7 @@ export class SharpApiCoreService extends CoreService {
   readonly #apiKey: ApiKey;
   readonly #apiBaseUrl: string;
   readonly #userAgent: string;
+  readonly #fixedSettings: readonly SettingName[];
 
   /** Takes the options of any service, laid over SharpAPI's defaults. */
   constructor(options: VendorOptions);
@@ -67,8 +85,13 @@ export class SharpApiCoreService extends CoreService {
           baseUrl: apiBaseUrl ?? undefined,
           userAgent: userAgent ?? undefined,
         };
-    const options = withDefaults(DEFAULTS, given);
+    // The plugin is first looked at inside `super`, before there is a `this`.
+    let overridden = (): HeaderSources | undefined => undefined;
+    const plugins = [ownHeadersPlugin(() => overridden())];
+    const options = withDefaults({ ...DEFAULTS, plugins }, given);
     super(options);
+    overridden = () => this.#headerSources();
+    this.#fixedSettings = settingsFixedBy(given);
     this.#apiKey = options.apiKey ?? '';
     this.#apiBaseUrl = options.baseUrl;
     this.#userAgent = options.userAgent ?? DEFAULTS.userAgent;
@@ -172,6 +195,60 @@ export class SharpApiCoreService extends CoreService {
     this.#amendState({ remaining, rateLimitRemaining: remaining, resetAt: null });
   }
 
+  /** The headers of each request. What an override adds or changes is sent, on every attempt. */
+  getHeaders(): Record<string, string> {
+    const key = this.#apiKey;
+    return {
+      ...(typeof key === 'string' && key && { Authorization: `Bearer ${key.trim()}` }),
+      Accept: 'application/json',
+      'User-Agent': this.#userAgent,
+    };
+  }
+
+  /** As in any service, but a POST with no data sends `{}`. */
+  override async makeRequest<T = unknown>(
+    method: HttpMethod | Lowercase<HttpMethod>,
+    path: string,
+    data?: unknown,
+    file?: FileInput | null,
+    options?: RequestInput<T>,
+  ): Promise<AxiosResponse<T, unknown>> {
+    if (path === undefined) {
+      const hint = 'for SharpApiJobTypeEnum.X.url, import SharpApiJobTypes as SharpApiJobTypeEnum';
+      throw new ConfigurationError('path', `must be a string, got undefined; ${hint}`);
+    }
+    return super.makeRequest(
+      method,
+      path,
+      /^POST$/i.test(method) ? (data ?? {}) : data,
+      file,
+      options,
+    );
+  }
+
+  /** The state of any service, with the settings that the vendor's core saves too. */
+  override getRateLimitState(): RateLimitState & SharpApiSavedSettings {
+    return {
+      ...super.getRateLimitState(),
+      maxRetryOnRateLimit: this.getMaxRetryOnRateLimit(),
+      throttleRequests: this.getThrottleRequests(),
+      rateLimitLowThreshold: this.getRateLimitLowThreshold(),
+    };
+  }
+
+  /** Also restores the saved settings, other than those that the constructor's options gave. */
+  override setRateLimitState(state: RateLimitStateInput | SharpApiSavedSettings): void {
+    const { maxRetryOnRateLimit, throttleRequests, rateLimitLowThreshold, requestsPerMinute } =
+      settingsIn(state, this.#fixedSettings);
+    super.setRateLimitState(state as RateLimitStateInput);
+    if (maxRetryOnRateLimit !== undefined) this.setMaxRetryOnRateLimit(maxRetryOnRateLimit);
+    if (throttleRequests !== undefined) this.setThrottleRequests(throttleRequests);
+    if (rateLimitLowThreshold !== undefined) this.setRateLimitLowThreshold(rateLimitLowThreshold);
+    if (requestsPerMinute !== undefined && requestsPerMinute !== this.getRequestsPerMinute()) {
+      this.setRequestsPerMinute(Math.ceil(requestsPerMinute));
+    }
+  }
+
   /** Checks that the API is up. This call does not wait for the throttle. */
   ping(options?: CallOptions): Promise<SharpApiPing> {
     return this.get('/ping', { throttle: false, cache: false, ...options, parse: ping });
@@ -204,6 +281,12 @@ export class SharpApiCoreService extends CoreService {
     return error.status === 408 || error.status === 429 ? markAs(error, SharpApiError) : error;
   }
 
+  #headerSources(): HeaderSources | undefined {
+    const { prototype } = SharpApiCoreService;
+    if (this.getHeaders === prototype.getHeaders) return undefined;
+    return { own: () => this.getHeaders(), base: () => prototype.getHeaders.call(this) };
+  }
+
   /** A rise is learned as a limit header's is, so a window that is off or capped stays so. */
   #adoptRate(perMinute: number): void {
     if (perMinute <= 0) return;
@@ -216,6 +299,6 @@ export class SharpApiCoreService extends CoreService {
 
   /** Restoring only adds to the windows and budgets, so empty lists leave them as they are. */
   #amendState(change: Partial<RateLimitState>): void {
-    this.setRateLimitState({ ...this.getRateLimitState(), limits: [], budgets: [], ...change });
+    super.setRateLimitState({ ...super.getRateLimitState(), limits: [], budgets: [], ...change });
   }
 }

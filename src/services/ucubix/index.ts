@@ -12,6 +12,7 @@ export type {
   ProductSort,
   Sort,
 } from './queries';
+export * from './node-client';
 export { UcubixService } from './ucubix-service';
 
 export * from './dto/catalog';

@@ -1,4 +1,5 @@
 import {
+  errorFromResponse,
   InvalidResponseError,
   isApiError,
   isTransportError,
@@ -31,5 +32,7 @@ export function toUcubixError(error: SdkError): SdkError {
   });
   // Fields that only the original's class has, such as `response` and `neverSent`, come along.
   Object.assign(mapped, { ...error, ...mapped });
+  // A refusal may count as a second class too, such as a 403 that is a rate limit.
+  if (answered) markAs(mapped, errorFromResponse(error.response).constructor as ErrorClass);
   return markAs(mapped, error.constructor as ErrorClass);
 }

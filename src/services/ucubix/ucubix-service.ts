@@ -56,7 +56,9 @@ type DtoClass<T> = new (fields: Fields) => T;
 const inData = <T>(type: FieldType<T>): FieldType<T> =>
   field.object((body) => body.get('data', type));
 const one = <T>(type: DtoClass<T>): FieldType<T> => inData(field.dto(type));
-const writtenOrder = inData(field.object((data) => data.get('order', field.dto(Order))));
+const writtenOrder = inData(
+  field.object((data) => new Order('order' in data.raw ? data.at('order') : data)),
+);
 
 /**
  * The UCubix Distribution API: a catalog of products, orders, and their licence keys.
@@ -342,10 +344,14 @@ export class UcubixService extends CoreService {
   iterate<Item>(
     getPage: (page: number) => Promise<UcubixPage<Item>>,
   ): Paginator<Item, UcubixPage<Item>> {
-    return Paginator.from(1, async (number: number) => {
-      const page = await getPage(number);
-      return { page, next: page.hasMorePages() ? page.currentPage + 1 : undefined };
-    });
+    return Paginator.from(
+      1,
+      async (number: number) => {
+        const page = await getPage(number);
+        return { page, next: page.hasMorePages() ? page.currentPage + 1 : undefined };
+      },
+      { endsOnEmptyPage: false },
+    );
   }
 
   /** Every product that passes `filters`. */

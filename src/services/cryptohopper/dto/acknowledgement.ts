@@ -10,6 +10,11 @@ export class Acknowledgement extends Dto {
     super(fields);
     this.success = fields.optional('success', flag);
   }
+
+  /** What the server said, such as `Done.`, or null. */
+  get message(): string | null {
+    return typeof this.raw.message === 'string' ? this.raw.message : null;
+  }
 }
 
 /** An empty answer will do: an error would suggest that a trade which went through did not. */

@@ -22,7 +22,10 @@ export class Candle extends Dto {
 
   constructor(fields: Fields) {
     super(fields);
-    this.time = fields.get('time', field.number);
+    this.time = fields.get(
+      'date' in fields.raw && !('time' in fields.raw) ? 'date' : 'time',
+      field.number,
+    );
     this.date = new Date(this.time < SMALLEST_EPOCH_MS ? this.time * 1000 : this.time);
     this.open = fields.optional('open', field.number);
     this.high = fields.optional('high', field.number);

@@ -20,9 +20,10 @@ export class Order extends Dto {
     super(fields);
     this.id = fields.optional('id', field.string);
     this.hopperId = fields.optional('hopper_id', field.string);
-    this.market = fields.optional('market', field.string);
-    this.type = fields.optional('type', field.string);
+    this.market = fields.optional('market', field.string) ?? fields.optional('pair', field.string);
+    this.type =
+      fields.optional('type', field.string) ?? fields.optional('order_type', field.string);
     this.amount = fields.optional('amount', field.number);
-    this.price = fields.optional('price', field.number);
+    this.price = fields.optional('price', field.number) ?? fields.optional('rate', field.number);
   }
 }

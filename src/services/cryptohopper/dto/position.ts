@@ -1,4 +1,4 @@
-import { Dto, field, type Fields } from 'paceline';
+import { Dto, field, Fields } from 'paceline';
 
 /** A coin that a hopper holds. */
 export class Position extends Dto {
@@ -17,8 +17,13 @@ export class Position extends Dto {
     super(fields);
     this.id = fields.optional('id', field.string);
     this.hopperId = fields.optional('hopper_id', field.string);
-    this.coin = fields.optional('coin', field.string);
+    this.coin = fields.optional('coin', field.string) ?? fields.optional('currency', field.string);
     this.amount = fields.optional('amount', field.number);
     this.rate = fields.optional('rate', field.number);
+  }
+
+  /** Such as `BTC/USDT`, where the server gives it. */
+  get market(): string | null {
+    return new Fields(this.raw).optional('pair', field.string);
   }
 }

@@ -37,6 +37,7 @@ export class HoppersResource extends Resource {
   update(hopperId: Id, params: BodyParams, options?: CallOptions): Promise<Hopper> {
     return this.send('hoppers.update', field.dto(Hopper), {
       required: { hopper_id: hopperId },
+      known: { id: hopperId },
       params,
       options,
     });

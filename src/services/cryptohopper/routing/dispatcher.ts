@@ -17,6 +17,8 @@ export interface Input {
   /** Its positional arguments, by their names on the wire. They win over `params`. */
   required?: Readonly<Record<string, Id>>;
   params?: object;
+  /** Fields of a write's result, for when the server answers with only a sentence. */
+  known?: object;
   options: CallOptions | undefined;
 }
 
@@ -34,7 +36,7 @@ export class Dispatcher {
   }
 
   async send<T>(operation: Operation, result: FieldType<T>, input: Input): Promise<T> {
-    const { required = {}, params = {}, options = {} } = input;
+    const { required = {}, params = {}, options = {}, known = {} } = input;
     for (const [name, value] of Object.entries(required)) checkId(value, name);
     checkParams(params, 'params');
     check.object(options, 'options');
@@ -49,7 +51,7 @@ export class Dispatcher {
         ? { query: rest as QueryParams }
         : { body: rest }),
       method,
-      parse: route.unwrap(result),
+      parse: route.unwrap(result, isWrite(operation) ? known : undefined),
     });
   }
 

@@ -66,11 +66,20 @@ export class Route {
     );
   }
 
-  /** Reads `result` from inside the `{data}` envelope, or from the body where there is none. */
-  unwrap<T>(result: FieldType<T>): FieldType<T> {
+  /**
+   * Reads `result` from inside the `{data}` envelope, or from the body where there is none.
+   *
+   * @param written - For a write, what is known of its result. A write may be answered with only a
+   * sentence, which is then the result's `message`.
+   */
+  unwrap<T>(result: FieldType<T>, written?: object): FieldType<T> {
     const { resultAt } = this.#definition;
     const inner = resultAt ? field.object((data) => data.get(resultAt, result)) : result;
+    const data: FieldType<T> = (value, at) =>
+      written && typeof value === 'string'
+        ? result({ ...written, ...(value && { message: value }) }, at)
+        : inner(value, at);
     return (body, at) =>
-      isRecord(body) && 'data' in body ? new Fields(body, at).get('data', inner) : inner(body, at);
+      isRecord(body) && 'data' in body ? new Fields(body, at).get('data', data) : inner(body, at);
   }
 }

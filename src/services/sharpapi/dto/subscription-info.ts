@@ -1,6 +1,10 @@
-import { Dto, field, type Fields } from 'paceline';
+import { Dto, field, Fields, isPlainObject, type FieldType } from 'paceline';
 
-/** The answer to `ping`. */
+/** An object that a program builds may hold a `Date` already. */
+const date: FieldType<Date> = (value, path) =>
+  field.date((value as Partial<Date>).toJSON?.() ?? value, path);
+
+/** The answer to `ping`, as it came. A field that the server leaves out is missing here too. */
 export interface SharpApiPing {
   /** Always `pong`. */
   ping: string;
@@ -33,21 +37,22 @@ export class SharpApiSubscriptionInfo extends Dto {
   /** The plan's rate limit. */
   readonly requests_per_minute: number | null;
 
-  constructor(fields: Fields) {
+  /** A missing flag is false and a missing count is 0. `raw` shows what was really there. */
+  constructor(source: Fields | Readonly<Record<string, unknown>>) {
+    const fields = isPlainObject(source) ? new Fields(source) : (source as Fields);
     super(fields);
-    this.timestamp = fields.get('timestamp', field.date);
-    this.on_trial = fields.get('on_trial', field.boolean);
-    this.trial_ends = fields.optional('trial_ends', field.date);
-    this.subscribed = fields.get('subscribed', field.boolean);
-    this.current_subscription_start = fields.optional('current_subscription_start', field.date);
-    this.current_subscription_end = fields.optional('current_subscription_end', field.date);
-    this.current_subscription_reset = fields.optional('current_subscription_reset', field.date);
-    this.subscription_words_quota = fields.get('subscription_words_quota', field.number);
-    this.subscription_words_used = fields.get('subscription_words_used', field.number);
-    this.subscription_words_used_percentage = fields.get(
-      'subscription_words_used_percentage',
-      field.number,
-    );
+    const flag = (name: string): boolean => fields.optional(name, field.boolean) ?? false;
+    const count = (name: string): number => fields.optional(name, field.number) ?? 0;
+    this.timestamp = fields.optional('timestamp', date) ?? new Date(NaN);
+    this.on_trial = flag('on_trial');
+    this.trial_ends = fields.optional('trial_ends', date);
+    this.subscribed = flag('subscribed');
+    this.current_subscription_start = fields.optional('current_subscription_start', date);
+    this.current_subscription_end = fields.optional('current_subscription_end', date);
+    this.current_subscription_reset = fields.optional('current_subscription_reset', date);
+    this.subscription_words_quota = count('subscription_words_quota');
+    this.subscription_words_used = count('subscription_words_used');
+    this.subscription_words_used_percentage = count('subscription_words_used_percentage');
     this.requests_per_minute = fields.optional('requests_per_minute', field.number);
   }
 }

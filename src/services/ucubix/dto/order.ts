@@ -3,6 +3,11 @@ import type { DistributionModel } from '../enums/distribution-model';
 import type { OrderStatus } from '../enums/order-status';
 import { Resource } from './resource';
 
+/** The usual name of a field, unless only its other name has a value. */
+function nameIn({ raw }: Fields, usual: string, other: string): string {
+  return (raw[usual] ?? null) === null && (raw[other] ?? null) !== null ? other : usual;
+}
+
 /** An order. The reply to a write holds fewer fields than a read, and the rest are null. */
 export class Order extends Dto {
   /** Its UUID. */
@@ -40,10 +45,9 @@ export class Order extends Dto {
 
   constructor(fields: Fields) {
     super(fields);
-    // A write is answered with a flat object, in which three fields have other names.
-    const isFlat = !('attributes' in fields.raw);
-    const order = isFlat ? fields : fields.at('attributes');
-    this.id = fields.get(isFlat ? 'uuid' : 'id', field.string);
+    // A write is answered with a flat object, in which three fields may have other names.
+    const order = 'attributes' in fields.raw ? fields.at('attributes') : fields;
+    this.id = fields.get(order === fields ? nameIn(fields, 'uuid', 'id') : 'id', field.string);
     this.code = order.optional('code', field.string);
     this.externalReference = order.optional('external_reference', field.string);
     this.externalReferenceAttempt = order.optional('external_reference_attempt', field.number);
@@ -51,9 +55,9 @@ export class Order extends Dto {
     this.totalPrice = order.get('total_price', field.number);
     this.srp = order.get('srp', field.number);
     this.estimatedCost = order.optional('estimated_cost', field.number);
-    this.itemsCount = order.get(isFlat ? 'quantity' : 'items_count', field.number);
+    this.itemsCount = order.get(nameIn(order, 'items_count', 'quantity'), field.number);
     this.currencyCode = order.optional('currency_code', field.string);
-    this.orderDate = order.get(isFlat ? 'date' : 'order_date', field.date);
+    this.orderDate = order.get(nameIn(order, 'order_date', 'date'), field.date);
     this.approvedAt = order.optional('approved_at', field.date);
     this.rejectedAt = order.optional('rejected_at', field.date);
     this.deliveredAt = order.optional('delivered_at', field.date);

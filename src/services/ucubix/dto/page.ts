@@ -17,7 +17,7 @@ export class UcubixPage<Item> extends Dto implements Page<Item> {
 
   constructor(fields: Fields, item: FieldType<Item>) {
     super(fields);
-    this.data = fields.get('data', field.list(item));
+    this.data = fields.optional('data', field.list(item)) ?? [];
     const page = fields.at('meta').at('page');
     this.currentPage = page.get('currentPage', field.number);
     this.perPage = page.get('perPage', field.number);

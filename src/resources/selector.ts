@@ -1,9 +1,7 @@
 import { ConfigurationError } from '../errors';
 import * as is from '../checks/checks';
-import type { BrowseFetcher } from './browse-fetcher';
 import type { ResourceClient, ResourceDialect, Selection } from './dialect';
 import { checkKnown } from './field-names';
-import type { ReadFetcher } from './read-fetcher';
 import {
   checkSchemas,
   keysOf,
@@ -36,19 +34,6 @@ export interface SelectionParams<Picked extends string = never, Added extends st
   readonly formats?: readonly Added[];
 }
 
-/** The fetchers that can select, by verb. */
-export interface Fetchers<
-  S extends ResourceSchemas,
-  Dialect extends ResourceDialect,
-  Picked extends string,
-  Added extends string,
-> {
-  /** The fetcher of a list. */
-  browse: BrowseFetcher<S, Dialect, Picked, Added>;
-  /** The fetcher of one record. */
-  read: ReadFetcher<S, Dialect, Picked, Added>;
-}
-
 function namesIn(mask: unknown, option: string): string[] {
   is.object(mask, option);
   return Object.entries(mask as object).flatMap(([name, on]) => {
@@ -57,23 +42,17 @@ function namesIn(mask: unknown, option: string): string[] {
   });
 }
 
-/** What {@link BrowseFetcher} and {@link ReadFetcher} share. Each method gives a new fetcher. */
-export abstract class SelectingFetcher<
-  Verb extends 'browse' | 'read',
-  S extends ResourceSchemas,
-  Dialect extends ResourceDialect,
-  Picked extends string,
-  Added extends string,
-> {
+/** Keeps and checks what a fetcher has selected. Each change gives a new fetcher. */
+export abstract class Selector {
   /** What has been asked for. */
   protected readonly selection: Selection;
   readonly #copy: (selection: Selection) => unknown;
 
   /** @param copy - Builds the same fetcher with another selection. */
   protected constructor(
-    schemas: S,
+    schemas: ResourceSchemas,
     { fields = [], include = [], formats = [] }: SelectionParams<string, string>,
-    { dialect }: ResourceClient<Dialect>,
+    { dialect }: ResourceClient,
     copy: (selection: Selection) => unknown,
   ) {
     checkSchemas(schemas);
@@ -84,31 +63,13 @@ export abstract class SelectingFetcher<
     this.#copy = copy;
   }
 
-  /** Keeps only these fields, beside what `include` and `formats` add. It replaces an earlier pick. */
-  fields<const Given extends object>(
-    mask: Mask<Given, PickableField<S, Dialect>, true>,
-  ): Fetchers<S, Dialect, Chosen<Given>, Added>[Verb] {
-    const fields = namesIn(mask, 'fields');
-    if (fields.length === 0) throw new ConfigurationError('fields', 'must pick at least one field');
-    return this.#copy({ ...this.selection, fields }) as never;
-  }
-
-  /** Adds relations, which are then no longer optional in the result. */
-  include<const Given extends object>(
-    mask: Mask<Given, KeysOf<S, 'include'>>,
-  ): Fetchers<S, Dialect, Picked, Added | Chosen<Given>>[Verb] {
-    return this.#adding('include', mask);
-  }
-
-  /** Adds formats of the content, which are then no longer optional in the result. */
-  formats<const Given extends object>(
-    mask: Mask<Given, Dialect['formats'][number]>,
-  ): Fetchers<S, Dialect, Picked, Added | Chosen<Given>>[Verb] {
-    return this.#adding('formats', mask);
-  }
-
-  #adding<Fetcher>(part: 'include' | 'formats', mask: unknown): Fetcher {
-    const names = new Set([...this.selection[part], ...namesIn(mask, part)]);
-    return this.#copy({ ...this.selection, [part]: [...names] }) as Fetcher;
+  /** The same fetcher with these fields in place of the earlier pick, or with these additions. */
+  protected selecting<Fetcher>(part: keyof Selection, mask: unknown): Fetcher {
+    const names = namesIn(mask, part);
+    if (part === 'fields' && names.length === 0) {
+      throw new ConfigurationError('fields', 'must pick at least one field');
+    }
+    const all = new Set(part === 'fields' ? names : [...this.selection[part], ...names]);
+    return this.#copy({ ...this.selection, [part]: [...all] }) as Fetcher;
   }
 }
