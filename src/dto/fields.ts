@@ -49,9 +49,9 @@ function fromUnixTime(value: unknown, unitMs: number): Date | undefined {
 }
 
 /** The values of an enum: a list of them, or a TypeScript `enum` or constant object. */
-export type EnumValues<Value> = readonly Value[] | Readonly<Record<string, Value>>;
+export type EnumValues = readonly (string | number)[] | Readonly<Record<string, string | number>>;
 
-function enumType<Value extends string | number>(values: EnumValues<Value>): FieldType<Value> {
+function enumType<Value extends string | number>(values: EnumValues): FieldType<Value> {
   const byName = (typeof values === 'object' ? { ...values } : {}) as Record<string, Value>;
   // A numeric enum also maps each number back to its name, which is not a value.
   const isName = (key: string, value: Value): boolean =>
@@ -84,7 +84,9 @@ export interface FieldTypes {
   /** A date given as milliseconds since 1970, in a number or a string of one. */
   unixMs: FieldType<Date>;
   /** One of a fixed set. Where the API may add values, use `string` and the type `OpenEnum`. */
-  enum: <const Value extends string | number>(values: EnumValues<Value>) => FieldType<Value>;
+  enum: <const Values extends EnumValues>(
+    values: Values,
+  ) => FieldType<Values extends readonly unknown[] ? Values[number] : Values[keyof Values]>;
   /** An object, as it came. */
   record: FieldType<Record<string, unknown>>;
   /** Anything, as it came. */
@@ -105,7 +107,7 @@ export const field: FieldTypes = {
   date: fieldType('an ISO 8601 date', toDate),
   unixSeconds: fieldType('a Unix time in seconds', (value) => fromUnixTime(value, 1000)),
   unixMs: fieldType('a Unix time in milliseconds', (value) => fromUnixTime(value, 1)),
-  enum: enumType,
+  enum: enumType as FieldTypes['enum'],
   record: fieldType('an object', (value) => (isRecord(value) ? value : undefined)),
   unknown: (value) => value,
   list: (item) => (value, path) => {
