@@ -84,7 +84,10 @@ function compareAdmissions(builds: string[], ports: Record<string, number>): Pro
         }
         const ratios = rates[1]!.map((rate, round) => rate / rates[0]![round]!);
         const met = median(ratios) >= MIN_RATIO;
-        const figures = [...rates.map((each) => median(each).toFixed(0)), median(ratios).toFixed(2)];
+        const figures = [
+          ...rates.map((each) => median(each).toFixed(0)),
+          median(ratios).toFixed(2),
+        ];
         printRow(title, distance, ...figures, range(ratios, 2), verdict(met));
         allMet &&= met;
       }
@@ -93,25 +96,35 @@ function compareAdmissions(builds: string[], ports: Record<string, number>): Pro
   });
 }
 
-function paceFleet(build: string, redisPort: number): Promise<boolean> {
+/** The release's row is not judged. If it too is refused, the machine is too busy for the test. */
+function paceFleet(released: string, current: string, redisPort: number): Promise<boolean> {
   const [processes, calls, requests, windowMs] = [32, 20, 100, 1000];
+  console.log(`\n${processes} processes on ${requests} requests a second:\n`);
+  printHead('Version', 'Calls', 'Refused', 'Lost', 'None of either');
   return withFleet(processes, async (runAll) => {
-    const api = await startTestApi({
-      rateLimit: { limit: requests, windowMs },
-      routes: { 'GET /': () => ({ status: 200 }) },
-    });
-    try {
-      const pace = { baseUrl: api.url, calls, requests, windowMs };
-      const done = await runAll({ kind: 'paced', build, redisPort, key: randomUUID(), ...pace });
-      const [lost, { refused }] = [processes * calls - done, api.stats];
-      const met = lost === 0 && refused === 0;
-      console.log(`\n${processes} processes on ${requests} requests a second:\n`);
-      printHead('Calls', 'Refused', 'Lost', 'None of either');
-      printRow(`${processes * calls}`, `${refused}`, `${lost}`, verdict(met));
-      return met;
-    } finally {
-      await api.close();
+    async function measure(title: string, build: string): Promise<boolean> {
+      const task = { build, redisPort, key: randomUUID() };
+      // Loading the code in 32 processes at once would stall those that are already sending.
+      await runAll({ ...task, kind: 'store', atOnce: 0, durationMs: 0 });
+      const api = await startTestApi({
+        rateLimit: { limit: requests, windowMs },
+        routes: { 'GET /': () => ({ status: 200 }) },
+      });
+      try {
+        const pace = { baseUrl: api.url, calls, requests, windowMs };
+        const lost = processes * calls - (await runAll({ ...task, kind: 'paced', ...pace }));
+        const { refused } = api.stats;
+        const met = lost === 0 && refused === 0;
+        printRow(title, `${processes * calls}`, `${refused}`, `${lost}`, verdict(met));
+        return met;
+      } finally {
+        await api.close();
+      }
     }
+    // This one goes first, and so pays for the cold processes.
+    const met = await measure('Now', current);
+    await measure('Released', released);
+    return met;
   });
 }
 
@@ -132,7 +145,7 @@ export async function benchStores(): Promise<boolean> {
     const current = build(root, join(folder, 'current.cjs'));
     const ports = { Direct: redis.port, [`${DELAY_MS} ms`]: proxy.port };
     const isQuick = await compareAdmissions([released, current], ports);
-    return (await paceFleet(current, redis.port)) && isQuick;
+    return (await paceFleet(released, current, redis.port)) && isQuick;
   } finally {
     await proxy.close();
     await redis.stop();

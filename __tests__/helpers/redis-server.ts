@@ -9,6 +9,7 @@ import { freePort } from './free-port';
 
 const HOST = '127.0.0.1';
 const START_TRIES = 3;
+const ALL_SLOTS = '0 16383';
 
 /** Whether Redis is installed. Use `(hasRedis ? describe : describe.skip)`. */
 export const hasRedis = ['redis-server', 'redis-cli'].every(
@@ -49,7 +50,7 @@ function launch(args: string[]): Promise<ChildProcess> {
   });
 }
 
-async function startIn(folder: string, cluster: boolean): Promise<RedisServer> {
+async function startIn(folder: string, cluster: boolean, slots: string): Promise<RedisServer> {
   const port = await freePort();
   const args = ['--bind', HOST, '--port', `${port}`, '--dir', folder, '--save', ''];
   if (cluster) {
@@ -80,18 +81,25 @@ async function startIn(folder: string, cluster: boolean): Promise<RedisServer> {
     },
   };
   if (cluster) {
-    await server.cli('CLUSTER', 'ADDSLOTSRANGE', '0', '16383');
-    while (!(await server.cli('CLUSTER', 'INFO')).includes('cluster_state:ok')) await sleep(100);
+    await server.cli('CLUSTER', 'ADDSLOTSRANGE', ...slots.split(' '));
+    while (
+      slots === ALL_SLOTS &&
+      !(await server.cli('CLUSTER', 'INFO')).includes('cluster_state:ok')
+    )
+      await sleep(100);
   }
   return server;
 }
 
-/** Starts a Redis on a free loopback port. With `cluster`, it is one node that owns every slot. */
-export async function startRedis({ cluster = false } = {}): Promise<RedisServer> {
+/** Starts a Redis on a free loopback port. With `cluster`, it is one node that owns `slots`. */
+export async function startRedis({
+  cluster = false,
+  slots = ALL_SLOTS,
+} = {}): Promise<RedisServer> {
   const folder = mkdtempSync(join(tmpdir(), 'paceline-redis-'));
   for (let tries = 1; ; tries++) {
     try {
-      return await startIn(folder, cluster);
+      return await startIn(folder, cluster, slots);
     } catch (error) {
       // Another process may have taken the port since it was found free.
       if (tries < START_TRIES) continue;

@@ -3,6 +3,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { MemoryRateLimitStore, type Hold, type RateLimitStore } from 'paceline';
 import { FileStore } from 'paceline/file';
 import { RedisStore } from 'paceline/redis';
+import { sized } from '../../helpers/soak';
 import { claimOn, HOUR_MS, outcomes, times, userOf, windowOf } from './exchanges';
 import { connect, describeRedis, useRedis } from './redis-clients';
 import { useTempFolder } from './temp-folder';
@@ -149,7 +150,9 @@ describe('FileStore', () => {
   keepsTheContract(() => new FileStore({ path: temp.path }));
 });
 
-describeRedis.each(Object.keys(connect) as (keyof typeof connect)[])('RedisStore on %s', (kind) => {
+const kinds = sized(['ioredis'], Object.keys(connect)) as (keyof typeof connect)[];
+
+describeRedis.each(kinds)('RedisStore on %s', (kind) => {
   const redis = useRedis(kind);
   keepsTheContract(() => new RedisStore({ client: redis.client }));
 });

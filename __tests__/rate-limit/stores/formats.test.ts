@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import type { RateLimitStore } from 'paceline';
 import { FileStore } from 'paceline/file';
 import { RedisStore } from 'paceline/redis';
-import { claimOn, userOf, windowOf } from './exchanges';
+import { claimOn, HOUR_MS, userOf, windowOf } from './exchanges';
 import { describeRedis, useRedis, withClock } from './redis-clients';
 import { useTempFolder } from './temp-folder';
 
@@ -58,13 +58,52 @@ describe('the file format', () => {
 
 describeRedis('the Redis format', () => {
   const redis = useRedis();
+  const storeAt = (now: number) => new RedisStore({ client: withClock(redis.client, { now }) });
+  beforeEach(() => redis.client.flushall());
 
-  it('opens version 1 whole', async () => {
-    const contents = JSON.parse(fs.readFileSync(sample('redis-store-v1.json'), 'utf8'));
+  async function load(name: string): Promise<string[]> {
+    const contents = JSON.parse(fs.readFileSync(sample(name), 'utf8'));
     for (const [key, value] of Object.entries<string | [number, string][]>(contents)) {
       if (typeof value === 'string') await redis.client.set(key, value);
       else await redis.client.zadd(key, ...value.flat());
     }
-    await expectWhole(new RedisStore({ client: withClock(redis.client, { now: SAVED_AT }) }));
+    return Object.keys(contents);
+  }
+
+  it('opens version 1 whole, and leaves its keys as they were', async () => {
+    const keys = await load('redis-store-v1.json');
+    const dump = () => Promise.all(keys.map((key) => redis.client.dumpBuffer(key)));
+    const before = await dump();
+    await expectWhole(storeAt(SAVED_AT));
+    expect(await dump()).toEqual(before);
+  });
+
+  it('opens version 1 whole when each exchange comes from a new process', async () => {
+    await load('redis-store-v1.json');
+    await expectWhole({ exchange: (key, exchange) => storeAt(SAVED_AT).exchange(key, exchange) });
+  });
+
+  it("goes on from version 1's time if Redis's clock was set back", async () => {
+    await load('redis-store-v1.json');
+    await expectWhole(storeAt(SAVED_AT - HOUR_MS));
+  });
+
+  it('carries version 1 over once, and does not need it afterwards', async () => {
+    const keys = await load('redis-store-v1.json');
+    const claim = claimOn(windowOf(4, { windowMs: 60_000 }));
+    const tryOne = () => userOf(storeAt(SAVED_AT), 'second').tryAll(claim);
+    expect([await tryOne(), await tryOne()]).toEqual([['go'], ['go']]);
+    await redis.client.del(keys);
+    expect([await tryOne(), await tryOne()]).toEqual([['go'], ['limit']]);
+  });
+
+  it('does not take a denied read of version 1 for an empty window', async () => {
+    await load('redis-store-v1.json');
+    const { tryAll } = userOf(storeAt(SAVED_AT), 'second');
+    const claim = claimOn(windowOf(1, { windowMs: 60_000 }));
+    await redis.client.call('ACL', 'SETUSER', 'default', '-zrange');
+    await expect(tryAll(claim)).rejects.toThrow(/can't run this command|NOPERM/);
+    await redis.client.call('ACL', 'SETUSER', 'default', '+zrange');
+    expect(await tryAll(claim)).toEqual(['limit']);
   });
 });

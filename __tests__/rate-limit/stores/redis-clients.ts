@@ -1,6 +1,5 @@
 import { Cluster, Redis } from 'ioredis';
 import type { RedisClient } from 'paceline/redis';
-import { createClient, createCluster } from 'redis';
 import { hasRedis, startRedis, type RedisServer } from '../../helpers/redis-server';
 
 export const describeRedis = hasRedis ? describe : describe.skip;
@@ -20,6 +19,8 @@ export const connect = {
     return { client, close: () => client.disconnect() };
   },
   async 'node-redis'({ url }: RedisServer): Promise<Connection> {
+    // Only here, as it is slow to load.
+    const { createClient } = jest.requireActual<typeof import('redis')>('redis');
     const client = await createClient({ url }).on('error', ignore).connect();
     return { client, close: () => client.destroy() };
   },
@@ -29,6 +30,7 @@ export const connect = {
     return { client, close: () => client.disconnect() };
   },
   async 'node-redis cluster'({ url }: RedisServer): Promise<Connection> {
+    const { createCluster } = jest.requireActual<typeof import('redis')>('redis');
     const client = createCluster({ rootNodes: [{ url }] }).on('error', ignore);
     await client.connect();
     return { client, close: () => client.destroy() };

@@ -2,6 +2,7 @@ import fc from 'fast-check';
 import type { Claim, Exchange, Settlement, Ticket, Verdict } from 'paceline';
 import { isHold } from '../../../src/rate-limit/ledger/protocol';
 import { SharedLedger } from '../../../src/rate-limit/ledger/shared-ledger';
+import { sized } from '../../helpers/soak';
 import { longRuns, scenario, type Scenario } from './scenarios';
 
 export const START = 1_800_000_000_000;
@@ -11,7 +12,6 @@ export interface Move {
   now: number;
   exchange: Exchange;
   expected: Verdict[];
-  reference: SharedLedger;
 }
 
 function* movesOf({ claims: known, hasFigures, steps }: Scenario): Generator<Move> {
@@ -30,8 +30,10 @@ function* movesOf({ claims: known, hasFigures, steps }: Scenario): Generator<Mov
       return ended.map((attempt) => ({ ...attempt, answer: heard }));
     });
     const exchange = { settlements, claims };
+    // RedisStore takes an empty one for a check, and does not log it.
+    if (settlements.length + claims.length === 0) continue;
     const expected = reference.exchange(exchange, now);
-    yield { now, exchange, expected, reference };
+    yield { now, exchange, expected };
     expected.forEach((verdict, index) => {
       if (isHold(verdict)) holdMs = verdict.waitMs;
       else out.push({ claim: claims[index], ticket: verdict });
@@ -43,21 +45,9 @@ export function forEachScenario(check: (moves: Iterable<Move>) => Promise<void>)
   return fc.assert(
     fc.asyncProperty(scenario, (each) => check(movesOf(each))),
     {
-      seed: Number(process.env.DIFFERENTIAL_SEED ?? 1),
-      numRuns: Number(process.env.DIFFERENTIAL_RUNS ?? 150),
-      examples: longRuns.map((run) => [run]),
+      seed: 1,
+      numRuns: sized(6, 150),
+      examples: sized([], longRuns).map((run) => [run]),
     },
   );
-}
-
-/** Throws at the first difference. Numbers may differ in the last bit, as two `exp`s may. */
-export function assertSame(actual: unknown, expected: unknown, path: string): void {
-  if (actual === expected) return;
-  if (typeof actual === 'number' && Math.abs(actual - Number(expected)) < 0.002) return;
-  if (typeof actual !== 'object' || typeof expected !== 'object' || !actual || !expected) {
-    throw new Error(`${path} is ${JSON.stringify(actual)}, not ${JSON.stringify(expected)}`);
-  }
-  for (const name of Object.keys({ ...actual, ...expected })) {
-    assertSame(actual[name], expected[name], `${path}.${name}`);
-  }
 }

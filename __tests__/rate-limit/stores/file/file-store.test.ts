@@ -8,6 +8,7 @@ import { createTestApi, withVirtualTime } from 'paceline/testing';
 import { MAX_FILE_BYTES } from '../../../../src/rate-limit/stores/file/contents';
 import { advanceClock } from '../../../../src/rate-limit/stores/file/host-clock';
 import { restoreLedger, saveLedger } from '../../../../src/rate-limit/ledger/snapshot';
+import { sized } from '../../../helpers/soak';
 import { claimOn, HOUR_MS, outcomes, times, userOf, windowOf } from '../exchanges';
 import { forkScript } from '../fleet';
 import { useTempFolder } from '../temp-folder';
@@ -57,6 +58,38 @@ describe('the file', () => {
     expect(await user().tryAll(claim, claim)).toEqual(['go', 'limit']);
   });
 
+  onPosix.each<[string, () => void]>([
+    ['a link', () => fs.symlinkSync('data/budget.json', temp.path)],
+    [
+      'a chain of links',
+      () => {
+        fs.symlinkSync('next', temp.path);
+        fs.symlinkSync(join(temp.folder, 'data/budget.json'), join(temp.folder, 'next'));
+      },
+    ],
+    [
+      'a link to its folder',
+      () => {
+        fs.symlinkSync('data', join(temp.folder, 'current'));
+        fs.symlinkSync('current/budget.json', temp.path);
+      },
+    ],
+  ])('is created behind %s, which stays', async (_, link) => {
+    link();
+    await user().ask(claim, claim);
+    expect(fs.lstatSync(temp.path).isSymbolicLink()).toBe(true);
+    const direct = user('key', join(temp.folder, 'data/budget.json'));
+    expect(await direct.tryAll(claim, claim)).toEqual(['go', 'limit']);
+  });
+
+  onPosix.each(['budget.json', 'missing/../budget.json'])(
+    'refuses a link to itself as %s',
+    (target) => {
+      fs.symlinkSync(target, temp.path);
+      return expect(user().ask(claim)).rejects.toThrow(/loop/i);
+    },
+  );
+
   it('replaces nothing but a regular file', async () => {
     fs.mkdirSync(temp.path);
     await expect(user().ask(claim)).rejects.toThrow('is not a regular file');
@@ -88,6 +121,34 @@ describe('the file', () => {
     await expect(user('k'.repeat(MAX_FILE_BYTES)).ask(claim)).rejects.toThrow('is full');
     expect(await user().tryAll(claim, claim)).toEqual(['go', 'limit']);
   });
+
+  it('fails its checks for as long as it is full', async () => {
+    const brief = claimOn(windowOf(1, { windowMs: 1000 }));
+    await user('a'.repeat(MAX_FILE_BYTES * 0.6)).ask(brief);
+    const { ask, tryAll } = user('b'.repeat(MAX_FILE_BYTES * 0.6));
+    await expect(ask(claim)).rejects.toThrow('is full');
+    await expect(ask()).rejects.toThrow('is full');
+    shiftClocks(HOUR_MS, HOUR_MS);
+    expect(await ask()).toEqual([]);
+    expect(await tryAll(...times(4, claim))).toEqual(['go', 'go', 'go', 'limit']);
+  });
+
+  it.each(['EPERM', 'EBUSY', 'EACCES'])(
+    'retries a rename that fails with %s, for a while',
+    (code) =>
+      withVirtualTime(async () => {
+        const refuse = () => {
+          throw Object.assign(new Error(code), { code, syscall: 'rename' });
+        };
+        const rename = jest.spyOn(fs, 'renameSync');
+        rename.mockImplementationOnce(refuse).mockImplementationOnce(refuse);
+        expect(await user().tryAll(claim, claim)).toEqual(['go', 'go']);
+        rename.mockImplementation(refuse);
+        await expect(user().ask(claim)).rejects.toThrow(code);
+        rename.mockRestore();
+        expect(await user().tryAll(claim, claim)).toEqual(['go', 'limit']);
+      }),
+  );
 
   it('thins a large window, and frees no slot early', () => {
     const size = 20_000;
@@ -156,7 +217,7 @@ describe('damage', () => {
 });
 
 describe('the lock', () => {
-  onPosix.each(['holding the lock', 'mid-write', 'before the rename'])(
+  onPosix.each(sized(['mid-write'], ['holding the lock', 'mid-write', 'before the rename']))(
     'outlives a process killed %s',
     async (point) => {
       await user().ask(claim, claim);
@@ -239,10 +300,18 @@ describe('the clock', () => {
     ['never backwards', 'a', 'a', -5, 60_000, 0],
     ['by the system time across a reboot', 'a', 'b', HOUR_MS, 90_000, HOUR_MS],
     ['by uptime after a reboot that lost the time', 'a', 'b', -HOUR_MS, 9000, 9000],
+    ['by the system time between containers', 'a', 'b', 5, 9 * HOUR_MS, 5],
+    ['by the system time to a younger container', 'a', 'b', 5, 30_000, 5],
+    ['by the system time to a container with no boot id', 'a', undefined, 5, HOUR_MS, 5],
     ['across a reboot that only uptime shows', undefined, undefined, HOUR_MS, 90_000, HOUR_MS],
     ['by uptime when there was no room for a reboot', undefined, undefined, 50_000, 70_000, 10_000],
   ])('moves %s', (_, before, bootId, wallStepMs, uptimeMs, expected) => {
     const host = { bootId, wallMs: last.wallMs + wallStepMs, uptimeMs };
     expect(advanceClock({ ...last, bootId: before }, host).now).toBe(expected);
+  });
+
+  it("does not compare the uptimes of two containers under the host's boot id", () => {
+    const host = { bootId: 'a', namespace: 'two', wallMs: last.wallMs + 5, uptimeMs: HOUR_MS };
+    expect(advanceClock({ ...last, bootId: 'a', namespace: 'one' }, host).now).toBe(5);
   });
 });

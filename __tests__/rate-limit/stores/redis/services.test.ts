@@ -1,6 +1,7 @@
 import { CoreService, StoreUnavailableError, type RateLimitOptions } from 'paceline';
 import { RedisStore } from 'paceline/redis';
 import { createTestApi } from 'paceline/testing';
+import { sized } from '../../../helpers/soak';
 import { HOUR_MS, times } from '../exchanges';
 import { commandCounts, describeRedis, useRedis } from '../redis-clients';
 
@@ -9,7 +10,10 @@ class Things extends CoreService {}
 const next = (things: Things, name: 'queued' | 'storeUp') =>
   new Promise((resolve) => things.on(name, resolve));
 
-describeRedis.each(['ioredis', 'node-redis'] as const)(
+/** For those that wait out real timeouts. */
+const itInSoak = sized(it.skip, it);
+
+describeRedis.each(sized<('ioredis' | 'node-redis')[]>(['ioredis'], ['ioredis', 'node-redis']))(
   'services that share Redis by %s',
   (kind) => {
     const redis = useRedis(kind);
@@ -71,7 +75,7 @@ describeRedis.each(['ioredis', 'node-redis'] as const)(
       }
     });
 
-    it('does not spin while it waits', async () => {
+    itInSoak('does not spin while it waits', async () => {
       const first = service();
       await call(first, 10);
       await first.dispose();
@@ -102,7 +106,7 @@ describeRedis.each(['ioredis', 'node-redis'] as const)(
       await expectSharing(things);
     });
 
-    it('rejects while Redis hangs if it fails closed', async () => {
+    itInSoak('rejects while Redis hangs if it fails closed', async () => {
       const things = service({ storeTimeoutMs: 500, failClosed: true });
       redis.server.hang();
       await expect(call(things)).rejects.toThrow(StoreUnavailableError);
@@ -114,7 +118,7 @@ describeRedis.each(['ioredis', 'node-redis'] as const)(
       expect(api.stats.received).toBe(1);
     });
 
-    it('goes on while Redis is gone, and shares again after its restart', async () => {
+    itInSoak('goes on while Redis is gone, and shares again after its restart', async () => {
       const things = service({ storeTimeoutMs: 500 });
       await redis.server.kill();
       await call(things, 3);

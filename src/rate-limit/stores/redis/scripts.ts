@@ -62,13 +62,13 @@ end
  * that the caller lacks. With no entry it only shows that it could have written.
  */
 export const APPEND = /* lua */ `${OPEN_LOG}
+local version1 = KEYS[2] and read('GET', KEYS[2]) and {}
 if ARGV[5] == '' then return '' end
 head = head or {
   snapshotId = 'none', seq = 0, count = 1, bytes = 0, expiresAt = 0, copied = {},
   everyBytes = ${SNAPSHOT_EVERY_BYTES}, askAt = ${SNAPSHOT_EVERY_BYTES},
 }
 
-local version1 = KEYS[2] and read('GET', KEYS[2]) and {}
 for index = 2, version1 and #KEYS or 0 do
   local part = ARGV[index + 4]
   if part:sub(1, 7) ~= 'window:' then

@@ -75,7 +75,8 @@ export class SharedLog {
 
   /** Fails as an append would, but stores nothing. */
   async check(): Promise<void> {
-    await this.#scripts.append([this.#keyOf(2, 'log')], [...NOWHERE, '0', '']);
+    const keys = [this.#keyOf(2, 'log'), this.#keyOf(1, 'ledger')];
+    await this.#scripts.append(keys, [...NOWHERE, '0', '', 'ledger']);
   }
 
   async exchange(exchange: Exchange): Promise<Verdict[]> {

@@ -1,0 +1,1 @@
+import './saved-ledger.test';
