@@ -107,7 +107,7 @@ export const field: FieldTypes = {
   date: fieldType('an ISO 8601 date', toDate),
   unixSeconds: fieldType('a Unix time in seconds', (value) => fromUnixTime(value, 1000)),
   unixMs: fieldType('a Unix time in milliseconds', (value) => fromUnixTime(value, 1)),
-  enum: enumType as FieldTypes['enum'],
+  enum: enumType,
   record: fieldType('an object', (value) => (isRecord(value) ? value : undefined)),
   unknown: (value) => value,
   list: (item) => (value, path) => {

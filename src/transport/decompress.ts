@@ -38,7 +38,7 @@ export function decompress(
   const bytes = toBytes(data);
   if (!bytes && !(isStream(data) && 'pipe' in data)) return undefined;
   delete headers['content-encoding'];
-  const source = bytes ? undefined : (data as unknown as Readable);
+  const source = bytes ? undefined : (data as Readable);
   const decoder = new BodyDecoder(decoders, sizeCheck(maxBytes), source);
   if (source) return feed(decoder, source);
   decoder.write(bytes!);

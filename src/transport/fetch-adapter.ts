@@ -3,7 +3,12 @@ import type { RequestContext } from '../http/request';
 import type { AdapterOptions } from './options';
 
 /** The attempt that a request belongs to. */
-export type AttemptLink = () => { request: RequestContext; signal: AbortSignal };
+export type AttemptLink = () => {
+  request: RequestContext;
+  signal: AbortSignal;
+  /** axios forgets the status when it fails to read the body. */
+  onStatus(status: number): void;
+};
 
 /** What rides along in axios's `fetchOptions`. */
 interface RoutedInit extends RequestInit {
@@ -12,11 +17,17 @@ interface RoutedInit extends RequestInit {
 }
 
 /** axios keeps an adapter for ever for each `fetch` that it is given, so it is only given this one. */
-function route(url: unknown, routed?: RequestInit): Promise<Response> {
+async function route(url: unknown, routed?: RequestInit): Promise<Response> {
   const { via, attempt, ...init } = routed as RoutedInit;
   // axios's own signal stops following ours when it fails, even with the body unread.
-  const { request, signal = init.signal } = attempt?.() ?? {};
-  return via(String(url), { ...init, signal }, request);
+  const link = attempt?.();
+  const response = await via(
+    String(url),
+    { ...init, signal: link?.signal ?? init.signal },
+    link?.request,
+  );
+  link?.onStatus(response.status);
+  return response;
 }
 
 /** Under this key, a transport's context holds its body and what `fetch` would have been given. */

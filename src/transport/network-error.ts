@@ -60,11 +60,16 @@ export function toNetworkError(
   const chain = causesOf(error);
   const ours: unknown = chain.find((link) => link instanceof SdkError);
   if (ours) return ours as SdkError;
-  const response = chain.map((link) => link.response).find(isRecord);
-  return withSuccessStatus(
-    classify(chain.at(-1) ?? error, chain, maxBytes, stage),
-    response?.status,
-  );
+  const status = chain.map(statusIn).find(Boolean);
+  return withSuccessStatus(classify(chain.at(-1) ?? error, chain, maxBytes, stage), status);
+}
+
+/** For a body that is too large, axios attaches only Node's request. */
+function statusIn(error: {
+  response?: { status?: unknown };
+  request?: { res?: { statusCode?: unknown } };
+}): unknown {
+  return error.response?.status ?? error.request?.res?.statusCode;
 }
 
 function classify(

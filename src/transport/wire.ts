@@ -117,12 +117,17 @@ export class Wire {
     let trusted = isTrusted(this.#settings, url);
     for (let redirects = 0; ; redirects++) {
       let incoming: Omit<Incoming, 'trusted'>;
+      let status: number | undefined;
       try {
-        incoming = await this.#exchange(hop, this.#configure(hop, outgoing, trusted));
+        const config = this.#configure(hop, outgoing, trusted, (seen) => (status = seen));
+        incoming = await this.#exchange(hop, config);
       } catch (error) {
         scope.throwIfAborted();
         const stage = redirects > 0 ? 'redirect' : 'request';
-        throw body.failure?.() ?? toNetworkError(error, maxResponseBytes, stage);
+        throw (
+          body.failure?.() ??
+          withSuccessStatus(toNetworkError(error, maxResponseBytes, stage), status)
+        );
       }
       const { response, interceptorError } = incoming;
       const next = nextHop(hop, response);
@@ -170,7 +175,12 @@ export class Wire {
     return { status, statusText, ok, url: withoutQuery(hop.url), headers, data };
   }
 
-  #configure(hop: Hop, outgoing: Outgoing, trusted: boolean): AxiosRequestConfig {
+  #configure(
+    hop: Hop,
+    outgoing: Outgoing,
+    trusted: boolean,
+    onStatus: (status: number) => void,
+  ): AxiosRequestConfig {
     const { request, options, scope } = outgoing;
     const { onUploadProgress, onDownloadProgress } = options;
     const { url, params, transformRequest } = targetOf(hop, outgoing, trusted);
@@ -194,7 +204,7 @@ export class Wire {
     if (hop.method === 'HEAD') config.maxContentLength = -1;
     if (options.fetchOptions) config.fetchOptions = options.fetchOptions;
     if (this.#usesFetch) {
-      const attempt: AttemptLink = () => ({ request, signal: scope.signal });
+      const attempt: AttemptLink = () => ({ request, signal: scope.signal, onStatus });
       config.fetchOptions = { ...options.fetchOptions, attempt };
     }
     return config;
