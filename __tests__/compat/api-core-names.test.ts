@@ -22,7 +22,7 @@ import { failureOf } from '../helpers/promises';
 import { virtual } from '../plugins/harness';
 
 const baseUrl = 'http://127.0.0.1:1/v1';
-const stub = (body = {}) => jest.fn(async (_url, _init) => Response.json(body));
+const stub = (body = {}) => jest.fn(async () => Response.json(body));
 
 afterEach(() => jest.restoreAllMocks());
 

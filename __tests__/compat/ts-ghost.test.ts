@@ -7,7 +7,7 @@ import {
   slugOrIdSchema,
 } from 'paceline/ghost';
 import { z } from 'zod';
-import { CONTENT_KEY, mockGhost, pageOf, post } from '../services/ghost/mock-ghost';
+import { ADMIN_KEY, CONTENT_KEY, mockGhost, pageOf, post } from '../services/ghost/mock-ghost';
 
 function connect(answer) {
   const fetch = async (url) => answer(new URL(url).searchParams);
@@ -68,6 +68,18 @@ it('exports the schemas', () => {
   expect(takes(slugOrIdSchema)).toEqual([true, true, false]);
   expect(takes(ghost.emailOrIdSchema)).toEqual([true, false, true]);
   expect(takes(ghost.identitySchema)).toEqual([true, true, true]);
+});
+
+it('exports the parts that dependants build on', () => {
+  const site = { url: 'https://blog.example.com', key: CONTENT_KEY };
+  expect(ghost.contentAPICredentialsSchema.parse(site)).toEqual({ ...site, version: 'v6.0' });
+  expect(ghost.adminAPICredentialsSchema.safeParse(site).success).toBe(false);
+  expect(ghost.adminAPICredentialsSchema.safeParse({ ...site, key: ADMIN_KEY }).success).toBe(true);
+  const tag = ghost.ghostIdentitySchema.extend(ghost.ghostSocialMediaSchema.shape);
+  const known = { id: '1', slug: 'a', og_title: null, twitter_title: 'A' };
+  expect(tag.parse({ ...known, other: 1 })).toEqual(known);
+  const { meta } = pageOf(3, new URLSearchParams('limit=all'), 5);
+  expect(ghost.ghostMetaSchema.parse(meta)).toEqual(meta);
 });
 
 describe('an edit', () => {

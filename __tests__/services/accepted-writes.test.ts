@@ -22,6 +22,8 @@ const WRITES = {
   'a parse that trips': (options) => post(options, { parse: (body) => body.order.id }),
   'a parse with a validator': (options) =>
     post(options, { parse: (body) => z.string().parse(body) }),
+  'a plugin that trips': (options) =>
+    post({ ...options, plugins: [{ name: 'a', afterResponse: ({ data }) => data.order.id }] }),
   Cryptohopper: (options) => new CryptohopperService(options).hoppers.create({}),
   UCubix: (options) => new UcubixService(options).createOrder('p', 1, 'NA'),
   Driftstack: (options) => new DriftstackService(options).sessions.create(),

@@ -1,5 +1,6 @@
 import type { HttpResponse } from '../http/types';
 import { isRecord } from '../support/values';
+import { PluginError } from './local-errors';
 import { InvalidResponseError } from './result-errors';
 import { SdkError } from './sdk-error';
 import { TransportError } from './transport-errors';
@@ -9,6 +10,7 @@ const BUILT_IN = /^(Type|Range|Syntax)?Error$/;
 
 /** Any other error is the service's own verdict on the reply, such as a declined payment. */
 function isFailureToRead(error: unknown): error is Error {
+  if (error instanceof PluginError) return isFailureToRead(error.cause);
   if (error instanceof SdkError) {
     return error instanceof InvalidResponseError || error instanceof TransportError;
   }

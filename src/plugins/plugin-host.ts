@@ -1,4 +1,5 @@
 import { PluginError, SdkError } from '../errors';
+import { noteAcceptedWrite } from '../errors/accepted-write';
 import * as is from '../checks/checks';
 import { mergeHeaders, toResponseHeaders } from '../http/headers';
 import type { ResponseHeaders } from '../http/types';
@@ -123,6 +124,7 @@ export class PluginHost {
   }
 
   async afterResponse(context: ResponseContext): Promise<ResponseContext> {
+    const { request, response } = context;
     for (const plugin of this.#with('afterResponse').reverse()) {
       context = await guarded(plugin, 'afterResponse', async () => {
         const given = { ...context, parsedBody: context.data };
@@ -130,6 +132,9 @@ export class PluginHost {
         const { parsedBody, ...result } = returned;
         const replaced = 'parsedBody' in returned && !Object.is(parsedBody, context.data);
         return replaced ? { ...result, data: parsedBody } : result;
+      }).catch((error: unknown) => {
+        noteAcceptedWrite(error, request.method, response);
+        throw error;
       });
     }
     return context;

@@ -2,13 +2,7 @@ import { ConfigurationError } from '../errors';
 import * as is from '../checks/checks';
 import type { ResourceClient, ResourceDialect, Selection } from './dialect';
 import { checkKnown } from './field-names';
-import {
-  checkSchemas,
-  keysOf,
-  type KeysOf,
-  type OutputSchema,
-  type ResourceSchemas,
-} from './schemas';
+import { checkSchemas, keysOf, type OutputSchema, type ResourceSchemas } from './schemas';
 
 /** The fields that `fields` may pick. */
 export type PickableField<S extends ResourceSchemas, Dialect extends ResourceDialect> =

@@ -30,4 +30,5 @@ export * from './schemas/users';
 export * from './schemas/webhooks';
 
 export * from './ts-ghost/http-client-factory';
+export * from './ts-ghost/parts';
 export * from './ts-ghost/schemas';

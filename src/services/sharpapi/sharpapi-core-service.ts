@@ -240,7 +240,7 @@ export class SharpApiCoreService extends CoreService {
   override setRateLimitState(state: RateLimitStateInput | SharpApiSavedSettings): void {
     const { maxRetryOnRateLimit, throttleRequests, rateLimitLowThreshold, requestsPerMinute } =
       settingsIn(state, this.#fixedSettings);
-    super.setRateLimitState(state as RateLimitStateInput);
+    super.setRateLimitState(state);
     if (maxRetryOnRateLimit !== undefined) this.setMaxRetryOnRateLimit(maxRetryOnRateLimit);
     if (throttleRequests !== undefined) this.setThrottleRequests(throttleRequests);
     if (rateLimitLowThreshold !== undefined) this.setRateLimitLowThreshold(rateLimitLowThreshold);

@@ -32,7 +32,7 @@ const instant = check.rule(
   'a valid Date or an ISO 8601 string',
   (value) =>
     (typeof value === 'string' || (isRecord(value) && 'toISOString' in value)) &&
-    !Number.isNaN(Date.parse(String(value))),
+    !Number.isNaN(Date.parse(value as string)),
 );
 
 const checkCreate = check.shape<CreateApiKeyParams>(

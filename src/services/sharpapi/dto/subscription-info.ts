@@ -39,7 +39,7 @@ export class SharpApiSubscriptionInfo extends Dto {
 
   /** A missing flag is false and a missing count is 0. `raw` shows what was really there. */
   constructor(source: Fields | Readonly<Record<string, unknown>>) {
-    const fields = isPlainObject(source) ? new Fields(source) : (source as Fields);
+    const fields = isPlainObject(source) ? new Fields(source) : source;
     super(fields);
     const flag = (name: string): boolean => fields.optional(name, field.boolean) ?? false;
     const count = (name: string): number => fields.optional(name, field.number) ?? 0;
