@@ -20,6 +20,8 @@ const options = {
   moduleResolution: ts.ModuleResolutionKind.Bundler,
 };
 const host = ts.createCompilerHost(options);
+// As tsc does. Most of the text of a library's declarations is comments.
+host.jsDocParsingMode = ts.JSDocParsingMode.ParseForTypeErrors;
 host.readFile = (file) => blocks.get(resolve(file)) ?? ts.sys.readFile(file);
 const program = ts.createProgram([...blocks.keys()], options, host);
 const errors = [...blocks.keys()]

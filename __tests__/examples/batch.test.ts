@@ -1,8 +1,9 @@
 import { execFile } from 'node:child_process';
 import { Progress } from '../../docs/examples/batch/progress';
+import { sized } from '../helpers/soak';
 
 function runExample(...args: string[]) {
-  const command = ['--import', 'tsx', 'docs/examples/batch/main.ts', ...args];
+  const command = ['--require', 'tsx/cjs', 'docs/examples/batch/main.ts', ...args];
   return new Promise<{ code: number | null; stdout: string; stderr: string }>((resolve) => {
     const child = execFile(process.execPath, command, { timeout: 55_000 }, (_, stdout, stderr) =>
       resolve({ code: child.exitCode, stdout, stderr }),
@@ -26,16 +27,21 @@ describe('the batch example', () => {
     expect(code).toBe(0);
   });
 
-  it.each([
-    ['first', '2'],
+  const losses = [
     ['second', '5'],
-  ])('exits with 1 when a job of the %s process is lost', async (_, job) => {
-    const { code, stdout, stderr } = await runExample('--jobs', '5', '--lose', job);
+    ['first', '2'],
+  ];
 
-    expect(stderr).toMatch(new RegExp(`^Lost "Text \\d of the batch": .*There is no job ${job}`));
-    expect(stdout).toContain('Jobs finished: 4 of 5');
-    expect(code).toBe(1);
-  });
+  it.each(sized(losses.slice(0, 1), losses))(
+    'exits with 1 when a job of the %s process is lost',
+    async (_, job) => {
+      const { code, stdout, stderr } = await runExample('--jobs', '5', '--lose', job);
+
+      expect(stderr).toMatch(new RegExp(`^Lost "Text \\d of the batch": .*There is no job ${job}`));
+      expect(stdout).toContain('Jobs finished: 4 of 5');
+      expect(code).toBe(1);
+    },
+  );
 
   it('names a bad argument', async () => {
     const { code, stderr } = await runExample('--jobs', 'many');

@@ -1,8 +1,9 @@
 import { TransportError } from 'paceline';
 import { failureOf } from '../../helpers/promises';
+import { sized } from '../../helpers/soak';
 import { closedUrl, onEachTransport, startApi, startServer } from './support';
 
-onEachTransport((connect) => {
+onEachTransport((connect, transport) => {
   test('a refused connection says so, and even a write is retried', async () => {
     const error = await failureOf(connect(await closedUrl()).post('/', {}));
     expect(error).toBeInstanceOf(TransportError);
@@ -107,6 +108,9 @@ onEachTransport((connect) => {
     const error = await failureOf(connect(api.url).post('/', {}));
     expect(error).toMatchObject({ attempts: 1, neverSent: false });
   });
+
+  // Hundreds of calls each, for a budget that does not depend on the transport.
+  if (sized(transport !== 'http', false)) return;
 
   test('in an outage a batch shares a retry budget, and a lone call keeps its retries', async () => {
     const api = await startApi({ faults: () => ({ status: 503 }) });

@@ -1,9 +1,12 @@
 import { join } from 'node:path';
-import { onEachTransport, runScript, startApi } from './support';
+import { runScript } from '../../helpers/script';
+import { sized } from '../../helpers/soak';
+import { startApi } from './support';
+import { TRANSPORTS } from './transports';
 
 const CHILD = join(__dirname, 'lifetime-child.ts');
 
-onEachTransport((_connect, transport) => {
+describe.each(sized(['http'], Object.keys(TRANSPORTS)))('over %s', (transport) => {
   test.each([
     ['lives while a call waits', 'waits'],
     ['exits when none does', 'idle'],

@@ -15,8 +15,12 @@ const uses = {
     return connect({ plugins: [createOtelPlugin()] }).get('/books/1');
   },
   async resources(load, connect) {
-    const [{ APIComposer }, { z }] = [await load('paceline/resources'), await load('zod')];
-    const books = new APIComposer('books', { schema: z.object({ id: z.number() }) }, connect());
+    const [{ APIComposer, restDialect }, { z }] = [
+      await load('paceline/resources'),
+      await load('zod'),
+    ];
+    const client = Object.assign(connect(), { dialect: restDialect });
+    const books = new APIComposer('books', { schema: z.object({ id: z.number() }) }, client);
     return (await books.read({ id: 1 }).fetch()).data;
   },
   async ghost(load) {

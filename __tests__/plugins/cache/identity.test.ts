@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { createAuthPlugin, createCachePlugin } from 'paceline';
 import { withVirtualTime } from 'paceline/testing';
+import { sized } from '../../helpers/soak';
 import { times } from '../../helpers/promises';
 import { connect, pause, virtual } from '../harness';
 import { cached, remoteStore } from './fixtures';
@@ -205,5 +206,5 @@ test('no order of calls, aborts and writes gives a foreign or an invalidated ans
         await Promise.all(steps.map(run));
       }),
   );
-  await fc.assert(property, { seed: 4, numRuns: 40 });
+  await fc.assert(property, { seed: 4, numRuns: sized(10, 40) });
 });

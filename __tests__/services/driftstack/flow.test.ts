@@ -1,5 +1,6 @@
 import * as ds from 'paceline/driftstack';
 import { startTestApi } from 'paceline/testing';
+import { sized } from '../../helpers/soak';
 import { failureOf } from '../../helpers/promises';
 import { FakeDriftstack, STARTER } from './fake-driftstack';
 import { problem, uri } from './wire';
@@ -98,7 +99,8 @@ it('foretells each 403 with the strict checker', async () => {
     'sessions.destroy': (c) => c.sessions.destroy('ses_0'),
     'account.rateLimits': (c) => c.account.rateLimits(),
   };
-  for (const scope of Object.values(ds.ApiKeyScope)) {
+  const scopes = Object.values(ds.ApiKeyScope);
+  for (const scope of sized(scopes.slice(0, 4), scopes)) {
     const key = await owner.apiKeys.create({ name: scope, scopes: [scope] });
     const client = connect(key.plaintext);
     for (const [method, call] of Object.entries(calls)) {

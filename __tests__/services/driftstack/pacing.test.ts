@@ -1,6 +1,7 @@
 import { MemoryRateLimitStore } from 'paceline';
 import { AccountTier, DriftstackService, TIER_LIMITS } from 'paceline/driftstack';
 import { createTestApi, withVirtualTime } from 'paceline/testing';
+import { sized } from '../../helpers/soak';
 import { FakeDriftstack, STARTER } from './fake-driftstack';
 import { mocked } from './wire';
 
@@ -96,7 +97,7 @@ describe('against token buckets', () => {
   }
 
   // 240 at once, then 4 a second: 360 calls cannot take less than 30 s.
-  it.each([
+  const ways = [
     [
       'the tier',
       (connect) => {
@@ -128,11 +129,16 @@ describe('against token buckets', () => {
         return times(360, (_, index) => clients[index % 2].sessions.list());
       },
     ],
-  ])('uses the whole allowance, with no 429, given %s', async (_how, work) => {
-    const { seconds, refused } = await race(work);
-    expect(refused).toBe(0);
-    expect(seconds).toBeLessThan(31.5);
-  });
+  ];
+
+  it.each(sized(ways.slice(2, 3), ways))(
+    'uses the whole allowance, with no 429, given %s',
+    async (_how, work) => {
+      const { seconds, refused } = await race(work);
+      expect(refused).toBe(0);
+      expect(seconds).toBeLessThan(31.5);
+    },
+  );
 
   it('draws no 429 without knowing the tier', async () => {
     const { refused } = await race((connect) => {
