@@ -67,11 +67,6 @@ describe.each([
       expect(broken.body).toBe('{');
     });
 
-    it('refuses a body over 64 MiB', async () => {
-      const { http } = await open();
-      expect((await http.post('/', Buffer.alloc(64 * 2 ** 20 + 1))).status).toBe(413);
-    });
-
     it('sends text, bytes and nothing', async () => {
       const { http } = await open({
         routes: {

@@ -2,6 +2,7 @@ import { readFile } from 'node:fs/promises';
 import fc from 'fast-check';
 import { withVirtualTime } from 'paceline/testing';
 import { sleep } from '../helpers/promises';
+import { sized } from '../helpers/soak';
 import { inMemory } from './fronts';
 
 const DAY_MS = 86_400_000;
@@ -63,12 +64,14 @@ it.each([0, -1, NaN, 2 ** 31])('waits 1 ms for a delay of %d, as Node does', asy
   expect(await withVirtualTime(() => sleep(ms).then(Date.now), { startEpochMs: 0 })).toBe(1);
 });
 
-it('runs 100,000 timers', () =>
+const TIMERS = sized(1000, 50_000);
+
+it(`runs ${2 * TIMERS} timers`, () =>
   withVirtualTime(async () => {
     const start = Date.now();
-    await Promise.all(Array.from({ length: 50_000 }, (_, i) => sleep(50_000 - i)));
-    for (let i = 0; i < 50_000; i++) await sleep(1);
-    expect(Date.now() - start).toBe(100_000);
+    await Promise.all(Array.from({ length: TIMERS }, (_, i) => sleep(TIMERS - i)));
+    for (let i = 0; i < TIMERS; i++) await sleep(1);
+    expect(Date.now() - start).toBe(2 * TIMERS);
   }));
 
 it.each([

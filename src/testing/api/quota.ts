@@ -1,4 +1,5 @@
 import { callable, flag, oneOf, positiveCount, rule, type Check } from '../../checks/checks';
+import { BoundedMap } from '../../support/bounded-map';
 import {
   EPSILON,
   LIMITERS,
@@ -50,7 +51,7 @@ export class Quota {
   limit: number;
   readonly #algorithm: TestAlgorithm;
   readonly #per: TestQuota['per'];
-  readonly #counters = new Map<string | undefined, Counter>();
+  readonly #counters = new BoundedMap<string | undefined, Counter>(MAX_COUNTERS);
 
   constructor(name: string, options: TestQuota, main: TestQuota & { windowMs: number }) {
     this.name = name;
@@ -65,12 +66,9 @@ export class Quota {
   /** The counter that `request` counts in. */
   counterFor(request: TestRequest): Counter {
     const key = this.#per?.(request);
-    const counters = this.#counters;
     const counter =
-      counters.get(key) ?? new Counter(this, key, LIMITERS[this.#algorithm](this.windowMs));
-    counters.delete(key);
-    counters.set(key, counter);
-    if (counters.size > MAX_COUNTERS) counters.delete(counters.keys().next().value);
+      this.#counters.get(key) ?? new Counter(this, key, LIMITERS[this.#algorithm](this.windowMs));
+    this.#counters.set(key, counter);
     return counter;
   }
 }
