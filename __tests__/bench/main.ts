@@ -2,26 +2,45 @@ import { availableParallelism, cpus, loadavg } from 'node:os';
 import { parseArgs } from 'node:util';
 import { benchCpu } from './cpu';
 import { benchHeap } from './heap';
+import type { BenchOptions } from './options';
 import { benchQueue } from './queue';
-import { benchRate, type RateOptions } from './rate';
+import { benchRate, benchUntold, benchVariants } from './rate';
+import { benchSimulated } from './simulated';
+import { benchStores } from './stores';
 
-const USAGE = `Usage: npm run bench -- [rate] [queue] [cpu] [heap] [options]
-
-With no part named, all run. The exit code is 1 if a target was missed or could not be measured.
-
-  --repeats N   rate: runs of each client, of which the worst is judged (default 1)
-                queue: N times the usual samples, of which the median is judged
-  --no-peers    rate: Paceline alone
-  --only TEXT   rate: the scenarios with TEXT in their title, such as "nginx"
-
-A rate run with the peers and every scenario redraws docs/rate-limit-chart.svg.`;
-
-const PARTS: Record<string, { title: string; run(options: RateOptions): Promise<boolean> }> = {
-  rate: { title: 'Rate limits', run: benchRate },
+const PARTS: Record<string, { title: string; run(options: BenchOptions): Promise<boolean> }> = {
+  untold: { title: 'Real servers: limits untold, slow and shared', run: benchUntold },
+  rate: { title: 'Real servers: limits configured', run: benchRate },
+  variants: { title: 'Real servers: other limits and headers', run: benchVariants },
+  simulated: { title: 'Simulated APIs', run: benchSimulated },
+  stores: { title: 'Shared stores', run: () => benchStores() },
   queue: { title: 'The queue', run: ({ repeats }) => benchQueue(repeats) },
   cpu: { title: 'CPU per request', run: () => benchCpu() },
   heap: { title: 'Memory over time', run: () => benchHeap() },
 };
+
+const USAGE = `Usage: npm run bench -- [parts] [options]
+
+${Object.entries(PARTS)
+  .map(([name, { title }]) => `  ${name.padEnd(14)}${title}`)
+  .join('\n')}
+
+With no part named, all run. The exit code is 1 if a target was missed or could not be measured.
+
+  --repeats N   real servers: runs of each client, of which the worst is judged (default 1)
+                simulated: seeds, of which the worst is judged
+                queue: N times the usual samples, of which the median is judged
+  --no-peers    real servers, simulated: Paceline alone
+  --only TEXT   real servers, simulated: the scenarios with TEXT in their title, such as "nginx"
+  --together N  real servers: N rows side by side, each with its own processes (default 1)
+
+Simulated APIs run in virtual time, so a busy machine does not change their figures.
+A rate run with the peers and every scenario redraws docs/rate-limit-chart.svg.`;
+
+function countOf(option: string, text: string): number {
+  if (!/^[1-9]\d*$/.test(text)) throw new Error(`--${option} must be 1 or more, got "${text}".`);
+  return Number(text);
+}
 
 async function main(): Promise<void> {
   const { values, positionals } = parseArgs({
@@ -30,17 +49,16 @@ async function main(): Promise<void> {
       repeats: { type: 'string', default: '1' },
       'no-peers': { type: 'boolean', default: false },
       only: { type: 'string', default: '' },
+      together: { type: 'string', default: '1' },
       help: { type: 'boolean', default: false },
     },
   });
   if (values.help) return console.log(USAGE);
   const unknown = positionals.find((name) => !Object.hasOwn(PARTS, name));
   if (unknown !== undefined) throw new Error(`There is no part "${unknown}".\n\n${USAGE}`);
-  if (!/^[1-9]\d*$/.test(values.repeats)) {
-    throw new Error(`--repeats must be 1 or more, got "${values.repeats}".`);
-  }
-  const options = {
-    repeats: Number(values.repeats),
+  const options: BenchOptions = {
+    repeats: countOf('repeats', values.repeats),
+    together: countOf('together', values.together),
     peers: !values['no-peers'],
     only: values.only,
   };

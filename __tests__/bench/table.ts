@@ -19,6 +19,12 @@ export function verdict(met: boolean): string {
   return met ? 'met' : '**missed**';
 }
 
+/** A target for 429s, lost calls and time, in that order. */
+export function targetInWords(target: { refusals: number; timeRatio: number }): string {
+  const { refusals, timeRatio } = target;
+  return `${refusals > 0 ? `at most ${refusals}` : 0}, 0, at most ${timeRatio.toFixed(2)}x`;
+}
+
 export function median(values: number[]): number {
   return values.toSorted((a, b) => a - b)[values.length >> 1]!;
 }

@@ -1,6 +1,6 @@
-import { fork, type ChildProcess } from 'node:child_process';
+import type { ChildProcess } from 'node:child_process';
 import { once } from 'node:events';
-import { join } from 'node:path';
+import { forkOnBuild } from '../built';
 
 /** Far past the slowest peer, so that only a stall reaches it. */
 const ANSWER_TIMEOUT_MS = 180_000;
@@ -21,15 +21,13 @@ function nextMessage<T>(child: ChildProcess, script: string): Promise<T> {
   });
 }
 
-/** Starts a script that calls {@link serve}. Gives its greeting, and a way to set it to work. */
+/** Starts a script that calls `serve`. Gives its greeting, and a way to set it to work. */
 export async function startChild<Greeting, Answer>(
   script: string,
   input: unknown,
   defer: Defer,
 ): Promise<{ greeting: Greeting; ask(): Promise<Answer> }> {
-  // axios would follow a proxy named in the environment.
-  const env = { ...process.env, no_proxy: '*' };
-  const child = fork(join(__dirname, script), [JSON.stringify(input)], { env });
+  const child = await forkOnBuild(script, input);
   defer(() => stop(child));
   return {
     greeting: await nextMessage<Greeting>(child, script),
@@ -38,14 +36,4 @@ export async function startChild<Greeting, Answer>(
       return nextMessage<Answer>(child, script);
     },
   };
-}
-
-/** The child's side of {@link startChild}. */
-export async function serve<Input, Greeting, Answer>(
-  start: (input: Input) => Promise<{ greeting: Greeting; answer(): Answer | Promise<Answer> }>,
-): Promise<void> {
-  process.on('disconnect', () => process.exit());
-  const { greeting, answer } = await start(JSON.parse(process.argv[2]!));
-  process.on('message', async () => process.send!(await answer()));
-  process.send!(greeting);
 }

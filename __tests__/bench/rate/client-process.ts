@@ -1,4 +1,4 @@
-import { serve } from './child';
+import { serve } from '../forked';
 import { CLIENTS, type ClientName, type ClientSetup } from './clients';
 
 export interface ClientOrder extends ClientSetup {

@@ -3,9 +3,10 @@ import axiosRetry, { exponentialDelay } from 'axios-retry';
 import Bottleneck from 'bottleneck';
 import { Redis } from 'ioredis';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { createClient, type RateLimitStore } from 'paceline';
+import { CoreService, createClient, type RateLimitStore } from 'paceline';
 import { FileStore } from 'paceline/file';
 import { RedisStore } from 'paceline/redis';
+import { awsAdaptive, toldBottleneck, type Peer } from '../peers';
 import type { Rate } from './scenarios';
 
 const RETRIES = 3;
@@ -14,7 +15,10 @@ const TIMEOUT_MS = 30_000;
 
 export interface ClientSetup {
   url: string;
+  /** What the scenario tells the client, or else the server's limit. */
   configured: Rate;
+  /** The server's limit, for the peers that are told the truth. */
+  actual: Rate;
   processes: number;
   /** A path in a folder of this run's own. */
   storePath: string;
@@ -32,6 +36,13 @@ function paceline({ url, configured }: ClientSetup, store?: RateLimitStore): Cal
     retry: { maxRetries: RETRIES },
   });
   return () => service.get('/work');
+}
+
+/** As the README writes one. */
+class Subclass extends CoreService {
+  work(): Promise<unknown> {
+    return this.makeRequest('POST', '/work', { content: 'Hallo' });
+  }
 }
 
 function plainAxios({ url }: ClientSetup): Call {
@@ -58,6 +69,18 @@ async function bottleneck(
   return () => limiter.schedule(send);
 }
 
+function through(peer: Peer, setup: ClientSetup): Call {
+  const send = plainAxios(setup);
+  return () => peer(send);
+}
+
+/** With no store, each process gets an even part of the true limit. */
+function told(way: 'minTime' | 'reservoir', setup: ClientSetup): Call {
+  const { actual, processes } = setup;
+  const share = { ...actual, requests: actual.requests / processes };
+  return through(toldBottleneck(way, [share]), setup);
+}
+
 function evenGapMs({ configured }: ClientSetup): number {
   return configured.windowMs / configured.requests;
 }
@@ -70,6 +93,21 @@ function redisAddress({ redisPort }: ClientSetup): { host: string; port: number 
 /** Each resolves once it is loaded and connected, having sent the API nothing. */
 export const CLIENTS = {
   Paceline: async (setup) => paceline(setup),
+
+  async 'Paceline, a bare subclass'({ url }) {
+    const service = new Subclass({ apiKey: 'bench-key', baseUrl: url });
+    return () => service.work();
+  },
+
+  async 'Paceline, createClient'({ url }) {
+    const client = createClient({ baseUrl: url });
+    return () => client.get('/work');
+  },
+
+  async 'Paceline, requests: 0'({ url }) {
+    const service = new Subclass({ baseUrl: url, rateLimit: { requests: 0 } });
+    return () => service.work();
+  },
 
   async 'Paceline, RedisStore'(setup) {
     const client = new Redis(redisAddress(setup));
@@ -119,6 +157,10 @@ export const CLIENTS = {
       // Its README asks that a reservoir's burst be staggered.
       maxConcurrent: 5,
     }),
+
+  'AWS adaptive': async (setup) => through(awsAdaptive(), setup),
+  'Bottleneck told the rate, minTime': async (setup) => told('minTime', setup),
+  'Bottleneck told the rate, reservoir': async (setup) => told('reservoir', setup),
 
   // No reservoir here: on Redis, its README wants the interval to be a multiple of 5 s.
   'Bottleneck, Redis': (setup) =>

@@ -1,24 +1,16 @@
 import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { printHead, printRow, range, verdict } from '../table';
+import { chosen, type BenchOptions } from '../options';
+import { printHead, printRow, range, targetInWords, verdict } from '../table';
 import { drawChart, type Panel } from './chart';
-import type { ClientName } from './clients';
-import { missingProgram, runScenario, type Run } from './run';
+import { missingProgram, runTogether, type Entry, type Run } from './run';
 import { COMPARISONS, COMPARISONS_IN_WORDS, leastMs, VARIANTS, type Scenario } from './scenarios';
+import { UNTOLD } from './untold-scenarios';
 
 const CHART_PATH = 'docs/rate-limit-chart.svg';
 const COLUMNS = ['429s', 'Lost calls', 'Time', 'Over least possible', 'Target', 'Result'];
 
-export interface RateOptions {
-  repeats: number;
-  peers: boolean;
-  /** Text that a scenario's title must hold. */
-  only: string;
-}
-
-interface Row {
-  scenario: Scenario;
-  client: ClientName;
+interface Row extends Entry {
   /** Empty when a program was missing. */
   runs: Run[];
 }
@@ -36,8 +28,6 @@ function isOurs({ scenario, client }: Row): boolean {
 
 function cellsOf(row: Row): string[] {
   const { scenario, runs } = row;
-  const { refusals, timeRatio } = scenario.target;
-  const target = `${refusals > 0 ? `at most ${refusals}` : 0}, 0, at most ${timeRatio.toFixed(2)}x`;
   return [
     range(runs.map(({ refusedAtMs }) => refusedAtMs.length)),
     range(runs.map(({ lost }) => lost)),
@@ -51,27 +41,36 @@ function cellsOf(row: Row): string[] {
       3,
       'x',
     ),
-    ...(isOurs(row) ? [target, verdict(isMet(row))] : ['', '']),
+    ...(isOurs(row) ? [targetInWords(scenario.target), verdict(isMet(row))] : ['', '']),
   ];
 }
 
-async function printTable(scenarios: Scenario[], { repeats, peers }: RateOptions): Promise<Row[]> {
-  const rows: Row[] = [];
-  if (scenarios.length === 0) return rows;
+function printResult(row: Row): void {
+  const missing = missingProgram(row.scenario, row.client);
+  const advice = `**not run**: ${missing} was not found (apt-get install ${missing})`;
+  const cells = missing ? [...COLUMNS.slice(1).fill(''), advice] : cellsOf(row);
+  printRow(row.scenario.title, row.client, ...cells);
+}
+
+async function printTable(scenarios: Scenario[], options: BenchOptions): Promise<Row[]> {
+  const { repeats, peers, together } = options;
+  const rows = scenarios.flatMap((scenario) =>
+    [...scenario.ours, ...(peers ? scenario.peers : [])].map((client): Row => ({
+      scenario,
+      client,
+      runs: [],
+    })),
+  );
+  if (rows.length === 0) return rows;
   printHead('Scenario', 'Client', ...COLUMNS);
-  for (const scenario of scenarios) {
-    for (const client of peers ? [...scenario.ours, ...scenario.peers] : scenario.ours) {
-      const row: Row = { scenario, client, runs: [] };
-      rows.push(row);
-      const missing = missingProgram(scenario, client);
-      if (missing) {
-        const advice = `**not run**: ${missing} was not found (apt-get install ${missing})`;
-        printRow(scenario.title, client, ...COLUMNS.slice(1).fill(''), advice);
-        continue;
-      }
-      while (row.runs.length < repeats) row.runs.push(await runScenario(scenario, client));
-      printRow(scenario.title, client, ...cellsOf(row));
+  for (let start = 0; start < rows.length; start += together) {
+    const batch = rows.slice(start, start + together);
+    const runnable = batch.filter(({ scenario, client }) => !missingProgram(scenario, client));
+    for (let repeat = 0; repeat < repeats; repeat++) {
+      const runs = await runTogether(runnable);
+      runnable.forEach((row, index) => row.runs.push(runs[index]!));
     }
+    batch.forEach(printResult);
   }
   console.log();
   return rows;
@@ -89,12 +88,21 @@ async function saveChart(rows: Row[]): Promise<void> {
   console.log(`Drew ${CHART_PATH}.\n`);
 }
 
-/** Prints refusals, lost calls and time for each scenario, and says whether Paceline met all. */
-export async function benchRate(options: RateOptions): Promise<boolean> {
-  const isChosen = ({ title }: Scenario): boolean => title.includes(options.only);
-  const compared = await printTable(COMPARISONS.filter(isChosen), options);
-  if (options.peers && COMPARISONS.every(isChosen)) await saveChart(compared);
-  const rows = [...compared, ...(await printTable(VARIANTS.filter(isChosen), options))];
-  if (rows.length === 0) throw new Error(`No scenario has "${options.only}" in its title.`);
-  return rows.filter(isOurs).every(isMet);
+const allMet = (rows: Row[]): boolean => rows.filter(isOurs).every(isMet);
+
+// Each prints refusals, lost calls and time for its scenarios, and says whether Paceline met all.
+
+export async function benchRate(options: BenchOptions): Promise<boolean> {
+  const scenarios = chosen(COMPARISONS, options);
+  const rows = await printTable(scenarios, options);
+  if (options.peers && scenarios.length === COMPARISONS.length) await saveChart(rows);
+  return allMet(rows);
+}
+
+export async function benchVariants(options: BenchOptions): Promise<boolean> {
+  return allMet(await printTable(chosen(VARIANTS, options), options));
+}
+
+export async function benchUntold(options: BenchOptions): Promise<boolean> {
+  return allMet(await printTable(chosen(UNTOLD, options), options));
 }

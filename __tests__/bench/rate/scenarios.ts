@@ -5,11 +5,22 @@ export interface Rate {
   windowMs: number;
 }
 
-export interface ExpressSpec extends Rate {
+interface Middleware extends Rate {
+  /** Replies take this long, and it counts in the least possible time. */
+  slowReplyMs?: number;
+}
+
+export interface FastifySpec extends Middleware {
+  kind: 'fastify';
+}
+
+export interface ExpressSpec extends Middleware {
   kind: 'express';
   legacyHeaders: boolean;
   standardHeaders: 'draft-6' | 'draft-7' | 'draft-8' | false;
 }
+
+export type NodeServerSpec = ExpressSpec | FastifySpec;
 
 export interface NginxSpec {
   kind: 'nginx';
@@ -19,9 +30,9 @@ export interface NginxSpec {
 
 export interface Scenario {
   title: string;
-  server: ExpressSpec | NginxSpec;
+  server: NodeServerSpec | NginxSpec;
   /** The limit that the client is told, which need not be the server's. */
-  configured: Rate;
+  configured?: Rate;
   /** Made all at once, and split evenly between the processes. */
   calls: number;
   processes: number;
@@ -31,14 +42,21 @@ export interface Scenario {
   target: { refusals: number; timeRatio: number };
 }
 
-/** The time until the server could first have admitted the last call. */
+/** What the server really allows. */
+export function trueRate({ server }: Scenario): Rate {
+  return server.kind === 'nginx'
+    ? per(server.perSecond, 1)
+    : per(server.requests, server.windowMs / 1000);
+}
+
+/** The time until the server could first have admitted the last call, plus a slow reply. */
 export function leastMs({ server, calls }: Scenario): number {
   return server.kind === 'nginx'
     ? ((calls - 1 - server.burst) / server.perSecond) * 1000
-    : (Math.ceil(calls / server.requests) - 1) * server.windowMs;
+    : (Math.ceil(calls / server.requests) - 1) * server.windowMs + (server.slowReplyMs ?? 0);
 }
 
-function per(requests: number, seconds: number): Rate {
+export function per(requests: number, seconds: number): Rate {
   return { requests, windowMs: seconds * 1000 };
 }
 
@@ -46,7 +64,7 @@ function inWords({ requests, windowMs }: Rate): string {
   return `${requests} per ${windowMs / 1000} s`;
 }
 
-const SERVER: ExpressSpec = {
+export const SERVER: ExpressSpec = {
   kind: 'express',
   ...per(40, 2),
   legacyHeaders: true,

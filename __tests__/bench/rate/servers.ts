@@ -5,7 +5,7 @@ import { delimiter, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { freePort } from '../../helpers/free-port';
 import { startChild, stop, type Defer } from './child';
-import type { ExpressSpec, NginxSpec } from './scenarios';
+import type { NginxSpec, NodeServerSpec } from './scenarios';
 
 const NGINX_START_MS = 10_000;
 
@@ -27,8 +27,8 @@ export const nginxPath = [...(process.env.PATH ?? '').split(delimiter), '/usr/sb
   .map((folder) => join(folder, 'nginx'))
   .find((path) => existsSync(path));
 
-export async function startExpress(spec: ExpressSpec | null, defer: Defer): Promise<Server> {
-  const { greeting, ask } = await startChild<string, Hit[]>('server-process.ts', spec, defer);
+export async function startNodeServer(spec: NodeServerSpec | null, defer: Defer): Promise<Server> {
+  const { greeting, ask } = await startChild<string, Hit[]>('rate/server-process', spec, defer);
   return { url: greeting, finish: ask };
 }
 
@@ -57,7 +57,7 @@ function nginxConfig({ perSecond, burst }: NginxSpec, port: number, upstream: st
 
 /** Starts nginx in front of the same API, with all its files in `prefix`. */
 export async function startNginx(spec: NginxSpec, prefix: string, defer: Defer): Promise<Server> {
-  const upstream = await startExpress(null, defer);
+  const upstream = await startNodeServer(null, defer);
   const port = await freePort();
   await writeFile(join(prefix, 'nginx.conf'), nginxConfig(spec, port, upstream.url));
   const nginx = spawn(nginxPath!, ['-p', prefix, '-c', 'nginx.conf'], { stdio: 'inherit' });

@@ -1,0 +1,81 @@
+import { DefaultRateLimiter } from '@smithy/util-retry';
+import { isAxiosError, type AxiosResponse } from 'axios';
+import Bottleneck from 'bottleneck';
+import { sleep } from '../helpers/promises';
+import type { Rate } from './rate/scenarios';
+
+/** Paceline does not give up while the server accepts other calls, so the peers get many tries. */
+const MAX_ATTEMPTS = 50;
+/** The backoff of AWS's SDK after a refusal. */
+const FIRST_BACKOFF_MS = 500;
+const MAX_BACKOFF_MS = 20_000;
+/** The size of that SDK's socket pool. Its limiter lets every call through until one is refused. */
+const AWS_CALLS_AT_ONCE = 50;
+
+/** Makes one call through a limiter, retries included. `send` rejects as axios does. */
+export type Peer = (send: () => Promise<unknown>) => Promise<unknown>;
+
+function refusalIn(error: unknown): AxiosResponse | undefined {
+  return isAxiosError(error) && error.response?.status === 429 ? error.response : undefined;
+}
+
+function namedWaitMs({ headers, data }: AxiosResponse): number {
+  const seconds = headers['retry-after'] ?? data?.error?.details?.[0]?.retryDelay ?? '0';
+  return parseFloat(seconds) * 1000;
+}
+
+/** Retries a refusal after the wait that it names, or after a jittered backoff if that is longer. */
+async function withRetries(attempt: () => Promise<unknown>): Promise<unknown> {
+  for (let attempts = 1; ; attempts++) {
+    try {
+      return await attempt();
+    } catch (error) {
+      const refusal = refusalIn(error);
+      if (!refusal || attempts === MAX_ATTEMPTS) throw error;
+      const backoffMs = Math.min(MAX_BACKOFF_MS, FIRST_BACKOFF_MS * 2 ** (attempts - 1));
+      await sleep(Math.max(namedWaitMs(refusal), Math.random() * backoffMs));
+    }
+  }
+}
+
+/** AWS's adaptive limiter, which is told nothing and learns from refusals. */
+export function awsAdaptive(): Peer {
+  const limiter = new DefaultRateLimiter();
+  const pool = new Bottleneck({ maxConcurrent: AWS_CALLS_AT_ONCE });
+  const attempt: Peer = async (send) => {
+    await limiter.getSendToken();
+    try {
+      await send();
+      limiter.updateClientSendingRate({});
+    } catch (error) {
+      if (refusalIn(error)) limiter.updateClientSendingRate({ errorType: 'THROTTLING' });
+      throw error;
+    }
+  };
+  return (send) => pool.schedule(() => withRetries(() => attempt(send)));
+}
+
+/**
+ * Bottleneck, told the server's true limits. It spaces calls evenly (`minTime`), or spends each
+ * window's allowance at once (`reservoir`). Retries pass through it too.
+ */
+export function toldBottleneck(
+  way: 'minTime' | 'reservoir',
+  rates: Rate[],
+  maxConcurrent?: number,
+): Peer {
+  const gapMs = (rate?: Rate): number => (rate ? rate.windowMs / rate.requests : 0);
+  const [slowest, next] = rates.toSorted((a, b) => gapMs(b) - gapMs(a));
+  const limiter = new Bottleneck({
+    maxConcurrent,
+    ...(way === 'reservoir' && slowest
+      ? {
+          reservoir: Math.floor(slowest.requests),
+          reservoirRefreshAmount: Math.floor(slowest.requests),
+          reservoirRefreshInterval: slowest.windowMs,
+          minTime: gapMs(next),
+        }
+      : { minTime: gapMs(slowest) }),
+  });
+  return (send) => withRetries(() => limiter.schedule(send));
+}
