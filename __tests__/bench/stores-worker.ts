@@ -35,6 +35,16 @@ async function askStore(store: RateLimitStore, key: string, atOnce: number, endA
   return admitted;
 }
 
+/** The headers of a server whose window is the clock's minute, and is never used up. */
+function figures(): Record<string, string> {
+  const elapsedMs = Date.now() % WINDOW_MS;
+  return {
+    'x-ratelimit-limit': `${LIMIT}`,
+    'x-ratelimit-remaining': `${LIMIT - 1 - elapsedMs}`,
+    'x-ratelimit-reset': `${Math.ceil((WINDOW_MS - elapsedMs) / 1000)}`,
+  };
+}
+
 async function run(task: Task): Promise<number> {
   const { CoreService, RedisStore } = load(task.build) as Build;
   const { redisPort: port, key } = task;
@@ -60,7 +70,13 @@ async function run(task: Task): Promise<number> {
     baseUrl: 'http://127.0.0.1',
     rateLimit: { ...shared, requests: LIMIT, windowMs: WINDOW_MS },
     axios: {
-      adapter: async (config) => ({ status: 200, statusText: '', headers: {}, data: '', config }),
+      adapter: async (config) => ({
+        status: 200,
+        statusText: '',
+        headers: figures(),
+        data: '',
+        config,
+      }),
     },
   });
   const endAt = performance.now() + task.durationMs;
