@@ -48,6 +48,7 @@ export type {
   HoldReason,
   LimitSpec,
   Mark,
+  QuotaReading,
   RateLimitStore,
   Reading,
   Refusal,
@@ -60,9 +61,13 @@ export { SlidingWindowRateLimiter } from './rate-limit/limiters/sliding-window-r
 export { TokenBucketRateLimiter } from './rate-limit/limiters/token-bucket-rate-limiter';
 export { DEFAULT_BUCKET } from './rate-limit/options';
 export type {
+  PacedRequest,
+  QuotaFigures,
+  QuotaOptions,
   RateLimitOptions,
   Route,
   TokenBucketOptions,
+  Usage,
   WindowOptions,
 } from './rate-limit/options';
 export type {
@@ -70,6 +75,7 @@ export type {
   RateLimitStateInput,
   SavedBudget,
   SavedLimit,
+  SavedQuota,
   SharpApiRateLimitState,
 } from './rate-limit/state/format';
 export { MemoryRateLimitStore } from './rate-limit/stores/memory-rate-limit-store';

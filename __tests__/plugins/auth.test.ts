@@ -105,7 +105,7 @@ describe('refresh', () => {
     'is shared by all concurrent calls, and each is replayed once',
     virtual(async () => {
       const refresh = jest.fn(() => pause(200).then(() => 'fresh-key'));
-      const { client, api } = expired(refresh, { retry: false, rateLimit: { maxConcurrent: 20 } });
+      const { client, api } = expired(refresh, { retry: false, rateLimit: false });
       await Promise.all(times(20, (n) => client.post('/orders', { n })));
       expect(refresh).toHaveBeenCalledTimes(1);
       expect(api.stats).toMatchObject({ received: 40, accepted: 20 });
@@ -153,7 +153,7 @@ describe('refresh', () => {
         .fn()
         .mockRejectedValueOnce(new Error('revoked'))
         .mockResolvedValue('fresh-key');
-      const { client } = expired(refresh);
+      const { client } = expired(refresh, { rateLimit: false });
       for (const error of await Promise.all(times(20, () => failureOf(client.get('/'))))) {
         expect(error).toMatchObject({
           status: 401,

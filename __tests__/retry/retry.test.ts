@@ -11,7 +11,6 @@ describe('a 429', () => {
   it.each([
     ['2', 2000],
     ['0.25', 250],
-    ['0', 0],
     ['Tue, 03 Mar 2026 12:00:07 GMT', 7000],
   ])(
     'is retried for a POST after Retry-After: %s',

@@ -115,6 +115,11 @@ export class Credential {
     return sign ? cleanKey(await ask('auth.sign', () => sign(key)), 'auth.sign') : key;
   }
 
+  /** Whether a header or a parameter holds this very key. */
+  isIn(value: string): boolean {
+    return value.split(' ').at(-1) === this.#source;
+  }
+
   headerValue(token: string): string {
     const { scheme = 'Bearer' } = this.#options;
     return scheme ? `${scheme} ${token}` : token;

@@ -2,7 +2,12 @@ import { POLLING_CHECKS, type PollingOptions } from '../jobs/options';
 import { AUTH_CHECKS, type ApiKey, type AuthOptions } from '../auth/credential';
 import type { ApiPlugin } from '../plugins/plugin';
 import { checkPlugin } from '../plugins/plugin-host';
-import { checkRateLimitOptions, type RateLimitOptions, type Route } from '../rate-limit/options';
+import {
+  checkCost,
+  checkRateLimitOptions,
+  type RateLimitOptions,
+  type Route,
+} from '../rate-limit/options';
 import { checkRetryOptions } from '../retry/policy';
 import * as is from '../checks/checks';
 import { ARRAY_FORMATS } from '../http/query';
@@ -29,7 +34,7 @@ export interface ServiceOptions {
   timeoutMs?: number;
   /** The limit on a whole call, waits included. Default: none. */
   deadlineMs?: number;
-  /** Default: 60 requests in 60 s. `false` holds nothing back. */
+  /** Default: what the server reports, and 60 a minute until it does. `false` holds nothing back. */
   rateLimit?: RateLimitOptions | false;
   /** Default: 3 retries. `false` means none. */
   retry?: RetryOptions | false;
@@ -111,7 +116,8 @@ export const checkRequestOptions: is.Check = is.shape<RequestInput>(
     idempotencyKey: is.or(is.text, true),
     idempotent: is.flag,
     priority: is.finite,
-    cost: is.nonNegative,
+    cost: checkCost,
+    partition: is.text,
     bucket: (bucket, option) =>
       (Array.isArray(bucket) ? is.listOf(is.text) : is.text)(bucket, option),
     throttle: is.flag,

@@ -61,6 +61,7 @@ export class Runtime {
       settings.rateLimit,
       () => this.#storeKey(),
       (name, event) => this.events.emit(name, event as ServiceEvents[typeof name]),
+      logger,
     );
     this.events.on('queued', () => this.counters.queued++);
     this.events.on('poll', () => this.counters.polls++);

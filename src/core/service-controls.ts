@@ -11,6 +11,7 @@ import { restoreState } from '../rate-limit/state/restore';
 import { requestsPerMinute, saveState } from '../rate-limit/state/save';
 import * as is from '../checks/checks';
 import { now } from '../support/clock';
+import { withRetryOptions } from '../retry/policy';
 import type { Runtime } from './runtime';
 
 /** The half of `CoreService` that sends nothing: reading and tuning how it paces itself. */
@@ -68,7 +69,7 @@ export abstract class ServiceControls {
   /** False while the server's last word is that nothing remains, or that we must pause. */
   canMakeRequest(): boolean {
     const { figures, ledger } = this.#runtime.gate;
-    const pausedUntil = ledger.accounts.get(DEFAULT_BUCKET)?.pausedUntil ?? 0;
+    const pausedUntil = ledger.find(DEFAULT_BUCKET, now())?.pausedUntil ?? 0;
     return figures.remainingAt(now()) !== 0 && pausedUntil <= now();
   }
 
@@ -78,13 +79,18 @@ export abstract class ServiceControls {
   }
 
   /**
-   * Takes in saved state. Null is a cache miss and does nothing.
+   * Takes in saved state. Null or empty text is a cache miss and does nothing.
    *
    * @throws `InvalidStateError` for corrupt or newer state, having changed nothing.
    */
   setRateLimitState(state: RateLimitStateInput): void {
     const parsed = parseState(state);
-    if (parsed) restoreState(this.#runtime.gate, parsed);
+    if (!parsed) return;
+    const unknown = restoreState(this.#runtime.gate, parsed);
+    if (unknown.length === 0) return;
+    this.#runtime.settings.logger.warn?.(
+      `Paceline: saved state for ${JSON.stringify(unknown)} was left out, as rateLimit has no such bucket`,
+    );
   }
 
   /** The default window's rate, with any rise from the server's limit. */
@@ -119,7 +125,7 @@ export abstract class ServiceControls {
   /** Sets `retry.maxRetries`. */
   setMaxRetryOnRateLimit(maxRetries: number): void {
     is.countBound(maxRetries, 'maxRetryOnRateLimit');
-    this.#runtime.settings.retry = { ...this.#runtime.settings.retry, maxRetries };
+    this.#runtime.settings.retry = withRetryOptions(this.#runtime.settings.retry, { maxRetries });
   }
 
   /** The same as `polling.lowThreshold`. */

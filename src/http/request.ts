@@ -40,6 +40,9 @@ export interface TransferProgress {
   total?: number;
 }
 
+/** A number of requests, or one request plus an amount of each unit, such as `{ tokens: 1200 }`. */
+export type Cost = number | Readonly<Record<string, number | undefined>>;
+
 /** What a caller can set on any call. Resource methods take it as their last argument. */
 export interface CallOptions {
   /** Ends the call at once, with the signal's reason. */
@@ -56,8 +59,10 @@ export interface CallOptions {
   idempotencyKey?: string | true;
   /** A higher priority leaves the queue first. Default 0. */
   priority?: number;
-  /** How much of the allowance each attempt uses. Default 1. */
-  cost?: number;
+  /** How much of the allowance each attempt uses. Default: one request. */
+  cost?: Cost | undefined;
+  /** The server counts this call apart from those of other partitions, such as a channel or a model. */
+  partition?: string | undefined;
   /** `false` takes this call past the gate, uncounted. */
   throttle?: boolean;
   /** Labels for `invalidateByTag`. */

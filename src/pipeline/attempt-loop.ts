@@ -1,5 +1,6 @@
-import { SdkError } from '../errors';
-import type { Booking } from '../rate-limit/gate/bookkeeper';
+import { SdkError, TransportError } from '../errors';
+import type { Permit } from '../rate-limit/gate/permits';
+import { RefusalCredit } from '../retry/refusal-credit';
 import { backoffMs, isRefusal, mayRetry, withJitter } from '../retry/policy';
 import { now } from '../support/clock';
 import type { ApiResponse, RequestContext } from '../http/request';
@@ -15,12 +16,14 @@ export class AttemptLoop {
   readonly #runtime: Runtime;
   readonly #call: Call;
   readonly #scope: Scope;
+  readonly #credit: RefusalCredit;
   #refreshed = false;
 
   constructor(runtime: Runtime, call: Call, scope: Scope) {
     this.#runtime = runtime;
     this.#call = call;
     this.#scope = scope;
+    this.#credit = new RefusalCredit(runtime.gate.accepted);
   }
 
   /** @param preview - The request as already prepared, good only if the gate is open. */
@@ -28,16 +31,16 @@ export class AttemptLoop {
     const { counters, retryBudget } = this.#runtime;
     const call = this.#call;
     for (let first = true; ; first = false) {
-      let booking = this.#enter(first);
+      let permit = this.#enter(first);
       let queuedMs = 0;
-      if (booking instanceof Promise) {
+      if (permit instanceof Promise) {
         const queuedAt = now();
         call.poll?.onLimited(true);
-        booking = await booking;
+        permit = await permit;
         counters.queuedMs += queuedMs = now() - queuedAt;
       }
       call.poll?.onLimited(false);
-      const attempt = new Attempt(this.#runtime, call, booking, this.#scope);
+      const attempt = new Attempt(this.#runtime, call, permit, this.#scope);
       if (first && queuedMs === 0) attempt.prepared = preview;
       try {
         const result = await attempt.run(request, queuedMs);
@@ -54,9 +57,9 @@ export class AttemptLoop {
     }
   }
 
-  #enter(first: boolean): Booking | Promise<Booking> {
+  #enter(first: boolean): Permit | Promise<Permit> {
     const { gate, lifetime } = this.#runtime;
-    const { draw, options, retry, retries, poll, lastError } = this.#call;
+    const { demand, options, retry, retries, poll, lastError } = this.#call;
     const scope = this.#scope;
     scope.throwIfAborted();
     lifetime.throwIfAborted();
@@ -64,14 +67,15 @@ export class AttemptLoop {
     const lastTry = retries > 1 && retries === retry.maxRetries;
     const yields = lastTry && isRefusal(lastError) && lastError.retryAfterMs === undefined;
     const admission = {
-      draw,
+      demand,
       scope,
       priority: options.priority ?? 0,
-      isRetry: !first && !yields,
+      goesFirst: !first && !yields,
       isPoll: poll !== undefined,
-      maxOrderedWaitMs: retry.maxRetryAfterMs,
+      urgentAt: poll?.urgentAt,
+      maxOrderedWaitMs: poll?.patient ? Infinity : retry.maxRetryAfterMs,
     };
-    return gate.enter(admission, options.throttle ?? true);
+    return gate.acquire(admission, options.throttle ?? true);
   }
 
   /** After a 401, refreshes the key and says whether to send the call once more. */
@@ -101,16 +105,21 @@ export class AttemptLoop {
 
   /** Waits until the next attempt is due, or throws the error if there will be none. */
   async #backOff(error: SdkError, { pauseMs }: Attempt): Promise<void> {
-    const { retryBudget, openCalls, lifetime } = this.#runtime;
+    const { gate, retryBudget, openCalls, lifetime } = this.#runtime;
     const call = this.#call;
     const refused = isRefusal(error);
     call.poll?.onLimited(refused);
+    const isForgivable = pauseMs !== undefined && !call.retry.isCountChosen;
+    if (isForgivable) call.retries -= this.#credit.forgive(gate.accepted);
     if (!mayRetry(call.retry, error, call) || lifetime.aborted) throw error;
     // The gate paces retries after a refusal, and one call alone is no load.
     if (!refused && openCalls > 1 && !retryBudget.trySpend()) throw error;
     call.retries++;
+    const mayHaveArrived = !refused && !(error instanceof TransportError && error.neverSent);
+    call.mayBeInProgress ||= mayHaveArrived && 'idempotency-key' in (call.sent?.headers ?? {});
     const delayMs =
-      pauseMs ?? error.retryAfterMs ?? withJitter(call.retry, backoffMs(call.retry, call.retries));
+      pauseMs ??
+      (error.retryAfterMs || withJitter(call.retry, backoffMs(call.retry, call.retries)));
     this.#announce(error, delayMs);
     if (pauseMs === undefined) await sleep(delayMs, this.#scope, lifetime);
   }

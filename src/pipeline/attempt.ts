@@ -3,8 +3,8 @@ import { noteAcceptedWrite } from '../errors/accepted-write';
 import { messageOf } from '../errors/local-errors';
 import type { HttpResponse } from '../http/types';
 import { readSyntheticResponse } from '../plugins/synthetic-response';
-import type { Booking } from '../rate-limit/gate/bookkeeper';
-import type { Feedback } from '../rate-limit/gate/gate';
+import type { Permit } from '../rate-limit/gate/permits';
+import type { Outcome } from '../rate-limit/gate/gate';
 import { readRateLimitHeaders, type RateLimitReport } from '../rate-limit/headers';
 import { backoffMs, isRefusal, withJitter } from '../retry/policy';
 import { now, wallNow } from '../support/clock';
@@ -26,17 +26,17 @@ export class Attempt {
   pauseMs: number | undefined;
   readonly #runtime: Runtime;
   readonly #call: Call;
-  readonly #booking: Booking;
+  readonly #permit: Permit;
   readonly #scope: Scope;
   #report: RateLimitReport | undefined;
-  #feedback: Feedback | undefined;
+  #outcome: Outcome | undefined;
   #body: EncodedBody | undefined;
   #sent = false;
 
-  constructor(runtime: Runtime, call: Call, booking: Booking, callScope: Scope) {
+  constructor(runtime: Runtime, call: Call, permit: Permit, callScope: Scope) {
     this.#runtime = runtime;
     this.#call = call;
-    this.#booking = booking;
+    this.#permit = permit;
     this.#scope = new Scope(callScope);
   }
 
@@ -59,7 +59,8 @@ export class Attempt {
       this.#body?.close?.();
       scope.close();
       counters.inFlight--;
-      gate.leave(this.#call.draw, this.#booking, this.#feedback);
+      gate.settle(this.#call.demand, this.#permit, this.#outcome);
+      gate.release(this.#permit);
     }
   }
 
@@ -119,7 +120,7 @@ export class Attempt {
     });
     const headers = trusted ? plugins.rateLimitHeaders(raw.headers) : raw.headers;
     const report = (this.#report = readRateLimitHeaders(headers, wallNow()));
-    if (trusted) this.#feedback = { report, sentAt };
+    if (trusted) this.#outcome = { report, sentAt };
     else this.prepared!.generations = [];
     return this.#toResult(raw, request);
   }
@@ -159,21 +160,28 @@ export class Attempt {
 
   #classify({ response, data }: ApiResponse): void {
     const { seams, gate, counters } = this.#runtime;
-    const error = seams.errorFor(data === response.data ? response : { ...response, data });
+    const final = data === response.data ? response : { ...response, data };
+    if (this.#outcome) this.#outcome.response = final;
+    const error = seams.errorFor(final);
     if (!error) return;
-    const { retryAfterMs, tightest } = this.#report ?? {};
-    const resetInMs =
-      isRefusal(error) && tightest?.remaining === 0 ? tightest.resetInMs : undefined;
-    const namedMs = error.retryAfterMs ?? retryAfterMs ?? resetInMs;
-    if (namedMs !== undefined) error.retryAfterMs = namedMs;
+    const report = this.#report ?? {};
+    const namedMs = error.retryAfterMs ?? report.retryAfterMs;
+    const resetInMs = isRefusal(error) ? gate.resetOfShortQuota(this.#permit, report) : undefined;
+    const waitMs = namedMs || (resetInMs ?? namedMs);
+    if (waitMs !== undefined) error.retryAfterMs = waitMs;
 
     if (isRefusal(error)) counters.refusals++;
-    if (isRefusal(error) && this.#feedback) {
+    if (isRefusal(error) && this.#outcome) {
       const { retry, retries } = this.#call;
-      const fullMs = backoffMs(retry, Math.max(retries + 1, gate.refusalsInRow(this.#booking)));
-      const pauseMs = namedMs ?? withJitter(retry, fullMs);
-      this.#feedback.refusal = namedMs === undefined ? { pauseMs, backoffMs: fullMs } : { pauseMs };
-      if (this.#booking.own) this.pauseMs = pauseMs;
+      const fullMs = backoffMs(retry, Math.max(retries + 1, gate.refusalsInRow(this.#permit)));
+      // A wait of 0 is no reason to try again at once.
+      const pauseMs = waitMs || withJitter(retry, fullMs);
+      this.#outcome.refusal = waitMs ? { pauseMs } : { pauseMs, backoffMs: fullMs };
+      if (waitMs && !namedMs) this.#outcome.refusal.untilReset = true;
+      if (this.#permit.ticket) this.pauseMs = pauseMs;
+    } else if (response.status >= 500 && !report.quotas && !report.tightest) {
+      // A proxy's error page does not show that the API has stopped reporting figures.
+      this.#outcome = undefined;
     }
     throw error;
   }

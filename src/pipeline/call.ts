@@ -1,5 +1,7 @@
 import { ConfigurationError, TimeoutError, type SdkError } from '../errors';
-import type { Buckets, Draw } from '../rate-limit/gate/buckets';
+import { ownKeyOf } from '../auth/own-key';
+import type { Demand } from '../rate-limit/gate/demand';
+import type { Gate } from '../rate-limit/gate/gate';
 import { withRetryOptions, type Repeatability, type RetryPolicy } from '../retry/policy';
 import { now } from '../support/clock';
 import { mergeHeaders, toHeaderValue } from '../http/headers';
@@ -19,6 +21,10 @@ import { encodeBody } from '../transport/request-body';
 /** What the poller adds to a call of its own. */
 export interface PollLink {
   scope: Scope;
+  /** From this time the poll goes before other calls. */
+  urgentAt?: number;
+  /** Whether it waits out a spent quota, however far off its reset is. */
+  patient?: boolean;
   onLimited(limited: boolean): void;
 }
 
@@ -39,7 +45,7 @@ export class Call implements Repeatability {
   readonly options: RequestInput<unknown>;
   readonly request: RequestContext;
   readonly retry: RetryPolicy;
-  readonly draw: Draw;
+  readonly demand: Demand;
   readonly idempotent: boolean;
   readonly arrayFormat: ArrayFormat | undefined;
   /** Encoded at once, so that a bad body spends no slot and a later change is not sent. */
@@ -56,6 +62,7 @@ export class Call implements Repeatability {
   retries = 0;
   replayable: boolean;
   redirected = false;
+  mayBeInProgress = false;
   readonly #deadlineMs: number;
   readonly #deadlineAt: number;
 
@@ -63,7 +70,7 @@ export class Call implements Repeatability {
     path: string,
     options: RequestInput<unknown>,
     settings: Settings,
-    buckets: Buckets,
+    gate: Gate,
     poll?: PollLink,
   ) {
     if (typeof path !== 'string') {
@@ -96,7 +103,8 @@ export class Call implements Repeatability {
       ((method !== 'POST' && method !== 'PATCH') ||
         'idempotency-key' in headers ||
         settings.isIdempotent(route));
-    this.draw = buckets.draw(route, options.cost ?? 1, options.bucket);
+    const ownKey = ownKeyOf(this.ownHeaders, query, settings.credentials);
+    this.demand = gate.demandOf({ ...route, query, headers, body }, options, ownKey);
     this.#deadlineMs = options.deadlineMs ?? settings.deadlineMs ?? Infinity;
     this.#deadlineAt = now() + this.#deadlineMs;
     const timeoutMs = options.timeoutMs ?? settings.timeoutMs;

@@ -104,7 +104,7 @@ export async function runCall<T>(
   poll?: PollLink,
 ): Promise<[result: ApiResponse<T>, call: Call]> {
   const { settings, gate, plugins, counters, lifetime } = runtime;
-  const call = new Call(path, options, settings, gate.buckets, poll);
+  const call = new Call(path, options, settings, gate, poll);
   const scope = call.openScope();
   counters.calls++;
   runtime.openCalls++;

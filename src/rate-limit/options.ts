@@ -1,9 +1,11 @@
 import { ConfigurationError } from '../errors';
 import * as is from '../checks/checks';
-import type { HttpMethod } from '../http/types';
+import type { HttpMethod, HttpResponse, QueryParams } from '../http/types';
+import type { Cost } from '../http/request';
 import { isRecord } from '../support/values';
 import type { RateLimitStore } from './ledger/protocol';
 import type { RateLimiter } from './limiters/rate-limiter';
+import { REQUESTS, toUnit } from './units';
 
 /** The bucket that `requests` and `windowMs` describe. */
 export const DEFAULT_BUCKET = 'default';
@@ -32,9 +34,52 @@ export interface Route {
   path: string;
 }
 
+/** A call, as `costFor` and `partitionFor` see it. */
+export interface PacedRequest extends Route {
+  /** The query's parameters. */
+  query: QueryParams;
+  /** By lower-case name. */
+  headers: Readonly<Record<string, string>>;
+  /** The body's data, not yet encoded. */
+  body: unknown;
+}
+
+/** A quota in another unit than requests, as a sliding window. */
+export interface QuotaOptions {
+  /** How much one window holds. 0 turns the quota off. */
+  limit: number;
+  /** The window's length. */
+  windowMs: number;
+}
+
+/** A quota's figures, as a response's body gives them. */
+export interface QuotaFigures {
+  /** What is left. */
+  remaining: number;
+  /** The whole allowance. */
+  limit?: number;
+  /** The time until it is whole again. */
+  resetInMs?: number;
+  /** Its window. */
+  windowMs?: number;
+  /** How fast it refills, if it is a token bucket. */
+  refillPerSecond?: number;
+}
+
+/** What a response's body says of the allowance. */
+export interface Usage {
+  /** What the call really cost. The difference from what was charged is refunded or charged. */
+  cost?: number | Readonly<Record<string, number | null | undefined>>;
+  /** The server's quotas, by unit. */
+  quotas?: Readonly<Record<string, QuotaFigures | undefined>>;
+}
+
 /** How a service paces its requests. */
 export interface RateLimitOptions {
-  /** Requests in one window. Default 60. With 0, only the server's word holds calls back. */
+  /**
+   * Requests in one window. With 0, only the server's word holds calls back. Default: 60, until
+   * the server reports figures of its own.
+   */
   requests?: number;
   /** The window's length. Default 60,000. */
   windowMs?: number;
@@ -50,6 +95,14 @@ export interface RateLimitOptions {
   buckets?: Readonly<Record<string, WindowOptions | TokenBucketOptions | RateLimiter>>;
   /** The bucket or buckets that a route draws on. Nothing means `'default'`. */
   bucketFor?: (route: Route) => string | readonly string[] | undefined;
+  /** Quotas in other units, by unit, such as `{ tokens: { limit: 90_000, windowMs: 60_000 } }`. */
+  quotas?: Readonly<Record<string, QuotaOptions | TokenBucketOptions>>;
+  /** Works out the `cost` of a call that gives none. */
+  costFor?: (request: PacedRequest) => Cost | undefined;
+  /** Works out the `partition` of a call that gives none. */
+  partitionFor?: (request: PacedRequest) => string | undefined;
+  /** Reads the true cost, and figures that no header gives, from a response. */
+  usageFrom?: (response: HttpResponse) => Usage | undefined;
   /** Shares the budget with other services or processes. */
   store?: RateLimitStore;
   /** Names the shared budget. Default: the origin and a hash of the credential. */
@@ -60,16 +113,15 @@ export interface RateLimitOptions {
   failClosed?: boolean;
 }
 
-const checkBucket: is.Check = (bucket, option) => {
-  is.object(bucket, option);
-  const fields = bucket as Record<string, unknown>;
-  if (isRecord(fields.meter)) return;
+/** A token bucket, or else a window whose size is in the field `size`. */
+function checkLimit(limit: unknown, option: string, size: Record<string, is.Check>): void {
+  is.object(limit, option);
   const checks: Record<string, is.Check> =
-    'capacity' in fields
+    'capacity' in (limit as object)
       ? { capacity: is.nonNegative, refillPerSecond: is.positive }
-      : { requests: is.count, windowMs: is.positive };
-  is.shape(checks, { required: Object.keys(checks) })(bucket, option);
-};
+      : { ...size, windowMs: is.positive };
+  is.shape(checks, { required: Object.keys(checks) })(limit, option);
+}
 
 const checkBuckets: is.Check = (buckets, option) => {
   is.object(buckets, option);
@@ -77,7 +129,25 @@ const checkBuckets: is.Check = (buckets, option) => {
     if (name === DEFAULT_BUCKET) {
       throw new ConfigurationError(`${option}.${name}`, 'is set by requests and windowMs');
     }
-    checkBucket(bucket, `${option}.${name}`);
+    const isLimiter = isRecord(bucket) && isRecord(bucket.meter);
+    if (!isLimiter) checkLimit(bucket, `${option}.${name}`, { requests: is.count });
+  }
+};
+
+const checkQuotas: is.Check = (quotas, option) => {
+  is.object(quotas, option);
+  for (const [unit, quota] of Object.entries(quotas as object)) {
+    if (toUnit(unit) === REQUESTS) {
+      throw new ConfigurationError(`${option}.${unit}`, 'is set by requests and windowMs');
+    }
+    checkLimit(quota, `${option}.${unit}`, { limit: is.count });
+  }
+};
+
+export const checkCost: is.Check = (cost, option) => {
+  if (!isRecord(cost)) return is.nonNegative(cost, option);
+  for (const [unit, amount] of Object.entries(cost)) {
+    if (amount !== undefined) is.nonNegative(amount, `${option}.${unit}`);
   }
 };
 
@@ -90,6 +160,10 @@ export const checkRateLimitOptions: is.Check = is.shape<RateLimitOptions>({
   maxQueue: is.countBound,
   buckets: checkBuckets,
   bucketFor: is.callable,
+  quotas: checkQuotas,
+  costFor: is.callable,
+  partitionFor: is.callable,
+  usageFrom: is.callable,
   store: is.rule(
     'a MemoryRateLimitStore, FileStore, RedisStore or other object with exchange()',
     (store) => isRecord(store) && typeof store.exchange === 'function',

@@ -11,7 +11,10 @@ import { withOverrides } from '../support/values';
 
 /** Retry options with every default filled in. */
 export type RetryPolicy = Required<Omit<RetryOptions, 'maxAttempts' | 'retriableStatusCodes'>> &
-  Pick<RetryOptions, 'retriableStatusCodes'>;
+  Pick<RetryOptions, 'retriableStatusCodes'> & {
+    /** Whether the user chose `maxRetries`, which then binds whatever the cause of a retry. */
+    isCountChosen?: boolean;
+  };
 
 export const DEFAULT_RETRY: RetryPolicy = {
   maxRetries: 3,
@@ -39,9 +42,11 @@ export const checkRetryOptions: is.Check = is.or(is.shape<RetryOptions>(RETRY_CH
 
 export function withRetryOptions(base: RetryPolicy, options?: RetryOptions | false): RetryPolicy {
   if (options === undefined) return base;
-  if (options === false) return { ...base, maxRetries: 0 };
+  if (options === false) return { ...base, maxRetries: 0, isCountChosen: true };
   const { maxAttempts, ...rest } = options;
-  return withOverrides(base, maxAttempts ? { maxRetries: maxAttempts - 1 } : undefined, rest);
+  const maxRetries = rest.maxRetries ?? (maxAttempts && maxAttempts - 1);
+  const count = maxRetries === undefined ? undefined : { maxRetries, isCountChosen: true };
+  return withOverrides(base, rest, count);
 }
 
 /** The backoff after `failures` in a row, before jitter. */
@@ -65,7 +70,7 @@ function isWorthRetrying(
 ): boolean {
   if (!statuses || !(error instanceof ApiError)) return error.retryable;
   // What a service has marked as a rate limit, or as final, counts as that whatever its status.
-  if (isRefusal(error)) return statuses.includes(429);
+  if (isRefusal(error)) return statuses.includes(429) || statuses.includes(error.status);
   const final = error.status === 429 || error instanceof QuotaExceededError;
   return !final && statuses.includes(error.status);
 }
@@ -79,6 +84,8 @@ export interface Repeatability {
   replayable: boolean;
   /** The server answered it with a redirect, and so may have acted on it. */
   redirected: boolean;
+  /** It has an idempotency key, and the server may still be working on an earlier attempt. */
+  mayBeInProgress: boolean;
 }
 
 export function mayRetry(policy: RetryPolicy, error: SdkError, request: Repeatability): boolean {
@@ -88,6 +95,6 @@ export function mayRetry(policy: RetryPolicy, error: SdkError, request: Repeatab
     request.replayable &&
     (request.idempotent || (untouched && !request.redirected)) &&
     (error.retryAfterMs ?? 0) <= policy.maxRetryAfterMs &&
-    isWorthRetrying(policy, error)
+    (isWorthRetrying(policy, error) || (error.status === 409 && request.mayBeInProgress))
   );
 }

@@ -11,6 +11,11 @@ export class Heap<T extends { heapIndex: number }> {
     return this.#items[0];
   }
 
+  /** In no order. */
+  get items(): readonly T[] {
+    return this.#items;
+  }
+
   push(item: T): void {
     this.#place(item, this.#items.length);
   }

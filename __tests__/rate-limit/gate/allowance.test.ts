@@ -2,6 +2,7 @@ import fc from 'fast-check';
 import { MemoryRateLimitStore } from 'paceline';
 import { withVirtualTime } from 'paceline/testing';
 import { sleep, times } from '../../helpers/promises';
+import { sized } from '../../helpers/soak';
 import { seededRandom, setUp, virtual } from '../../helpers/service';
 
 const ALGORITHMS = ['fixed-window', 'aligned-window', 'sliding-log', 'token-bucket'];
@@ -77,7 +78,7 @@ describe('with figures in the headers', () => {
             { startEpochMs: 1.8e12 + run.seed },
           ),
       ),
-      { seed: 3, numRuns: 80 },
+      { seed: 3, numRuns: sized(25, 400) },
     ));
 
   it(
@@ -194,11 +195,11 @@ describe('on a cold bucket', () => {
   );
 
   it(
-    'holds the others for a second at most',
+    'lets a few more follow a slow first request, ever more sparingly',
     virtual(async () => {
       const { service, arrivals } = setUp({ latencyOutMs: 5000 });
       await burst(service, 50);
-      expect(arrivals()).toEqual([0, ...times(49, () => 1000)]);
+      expect(arrivals().slice(0, 9)).toEqual([0, 1000, 1000, 1000, 1000, 1778, 2778, 4000, 5000]);
     }),
   );
 

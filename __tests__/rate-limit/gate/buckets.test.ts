@@ -178,7 +178,7 @@ it(
       },
     );
     await Promise.all(times(25, () => service.get('/x')));
-    expect(api.stats.refused).toBe(1);
+    expect(api.stats.refused).toBe(0);
     expect(elapsed()).toBeLessThan(200_000 * 1.15);
   }),
 );

@@ -167,7 +167,7 @@ describe.each([
         attempts: 5,
         retries: 1,
         refusals: 1,
-        queued: 3,
+        queued: 2,
         queuedMs: 3000,
       });
     }),

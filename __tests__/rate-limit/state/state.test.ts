@@ -1,12 +1,12 @@
-import { execFile } from 'node:child_process';
 import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { promisify } from 'node:util';
 import fc from 'fast-check';
 import { InvalidStateError } from 'paceline';
 import { startTestApi } from 'paceline/testing';
 import { failureOf, sleep, times } from '../../helpers/promises';
+import { runScript } from '../../helpers/script';
+import { sized } from '../../helpers/soak';
 import { Service, setUp, virtual } from '../../helpers/service';
 
 const sampleText = readFileSync(
@@ -24,17 +24,10 @@ const handOver = (from, to) =>
 it('keeps a second real process from bursting', async () => {
   const api = await startTestApi({ rateLimit: { limit: 4, windowMs: 600_000, headers: 'none' } });
   const folder = mkdtempSync(join(tmpdir(), 'paceline-state-'));
-  const args = [
-    '--import',
-    'tsx',
-    join(__dirname, 'worker.ts'),
-    api.url,
-    join(folder, 'state'),
-    '3',
-  ];
+  const run = () => runScript(join(__dirname, 'worker.ts'), api.url, join(folder, 'state'), '3');
   try {
-    await promisify(execFile)(process.execPath, args);
-    await promisify(execFile)(process.execPath, args);
+    await run();
+    await run();
     expect(api.stats).toMatchObject({ accepted: 4, refused: 0 });
   } finally {
     await api.close();
@@ -170,7 +163,7 @@ describe('changes nothing', () => {
     expect(service.getRateLimitState()).toEqual(before);
   };
 
-  it.each([null, undefined, 'null'])(
+  it.each([null, undefined, 'null', '', ' \r\n', '\uFEFF', new Uint8Array(), {}])(
     'on the cache miss %p',
     virtual((miss) => unchangedBy((service) => service.setRateLimitState(miss))),
   );
@@ -185,7 +178,6 @@ describe('changes nothing', () => {
     [{ user: 'someone' }, 'no version'],
     [[], 'should be an object'],
     [sampleText.slice(0, 90), 'not valid JSON'],
-    ['', 'it is empty'],
     [Buffer.from(sampleText, 'utf16le').toString(), 'pass the bytes'],
   ])(
     'when it refuses corrupt state (%#)',
@@ -219,7 +211,8 @@ it('either refuses any input clearly or stays sound', () => {
       fc.property(
         fc.oneof(damaged, damaged, fc.anything(), fc.json(), fc.uint8Array()),
         (input) => {
-          const make = () => new Service({ baseUrl: 'https://api.example.com', ...sampleOptions });
+          const make = () =>
+            new Service({ baseUrl: 'https://api.example.com', logger: {}, ...sampleOptions });
           const service = make();
           try {
             service.setRateLimitState(input);
@@ -231,7 +224,7 @@ it('either refuses any input clearly or stays sound', () => {
           handOver(service, make());
         },
       ),
-      { seed: 21, numRuns: 1500 },
+      { seed: 21, numRuns: sized(150, 1500) },
     );
   } finally {
     jest.useRealTimers();

@@ -165,7 +165,7 @@ describe('against token buckets', () => {
   it('waits for one token, not a full bucket, when another client has taken its turn', async () => {
     const { seconds, refused } = await race((connect) => {
       const client = connect({ tier: 'api_starter' });
-      const rival = new Promise((resolve) => setTimeout(resolve, 20_050)).then(() =>
+      const rival = new Promise((resolve) => setTimeout(resolve, 20_000)).then(() =>
         connect({ rateLimit: false, retry: false }).sessions.create(),
       );
       return Promise.all([rival, times(25, () => client.sessions.create())]);

@@ -1,57 +1,79 @@
-import { LRUCache } from 'lru-cache';
+import { BoundedMap } from '../../support/bounded-map';
+import { shortHash } from '../../support/hash';
 import type { Route } from '../options';
+import { routePattern } from '../route-pattern';
 
-const MAX_ROUTES = 2000;
+export const MAX_ROUTES = 2000;
 
-/** A number, a UUID or a long token with a digit in it. `v2` and `oauth2` are not ids. */
-const ID_SEGMENT = /\/(?:\d+|(?=[^/]*\d)[^/]{8,})(?=\/|$)/g;
+/** A route's names from the narrowest to the widest, hashed so that saved state holds no path. */
+export class RouteKeys {
+  readonly #route: Route;
+  #pattern: string | undefined;
 
-/** Routes that the server put in one bucket. Once two agree, their siblings are taken to. */
-interface Family {
-  bucket: string | undefined;
-  routes: number;
-}
-
-function familyOf({ method, path }: Route): string {
-  const segments = path.split('/');
-  return `${method} ${segments.length} ${segments.length > 2 ? segments[1] : ''}`;
-}
-
-/** Which of its own buckets the server charges for which route, learned from its headers. */
-export class RouteMap {
-  // Sized by count without `max`, which would reserve all the room in every service.
-  readonly #buckets = new LRUCache<string, string>({
-    maxSize: MAX_ROUTES,
-    sizeCalculation: () => 1,
-  });
-  readonly #families = new LRUCache<string, Family>({
-    maxSize: MAX_ROUTES,
-    sizeCalculation: () => 1,
-  });
-
-  bucketOf(route: Route): string | undefined {
-    if (this.#buckets.size === 0) return undefined;
-    const exact = `${route.method} ${route.path}`;
-    const known = this.#buckets.get(exact) ?? this.#buckets.get(exact.replace(ID_SEGMENT, '/:id'));
-    if (known !== undefined) return known;
-    const family = this.#families.get(familyOf(route));
-    return family && family.routes > 1 ? family.bucket : undefined;
+  constructor(route: Route) {
+    this.#route = route;
   }
 
-  learn(route: Route, bucket: string): void {
-    const exact = `${route.method} ${route.path}`;
-    const pattern = exact.replace(ID_SEGMENT, '/:id');
-    const known = this.#buckets.get(pattern);
-    // Some servers keep a bucket for each id; the exact route then overrides the pattern.
-    if (known !== undefined) {
-      if (known !== bucket || this.#buckets.has(exact)) this.#buckets.set(exact, bucket);
-      return;
-    }
-    this.#buckets.set(pattern, bucket);
-    const key = familyOf(route);
-    const family = this.#families.get(key) ?? { bucket, routes: 0 };
+  get exact(): string {
+    return shortHash(`${this.#route.method} ${this.#route.path}`);
+  }
+
+  get pattern(): string {
+    return (this.#pattern ??= shortHash(`${this.#route.method} ${routePattern(this.#route.path)}`));
+  }
+
+  /** Routes of one depth under one first segment, which may differ only by a name. */
+  get family(): string {
+    const segments = this.#route.path.split('/');
+    const parent = segments.length > 2 ? segments[1] : '';
+    return `${this.#route.method} ${segments.length} ${parent}`;
+  }
+}
+
+/** Something that the server says of each route, such as the name of its bucket. */
+export class RouteMap {
+  readonly routes = new BoundedMap<string, string>(MAX_ROUTES);
+  /** Once two routes of a family agree, their siblings are taken to. */
+  readonly #families = new BoundedMap<string, { value?: string; routes: number }>(MAX_ROUTES);
+  #hasExceptions = false;
+
+  /** What the server said of this very route. */
+  known(keys: RouteKeys): string | undefined {
+    if (this.routes.size === 0) return undefined;
+    return (
+      (this.#hasExceptions ? this.routes.get(keys.exact) : undefined) ??
+      this.routes.get(keys.pattern)
+    );
+  }
+
+  likely(keys: RouteKeys): string | undefined {
+    const known = this.known(keys);
+    if (known !== undefined || this.routes.size === 0) return known;
+    const family = this.#families.get(keys.family);
+    return family && family.routes > 1 ? family.value : undefined;
+  }
+
+  set(keys: RouteKeys, value: string): void {
+    const isNew = !this.routes.has(keys.pattern);
+    this.routes.set(keys.pattern, value);
+    if (!isNew) return;
+    const family = this.#families.get(keys.family) ?? { value, routes: 0 };
     family.routes++;
-    if (family.bucket !== bucket) family.bucket = undefined;
-    this.#families.set(key, family);
+    if (family.value !== value) family.value = undefined;
+    this.#families.set(keys.family, family);
+  }
+
+  /** Adds a saved route, which may be a pattern or an exception. Gives whether it was new. */
+  restore(key: string, value: string): boolean {
+    if (this.routes.has(key)) return false;
+    this.#hasExceptions = true;
+    this.routes.set(key, value);
+    return true;
+  }
+
+  /** Sets the value for one path, apart from the others that differ from it by an id. */
+  setException(keys: RouteKeys, value: string): void {
+    this.#hasExceptions = true;
+    this.routes.set(keys.exact, value);
   }
 }

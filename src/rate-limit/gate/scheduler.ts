@@ -1,19 +1,27 @@
 import { QueueFullError, type RateLimitError } from '../../errors';
 import { foreseenRateLimit } from '../../errors/from-response';
+import { now, startTimer } from '../../support/clock';
 import { LinkedQueue, type Link } from '../../support/linked-queue';
 import type { Scope } from '../../support/scope';
 import type { EmitGateEvent, GateEvents } from '../events';
-import { isHold, type Answer, type Claim, type Hold } from '../ledger/protocol';
+import type { Ledger } from '../ledger/ledger';
+import { isHold, type Claim, type Hold } from '../ledger/protocol';
+import type { Meter } from '../limiters/meter';
 import type { RateLimitOptions } from '../options';
-import type { Bookkeeper, Booking } from './bookkeeper';
-import type { Buckets, Draw } from './buckets';
-import { Holds } from './holds';
+import { Alarm } from './alarm';
+import type { Claims } from './claims';
+import type { Demand } from './demand';
+import type { Permit, Permits } from './permits';
+import type { Routes } from './routes';
 import { Slots } from './slots';
 import { WaitQueue, type Entry, type Standing } from './wait-queue';
 
+/** A wait that is worth one request to find out whether it is needed. */
+const LONG_WAIT_MS = 120_000;
+
 /** One attempt that wants to go. */
 export interface Admission extends Standing {
-  draw: Draw;
+  demand: Demand;
   /** A longer wait that the server has ordered fails at once. */
   maxOrderedWaitMs: number;
   scope: Scope;
@@ -21,17 +29,28 @@ export interface Admission extends Standing {
 
 interface Waiter {
   readonly admission: Admission;
-  readonly resolve: (booking: Booking) => void;
+  readonly resolve: (permit: Permit) => void;
   readonly reject: (reason: unknown) => void;
   /** Unset once the waiter has been answered. */
   stopWatching: (() => void) | undefined;
+  cancelUrgency?: () => void;
   unannounced?: Link<Entry<Waiter>>;
+}
+
+/** The parts of the gate that the scheduler asks. */
+export interface SchedulerParts {
+  claims: Claims;
+  permits: Permits;
+  routes: Routes;
+  ledger: Ledger;
+  meters: readonly Meter[];
+  emit: EmitGateEvent;
 }
 
 type Candidate = [entry: Entry<Waiter>, claim: Claim];
 
-function laneKey({ limits, budgets }: Claim): string {
-  return `${limits.map(({ bucket }) => bucket).join('\n')}\r${budgets.join('\n')}`;
+function laneKey({ limits, budgets, policy = '' }: Claim): string {
+  return `${limits.map(({ bucket }) => bucket).join('\n')}\r${budgets.join('\n')}\r${policy}`;
 }
 
 function orderedWaitError({ bucket }: Hold, retryAfterMs: number): RateLimitError {
@@ -45,10 +64,8 @@ function orderedWaitError({ bucket }: Hold, retryAfterMs: number): RateLimitErro
 /** Lets attempts through in order, as fast as the ledger, `maxConcurrent` and `minTimeMs` allow. */
 export class Scheduler {
   readonly #queue = new WaitQueue<Waiter>();
-  readonly #holds: Holds;
-  readonly #buckets: Buckets;
-  readonly #books: Bookkeeper;
-  readonly #emit: EmitGateEvent;
+  readonly #parts: SchedulerParts;
+  readonly #alarm: Alarm;
   readonly #slots: Slots;
   readonly #maxQueue: number;
   /** Those who have not yet been let through or reported as queued. */
@@ -57,15 +74,15 @@ export class Scheduler {
   #pumped: Promise<void> | undefined;
   #closedBy: Error | undefined;
 
-  constructor(options: RateLimitOptions, buckets: Buckets, books: Bookkeeper, emit: EmitGateEvent) {
+  constructor(options: RateLimitOptions, parts: SchedulerParts) {
     this.#slots = new Slots(options);
     // With a store every call waits for its answer, so there must be room for one.
-    this.#maxQueue = Math.max(options.maxQueue ?? 100_000, Number(books.isShared));
-    this.#buckets = buckets;
-    this.#books = books;
-    this.#emit = emit;
-    const meters = Array.from(buckets.limiters.values(), ({ meter }) => meter);
-    this.#holds = new Holds(meters, () => this.#pump());
+    this.#maxQueue = Math.max(options.maxQueue ?? 100_000, Number(parts.permits.isShared));
+    this.#parts = parts;
+    this.#alarm = new Alarm(parts.meters, (dueAt) => {
+      this.#queue.liftUntil(Math.max(dueAt, now()));
+      this.#pump();
+    });
   }
 
   get waiting(): number {
@@ -73,20 +90,24 @@ export class Scheduler {
   }
 
   /** Gives no promise when there is no wait, which is the common case. */
-  admit(admission: Admission): Booking | Promise<Booking> {
-    const claim = this.#buckets.claim(admission.draw);
-    if (this.#queue.size === 0 && !this.#books.isShared && this.#slots.free > 0) {
-      const booking = this.#books.bookLocally(claim);
-      if (!isHold(booking)) return this.#occupy(booking);
+  admit(admission: Admission): Permit | Promise<Permit> {
+    const { claims, permits } = this.#parts;
+    const claim = claims.of(admission.demand);
+    const tooDear = claims.tooDear(claim);
+    if (tooDear) throw tooDear;
+    if (this.#queue.size === 0 && !permits.isShared && this.#slots.free > 0) {
+      const permit = permits.askLocally(claim);
+      if (!isHold(permit)) return this.#occupy(permit);
     }
     return new Promise((resolve, reject) => {
       const waiter: Waiter = { admission, resolve, reject, stopWatching: undefined };
       const entry = this.#queue.add(waiter, admission, laneKey(claim));
       waiter.stopWatching = admission.scope.onAbort((reason) => this.#withdraw(entry, reason));
-      // A hold was about the cost of another; one who jumps the queue may fit.
-      if (entry.priority > 0 || entry.isRetry) this.#holds.clear();
+      // A hold was about the cost of another, and one who jumps the queue may fit.
+      if (entry.priority > 0 || entry.goesFirst) this.#liftHolds(claim);
+      else this.#watchUrgency(entry);
       this.#pump();
-      if (this.#queue.size > this.#maxQueue && entry.heapIndex >= 0 && !entry.isRetry) {
+      if (this.#queue.size > this.#maxQueue && entry.heapIndex >= 0 && !entry.goesFirst) {
         this.#withdraw(entry, new QueueFullError(this.#maxQueue));
       } else if (entry.value.stopWatching) {
         waiter.unannounced = this.#newcomers.push(entry);
@@ -95,33 +116,58 @@ export class Scheduler {
     });
   }
 
-  /** Ends an attempt. One that bypassed the gate has no ticket, and only teaches. */
-  settle(booking: Booking, answer: Answer | undefined): void {
-    if (booking.own) this.#slots.release();
-    this.#books.settle(booking, answer);
-    if (this.#queue.size === 0 && !this.#books.isShared) return;
-    this.#holds.clear();
+  /** Has those who wait for what a request drew on ask again, now that it has been settled. */
+  settled(...claims: Claim[]): void {
+    if (this.#queue.size === 0 && !this.#parts.permits.isShared) return;
+    for (const claim of claims) this.#liftHolds(claim);
     this.#pump();
+  }
+
+  /** Sorts the waiters anew, after the server has shown a counter that was not known. */
+  regroup(): void {
+    for (const entry of this.#queue.all()) {
+      const key = laneKey(this.#claimOf(entry));
+      if (key !== entry.lane.key) this.#queue.move(entry, key);
+    }
+  }
+
+  freeSlot(): void {
+    const wasFull = this.#slots.shortage?.reason === 'concurrency';
+    this.#slots.release();
+    if (wasFull && this.#queue.size > 0) this.#pump();
   }
 
   /** Rejects all who wait, and resolves once the store has been told all there is. */
   async close(reason: Error): Promise<void> {
     this.#closedBy = reason;
-    this.#rejectAll(reason);
-    this.#holds.sleep();
-    this.#books.close();
+    for (const entry of this.#queue.all()) this.#finish(entry)?.reject(reason);
+    this.#alarm.clear();
+    this.#parts.permits.close();
     await this.#pumped;
   }
 
-  #rejectAll(reason: unknown): void {
-    while (this.#queue.size > 0) {
-      for (const entry of this.#queue.heads()) this.#finish(entry)?.reject(reason);
-    }
+  #claimOf({ value }: Entry<Waiter>): Claim {
+    return this.#parts.claims.of(value.admission.demand);
   }
 
-  #occupy(booking: Booking): Booking {
+  #liftHolds(claim: Claim): void {
+    for (const line of this.#parts.ledger.linesOf(claim, now())) this.#queue.lift(line);
+  }
+
+  #watchUrgency(entry: Entry<Waiter>): void {
+    const { urgentAt = Infinity } = entry.value.admission;
+    if (urgentAt === Infinity) return;
+    const promote = (): void => {
+      if (entry.heapIndex >= 0) this.#queue.move(entry, entry.lane.key, { goesFirst: true });
+      else Object.assign(entry, { goesFirst: true });
+    };
+    if (urgentAt <= now()) promote();
+    else entry.value.cancelUrgency = startTimer(urgentAt - now(), promote);
+  }
+
+  #occupy(permit: Permit): Permit {
     this.#slots.take();
-    return booking;
+    return permit;
   }
 
   /** Takes an entry out for good. Gives its waiter, unless that has been answered already. */
@@ -130,6 +176,7 @@ export class Scheduler {
     if (!waiter.stopWatching) return undefined;
     waiter.stopWatching();
     waiter.stopWatching = undefined;
+    waiter.cancelUrgency?.();
     this.#forgetNewcomer(waiter);
     this.#queue.remove(entry);
     return waiter;
@@ -137,12 +184,13 @@ export class Scheduler {
 
   #withdraw(entry: Entry<Waiter>, reason: unknown): void {
     const wasFirst = entry.heapIndex === 0;
+    const line = entry.lane.line?.name;
     this.#finish(entry)?.reject(reason);
     if (!wasFirst) return;
-    this.#holds.clear();
+    this.#queue.lift(line);
     // Not at once: a shared signal may still be aborting those behind.
     if (this.#queue.size > 0) void Promise.resolve().then(() => this.#pump());
-    else this.#holds.sleep();
+    else this.#alarm.clear();
   }
 
   #pump(): void {
@@ -151,45 +199,33 @@ export class Scheduler {
 
   /** With no store this never awaits, and so runs to its end at once. */
   async #drain(): Promise<void> {
+    const { permits } = this.#parts;
     this.#pumping = true;
     for (;;) {
       const batch = this.#takeBatch();
-      if (batch.length === 0 && !this.#books.hasUnsentSettlements) break;
+      if (batch.length === 0 && !permits.hasUnsentSettlements) break;
       const claims = batch.map(([, claim]) => claim);
       try {
-        const outcomes = this.#books.isShared
-          ? await this.#books.bookShared(claims)
-          : claims.map((claim) => this.#books.bookLocally(claim));
-        batch.forEach(([entry], index) => this.#apply(entry, outcomes[index]));
+        const outcomes = permits.isShared
+          ? await permits.askStore(claims)
+          : claims.map((claim) => permits.askLocally(claim));
+        batch.forEach((candidate, index) => this.#apply(candidate, outcomes[index]));
       } catch (error) {
         for (const [entry] of batch) this.#finish(entry)?.reject(error);
       }
       // Under a steady load the trips to a store follow one another without end.
-      if (this.#books.isShared) this.#announceNewcomers();
+      if (permits.isShared) this.#announceNewcomers();
     }
     this.#pumping = false;
-    if (this.#queue.size === 0) {
-      this.#holds.clear();
-      this.#holds.sleep();
-    } else {
-      this.#holds.wakeAtFirstEnd(this.#spacingEndsAt());
-    }
+    const spacingEndsAt = this.#queue.first ? this.#slots.opensAt : Infinity;
+    if (this.#queue.size === 0) this.#alarm.clear();
+    else this.#alarm.setFor(Math.min(this.#queue.opensAt, spacingEndsAt));
     this.#announceNewcomers();
-  }
-
-  #spacingEndsAt(): number {
-    const { opensAt } = this.#slots;
-    const ready = opensAt < Infinity && this.#queue.heads().some((head) => !this.#holdOn(head));
-    return ready ? opensAt : Infinity;
-  }
-
-  #holdOn({ value }: Entry<Waiter>): Hold | undefined {
-    return this.#holds.on(this.#buckets.claim(value.admission.draw));
   }
 
   #takeBatch(): Candidate[] {
     const batch: Candidate[] = [];
-    const size = Math.min(this.#books.batchSize, this.#slots.free);
+    const size = Math.min(this.#parts.permits.batchSize, this.#slots.free);
     for (let next; batch.length < size && (next = this.#nextCandidate());) {
       this.#queue.remove(next[0]);
       batch.push(next);
@@ -198,40 +234,51 @@ export class Scheduler {
   }
 
   #nextCandidate(): Candidate | undefined {
-    for (let heads = this.#queue.heads(), head; (head = heads.shift());) {
-      const claim = this.#buckets.claim(head.value.admission.draw);
+    const { claims, ledger } = this.#parts;
+    for (let entry; (entry = this.#queue.first);) {
+      const claim = this.#claimOf(entry);
       const key = laneKey(claim);
-      if (key !== head.lane.key) {
-        // The server has named this route's bucket since the call was queued.
-        this.#queue.move(head, key);
-        heads = this.#queue.heads();
-      } else if (!this.#holds.on(claim)) {
-        return [head, claim];
-      }
+      const tooDear = claims.tooDear(claim);
+      const time = now();
+      const hold = this.#queue.holdOn(ledger.linesOf(claim, time), time);
+      if (tooDear) this.#finish(entry)?.reject(tooDear);
+      // The server has named this route's counter since the call was queued.
+      else if (key !== entry.lane.key) this.#queue.move(entry, key);
+      else if (hold) this.#queue.hold(entry, hold.line, hold, time);
+      else return [entry, claim];
     }
     return undefined;
   }
 
-  #apply(entry: Entry<Waiter>, outcome: Booking | Hold | undefined): void {
-    const { stopWatching, admission } = entry.value;
+  #apply([entry, claim]: Candidate, outcome: Permit | Hold | undefined): void {
+    const { permits, ledger, routes } = this.#parts;
     if (this.#closedBy) this.#finish(entry)?.reject(this.#closedBy);
     if (outcome && !isHold(outcome)) {
       const waiter = this.#finish(entry);
       this.#queue.markServed(entry);
-      if (waiter) waiter.resolve(this.#occupy(outcome));
-      else this.#books.settle(outcome, undefined);
-    } else if (outcome?.orderedMs && outcome.orderedMs > admission.maxOrderedWaitMs) {
-      this.#finish(entry)?.reject(orderedWaitError(outcome, outcome.orderedMs));
-    } else if (stopWatching && !this.#closedBy) {
-      this.#queue.putBack(entry);
-      // An answer that came during the trip to the store may have outdated the hold.
-      if (outcome && !this.#books.hasUnsentSettlements) this.#holds.add(outcome);
+      return waiter ? waiter.resolve(this.#occupy(outcome)) : permits.giveBack(outcome);
+    }
+    const { stopWatching, admission } = entry.value;
+    if (!stopWatching) return;
+    const { maxOrderedWaitMs, demand } = admission;
+    const orderedMs = outcome?.orderedMs ?? 0;
+    const isLongWait = orderedMs > Math.min(LONG_WAIT_MS, maxOrderedWaitMs);
+    const goesApart = outcome?.reason === 'budget' && routes.tryApart(demand.route, isLongWait);
+    if (outcome && !goesApart && orderedMs > maxOrderedWaitMs) {
+      return this.#finish(entry)?.reject(orderedWaitError(outcome, orderedMs));
+    }
+    this.#queue.putBack(entry);
+    // An answer that came during the trip to the store may have outdated the hold.
+    if (outcome && !goesApart && !permits.hasUnsentSettlements) {
+      this.#queue.hold(entry, ledger.lineOf(outcome, claim, now()), outcome, now());
     }
   }
 
   /** Why an entry waits, if that is known yet. */
   #whyWaiting(entry: Entry<Waiter>): Omit<GateEvents['queued'], 'queueSize'> | undefined {
-    const { reason, bucket, waitMs } = this.#holdOn(entry) ?? {};
+    const line = entry.lane.line?.name;
+    const { reason, bucket, waitMs } =
+      (line !== undefined && this.#queue.holdOn([line], now())) || {};
     return reason ? { reason, bucket, waitMs } : this.#slots.shortage;
   }
 
@@ -241,7 +288,7 @@ export class Scheduler {
       const why = this.#whyWaiting(entry);
       if (!why) return;
       this.#forgetNewcomer(entry.value);
-      this.#emit('queued', { ...why, queueSize: this.#queue.size });
+      this.#parts.emit('queued', { ...why, queueSize: this.#queue.size });
     }
   }
 

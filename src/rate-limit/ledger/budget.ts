@@ -1,172 +1,180 @@
-import type { Reading, Refusal } from './protocol';
+import { MAX_TRANSIT_MS } from '../limiters/meter';
+import { createNetwork, type Network } from '../quota/network';
+import { costOf, fitsAt, resetOf, spend, type Quota } from '../quota/quota';
+import type { Guesses } from '../silent/guesses';
+import { windowAllowsAt, windowSend } from '../silent/inferred-window';
+import { createPace, paceSend } from '../silent/pace';
+import { toldCost, type Claim, type Hold, type Mark } from './protocol';
+import { isFullSpeed, slowStartAllowsAt, type SlowStart } from './slow-start';
 
-/** Servers round resets to this. */
-export const ROUNDING_MS = 1000;
+/** A budget with nothing to wait for is forgotten after this long. */
+export const IDLE_MS = 300_000;
+/** Requests count as lost once nothing has been sent for this long, or for five round trips. */
+const LOST_AFTER_MS = 30_000;
 
-/** What the server says is left in one bucket. See "The server's budget" in docs/algorithm.md. */
-export interface Budget {
-  /** A safe figure for what is left once all settled requests are counted. */
-  left: number;
-  /** What `left` would be had nothing come back since the period opened. */
-  leftWithoutRefill: number;
-  limit?: number;
-  windowMs: number;
-  /** When at least one more request will fit. */
-  resetAt: number;
-  /** `header`: the server's word. `window`: our reckoning within its rounding. `none`: ours alone. */
-  resetSource: 'header' | 'window' | 'none';
-  /** The mark of the request that opened the period. Earlier ones may speak of the period before. */
-  openedBy: number;
-  lastReadAt: number;
-  /** `sent`: a probe is out. `overdue`: it is so slow that a full allowance was assumed. */
-  probe?: 'sent' | 'overdue';
-  /** A probe timed by our reckoning was refused, so only the header counts. */
-  distrustWindow?: boolean;
-  /** A probe timed by the header was refused, so the server rounds down. */
-  padReset?: boolean;
-  /** A probe with no reset to go by was this much too early, so the window is longer. */
-  shortfallMs?: number;
-}
-
-/** One answered request, and the traffic that it may have overtaken or been overtaken by. */
-export interface Flight {
+/** Requests that have been sent and not settled. */
+export interface Out {
+  calls: number;
   cost: number;
-  sentAt: number;
-  mark: number;
-  /** The cost of others that settled while it was out. */
-  overlapped: number;
-  /** The cost of others that are still out. */
-  inFlight: number;
+  /** What they told of their cost in other units. */
+  units: [unit: string, told: number, calls: number][];
+  /** When the first of them was sent. Tickets from before this have been written off. */
+  since: number;
 }
 
-type Reset = Pick<Budget, 'resetAt' | 'resetSource'>;
-
-/** A probe that finds nothing free may have met a sliding window still holding our last sends. */
-function slidingResetAt(
-  { remaining, limit = 0, windowMs }: Reading,
-  { cost, sentAt }: Flight,
-  previous: Budget | undefined,
-): number | undefined {
-  if (previous?.probe !== 'sent' || remaining > 0 || limit <= cost) return undefined;
-  const at = previous.lastReadAt + windowMs;
-  return at > sentAt ? at : undefined;
+/** All that is known of one of the server's counters. Plain data, so that a store can keep it. */
+export interface Budget extends Guesses {
+  sent: number;
+  settled: number;
+  refused: number;
+  out: Out;
+  startedAt: number;
+  lastSentAt: number;
+  usedAt: number;
+  pausedUntil: number;
+  /** Whether the server named the pause. */
+  pauseOrdered: boolean;
+  /** Missing before the first send, and `false` once it is over. */
+  slowStart?: SlowStart | false;
+  network: Network;
+  quotas: Quota[];
+  /** The limits that its routes have reported. */
+  policies: string[];
+  /** Requests that went out under another name, and were counted here in case they belong here. */
+  adopted?: { calls: number; before: number };
 }
 
-/** A token bucket's reset tells when it is full again, which is long after the next request fits. */
-function nextTokenMs(
-  { remaining, limit = 0, resetInMs }: Reading,
-  refillMs: number,
-  { cost }: Flight,
-  previous: Budget | undefined,
-): number {
-  let waitMs = refillMs;
-  if (previous?.distrustWindow) {
-    const shownMs = resetInMs && limit > remaining ? (resetInMs * cost) / (limit - remaining) : 0;
-    waitMs = Math.max(shownMs, refillMs + (previous.shortfallMs ?? 0));
-  }
-  return Math.min(waitMs, resetInMs || Infinity);
-}
+export type Wait = Omit<Hold, 'bucket'>;
 
-/** The header bounds the reset only to a second or two; the window's length can pin it down. */
-function estimateReset(
-  reading: Reading,
-  flight: Flight,
-  previous: Budget | undefined,
-  now: number,
-): Reset {
-  const { remaining, limit, resetInMs, resetSlackMs, windowMs, refillMs } = reading;
-  if (refillMs) {
-    return { resetAt: now + nextTokenMs(reading, refillMs, flight, previous), resetSource: 'none' };
-  }
-  const trusted = !previous?.distrustWindow;
-  const slidingAt = trusted ? slidingResetAt(reading, flight, previous) : undefined;
-  const reckonedAt = slidingAt ?? now + windowMs;
-  if (resetInMs === undefined) {
-    return { resetAt: reckonedAt + (previous?.shortfallMs ?? 0), resetSource: 'none' };
-  }
-
-  const headerAt = now + resetInMs;
-  const earliest = (slidingAt ? flight.sentAt : now) + resetInMs - resetSlackMs;
-  if (trusted && reckonedAt > earliest && reckonedAt < headerAt) {
-    return { resetAt: reckonedAt, resetSource: 'window' };
-  }
-  if (resetSlackMs === 0) return { resetAt: headerAt, resetSource: 'header' };
-  // The first request of a window that is told to come back a little early: it was rounded down.
-  const openedWindow = limit !== undefined && remaining + flight.cost >= limit;
-  const shortMs = now + windowMs - headerAt;
-  if (openedWindow && shortMs >= 0 && shortMs <= ROUNDING_MS) {
-    return { resetAt: now + windowMs, resetSource: 'header' };
-  }
-  const padded = previous?.padReset || (remaining === 0 && resetInMs === 0);
-  return { resetAt: headerAt + (padded ? ROUNDING_MS : 0), resetSource: 'header' };
-}
-
-/** Whether a reading's reset cannot be the one on record, as when another policy is now tightest. */
-function contradicts(budget: Budget, reading: Reading, flight: Flight, now: number): boolean {
-  const { resetInMs, resetSlackMs, limit } = reading;
-  if (resetInMs === undefined) return limit !== budget.limit;
-  return (
-    budget.resetSource === 'none' ||
-    budget.resetAt < flight.sentAt + resetInMs - resetSlackMs ||
-    budget.resetAt > now + resetInMs + 2 * ROUNDING_MS
-  );
-}
-
-function openPeriod(
-  left: number,
-  reading: Reading,
-  flight: Flight,
-  previous: Budget | undefined,
-  now: number,
-): Budget {
+export function createBudget(now: number): Budget {
   return {
-    left,
-    leftWithoutRefill: reading.remaining,
-    limit: reading.limit,
-    windowMs: reading.windowMs,
-    ...estimateReset(reading, flight, previous, now),
-    openedBy: flight.mark,
-    lastReadAt: now,
-    distrustWindow: previous?.distrustWindow,
-    padReset: previous?.padReset,
-    shortfallMs: previous?.shortfallMs,
+    sent: 0,
+    settled: 0,
+    refused: 0,
+    out: { calls: 0, cost: 0, units: [], since: now },
+    startedAt: now,
+    lastSentAt: now,
+    usedAt: now,
+    pausedUntil: 0,
+    pauseOrdered: false,
+    network: createNetwork(),
+    quotas: [],
+    policies: [],
+    pace: createPace(),
   };
 }
 
-/** Folds in a response's figures. It is safe in whatever order responses arrive. */
-export function applyReading(
-  budget: Budget | undefined,
-  reading: Reading,
-  flight: Flight,
-  now: number,
-): Budget {
-  const { remaining } = reading;
-  const { cost, sentAt, mark, overlapped, inFlight } = flight;
-  if (!budget) return openPeriod(remaining, reading, flight, undefined, now);
-
-  const isEarlier = mark < budget.openedBy;
-  // Lower than our own traffic can explain: a straggler from the period before.
-  if (isEarlier && remaining < budget.left - cost - inFlight) return budget;
-
-  // Any request that overlapped this one may have been counted after it.
-  const certain = overlapped === 0 ? remaining : remaining - overlapped - inFlight;
-  const left = Math.max(Math.min(budget.left, remaining), certain);
-  budget.leftWithoutRefill -= cost;
-  const opens =
-    sentAt >= budget.resetAt ||
-    budget.probe === 'overdue' ||
-    left > budget.leftWithoutRefill ||
-    (remaining <= left && contradicts(budget, reading, flight, now));
-  if (opens && !isEarlier) return openPeriod(left, reading, flight, budget, now);
-  budget.left = left;
-  budget.lastReadAt = now;
-  return budget;
+export function budgetExpiresAt({ usedAt, pausedUntil, quotas, pace, window }: Budget): number {
+  let last = Math.max(usedAt, pausedUntil, pace.nextAt);
+  for (const quota of quotas) last = Math.max(last, quota.retryAt ?? quota.window.endsBy ?? 0);
+  return Math.max(last, window ? window.startedAt + window.lengthMs : 0) + IDLE_MS;
 }
 
-/** A refused probe shows that the reset came later than was thought. */
-export function doubtReset(budget: Budget, { pauseMs }: Refusal): void {
-  if (budget.resetSource === 'header') budget.padReset = true;
-  else budget.distrustWindow = true;
-  if (budget.resetSource === 'none')
-    budget.shortfallMs = Math.max(budget.shortfallMs ?? 0, pauseMs);
+export function pauseWait({ pausedUntil, pauseOrdered }: Budget, now: number): Wait | undefined {
+  const waitMs = pausedUntil - now;
+  if (waitMs <= 0) return undefined;
+  return pauseOrdered
+    ? { reason: 'pause', waitMs, orderedMs: waitMs }
+    : { reason: 'pause', waitMs };
+}
+
+function quotaWait({ quotas, network, out }: Budget, claim: Claim, now: number): Wait | undefined {
+  let longest: Wait | undefined;
+  for (const quota of quotas) {
+    const told = toldCost(claim, quota.unit);
+    const waitMs = fitsAt(quota, told, network) - now;
+    if (waitMs <= (longest?.waitMs ?? 0)) continue;
+    const untilResetMs = resetOf(quota) - now;
+    longest = { reason: untilResetMs <= 0 && out.calls > 0 ? 'probe' : 'budget', waitMs };
+    // While answers are still to come, they may yet show that there is room.
+    const isSpent = out.calls === 0 || (quota.remaining < costOf(quota, told) && !mayRefill(quota));
+    if (quota.hasReset && isSpent && untilResetMs > 0) longest.orderedMs = waitMs;
+  }
+  return longest;
+}
+
+/** Whether a longer run of readings may still show a refill that ends the wait much sooner. */
+function mayRefill({ candidates }: Quota): boolean {
+  return candidates.tokenBucket !== undefined && candidates.fixedWindow !== undefined;
+}
+
+function lostAt({ lastSentAt, network }: Budget): number {
+  return lastSentAt + Math.max(LOST_AFTER_MS, 5 * network.meanMs);
+}
+
+function slowStartWait({ slowStart, out }: Budget, claim: Claim, now: number): Wait | undefined {
+  const firstWave = claim.probe ? 1 : claim.firstWave;
+  if (!slowStart || firstWave === undefined || isFullSpeed(slowStart, now)) return undefined;
+  const waitMs = slowStartAllowsAt(slowStart, out.calls, firstWave, now) - now;
+  return waitMs > 0 ? { reason: 'probe', waitMs } : undefined;
+}
+
+function guessWait(budget: Budget, { cost }: Claim, now: number): Wait | undefined {
+  const { pace, cap, window, out, lastSentAt, network } = budget;
+  let at = pace.intervalMs > 0 ? pace.nextAt : now;
+  if (cap && out.calls >= cap.size) at = Math.max(at, lostAt(budget));
+  if (window) {
+    const heardAt = lastSentAt + (out.calls > 0 ? Math.min(MAX_TRANSIT_MS, 2 * network.meanMs) : 0);
+    at = Math.max(at, windowAllowsAt(window, cost, { lastSentAt, heardAt }));
+  }
+  return at > now ? { reason: 'pace', waitMs: at - now } : undefined;
+}
+
+/** Why the budget cannot admit a claim yet, if it cannot. */
+export function budgetWait(budget: Budget, claim: Claim, now: number): Wait | undefined {
+  return (
+    pauseWait(budget, now) ??
+    quotaWait(budget, claim, now) ??
+    slowStartWait(budget, claim, now) ??
+    guessWait(budget, claim, now)
+  );
+}
+
+/** Adds a claim to what is out, or with a `sign` of -1 takes it away. */
+export function countOut(out: Out, { cost, units }: Claim, sign: 1 | -1): void {
+  out.calls = Math.max(0, out.calls + sign);
+  out.cost = out.calls > 0 ? out.cost + sign * cost : 0;
+  if (out.calls === 0) out.units.length = 0;
+  if (!units || out.calls === 0) return;
+  for (const [unit, told] of Object.entries(units)) {
+    let entry = out.units.find(([name]) => name === unit);
+    if (!entry) out.units.push((entry = [unit, 0, 0]));
+    entry[1] += sign * told;
+    entry[2] += sign;
+  }
+}
+
+/** The key of a quota in a {@link Mark}. */
+export function markKey({ unit, name }: Quota): string {
+  return `${unit}:${name}`;
+}
+
+export function admit(budget: Budget, claim: Claim, now: number): Mark {
+  const { cost } = claim;
+  const { out, network, window } = budget;
+  // Their process has died, and they would hold their places for ever.
+  if (now >= lostAt(budget) && out.calls > 0) {
+    Object.assign(out, { calls: 0, cost: 0, units: [] });
+    budget.settled = budget.sent;
+  }
+  if (out.calls === 0) out.since = now;
+  budget.slowStart ??= { since: now, accepted: 0, perMs: 0 };
+  if (budget.slowStart && isFullSpeed(budget.slowStart, now)) budget.slowStart = false;
+  if (window && windowSend(window, cost, now)) {
+    const perMs = window.agreed > 0 ? window.size / Math.min(3000, window.lengthMs / 4) : 0;
+    budget.slowStart = { since: now, wave: 1, accepted: 0, perMs };
+  }
+  paceSend(budget.pace, cost, now - budget.lastSentAt, now);
+  countOut(out, claim, 1);
+  budget.sent += cost;
+  budget.lastSentAt = budget.usedAt = now;
+
+  const mark: Mark = { sent: budget.sent, settled: budget.settled };
+  for (const quota of budget.quotas) {
+    const charged = spend(quota, toldCost(claim, quota.unit), network, now);
+    if (!quota.estimate) continue;
+    const { toldTotal, untoldCalls } = quota.estimate;
+    (mark.quotas ??= {})[markKey(quota)] = [charged, toldTotal, untoldCalls];
+  }
+  return mark;
 }

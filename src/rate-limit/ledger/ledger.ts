@@ -1,27 +1,42 @@
 import type { Meter } from '../limiters/meter';
+import { spend } from '../quota/quota';
+import { REQUESTS } from '../units';
 import {
-  accountExpiresAt,
-  accountWait,
   admit,
-  charge,
-  createAccount,
+  budgetExpiresAt,
+  budgetWait,
+  countOut,
+  createBudget,
   IDLE_MS,
-  land,
-  learn,
-  markCold,
   pauseWait,
-  strayFlight,
-  type Account,
-} from './account';
-import type { Claim, Hold, LimitSpec, Settlement, Ticket, Verdict } from './protocol';
+  type Budget,
+} from './budget';
+import {
+  costOn,
+  toldCost,
+  type Answer,
+  type Claim,
+  type Hold,
+  type LimitSpec,
+  type Settlement,
+  type Ticket,
+  type Verdict,
+} from './protocol';
+import { readingsOf, settle } from './settle';
+
+/** Past this, the tenth that has been idle longest is dropped. */
+export const MAX_BUDGETS = 10_000;
+const MAX_POLICIES = 8;
 
 function longer(a: Hold | undefined, b: Hold): Hold {
   return a && a.waitMs >= b.waitMs ? a : b;
 }
 
-/** Decides claims against the configured limits and the server's accounts. It never waits. */
+/** Decides claims against the configured limits and the server's budgets. It never waits. */
 export class Ledger {
-  readonly accounts = new Map<string, Account>();
+  readonly budgets = new Map<string, Budget>();
+  /** Until then the server counts as one that reports figures, and a provisional limit is off. */
+  reportsUntil = 0;
   readonly #meterFor: (limit: LimitSpec) => Meter;
   #sweepAt = 0;
 
@@ -29,81 +44,173 @@ export class Ledger {
     this.#meterFor = meterFor;
   }
 
-  account(name: string, now: number): Account {
-    let account = this.accounts.get(name);
-    if (!account || accountExpiresAt(account) <= now) {
-      if (now >= this.#sweepAt) this.sweep(now);
-      this.accounts.set(name, (account = createAccount(now)));
+  budget(name: string, now: number): Budget {
+    let budget = this.find(name, now);
+    if (!budget) {
+      if (now >= this.#sweepAt || this.budgets.size >= MAX_BUDGETS) this.sweep(now);
+      this.budgets.set(name, (budget = createBudget(now)));
     }
-    return account;
+    return budget;
+  }
+
+  find(name: string, now: number): Budget | undefined {
+    const budget = this.budgets.get(name);
+    const isLive = budget && (now < budget.usedAt + IDLE_MS || now < budgetExpiresAt(budget));
+    return isLive ? budget : undefined;
+  }
+
+  /** The first policy that a bucket reports keeps its name, and each other gets a budget apart. */
+  nameOf(bucket: string, policy: string | undefined, now: number): string {
+    if (policy === undefined) return bucket;
+    const apart = `${bucket}~${policy}`;
+    const first = this.find(bucket, now)?.policies ?? [];
+    if (first.includes(policy)) return bucket;
+    return first.length > 0 || this.find(apart, now) ? apart : bucket;
+  }
+
+  /** The budget at `index` of a claim. Only the first is told of the server's figures. */
+  budgetOf({ budgets, policy }: Claim, index: number, now: number): Budget {
+    return this.budget(this.nameOf(budgets[index]!, index === 0 ? policy : undefined, now), now);
+  }
+
+  /** Names all that a claim draws on. Claims that share a name must queue behind each other. */
+  linesOf({ limits, budgets, policy }: Claim, now: number): string[] {
+    const names = budgets.map((name, index) =>
+      index === 0 ? this.nameOf(name, policy, now) : name,
+    );
+    return names.concat(limits.map(({ bucket }) => `\n${bucket}`));
+  }
+
+  /** Which of `linesOf(claim)` a hold is about. */
+  lineOf({ bucket, reason }: Hold, { budgets, policy }: Claim, now: number): string {
+    if (reason === 'limit') return `\n${bucket}`;
+    return bucket === budgets[0] ? this.nameOf(bucket, policy, now) : bucket;
   }
 
   sweep(now: number): void {
     this.#sweepAt = now + IDLE_MS / 10;
-    for (const [name, account] of this.accounts) {
-      if (accountExpiresAt(account) <= now) this.accounts.delete(name);
-    }
+    for (const name of this.budgets.keys()) if (!this.find(name, now)) this.budgets.delete(name);
+    if (this.budgets.size < MAX_BUDGETS) return;
+    const byAge = [...this.budgets].sort(
+      ([x, a], [y, b]) => budgetExpiresAt(a) - budgetExpiresAt(b) || (x < y ? -1 : 1),
+    );
+    for (const [name] of byAge.slice(0, MAX_BUDGETS / 10)) this.budgets.delete(name);
   }
 
-  sizeOf(limit: LimitSpec): number {
+  /** A limit's size now, or 0 while it holds nothing back. */
+  sizeOf(limit: LimitSpec, now: number): number {
+    if (limit.provisional && now < this.reportsUntil) return 0;
     return limit.ratchet ? this.#meterFor(limit).size : limit.size;
   }
 
   decide(claim: Claim, now: number): Verdict {
-    let hold = this.#limitHold(claim.limits, claim.cost, now);
-    for (const bucket of claim.budgets) {
-      const wait = accountWait(this.account(bucket, now), claim, now);
+    let hold = this.limitHold(claim, now);
+    claim.budgets.forEach((bucket, index) => {
+      const wait = budgetWait(this.budgetOf(claim, index, now), claim, now);
       if (wait) hold = longer(hold, { bucket, ...wait });
-    }
+    });
     return hold ?? this.record(claim, now);
   }
 
-  /** What binds this process whatever a shared store says: its own sends, and a pause. */
-  ownHold({ limits, budgets }: Claim, cost: number, now: number): Hold | undefined {
-    let hold = this.#limitHold(limits, cost, now);
-    for (const bucket of budgets) {
-      const wait = pauseWait(this.account(bucket, now), now);
-      if (wait) hold = longer(hold, { bucket, ...wait });
-    }
-    return hold;
-  }
-
-  /** Books a claim without asking. */
-  record({ cost, limits, budgets }: Claim, now: number): Ticket {
-    for (const limit of limits) this.#meterFor(limit).book(cost, now);
-    return { sentAt: now, marks: budgets.map((name) => admit(this.account(name, now), cost, now)) };
-  }
-
-  settle({ claim, ticket, answer }: Settlement, now: number): void {
-    const { cost, limits, budgets } = claim;
-    const expected = ticket && answer && budgets.includes(answer.bucket);
-    if (ticket) {
-      for (const limit of limits) {
-        // Where the budget allows for the trip to the server, doing so here too would add up.
-        const countedAt = answer?.enforces === limit.bucket ? ticket.sentAt : now;
-        this.#meterFor(limit).confirm(cost, ticket.sentAt, now, countedAt);
-      }
-      budgets.forEach((name, index) => {
-        const account = this.account(name, now);
-        const flight = land(account, cost, ticket.sentAt, ticket.marks[index]!);
-        if (!answer) charge(account, cost);
-        else if (expected) learn(account, name === answer.bucket ? answer : {}, flight, now);
-        else markCold(account);
-      });
-    }
-    if (answer && !expected && (answer.reading || answer.refusal)) {
-      const account = this.account(answer.bucket, now);
-      learn(account, answer, strayFlight(account, cost, now - answer.flightMs), now);
-    }
-    if (answer?.raise) this.#meterFor(answer.raise.limit).raise(answer.raise.size);
-  }
-
-  #limitHold(limits: LimitSpec[], cost: number, now: number): Hold | undefined {
+  /** @param ahead - By bucket, what other claims will take first. */
+  limitHold(claim: Claim, now: number, ahead?: ReadonlyMap<string, number>): Hold | undefined {
     let hold: Hold | undefined;
-    for (const limit of limits) {
-      const waitMs = this.#meterFor(limit).waitMs(cost, now, this.sizeOf(limit));
+    for (const limit of claim.limits) {
+      const cost = costOn(limit, claim) + (ahead?.get(limit.bucket) ?? 0);
+      const waitMs = this.#meterFor(limit).waitMs(cost, now, this.sizeOf(limit, now));
       if (waitMs > 0) hold = longer(hold, { bucket: limit.bucket, reason: 'limit', waitMs });
     }
     return hold;
+  }
+
+  pauseHold(claim: Claim, now: number): Hold | undefined {
+    let hold: Hold | undefined;
+    claim.budgets.forEach((bucket, index) => {
+      const wait = pauseWait(this.budgetOf(claim, index, now), now);
+      if (wait) hold = longer(hold, { bucket, ...wait });
+    });
+    return hold;
+  }
+
+  /** Admits a claim without asking. */
+  record(claim: Claim, now: number): Ticket {
+    for (const limit of claim.limits) this.#meterFor(limit).book(costOn(limit, claim), now);
+    const marks = claim.budgets.map((_, index) =>
+      admit(this.budgetOf(claim, index, now), claim, now),
+    );
+    return { sentAt: now, marks };
+  }
+
+  /** Gives the budget that the answer speaks of. */
+  settle({ claim, ticket, answer }: Settlement, now: number): Budget | undefined {
+    const budgets = ticket ? claim.budgets.map((_, index) => this.budgetOf(claim, index, now)) : [];
+    const hasFigures = answer !== undefined && readingsOf(answer).length > 0;
+    const isNews =
+      answer && (hasFigures || answer.refusal || claim.budgets.includes(answer.bucket));
+    const subject = isNews ? this.#subjectOf(claim, answer, now) : undefined;
+    const isStray = answer !== undefined && subject !== undefined && !budgets.includes(subject);
+    if (ticket) {
+      this.#settleLimits(claim, ticket, answer, now);
+      budgets.forEach((budget, index) => {
+        const request = { claim, sentAt: ticket.sentAt, mark: ticket.marks[index]!, now };
+        const isElsewhere = !answer || isStray;
+        settle(budget, request, isElsewhere ? undefined : budget === subject ? answer : {});
+        // The next route that lands here is as unknown as this one was.
+        if (isStray && budget.quotas.length === 0 && budget.out.calls === 0)
+          budget.slowStart = undefined;
+      });
+    }
+    if (isStray && (hasFigures || answer.refusal))
+      this.#settleStray(subject, budgets[0], claim, answer, now);
+    if (answer?.raise) this.#meterFor(answer.raise.limit).raise(answer.raise.size);
+    if (hasFigures) this.reportsUntil = Math.max(this.reportsUntil, budgetExpiresAt(subject!));
+    else if (subject?.policies.length && subject.quotas.length === 0) this.reportsUntil = 0;
+    return subject;
+  }
+
+  #subjectOf(claim: Claim, { bucket, policy, policyChanged }: Answer, now: number): Budget {
+    const expected = bucket === claim.budgets[0] ? claim.policy : undefined;
+    const name = this.nameOf(bucket, policyChanged ? expected : (policy ?? expected), now);
+    const budget = this.budget(name, now);
+    if (policy !== undefined && !budget.policies.includes(policy)) {
+      budget.policies = [...budget.policies, policy].slice(-MAX_POLICIES);
+    }
+    return budget;
+  }
+
+  #settleLimits(claim: Claim, { sentAt }: Ticket, answer: Answer | undefined, now: number): void {
+    for (const limit of claim.limits) {
+      const meter = this.#meterFor(limit);
+      const cost = costOn(limit, claim);
+      // Where the budget allows for the trip to the server, doing so here too would add up.
+      meter.confirm(cost, sentAt, now, answer?.enforces === limit.bucket ? sentAt : now);
+      const { unit = REQUESTS } = limit;
+      if (answer?.used && Object.hasOwn(answer.used, unit))
+        meter.correct(answer.used[unit]! - cost, sentAt, now);
+    }
+  }
+
+  /** Counts a request in a budget that did not admit it: it skipped the gate, or its route was new. */
+  #settleStray(
+    budget: Budget,
+    source: Budget | undefined,
+    claim: Claim,
+    answer: Answer,
+    now: number,
+  ): void {
+    const sentAt = now - answer.flightMs;
+    // Those that went out with it are as likely to belong here.
+    if (budget.sent === 0 && source?.quotas.length === 0) {
+      budget.adopted = { calls: source.out.calls + 1, before: now };
+      budget.lastSentAt = source.lastSentAt;
+    }
+    const { adopted, quotas, network, out } = budget;
+    if (adopted && adopted.calls > 0 && sentAt <= adopted.before) adopted.calls--;
+    else for (const quota of quotas) spend(quota, toldCost(claim, quota.unit), network, sentAt);
+    const isAlone = quotas.every(({ readBy }) => readBy <= sentAt);
+    const mark = { sent: (budget.sent += claim.cost), settled: isAlone ? budget.settled : -1 };
+    if (out.calls === 0) out.since = sentAt;
+    countOut(out, claim, 1);
+    settle(budget, { claim, sentAt, mark, now, isStray: true }, answer);
   }
 }

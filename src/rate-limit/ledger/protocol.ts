@@ -1,3 +1,5 @@
+import { REQUESTS } from '../units';
+
 /** A limit that the client was configured with, as a store needs to know it. */
 export interface LimitSpec {
   /** The bucket's name. */
@@ -10,6 +12,12 @@ export interface LimitSpec {
   windowMs?: number;
   /** Set for a token bucket. */
   refillPerSecond?: number;
+  /** What the claim takes from it, if it counts another unit than requests. */
+  cost?: number;
+  /** That unit. */
+  unit?: string;
+  /** Set on the default limit, which holds only while the server reports no figures. */
+  provisional?: boolean;
 }
 
 /** What one attempt asks for. It gets all of it or none. */
@@ -22,6 +30,12 @@ export interface Claim {
   budgets: string[];
   /** Whether it waits while a cold bucket is being probed. */
   probe: boolean;
+  /** Without `probe`: how many may go together to a bucket that has not answered yet. */
+  firstWave?: number;
+  /** Its cost in other units than requests, where that is known. */
+  units?: Record<string, number>;
+  /** The limits that its route reports. Routes that report different ones are counted apart. */
+  policy?: string;
 }
 
 /** The running totals of one of the server's buckets, just after an admission. */
@@ -30,6 +44,8 @@ export interface Mark {
   sent: number;
   /** All the cost ever settled. */
   settled: number;
+  /** By the name of each quota in another unit than requests. */
+  quotas?: Record<string, [charged: number, toldTotal: number, untoldCalls: number]>;
 }
 
 /** Leave to send. It is handed back with the settlement. */
@@ -78,12 +94,42 @@ export interface Reading {
   refillMs?: number;
 }
 
+/** The server's figures for one of the quotas on a response. */
+export interface QuotaReading {
+  /** Tells it from the bucket's other quotas. */
+  name: string;
+  /** What it counts, such as `requests` or `tokens`. */
+  unit: string;
+  /** What is left. */
+  remaining: number;
+  /** The whole allowance. */
+  limit?: number;
+  /** When more comes. */
+  resetInMs?: number;
+  /** How far rounding may have overstated `resetInMs`. */
+  resetSlackMs: number;
+  /** The reset on the server's clock, where it was given as an instant. */
+  resetAt?: number;
+  /** The window, where the server names it. */
+  windowMs?: number;
+  /** The refill, where the server names it. */
+  refillPerSecond?: number;
+  /** The window that the user configured, which is believed until a reading contradicts it. */
+  configuredMs?: number;
+  /** Set if what the user configured is a token bucket. */
+  refills?: boolean;
+  /** Set if the figures are those of the request's end, and not of its arrival. */
+  atEnd?: boolean;
+}
+
 /** A response that refused the request for its rate. */
 export interface Refusal {
   /** How long the bucket pauses. */
   pauseMs: number;
   /** Set when the pause is our own jittered backoff: the same backoff without the jitter. */
   backoffMs?: number;
+  /** Set when the pause is a spent quota's reset, before which a refill may make room. */
+  untilReset?: boolean;
 }
 
 /** What a response said about the rate. */
@@ -92,8 +138,18 @@ export interface Answer {
   bucket: string;
   /** From the send to the response. */
   flightMs: number;
-  /** Its figures, if it had any. */
+  /** Its figures for the request quota that has the least left. */
   reading?: Reading;
+  /** Its figures for every quota. Where this is set, `reading` adds nothing. */
+  readings?: QuotaReading[];
+  /** Its `Date` header in ms since 1970, where a reset is an instant. */
+  serverTime?: number;
+  /** The limits that it reports. See {@link Claim.policy}. */
+  policy?: string;
+  /** Set if its route reported other limits before, so that these replace them. */
+  policyChanged?: boolean;
+  /** What the request really cost, by unit. */
+  used?: Record<string, number>;
   /** Set if it was a refusal. */
   refusal?: Refusal;
   /** A configured bucket whose limit the server's own budget enforces too. */
@@ -130,9 +186,18 @@ export function isHold(verdict: object): verdict is Hold {
   return 'waitMs' in verdict;
 }
 
-/** Whether a claim draws on what a hold is about, and so must queue behind it. */
-export function isHeldBy({ limits, budgets }: Claim, { bucket, reason }: Hold): boolean {
-  return reason === 'limit'
-    ? limits.some((limit) => limit.bucket === bucket)
-    : budgets.includes(bucket);
+/** What a claim takes from one of its limits. */
+export function costOn(limit: LimitSpec, claim: Claim): number {
+  return limit.cost ?? claim.cost;
+}
+
+/** What a claim says that it costs in `unit`, if it says. */
+export function toldCost({ cost, units }: Claim, unit: string): number | undefined {
+  if (unit === REQUESTS) return cost;
+  return units && Object.hasOwn(units, unit) ? units[unit] : undefined;
+}
+
+/** One figure by which to tell a dear claim from a cheap one. */
+export function weightOf({ cost, units = {} }: Claim): number {
+  return Object.values(units).reduce((sum, amount) => sum + amount, cost);
 }

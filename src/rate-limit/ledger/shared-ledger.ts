@@ -1,10 +1,9 @@
 import type { Meter } from '../limiters/meter';
 import { TokenMeter } from '../limiters/token-meter';
 import { WindowMeter } from '../limiters/window-meter';
-import { accountExpiresAt, IDLE_MS, PROBE_HOLD_MS } from './account';
+import { budgetExpiresAt, IDLE_MS } from './budget';
 import { Ledger } from './ledger';
 import {
-  isHeldBy,
   isHold,
   type Claim,
   type Exchange,
@@ -12,63 +11,78 @@ import {
   type LimitSpec,
   type Verdict,
 } from './protocol';
+import { Reservations } from './reservations';
+import { FIRST_WAVE_MS } from './slow-start';
 
-export const FIRST_RECHECK_MS = 10;
+const FIRST_RECHECK_MS = 10;
+const LAST_RECHECK_MS = 1000;
+/** How long an answer is expected from a server whose speed is not known yet. */
+const FIRST_ANSWER_MS = 30_000;
 
 /** Users of one key who disagree on a bucket's kind or length cannot share its log. */
 export function meterId({ bucket, windowMs }: LimitSpec): string {
   return `${bucket}:${windowMs ?? 'tokens'}`;
 }
 
-/** The state of one key in a store that runs in JavaScript. */
+/** The state of one key of a store. The same exchanges at the same times give the same verdicts. */
 export class SharedLedger {
   readonly meters = new Map<string, Meter>();
   readonly ledger = new Ledger((limit) => this.#meterFor(limit));
+  readonly reservations = new Reservations();
   /** When nothing in it matters any more, and the store may drop it. */
   expiresAt = 0;
 
   exchange({ settlements, claims }: Exchange, now: number): Verdict[] {
-    for (const settlement of settlements) this.ledger.settle(settlement, now);
-    const holds: Hold[] = [];
-    const verdicts = claims.map((claim) => {
-      const earlier = holds.find((hold) => isHeldBy(claim, hold));
-      if (earlier) return earlier;
-      const verdict = this.ledger.decide(claim, now);
-      if (isHold(verdict)) {
-        verdict.waitMs = Math.min(verdict.waitMs, this.#recheckMs(claim, verdict, now));
-        holds.push(verdict);
+    for (const settlement of settlements) {
+      const budget = this.ledger.settle(settlement, now);
+      if (budget) this.expiresAt = Math.max(this.expiresAt, budgetExpiresAt(budget));
+      this.#extendLife(settlement.claim, now);
+    }
+    const held = new Map<string, Hold>();
+    return claims.map((claim) => {
+      this.#extendLife(claim, now);
+      const isClear = held.size === 0 && this.reservations.isEmpty;
+      const lines = isClear ? [] : this.ledger.linesOf(claim, now);
+      for (const line of lines) if (held.has(line)) return held.get(line)!;
+      const reserved = this.reservations.holdOn(claim, lines, now);
+      const verdict = reserved ?? this.ledger.decide(claim, now);
+      if (!isHold(verdict)) {
+        this.reservations.admit(claim, lines);
+        return verdict;
       }
+      const line = this.ledger.lineOf(verdict, claim, now);
+      if (!reserved) this.reservations.hold(claim, line, verdict, now);
+      verdict.waitMs = Math.min(verdict.waitMs, this.#recheckMs(claim, verdict, now));
+      held.set(line, verdict);
       return verdict;
     });
-    this.#extendLife([...claims, ...settlements.map(({ claim }) => claim)], now);
-    return verdicts;
   }
 
   /**
    * An answer to someone else's request may end a hold early, and nobody would be told. So while
-   * one is due, waiters ask again at doubling intervals: at most eight times a second.
+   * one is due, waiters ask again at doubling intervals, and at least once a second.
    */
-  #recheckMs({ budgets }: Claim, { reason }: Hold, now: number): number {
+  #recheckMs(claim: Claim, { reason }: Hold, now: number): number {
     let recheckMs = Infinity;
-    if (reason === 'pause' || reason === 'pace') return recheckMs;
-    for (const name of budgets) {
-      const { inFlight, lastSentAt } = this.ledger.account(name, now);
+    claim.budgets.forEach((_, index) => {
+      const { out, lastSentAt, network, cap } = this.ledger.budgetOf(claim, index, now);
+      if (out.calls === 0 || reason === 'pause' || (reason === 'pace' && !cap)) return;
       const ageMs = now - lastSentAt;
-      if (inFlight > 0 && ageMs < PROBE_HOLD_MS) {
-        recheckMs = Math.min(recheckMs, Math.max(FIRST_RECHECK_MS, ageMs));
-      }
-    }
+      const dueMs =
+        network.replies > 0 ? Math.max(FIRST_WAVE_MS, 3 * network.meanMs) : FIRST_ANSWER_MS;
+      if (ageMs < dueMs)
+        recheckMs = Math.min(recheckMs, Math.max(FIRST_RECHECK_MS, ageMs), LAST_RECHECK_MS);
+    });
     return recheckMs;
   }
 
-  #extendLife(claims: Claim[], now: number): void {
-    const ends = [this.expiresAt, ...[...this.ledger.accounts.values()].map(accountExpiresAt)];
-    for (const limit of claims.flatMap(({ limits }) => limits)) {
-      const periodMs =
-        limit.windowMs ?? (this.#meterFor(limit).size * 1000) / limit.refillPerSecond!;
-      ends.push(now + periodMs + IDLE_MS);
+  #extendLife({ limits }: Claim, now: number): void {
+    let lifeMs = 0;
+    for (const limit of limits) {
+      const refillMs = (): number => (this.#meterFor(limit).size * 1000) / limit.refillPerSecond!;
+      lifeMs = Math.max(lifeMs, limit.windowMs ?? refillMs());
     }
-    this.expiresAt = ends.reduce((latest, end) => Math.max(latest, end));
+    this.expiresAt = Math.max(this.expiresAt, now + lifeMs + IDLE_MS);
   }
 
   #meterFor(limit: LimitSpec): Meter {

@@ -1,4 +1,7 @@
-import type { Account } from './account';
+import type { Pace } from '../silent/pace';
+import { createBudget, type Budget } from './budget';
+import { addKnownQuota } from './known-quota';
+import type { Reservation } from './reservations';
 import { SharedLedger } from './shared-ledger';
 import type { Meter } from '../limiters/meter';
 import { TokenMeter } from '../limiters/token-meter';
@@ -15,7 +18,9 @@ type SavedMeter = { id: string } & MeterState &
 /** A {@link SharedLedger} as plain data. Sizes and rates are left out: each claim brings them. */
 export interface SavedLedger {
   meters: SavedMeter[];
-  accounts: [name: string, account: Account][];
+  budgets: [name: string, budget: Budget][];
+  reservations: [line: string, reservation: Reservation][];
+  reportsUntil: number;
 }
 
 /** Moves past sends to the last of their slice, so a slot may come back late but never early. */
@@ -36,10 +41,11 @@ function stateOf({ learned, coldUntil, warmUntil }: MeterState): MeterState {
   return { learned, coldUntil, warmUntil };
 }
 
-function saveMeter(id: string, meter: Meter, now: number): SavedMeter {
+function saveMeter(id: string, meter: Meter, now: number, thins: boolean): SavedMeter {
   if (meter instanceof WindowMeter) {
     const { windowMs } = meter;
-    return { id, ...stateOf(meter), windowMs, sends: thin(meter.sends(now), windowMs, now) };
+    const sends = meter.sends(now);
+    return { id, ...stateOf(meter), windowMs, sends: thins ? thin(sends, windowMs, now) : sends };
   }
   const { spent, asOf } = meter as TokenMeter;
   return { id, ...stateOf(meter), spent, asOf };
@@ -55,26 +61,74 @@ function restoreMeter(saved: SavedMeter): Meter {
   return meter;
 }
 
-export function saveLedger({ meters, ledger }: SharedLedger, now: number): SavedLedger {
-  ledger.sweep(now);
+/**
+ * A ledger restored from this gives the same verdicts, unless `thin` makes long windows smaller.
+ * It shares objects with the ledger, so write it out before the next exchange.
+ */
+export function saveLedger(shared: SharedLedger, now: number, { thin = false } = {}): SavedLedger {
+  const { meters, ledger, reservations } = shared;
   return {
-    meters: Array.from(meters, ([id, meter]) => saveMeter(id, meter, now)),
-    accounts: [...ledger.accounts],
+    meters: Array.from(meters, ([id, meter]) => saveMeter(id, meter, now, thin)),
+    budgets: [...ledger.budgets].filter(([name]) => ledger.find(name, now)),
+    reservations: [...reservations.byLine],
+    reportsUntil: ledger.reportsUntil,
   };
-}
-
-/** A ledger as version 1 of the stores kept it. */
-export type Version1Ledger = SavedLedger & { expiresAt: number };
-
-export function upgradeLedger(saved: Version1Ledger): SharedLedger {
-  return restoreLedger(saved);
 }
 
 export function restoreLedger(saved?: SavedLedger & { expiresAt: number }): SharedLedger {
   const shared = new SharedLedger();
   if (!saved) return shared;
   shared.expiresAt = saved.expiresAt;
+  shared.ledger.reportsUntil = saved.reportsUntil;
   for (const meter of saved.meters) shared.meters.set(meter.id, restoreMeter(meter));
-  for (const [name, account] of saved.accounts) shared.ledger.accounts.set(name, account);
+  for (const [name, budget] of saved.budgets) shared.ledger.budgets.set(name, budget);
+  for (const [line, kept] of saved.reservations) shared.reservations.byLine.set(line, kept);
   return shared;
+}
+
+/** A budget as version 1 of the stores kept it. */
+interface Version1Account extends Pick<
+  Budget,
+  'sent' | 'settled' | 'lastSentAt' | 'usedAt' | 'pausedUntil' | 'pauseOrdered'
+> {
+  inFlight: number;
+  countedFrom: number;
+  answered: boolean;
+  pace: Pace;
+  budget?: {
+    left: number;
+    limit?: number;
+    resetAt: number;
+    resetSource: string;
+    lastReadAt: number;
+  };
+}
+
+/** A ledger as version 1 of the stores kept it. */
+export interface Version1Ledger {
+  meters: SavedMeter[];
+  accounts: [name: string, account: Version1Account][];
+  expiresAt: number;
+}
+
+function upgradeAccount(account: Version1Account): Budget {
+  const { sent, settled, lastSentAt, usedAt, pausedUntil, pauseOrdered, pace, inFlight } = account;
+  const out = { calls: Math.ceil(inFlight), cost: inFlight, units: [], since: account.countedFrom };
+  const kept = { sent, settled, lastSentAt, usedAt, pausedUntil, pauseOrdered, pace, out };
+  const budget: Budget = { ...createBudget(usedAt), ...kept };
+  if (account.answered) budget.slowStart = false;
+  if (account.budget) {
+    const { left, limit, resetAt, resetSource, lastReadAt: at } = account.budget;
+    const remaining = Math.max(0, left - inFlight);
+    addKnownQuota(budget, { remaining, limit, at, resetAt, hasReset: resetSource !== 'none' });
+  }
+  return budget;
+}
+
+export function upgradeLedger({ meters, accounts, expiresAt }: Version1Ledger): SharedLedger {
+  const budgets = accounts.map(([name, account]): [string, Budget] => [
+    name,
+    upgradeAccount(account),
+  ]);
+  return restoreLedger({ meters, budgets, reservations: [], reportsUntil: 0, expiresAt });
 }

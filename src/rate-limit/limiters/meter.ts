@@ -4,6 +4,9 @@ export const EPSILON = 1e-9;
 /** The longest that a request is taken to need to reach the server and be counted. */
 export const MAX_TRANSIT_MS = 1000;
 
+/** Servers round times to this. */
+export const ROUNDING_MS = 1000;
+
 /** How long Node keeps an idle connection. */
 export const KEEP_ALIVE_MS = 5000;
 
@@ -18,6 +21,8 @@ export abstract class Meter {
   configured: number;
   /** The largest size that a server has announced. */
   learned = 0;
+  /** Whether `configured` is only the default, which gives way to the server's own figures. */
+  provisional = false;
   /** Sends before this time may have had to open a connection. */
   coldUntil = 0;
   /** When the connections will have closed, if nothing more is sent. */
@@ -61,9 +66,13 @@ export abstract class Meter {
   /** Brings a request that was booked `transitMs` ahead forward to `countedAt`. */
   abstract confirm(cost: number, sentAt: number, now: number, countedAt: number): void;
 
+  /** Changes what a request that was sent at `sentAt` is counted as, once its true cost is known. */
+  abstract correct(by: number, sentAt: number, now: number): void;
+
   resize(size: number): void {
     this.configured = size;
     this.learned = 0;
+    this.provisional = false;
     this.notify();
   }
 

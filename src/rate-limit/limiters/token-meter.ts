@@ -41,4 +41,8 @@ export class TokenMeter extends Meter {
   confirm(_cost: number, _sentAt: number, now: number): void {
     this.asOf = Math.min(this.asOf, now);
   }
+
+  correct(by: number, _sentAt: number, now: number): void {
+    this.take(Math.max(by, -this.used(now)), now, 0);
+  }
 }

@@ -6,8 +6,8 @@ export type Send = [at: number, cost: number];
 const COMPACT_AFTER = 1024;
 
 /**
- * An exact sliding window. Sends of the same millisecond share an entry, so it holds no more
- * entries than its size or its length in milliseconds, whichever is less.
+ * An exact sliding window. Sends of the same millisecond share an entry, so a window of a minute
+ * never holds more than 60,000.
  */
 export class WindowMeter extends Meter {
   windowMs: number;
@@ -54,9 +54,9 @@ export class WindowMeter extends Meter {
     this.add(cost, now + delayMs);
   }
 
-  confirm(cost: number, sentAt: number, now: number, countedAt: number): void {
+  confirm(cost: number, sentAt: number, _now: number, countedAt: number): void {
     const bookedAt = Math.ceil(sentAt + this.transitMs(sentAt));
-    if (Math.ceil(now) >= bookedAt) return;
+    if (Math.ceil(countedAt) >= bookedAt) return;
     const index = this.#indexAfter(bookedAt) - 1;
     const send = this.#sends[index];
     if (index < this.#head || send?.[0] !== bookedAt) return;
@@ -65,6 +65,22 @@ export class WindowMeter extends Meter {
     send[1] -= moved;
     if (send[1] <= EPSILON) this.#sends.splice(index, 1);
     this.add(moved, countedAt);
+  }
+
+  correct(by: number, sentAt: number, now: number): void {
+    if (by > 0) return this.take(by, now, 0);
+    this.used(now);
+    // A refund comes off the entries that the request can be in, the earliest first.
+    const latest = Math.ceil(sentAt + this.transitMs(sentAt));
+    let refund = sentAt + this.windowMs > now ? -by : 0;
+    for (let index = this.#indexAfter(Math.ceil(sentAt) - 1); refund > 0; index++) {
+      const send = this.#sends[index];
+      if (!send || send[0] > latest) return;
+      const taken = Math.min(refund, send[1]);
+      send[1] -= taken;
+      this.#used -= taken;
+      refund -= taken;
+    }
   }
 
   /** The sends still in the window, oldest first. */

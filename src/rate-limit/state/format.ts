@@ -14,6 +14,28 @@ export interface SavedLimit {
   spent?: number;
 }
 
+/** What has been learned of one of the server's quotas. */
+export interface SavedQuota {
+  /** Tells it from the bucket's other quotas. */
+  name: string;
+  /** What it counts. */
+  unit: string;
+  /** What was left, less what was in flight. */
+  remaining: number;
+  /** The whole allowance. */
+  limit?: number;
+  /** When more comes, if the server says so. */
+  resetAt?: number;
+  /** The ways in which it may come back that no reading has ruled out. */
+  models: string[];
+  /** Its window, as named or learned. */
+  windowMs?: number;
+  /** Its refill, if it may be a token bucket. */
+  refillPerSecond?: number;
+  /** What a call that tells no cost is taken to cost. */
+  meanCost?: number;
+}
+
 /** One of the server's buckets in saved state. */
 export interface SavedBudget {
   /** The bucket's name. */
@@ -28,6 +50,14 @@ export interface SavedBudget {
   pausedUntil?: number;
   /** The gap between sends that refusals have taught. */
   paceMs?: number;
+  /** The number of requests at once that refusals have taught. */
+  maxConcurrent?: number;
+  /** The window that the waits in refusals have taught, and its use so far. */
+  window?: { requests: number; windowMs: number; startedAt: number; used: number };
+  /** Each quota. `remaining`, `limit` and `resetAt` above repeat the tightest in requests. */
+  quotas?: SavedQuota[];
+  /** The limits that its routes report. */
+  policies?: string[];
 }
 
 /** A service's rate-limit state as plain JSON, with no secret in it. Times are ms since 1970. */
@@ -52,6 +82,8 @@ export interface RateLimitState {
   limits: SavedLimit[];
   /** The server's buckets. */
   budgets: SavedBudget[];
+  /** Where routes are counted apart: the bucket or the limits of each, by a hash of the route. */
+  routes?: { buckets: [string, string][]; policies: [string, string][] };
 }
 
 /** The state that SharpAPI's PHP and Node cores save. */

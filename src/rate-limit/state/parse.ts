@@ -1,17 +1,35 @@
 import { InvalidResponseError, InvalidStateError } from '../../errors';
 import { field, Fields, type FieldType } from '../../dto/fields';
 import { decodeText, toBytes } from '../../support/text';
-import { describeValue, isRecord } from '../../support/values';
-import { STATE_VERSION, type RateLimitState, type SavedBudget, type SavedLimit } from './format';
+import { describeValue, isPlainObject, isRecord } from '../../support/values';
+import {
+  STATE_VERSION,
+  type RateLimitState,
+  type SavedBudget,
+  type SavedLimit,
+  type SavedQuota,
+} from './format';
 
 /** Saved state, checked. `savedAt` is missing from SharpAPI's shapes, which tell no time. */
-export type ParsedState = Pick<RateLimitState, 'limit' | 'remaining' | 'limits' | 'budgets'> & {
+export type ParsedState = Pick<
+  RateLimitState,
+  'limit' | 'remaining' | 'limits' | 'budgets' | 'routes'
+> & {
   savedAt?: number;
   resetAt?: number;
   requestsPerMinute?: number;
 };
 
-const SHARPAPI_FIELDS = ['limit', 'remaining', 'rateLimitLimit', 'rateLimitRemaining'];
+const SHARPAPI_FIELDS = [
+  'limit',
+  'remaining',
+  'rateLimitLimit',
+  'rateLimitRemaining',
+  'requestsPerMinute',
+  'maxRetryOnRateLimit',
+  'throttleRequests',
+  'rateLimitLowThreshold',
+];
 /** The largest time that a `Date` holds, and more than any count. */
 export const MAX_FIGURE = 8.64e15;
 
@@ -41,6 +59,37 @@ function readLimit(fields: Fields): SavedLimit {
   };
 }
 
+function readQuota(fields: Fields): SavedQuota {
+  return {
+    name: fields.get('name', field.string),
+    unit: fields.get('unit', field.string),
+    remaining: fields.get('remaining', figure),
+    limit: optionalFigure(fields, 'limit'),
+    resetAt: optionalFigure(fields, 'resetAt'),
+    models: fields.get('models', field.list(field.string)),
+    windowMs: optionalFigure(fields, 'windowMs'),
+    refillPerSecond: optionalFigure(fields, 'refillPerSecond'),
+    meanCost: optionalFigure(fields, 'meanCost'),
+  };
+}
+
+const inferredWindow = field.object((fields) => ({
+  requests: fields.get('requests', figure),
+  windowMs: fields.get('windowMs', figure),
+  startedAt: fields.get('startedAt', figure),
+  used: fields.get('used', figure),
+}));
+
+const route: FieldType<[string, string]> = (value, path) => {
+  const [key, name] = field.list(field.unknown)(value, path);
+  return [field.string(key, `${path}.0`), field.string(name, `${path}.1`)];
+};
+
+const routes = field.object((fields) => ({
+  buckets: fields.get('buckets', field.list(route)),
+  policies: fields.get('policies', field.list(route)),
+}));
+
 function readBudget(fields: Fields): SavedBudget {
   return {
     bucket: fields.get('bucket', field.string),
@@ -49,6 +98,10 @@ function readBudget(fields: Fields): SavedBudget {
     resetAt: optionalFigure(fields, 'resetAt'),
     pausedUntil: optionalFigure(fields, 'pausedUntil'),
     paceMs: optionalFigure(fields, 'paceMs'),
+    maxConcurrent: optionalFigure(fields, 'maxConcurrent'),
+    window: fields.optional('window', inferredWindow) ?? undefined,
+    quotas: fields.optional('quotas', field.list(field.object(readQuota))) ?? undefined,
+    policies: fields.optional('policies', field.list(field.string)) ?? undefined,
   };
 }
 
@@ -77,6 +130,7 @@ function readState(fields: Fields): ParsedState {
     resetAt: fields.optional('resetAt', figure) ?? undefined,
     limits: fields.get('limits', field.list(field.object(readLimit))),
     budgets: fields.get('budgets', field.list(field.object(readBudget))),
+    routes: fields.optional('routes', routes) ?? undefined,
   };
 }
 
@@ -94,6 +148,8 @@ function decode(input: unknown): unknown {
   let value = bytes ? readText(bytes) : input;
   for (let layers = 0; typeof value === 'string' && layers < 2; layers++) {
     const text = value.trim();
+    // A file that was created and never written.
+    if (text === '') return undefined;
     if (text.includes('\0')) {
       throw new InvalidStateError('is UTF-16 that was read as UTF-8: pass the bytes instead');
     }
@@ -102,8 +158,7 @@ function decode(input: unknown): unknown {
     } catch (error) {
       // The parser's message would quote the text, which may be some other, secret cache entry.
       const where = / at position \d+/.exec((error as Error).message)?.[0] ?? '';
-      const problem = text ? `it is not valid JSON${where}` : 'it is empty';
-      throw new InvalidStateError(`is corrupt: ${problem}`);
+      throw new InvalidStateError(`is corrupt: it is not valid JSON${where}`);
     }
   }
   return value;
@@ -116,6 +171,7 @@ export function parseState(input: unknown): ParsedState | undefined {
   if (!isRecord(value)) {
     throw new InvalidStateError(`is corrupt: it should be an object, got ${describeValue(value)}`);
   }
+  if (isPlainObject(value) && Object.keys(value).length === 0) return undefined;
   try {
     return readState(new Fields(value, 'state'));
   } catch (error) {

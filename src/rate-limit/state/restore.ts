@@ -1,19 +1,13 @@
 import { now, wallNow } from '../../support/clock';
 import { isTokenMeter } from '../gate/buckets';
 import type { Gate } from '../gate/gate';
-import { IDLE_MS, type Account } from '../ledger/account';
+import { budgetExpiresAt } from '../ledger/budget';
 import { MAX_TRANSIT_MS, type Meter } from '../limiters/meter';
 import type { Send, WindowMeter } from '../limiters/window-meter';
 import { DEFAULT_BUCKET } from '../options';
-import type { SavedBudget, SavedLimit } from './format';
+import type { SavedLimit } from './format';
 import { MAX_FIGURE, type ParsedState } from './parse';
-
-/** The saver's times, brought onto this process's clock. */
-interface Timeline {
-  time: number;
-  ageMs: number;
-  toLocal: (at: number) => number;
-}
+import { restoreBudget, type Timeline } from './restore-budget';
 
 /** Each trip between the two clocks can shift a send by a millisecond or two. */
 const DRIFTS_MS = [0, -1, 1, -2, 2, -3, -4];
@@ -47,39 +41,6 @@ function restoreUse(meter: Meter, saved: SavedLimit, timeline: Timeline): void {
   }
 }
 
-function restoreBudget(
-  account: Account,
-  saved: SavedBudget,
-  windowMs: number,
-  timeline: Timeline,
-): void {
-  const { time, ageMs, toLocal } = timeline;
-  const { remaining, limit, pausedUntil, paceMs } = saved;
-  if (pausedUntil !== undefined && toLocal(pausedUntil) > Math.max(time, account.pausedUntil)) {
-    account.pausedUntil = toLocal(pausedUntil);
-    account.pauseOrdered = true;
-  }
-  if (paceMs && ageMs < IDLE_MS && account.pace.intervalMs === 0) {
-    Object.assign(account.pace, { intervalMs: paceMs, streak: 0, nextAt: time, runStart: time });
-  }
-  const resetAt = saved.resetAt === undefined ? time + windowMs : toLocal(saved.resetAt);
-  const { budget } = account;
-  // What this process has heard since the save is newer.
-  if (remaining === undefined || resetAt <= time || (budget && budget.lastReadAt > time - ageMs)) {
-    return;
-  }
-  account.budget = {
-    left: remaining,
-    leftWithoutRefill: remaining,
-    limit,
-    windowMs,
-    resetAt,
-    resetSource: saved.resetAt === undefined ? 'none' : 'header',
-    openedBy: account.sent,
-    lastReadAt: time - ageMs,
-  };
-}
-
 /** SharpAPI's shapes hold only the reported figures, which then stand for the rest. */
 function withImpliedParts(state: ParsedState, windowMs: number): ParsedState {
   if (state.savedAt !== undefined) return state;
@@ -94,8 +55,14 @@ function withImpliedParts(state: ParsedState, windowMs: number): ParsedState {
   };
 }
 
-/** Adds saved state to what the gate knows. Whatever has expired since the save is left out. */
-export function restoreState({ buckets, ledger, figures }: Gate, parsed: ParsedState): void {
+/**
+ * Adds saved state to what the gate knows. Whatever has expired since the save is left out. Gives
+ * the names of the saved buckets that are not configured here.
+ */
+export function restoreState(
+  { buckets, ledger, figures, routes }: Gate,
+  parsed: ParsedState,
+): string[] {
   const windowMs = buckets.window.meter.periodMs;
   const { savedAt = wallNow(), ...state } = withImpliedParts(parsed, windowMs);
   const time = now();
@@ -107,8 +74,12 @@ export function restoreState({ buckets, ledger, figures }: Gate, parsed: ParsedS
   figures.expiresAt = timeline.toLocal(state.resetAt ?? savedAt + windowMs);
   figures.remaining = figures.expiresAt > time ? state.remaining : null;
   for (const saved of state.budgets) {
-    restoreBudget(ledger.account(saved.bucket, time), saved, windowMs, timeline);
+    const budget = ledger.budget(saved.bucket, time);
+    restoreBudget(budget, saved, windowMs, timeline);
+    if (!saved.quotas || budget.quotas.length === 0) continue;
+    ledger.reportsUntil = Math.max(ledger.reportsUntil, budgetExpiresAt(budget));
   }
+  if (state.routes) routes.restore(state.routes);
   for (const saved of state.limits) {
     const meter = buckets.limiters.get(saved.bucket)?.meter;
     if (!meter) continue;
@@ -117,4 +88,5 @@ export function restoreState({ buckets, ledger, figures }: Gate, parsed: ParsedS
     const scale = saved.windowMs && !isTokenMeter(meter) ? meter.periodMs / saved.windowMs : 1;
     if (buckets.ratchet) meter.raise(Math.floor(Math.min(saved.learned * scale, MAX_FIGURE)));
   }
+  return state.limits.map(({ bucket }) => bucket).filter((name) => !buckets.limiters.has(name));
 }

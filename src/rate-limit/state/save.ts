@@ -1,11 +1,23 @@
 import { now, wallNow } from '../../support/clock';
 import { isTokenMeter } from '../gate/buckets';
 import type { Gate } from '../gate/gate';
-import type { Account } from '../ledger/account';
-import { currentIntervalMs } from '../ledger/pace';
+import { isUntried, type Routes } from '../gate/routes';
+import type { Budget } from '../ledger/budget';
+import { UNNAMED } from '../ledger/settle';
+import { currentIntervalMs } from '../silent/pace';
 import type { Meter } from '../limiters/meter';
 import type { WindowMeter } from '../limiters/window-meter';
-import { STATE_VERSION, type RateLimitState, type SavedBudget, type SavedLimit } from './format';
+import { meanCost } from '../quota/cost-estimate';
+import { namesOf } from '../quota/models';
+import { confirmedLeft, resetOf, type Quota } from '../quota/quota';
+import { REQUESTS } from '../units';
+import {
+  STATE_VERSION,
+  type RateLimitState,
+  type SavedBudget,
+  type SavedLimit,
+  type SavedQuota,
+} from './format';
 
 /** One instant on both clocks. */
 interface Instant {
@@ -25,20 +37,63 @@ function saveLimit(bucket: string, meter: Meter, { time, toWall }: Instant): Sav
   return { bucket, learned, windowMs: meter.periodMs, sends };
 }
 
-function saveBudget(bucket: string, account: Account, { time, toWall }: Instant): SavedBudget {
-  const { budget, inFlight, pausedUntil, pace } = account;
-  const saved: SavedBudget = { bucket };
-  if (budget && budget.resetAt > time) {
-    saved.remaining = Math.max(0, budget.left - inFlight);
-    saved.resetAt = toWall(budget.resetAt);
-    if (budget.limit !== undefined) saved.limit = budget.limit;
-  }
-  if (pausedUntil > time) saved.pausedUntil = toWall(pausedUntil);
-  if (pace.intervalMs > 0) saved.paceMs = currentIntervalMs(pace);
-  return saved;
+/** JSON would turn a missing value into nothing, and a round trip must change nothing. */
+function defined<T extends object>(fields: T): T {
+  return Object.fromEntries(Object.entries(fields).filter(([, value]) => value !== undefined)) as T;
 }
 
-export function saveState({ buckets, ledger, figures }: Gate): RateLimitState {
+function leftOf(quota: Quota): number {
+  return Math.max(0, confirmedLeft(quota));
+}
+
+function saveQuota(quota: Quota, { toWall }: Instant): SavedQuota {
+  const { name, unit, limit, hasLimit, hasReset, candidates, length, estimate } = quota;
+  return defined({
+    name,
+    unit,
+    remaining: leftOf(quota),
+    limit: hasLimit ? limit : undefined,
+    resetAt: hasReset || quota.window.endsBy ? toWall(resetOf(quota)) : undefined,
+    models: namesOf(candidates),
+    windowMs: length.namedMs ?? length.learnedMs,
+    refillPerSecond: (candidates.tokenBucket?.perMs ?? 0) * 1000 || undefined,
+    meanCost: estimate && meanCost(estimate),
+  });
+}
+
+function saveBudget(bucket: string, budget: Budget, instant: Instant): SavedBudget {
+  const { time, toWall } = instant;
+  const { quotas, pausedUntil, pace, cap, window, policies } = budget;
+  const [tightest] = quotas
+    .filter((quota) => quota.unit === REQUESTS && resetOf(quota) > time)
+    .sort((a, b) => leftOf(a) - leftOf(b));
+  const named = quotas.filter(({ name }) => name !== UNNAMED);
+  return defined({
+    bucket,
+    remaining: tightest && leftOf(tightest),
+    resetAt: tightest && toWall(resetOf(tightest)),
+    limit: tightest?.hasLimit ? tightest.limit : undefined,
+    pausedUntil: pausedUntil > time ? toWall(pausedUntil) : undefined,
+    paceMs: pace.intervalMs > 0 ? currentIntervalMs(pace) : undefined,
+    maxConcurrent: cap ? cap.proven : undefined,
+    window: window && {
+      requests: (window.endsAt === undefined ? 0 : window.passed) || window.size,
+      windowMs: window.endsAt === undefined ? window.lengthMs : window.endsAt - window.startedAt,
+      startedAt: toWall(window.startedAt),
+      used: Math.max(0, window.passed),
+    },
+    quotas: named.length > 0 ? named.map((quota) => saveQuota(quota, instant)) : undefined,
+    policies: policies.length > 0 ? [...policies] : undefined,
+  });
+}
+
+function saveRoutes({ buckets, policies, isSplit }: Routes): Pick<RateLimitState, 'routes'> {
+  if (!isSplit && buckets.routes.size === 0) return {};
+  const reported = [...policies.routes].filter(([, policy]) => !isUntried(policy));
+  return { routes: { buckets: [...buckets.routes], policies: reported } };
+}
+
+export function saveState({ buckets, ledger, figures, routes }: Gate): RateLimitState {
   const time = now();
   const savedAt = wallNow();
   const instant = { time, toWall: (at: number): number => Math.ceil(savedAt + at - time) };
@@ -55,8 +110,9 @@ export function saveState({ buckets, ledger, figures }: Gate): RateLimitState {
     rateLimitRemaining: remaining,
     requestsPerMinute: requestsPerMinute(buckets.window.meter),
     limits: Array.from(buckets.limiters, ([name, { meter }]) => saveLimit(name, meter, instant)),
-    budgets: Array.from(ledger.accounts, ([name, account]) => saveBudget(name, account, instant))
+    budgets: Array.from(ledger.budgets, ([name, budget]) => saveBudget(name, budget, instant))
       // A name alone says nothing.
       .filter((saved) => Object.keys(saved).length > 1),
+    ...saveRoutes(routes),
   };
 }

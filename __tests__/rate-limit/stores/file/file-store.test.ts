@@ -158,7 +158,7 @@ describe('the file', () => {
       exact.exchange({ settlements: [], claims: [big] }, index * 150);
     }
     const now = size * 150;
-    const saved = saveLedger(exact, now);
+    const saved = saveLedger(exact, now, { thin: true });
     expect(JSON.stringify(saved).length).toBeLessThan(20_000);
     for (const cost of [1, 777, size]) {
       const [exactMs, thinMs] = [exact, restoreLedger({ ...saved, expiresAt: 0 })].map(

@@ -44,9 +44,9 @@ function applyExchange(
   const live = contents?.keys.filter(({ expiresAt }) => expiresAt > clock.now) ?? [];
   const ledger = ledgerOf(live.find((entry) => entry.key === key));
 
-  const before = toJson(saveLedger(ledger, clock.now));
+  const before = toJson(saveLedger(ledger, clock.now, { thin: true }));
   const result = ledger.exchange(exchange, clock.now);
-  const saved = saveLedger(ledger, clock.now);
+  const saved = saveLedger(ledger, clock.now, { thin: true });
   // Most held claims move only the expiry, which already lies past the end of every hold.
   if (toJson(saved) === before) return { result };
 

@@ -62,8 +62,8 @@ function assemble({ meters, expiresAt }: Version1Root, parts: Version1Parts): Ve
 export function adopt(into: SharedLedger, root: Version1Root, parts: Version1Parts): void {
   const { meters, ledger, expiresAt } = upgradeLedger(assemble(root, parts));
   for (const [id, meter] of meters) if (!into.meters.has(id)) into.meters.set(id, meter);
-  for (const [name, account] of ledger.accounts) {
-    if (!into.ledger.accounts.has(name)) into.ledger.accounts.set(name, account);
+  for (const [name, budget] of ledger.budgets) {
+    if (!into.ledger.budgets.has(name)) into.ledger.budgets.set(name, budget);
   }
   into.expiresAt = Math.max(into.expiresAt, expiresAt);
 }

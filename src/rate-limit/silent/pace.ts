@@ -1,4 +1,4 @@
-import type { Refusal } from './protocol';
+import type { Refusal } from '../ledger/protocol';
 
 /** A gap this long ends a run of sends. */
 export const RUN_GAP_MS = 1000;

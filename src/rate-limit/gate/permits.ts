@@ -1,8 +1,9 @@
 import { now } from '../../support/clock';
 import type { Ledger } from '../ledger/ledger';
 import {
+  costOn,
   isHold,
-  type Answer,
+  weightOf,
   type Claim,
   type Hold,
   type Settlement,
@@ -11,11 +12,11 @@ import {
 } from '../ledger/protocol';
 import type { StoreLink } from './store-link';
 
-/** An admission, as booked in this process and in the shared store. */
-export interface Booking {
+/** Leave to send one request. One with no ticket skipped the gate. */
+export interface Permit {
   claim: Claim;
-  own?: Ticket;
-  shared?: Ticket;
+  ticket?: Ticket;
+  storeTicket?: Ticket;
 }
 
 /** Claims in one trip to a store. */
@@ -34,14 +35,14 @@ function isForDearerClaim(
   const first = verdicts.findIndex(
     (other) => isHold(other) && other.bucket === hold.bucket && other.reason === hold.reason,
   );
-  return claims[first]!.cost > claims[index]!.cost;
+  return weightOf(claims[first]!) > weightOf(claims[index]!);
 }
 
 /**
- * Books claims in the process's own ledger, or in a shared store with the own ledger as a mirror.
- * The mirror is what calls go on under when the store is down.
+ * Gets permits from the process's own ledger, or from a shared store. The own ledger then notes all
+ * that this process does, so that calls can go on under it when the store is down.
  */
-export class Bookkeeper {
+export class Permits {
   readonly #ledger: Ledger;
   readonly #link: StoreLink | undefined;
   #unsent: Settlement[] = [];
@@ -63,30 +64,36 @@ export class Bookkeeper {
     return this.#unsent.length > 0;
   }
 
-  bookLocally(claim: Claim): Booking | Hold {
+  askLocally(claim: Claim): Permit | Hold {
     const verdict = this.#ledger.decide(claim, now());
-    return isHold(verdict) ? verdict : { claim, own: verdict };
+    return isHold(verdict) ? verdict : { claim, ticket: verdict };
   }
 
   /** Sends waiting settlements, and decides the first of `claims` and as many more as it can. */
-  async bookShared(claims: Claim[]): Promise<(Booking | Hold | undefined)[]> {
+  async askStore(claims: Claim[]): Promise<(Permit | Hold | undefined)[]> {
     const { asked, hold } = this.#withinOwnLimits(claims);
     if (hold && !this.hasUnsentSettlements) return [hold];
     const settlements = this.#unsent;
     this.#unsent = [];
     const verdicts = await this.#link!.exchange({ settlements, claims: asked });
-    if (!verdicts) return asked.slice(0, 1).map((claim) => this.bookLocally(claim));
+    if (!verdicts) return asked.slice(0, 1).map((claim) => this.askLocally(claim));
     return verdicts.map((verdict, index) => {
       if (isHold(verdict))
         return isForDearerClaim(index, verdict, asked, verdicts) ? undefined : verdict;
       const claim = asked[index]!;
-      return { claim, own: this.#ledger.record(claim, now()), shared: verdict };
+      return { claim, ticket: this.#ledger.record(claim, now()), storeTicket: verdict };
     });
   }
 
-  settle({ claim, own, shared }: Booking, answer: Answer | undefined): void {
-    if (this.#link && (shared || answer)) this.#unsent.push({ claim, ticket: shared, answer });
-    this.#ledger.settle({ claim, ticket: own, answer }, now());
+  /** Keeps a settlement for the next trip to the store. */
+  tellStore({ claim, storeTicket: ticket }: Permit, answer: Settlement['answer']): void {
+    if (this.#link && (ticket || answer)) this.#unsent.push({ claim, ticket, answer });
+  }
+
+  /** Hands back a permit that nobody will use. */
+  giveBack(permit: Permit): void {
+    this.tellStore(permit, undefined);
+    this.#ledger.settle(permit, now());
   }
 
   close(): void {
@@ -95,13 +102,18 @@ export class Bookkeeper {
 
   /** A store that was down or has restarted does not know all that this process has sent. */
   #withinOwnLimits(claims: Claim[]): { asked: Claim[]; hold?: Hold } {
-    let cost = 0;
+    const ledger = this.#ledger;
+    const time = now();
+    const ahead = new Map<string, number>();
     for (const [index, claim] of claims.entries()) {
-      const hold = this.#ledger.ownHold(claim, (cost += claim.cost), now());
-      const overflows =
-        index > 0 && claim.limits.some((limit) => cost > this.#ledger.sizeOf(limit));
-      if (hold && index === 0) return { asked: [], hold };
-      if (hold || overflows) return { asked: claims.slice(0, index) };
+      const hold = ledger.pauseHold(claim, time) ?? ledger.limitHold(claim, time, ahead);
+      if (hold) return { asked: claims.slice(0, index), hold: index === 0 ? hold : undefined };
+      for (const limit of claim.limits) {
+        const total = (ahead.get(limit.bucket) ?? 0) + costOn(limit, claim);
+        if (index > 0 && total > (ledger.sizeOf(limit, time) || Infinity))
+          return { asked: claims.slice(0, index) };
+        ahead.set(limit.bucket, total);
+      }
     }
     return { asked: claims };
   }

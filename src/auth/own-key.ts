@@ -1,0 +1,41 @@
+import type { QueryParams } from '../http/types';
+import type { Credential } from './credential';
+
+const KEY_HEADERS = ['authorization', 'x-api-key', 'api-key', 'x-goog-api-key'];
+const JWT = /\b(ey[\w-]+)\.(ey[\w-]+)\./;
+
+function claimsOf(part: string): Record<string, unknown> {
+  return JSON.parse(atob(part.replaceAll('-', '+').replaceAll('_', '/'))) as Record<
+    string,
+    unknown
+  >;
+}
+
+/** What stays the same in a credential that is made anew for each request. */
+function stablePart(value: string): string {
+  const [, header, payload] = JWT.exec(value) ?? [];
+  // A signature differs each time, and would give each request a budget of its own.
+  if (!header || !payload) return /,|signature|hmac/i.test(value) ? '' : value;
+  try {
+    const { iss, sub } = claimsOf(payload);
+    return JSON.stringify([claimsOf(header).kid, iss, sub]);
+  } catch {
+    return value;
+  }
+}
+
+/** The key that a request carries in place of the service's, if it does. It tells whose allowance it draws on. */
+export function ownKeyOf(
+  headers: Readonly<Record<string, string>>,
+  query: QueryParams,
+  credentials: readonly Credential[] = [],
+): string | undefined {
+  for (const credential of credentials) {
+    const { header, queryParam } = credential;
+    const value = queryParam ? query[queryParam] : headers[header];
+    if (typeof value === 'string')
+      return (!credential.isIn(value) && stablePart(value)) || undefined;
+  }
+  for (const name of KEY_HEADERS) if (headers[name]) return stablePart(headers[name]) || undefined;
+  return undefined;
+}

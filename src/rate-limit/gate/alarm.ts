@@ -1,0 +1,38 @@
+import { now, startTimer } from '../../support/clock';
+import type { Meter } from '../limiters/meter';
+
+/** The queue's one timer. While it is set, a change to a limit's size rings it too. */
+export class Alarm {
+  readonly #meters: readonly Meter[];
+  readonly #wake: (dueAt: number) => void;
+  #set: { at: number; cancel: () => void } | undefined;
+
+  /** @param wake - Told the time that has come, or `Infinity` if a limit has changed. */
+  constructor(meters: readonly Meter[], wake: (dueAt: number) => void) {
+    this.#meters = meters;
+    this.#wake = wake;
+  }
+
+  /** With `Infinity` it only watches the limits. */
+  setFor(at: number): void {
+    if (at === this.#set?.at) return;
+    this.clear();
+    const cancel = at < Infinity ? startTimer(at - now(), () => this.#ring(at)) : (): void => {};
+    this.#set = { at, cancel };
+    for (const meter of this.#meters) meter.watchers.add(this.#onResize);
+  }
+
+  clear(): void {
+    if (!this.#set) return;
+    this.#set.cancel();
+    this.#set = undefined;
+    for (const meter of this.#meters) meter.watchers.delete(this.#onResize);
+  }
+
+  readonly #onResize = (): void => this.#ring(Infinity);
+
+  #ring(dueAt: number): void {
+    this.clear();
+    this.#wake(dueAt);
+  }
+}

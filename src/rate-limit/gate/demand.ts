@@ -1,0 +1,65 @@
+import * as is from '../../checks/checks';
+import type { Cost } from '../../http/request';
+import { shortHash } from '../../support/hash';
+import { checkCost, DEFAULT_BUCKET, type PacedRequest, type RateLimitOptions } from '../options';
+import { REQUESTS, toUnit } from '../units';
+import { RouteKeys } from './route-map';
+
+const DEFAULT_BUCKETS: readonly string[] = [DEFAULT_BUCKET];
+
+/** What a caller says of one call, which wins over the service's hooks. */
+export interface DemandOptions {
+  cost?: Cost | undefined;
+  bucket?: string | readonly string[] | undefined;
+  partition?: string | undefined;
+}
+
+/** What a call needs of the allowance. Each of its attempts makes a claim of it. */
+export interface Demand {
+  route: RouteKeys;
+  cost: number;
+  units: Record<string, number> | undefined;
+  /** Configured buckets, the most specific first. */
+  buckets: readonly string[];
+  /** Ends the names of its budgets. It is hashed, as it may be a path or a key. */
+  suffix: string;
+}
+
+/** A cost by unit, with each unit spelt one way. Amounts that are missing are left out. */
+export function toUnits(cost: number | Readonly<Record<string, unknown>>): Record<string, number> {
+  if (typeof cost === 'number') return { [REQUESTS]: cost };
+  const known = Object.entries(cost).filter(([, amount]) => typeof amount === 'number');
+  return Object.fromEntries(known.map(([name, amount]) => [toUnit(name), amount as number]));
+}
+
+function sortBuckets(named: string | readonly string[]): readonly string[] {
+  if (named.length === 0) return DEFAULT_BUCKETS;
+  const isDefault = (name: string): number => Number(name === DEFAULT_BUCKET);
+  return [...new Set([named].flat())].sort((a, b) => isDefault(a) - isDefault(b));
+}
+
+/** @param ownKey - The credential that the call carries in place of the service's, if it does. */
+export function toDemand(
+  request: PacedRequest,
+  options: DemandOptions,
+  { bucketFor, costFor, partitionFor }: RateLimitOptions,
+  ownKey?: string,
+): Demand {
+  const route = { method: request.method, path: request.path };
+  const cost = options.cost ?? costFor?.(request) ?? 1;
+  const partition = options.partition ?? partitionFor?.(request) ?? '';
+  if (costFor) checkCost(cost, 'The result of rateLimit.costFor');
+  if (partitionFor && partition !== '') is.text(partition, 'The result of rateLimit.partitionFor');
+  const demand: Demand = {
+    route: new RouteKeys(route),
+    cost: typeof cost === 'number' ? cost : 1,
+    units: undefined,
+    buckets: sortBuckets(options.bucket ?? bucketFor?.(route) ?? []),
+    suffix: partition || ownKey ? `@${shortHash(JSON.stringify([partition, ownKey]))}` : '',
+  };
+  if (typeof cost !== 'number') {
+    const { [REQUESTS]: requests = 1, ...units } = toUnits(cost);
+    Object.assign(demand, { cost: requests, units });
+  }
+  return demand;
+}

@@ -1,0 +1,212 @@
+import { meanCost, noteCost } from '../quota/cost-estimate';
+import {
+  blur,
+  createQuota,
+  learnReading,
+  noteReply,
+  type EarlySends,
+  type Reply,
+} from '../quota/learn';
+import { namesOf } from '../quota/models';
+import { noteRoundTrip, noteServerTime } from '../quota/network';
+import { confirmedLeft, confirmsFirst, costOf, resetOf, type Quota } from '../quota/quota';
+import { noteAcceptance, noteRefusal, type Ended } from '../silent/guesses';
+import { REQUESTS } from '../units';
+import { countOut, markKey, type Budget } from './budget';
+import {
+  toldCost,
+  type Answer,
+  type Claim,
+  type Mark,
+  type QuotaReading,
+  type Refusal,
+} from './protocol';
+import { ANSWERED_WAVE } from './slow-start';
+
+/** A server cannot make a budget follow more than this. */
+export const MAX_QUOTAS = 16;
+/** A quota that has just been confirmed is released within this time, or half of what it has left. */
+const RELEASE_MS = 3000;
+/** Names a quota that was restored from data that holds no names. The first reading replaces it. */
+export const UNNAMED = '*';
+
+/** A request that is being settled with one budget. */
+export interface Request {
+  claim: Claim;
+  sentAt: number;
+  mark: Mark;
+  now: number;
+  /** Set if the budget counted it only just now. */
+  isStray?: boolean;
+}
+
+/** A client of the first release gives a store one reading, with no name. */
+export function readingsOf({ readings, reading }: Partial<Answer>): QuotaReading[] {
+  if (readings || !reading) return readings ?? [];
+  const { windowMs: configuredMs, refillMs, ...figures } = reading;
+  return [{ ...figures, name: '', unit: REQUESTS, configuredMs, refills: refillMs !== undefined }];
+}
+
+/** The reading that shows why a request was refused, if one does. */
+export function shortQuota<T extends { unit: string; remaining?: number; limit?: number }>(
+  readings: readonly T[],
+  claim: Claim,
+): T | undefined {
+  const part = ({ remaining = Infinity, limit = Infinity }: T): number => remaining / limit;
+  const short = readings.find(({ unit, remaining }) => remaining! < (toldCost(claim, unit) ?? 1));
+  if (short) return short;
+  // A cost in another unit is at best an estimate, so the emptiest such quota is the likely cause.
+  const others = readings.filter((reading) => reading.unit !== REQUESTS && part(reading) < 0.5);
+  return others.sort((a, b) => part(a) - part(b))[0];
+}
+
+function replyFor(quota: Quota, { claim, sentAt, mark, now }: Request, alone: boolean): Reply {
+  const told = toldCost(claim, quota.unit);
+  const totals = mark.quotas?.[markKey(quota)];
+  const cost = totals?.[0] ?? costOf(quota, told);
+  return { sentAt, now, cost, isEstimate: told === undefined, alone, totals };
+}
+
+function earlySends(
+  { out, lastSentAt, adopted }: Budget,
+  unit: string,
+  sentAt: number,
+): EarlySends {
+  const from = Math.min(out.since, sentAt);
+  const to = Math.max(lastSentAt, sentAt);
+  const extra = adopted?.calls ?? 0;
+  if (unit === REQUESTS) return { from, to, told: out.cost + extra, untoldCalls: 0 };
+  const [, told = 0, calls = 0] = out.units.find(([name]) => name === unit) ?? [];
+  return { from, to, told, untoldCalls: out.calls - calls + extra };
+}
+
+/** Moves all of a quota's balances by what a request cost less than it was charged. */
+function refund(quota: Quota, amount: number, now: number): void {
+  quota.confirmed.base += amount;
+  for (const name of namesOf(quota.candidates)) quota.candidates[name]!.base += amount;
+  blur(quota, now);
+}
+
+function applyTrueCost(quota: Quota, reply: Reply, used: number, wasRead: boolean): void {
+  if (reply.isEstimate) noteCost(quota.estimate!, used, 1);
+  // A reading has shown any refund already, and only the server knows whether it gives one.
+  const amount = reply.cost - used;
+  if (amount < 0 || (amount > 0 && !wasRead)) refund(quota, amount, reply.now);
+}
+
+/** The room that lets a slow start send all that the quotas have left, in good time. */
+function releasePerMs({ quotas }: Budget, now: number): number {
+  let perMs = quotas.length > 0 ? Infinity : 0;
+  for (const quota of quotas) {
+    const calls = confirmedLeft(quota) / (quota.estimate ? meanCost(quota.estimate) : 1);
+    const withinMs = Math.min(RELEASE_MS, Math.max(RELEASE_MS / 10, (resetOf(quota) - now) / 4));
+    perMs = Math.min(perMs, Math.max(0, calls) / withinMs);
+  }
+  return perMs;
+}
+
+/** Gives whether a window that we waited to see confirmed has opened. */
+function updateQuotas(
+  budget: Budget,
+  request: Request,
+  answer: Partial<Answer>,
+  alone: boolean,
+): boolean {
+  const { claim, sentAt, now } = request;
+  const { network } = budget;
+  const { refusal, used } = answer;
+  const readings = readingsOf(answer);
+  const cause = refusal && shortQuota(readings, claim);
+  const unread = new Set(readings);
+  let hasOpened = false;
+
+  budget.quotas = budget.quotas.filter((quota) => {
+    const reading = readings.find(({ name, unit }) => name === quota.name && unit === quota.unit);
+    if (reading && quota.hasLimit && (reading.limit ?? quota.limit) !== quota.limit) return false;
+    if (quota.name === UNNAMED && readings.length > 0) return false;
+    const reply = replyFor(quota, request, alone);
+    noteReply(quota, reply, network);
+    if (refusal || !reading) blur(quota, now);
+    if (reading) {
+      unread.delete(reading);
+      if (reading === cause) reply.refusal = refusal;
+      const wasSpent = quota.remaining < reply.cost;
+      const isNext = learnReading(quota, reading, reply, network);
+      hasOpened ||= isNext && wasSpent && confirmsFirst(quota, network);
+    } else {
+      quota.unreported += reply.cost;
+      // The figures have stopped coming.
+      if (answer.bucket !== undefined && !refusal && sentAt >= resetOf(quota)) return false;
+    }
+    const trueCost = used && Object.hasOwn(used, quota.unit) ? used[quota.unit] : undefined;
+    if (trueCost !== undefined) applyTrueCost(quota, reply, trueCost, reading !== undefined);
+    return true;
+  });
+
+  for (const reading of unread) {
+    if (budget.quotas.length >= MAX_QUOTAS) break;
+    const told = toldCost(claim, reading.unit);
+    const reply: Reply = { sentAt, now, cost: told ?? 0, isEstimate: told === undefined, alone };
+    if (reading === cause) reply.refusal = refusal;
+    const early = earlySends(budget, reading.unit, sentAt);
+    budget.quotas.push(createQuota(reading, reply, early, network));
+  }
+  return hasOpened;
+}
+
+function refuse(budget: Budget, request: Request, answer: Partial<Answer>, refusal: Refusal): void {
+  const { claim, now } = request;
+  const cause = shortQuota(readingsOf(answer), claim);
+  const quota = cause && budget.quotas.find(({ name }) => name === cause.name);
+  const refillsSooner = refusal.untilReset && quota && !quota.candidates.fixedWindow;
+  if (!refillsSooner && now + refusal.pauseMs > budget.pausedUntil) {
+    budget.pausedUntil = now + refusal.pauseMs;
+    budget.pauseOrdered = refusal.backoffMs === undefined;
+  }
+  budget.refused += claim.cost;
+  if (quota && (quota.hasReset || refusal.backoffMs === undefined)) return;
+  noteRefusal(budget, endedOf(budget, request), refusal, {
+    now,
+    resumeAt: budget.pausedUntil,
+    stillOut: budget.out.calls,
+    startedAt: budget.startedAt,
+    passed: budget.sent - budget.refused,
+  });
+}
+
+function endedOf({ sent, settled }: Budget, { claim: { cost }, sentAt, mark }: Request): Ended {
+  return { cost, sentAt, mark, totals: { sent, settled } };
+}
+
+/**
+ * Ends a request that the budget admitted.
+ *
+ * @param answer - Empty if a response came but spoke of another budget, and missing if none came.
+ */
+export function settle(budget: Budget, request: Request, answer?: Partial<Answer>): void {
+  const { claim, sentAt, mark, now } = request;
+  const alone = budget.settled <= mark.settled;
+  if (sentAt >= budget.out.since || request.isStray) {
+    countOut(budget.out, claim, -1);
+    budget.settled += claim.cost;
+  }
+  if (!answer) return void updateQuotas(budget, request, {}, alone);
+
+  budget.usedAt = now;
+  noteRoundTrip(budget.network, now - sentAt);
+  if (answer.serverTime !== undefined)
+    noteServerTime(budget.network, answer.serverTime, sentAt, now);
+  const knewQuotas = budget.quotas.length > 0;
+  const hasOpened = updateQuotas(budget, request, answer, alone);
+
+  const { slowStart } = budget;
+  const isFirstAnswer = slowStart ? slowStart.wave === undefined : slowStart === undefined;
+  if (isFirstAnswer || hasOpened || (knewQuotas && budget.quotas.length === 0)) {
+    const perMs = releasePerMs(budget, now);
+    budget.slowStart = { since: now, wave: ANSWERED_WAVE, accepted: 0, perMs };
+  } else if (slowStart && !answer.refusal) {
+    slowStart.accepted++;
+  }
+  if (answer.refusal) refuse(budget, request, answer, answer.refusal);
+  else noteAcceptance(budget, endedOf(budget, request));
+}

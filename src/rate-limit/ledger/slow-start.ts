@@ -1,0 +1,51 @@
+/** How long the first wave waits for an answer before a few more may follow it. */
+export const FIRST_WAVE_MS = 1000;
+/** A server that has said nothing for this long is not waited for any more. */
+const GIVE_UP_MS = 30_000;
+/** How many may be out once the first wave has had its time, and how that grows in silence. */
+const SECOND_WAVE = 5;
+const MORE_PER_ROOT_SECOND = 3;
+/** How many may be out after the first answer. */
+export const ANSWERED_WAVE = 10;
+/** Past this, it holds nothing back that matters. */
+const FULL_SPEED = 10_000;
+const LOOK_AGAIN_MS = 50;
+
+/**
+ * Lets the number of requests that are out grow step by step, as TCP does. So a limit that is not
+ * known yet, or another client that starts at the same moment, costs few refusals or none.
+ */
+export interface SlowStart {
+  /** The first send, or once `wave` is set, the answer that set it. */
+  since: number;
+  /** How many could be out then. It doubles each second. */
+  wave?: number;
+  /** Each accepted request makes room for one more. */
+  accepted: number;
+  /** Further room with time, so that a known quota is used before it resets. */
+  perMs: number;
+}
+
+export function isFullSpeed({ since, wave, accepted, perMs }: SlowStart, now: number): boolean {
+  const ms = now - since;
+  return wave === undefined ? ms >= GIVE_UP_MS : roomAfter(ms, wave, accepted, perMs) >= FULL_SPEED;
+}
+
+function roomAfter(ms: number, wave: number, accepted: number, perMs: number): number {
+  return wave * 2 ** (ms / 1000) + accepted + perMs * ms;
+}
+
+/** When one more may go, with `out` requests unanswered. An answer may bring that forward. */
+export function slowStartAllowsAt(
+  { since, wave, accepted, perMs }: SlowStart,
+  out: number,
+  firstWave: number,
+  now: number,
+): number {
+  if (wave !== undefined) {
+    return out + 1 <= roomAfter(now - since, wave, accepted, perMs) ? now : now + LOOK_AGAIN_MS;
+  }
+  if (out < firstWave) return now;
+  const roots = 1 + Math.max(0, out + 1 - SECOND_WAVE) / MORE_PER_ROOT_SECOND;
+  return since + Math.min(GIVE_UP_MS, FIRST_WAVE_MS * roots ** 2);
+}

@@ -1,0 +1,48 @@
+import type { Sample } from './sample';
+
+/** Absorbs rounding in sums of many fractional amounts. */
+export const TOLERANCE = 1e-6;
+
+/**
+ * What is left of a quota at any time is `base + returned - sent`, where `returned` is all that a
+ * model says has come back and `sent` is our own total. Readings only ever correct `base`.
+ */
+export interface Balance {
+  base: number;
+  /** The lowest `remaining - returned` among the latest readings, whose order is unknown. */
+  lowest: number;
+  /** When `base` last had to be lowered. An older reading cannot undo that. */
+  loweredAt: number;
+}
+
+/** @param mostReturned - The most that had come back when the sample was taken. */
+export function openBalance(sample: Sample, mostReturned: number): Balance {
+  const lowest = sample.remaining - mostReturned;
+  return { base: lowest + sample.counted, lowest, loweredAt: sample.from };
+}
+
+/**
+ * Brings the balance in line with a sample, in whatever order the replies came. Gives how much more
+ * has been used than our own requests explain.
+ */
+export function reconcile(
+  balance: Balance,
+  sample: Sample,
+  leastReturned: number,
+  mostReturned: number,
+): number {
+  const left = sample.remaining - mostReturned;
+  balance.lowest = sample.alone ? left : Math.min(balance.lowest, left);
+  // One of the answered requests arrived last, and the others were counted in what it was told.
+  const afterAnswered = balance.lowest + sample.answered;
+  const least = Math.max(left + sample.counted, afterAnswered);
+  const most = sample.mostRemaining - leastReturned + sample.mostCounted;
+  if (balance.base > most + TOLERANCE) {
+    const unexplained = balance.base - (Math.min(least, most) + most) / 2;
+    balance.base = Math.min(least, most);
+    balance.loweredAt = sample.by;
+    return unexplained;
+  }
+  balance.base = Math.max(balance.base, sample.from >= balance.loweredAt ? least : afterAnswered);
+  return 0;
+}

@@ -1,0 +1,108 @@
+import { ROUNDING_MS } from '../limiters/meter';
+import { TOLERANCE } from './balance';
+import type { Sample } from './sample';
+
+/** Exact resets still differ a little between a server's machines. */
+const JITTER_MS = 50;
+
+/** The readings that seem to count towards one reset, and what they say of it together. */
+export interface CurrentWindow {
+  /** The reset lies between these two times. `endsBy` is missing while nothing bounds it. */
+  endsFrom: number;
+  endsBy?: number;
+  /** The same without the help of the window's length. */
+  namedEndsBy?: number;
+  resetAt?: number;
+  /** When the sample that `endsFrom` comes from had been taken. */
+  seenBy: number;
+  /** When its first sample had been taken. */
+  openedBy: number;
+  /** When its very first request was sent, if that was ours. */
+  openedFrom?: number;
+  /** Requests sent before this may have been counted in the window before. */
+  opensAt: number;
+  /** Our own total that was surely counted before it opened. */
+  countedBefore: number;
+  /** The earliest end that any of its samples allows. */
+  soonestEnd?: number;
+  lowestRemaining: number;
+  lowestBy: number;
+}
+
+/**
+ * `next`: a new window has opened. `moved`: the reset was put off before it was due, which no
+ * window does. `earlier`: the reply was delayed, and may describe the window before.
+ */
+export type Relation = 'same' | 'next' | 'moved' | 'earlier';
+
+const finite = (time: number): number | undefined => (time < Infinity ? time : undefined);
+
+export function openWindow(
+  sample: Sample,
+  lengthMs: number,
+  countedBefore: number,
+  opensAt: number,
+): CurrentWindow {
+  const endsBy = finite(Math.min(sample.resetBy, sample.by + lengthMs));
+  return {
+    endsFrom: sample.resetFrom,
+    endsBy,
+    namedEndsBy: finite(sample.resetBy),
+    resetAt: sample.resetAt,
+    seenBy: sample.by,
+    openedBy: sample.by,
+    opensAt,
+    countedBefore,
+    soonestEnd: endsBy,
+    lowestRemaining: sample.remaining,
+    lowestBy: sample.by,
+  };
+}
+
+export function relate(window: CurrentWindow, sample: Sample): Relation {
+  const { endsBy = Infinity, namedEndsBy = Infinity, endsFrom, resetAt } = window;
+  const shiftMs = (sample.resetAt ?? NaN) - (resetAt ?? NaN);
+  const rose = sample.remaining > window.lowestRemaining && sample.from >= window.lowestBy;
+  if (sample.from >= endsBy) return 'next';
+  if (shiftMs === 0) return 'same';
+  if (sample.from < window.opensAt) return 'earlier';
+  if (shiftMs < 0 || sample.resetBy < endsFrom - JITTER_MS) {
+    if (sample.from < window.seenBy) return 'earlier';
+    if (sample.resetBy < endsFrom - JITTER_MS) return 'next';
+  }
+  // An instant that is worked out anew for each reply can differ by its rounding.
+  const isLater = shiftMs > ROUNDING_MS || sample.resetFrom > namedEndsBy + JITTER_MS;
+  if (sample.by < endsFrom) return isLater ? 'moved' : 'same';
+  return isLater || shiftMs >= ROUNDING_MS || rose ? 'next' : 'same';
+}
+
+/** Takes in a sample that shows no sign of being from another window. */
+export function narrowWindow(
+  window: CurrentWindow,
+  sample: Sample,
+  lengthMs: number,
+  { limit, sent }: { limit: number; sent: number },
+): void {
+  if (sample.remaining <= window.lowestRemaining) {
+    window.lowestRemaining = sample.remaining;
+    window.lowestBy = sample.by;
+  }
+  const endsBy = Math.min(sample.resetBy, sample.by + lengthMs);
+  const isSurelySame =
+    (sample.resetAt !== undefined && sample.resetAt === window.resetAt) ||
+    (sample.by < window.endsFrom && window.seenBy < sample.resetFrom);
+  // A window may have opened unseen, so the later of two ends is the safe one.
+  const pick = isSurelySame ? Math.min : Math.max;
+  window.endsBy = finite(pick(window.endsBy ?? endsBy, endsBy));
+  window.namedEndsBy = finite(pick(window.namedEndsBy ?? sample.resetBy, sample.resetBy));
+  window.soonestEnd = finite(Math.min(window.soonestEnd ?? Infinity, endsBy));
+  if (!isSurelySame) {
+    window.seenBy = Math.max(window.seenBy, sample.by);
+    window.resetAt = sample.resetAt;
+  }
+  window.endsFrom = Math.max(window.endsFrom, sample.resetFrom);
+  const holdsAllSent = limit - window.lowestRemaining + TOLERANCE >= sent - window.countedBefore;
+  if (holdsAllSent && (window.soonestEnd ?? 0) >= window.endsFrom) {
+    window.endsBy = window.soonestEnd;
+  }
+}

@@ -1,0 +1,34 @@
+import { atLeast, createSeries, timeOf, totalOf, type Series } from './series';
+
+/** Keeps what happened in the same instant from counting as earlier. */
+export const JUST_BEFORE_MS = 0.001;
+
+/**
+ * Our own use of one quota. A server counts a request when it arrives, which we never see: that is
+ * after the send, and before both the reply and the longest trip.
+ */
+export interface History {
+  sent: Series;
+  /** At the latest time at which each can have arrived. */
+  answered: Series;
+  /** The longest that a request is taken to need to reach the server. */
+  tripMs: number;
+}
+
+export function createHistory(tripMs: number): History {
+  return { sent: createSeries(), answered: createSeries(), tripMs };
+}
+
+export function inFlight({ sent, answered }: History): number {
+  return Math.max(0, totalOf(sent) - totalOf(answered));
+}
+
+/** How much had surely reached the server at `time`. */
+export function arrivedBy({ sent, answered, tripMs }: History, time: number): number {
+  return Math.max(atLeast(answered, time), atLeast(sent, time - tripMs));
+}
+
+/** When `total` had surely reached the server, or will have. */
+export function arrivalOf({ sent, answered, tripMs }: History, total: number): number {
+  return Math.min(timeOf(answered, total), timeOf(sent, total) + tripMs);
+}

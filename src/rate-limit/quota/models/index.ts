@@ -1,0 +1,87 @@
+import type { Balance } from '../balance';
+import type { Sample } from '../sample';
+import { lengthOf } from '../window-length';
+import { fixedWindow } from './fixed-window';
+import type { Facts, Findings, Model } from './model';
+import { slidingCounter } from './sliding-counter';
+import { slidingWindow } from './sliding-window';
+import { tokenBucket, type TokenBucket } from './token-bucket';
+
+/** The ways in which a quota may come back that no reading has ruled out yet. */
+export interface Candidates {
+  fixedWindow?: Balance;
+  slidingWindow?: Balance;
+  slidingCounter?: Balance;
+  tokenBucket?: TokenBucket;
+}
+
+export type ModelName = keyof Candidates;
+
+const MODELS = { fixedWindow, slidingWindow, slidingCounter, tokenBucket } as Record<
+  ModelName,
+  Model<Balance>
+>;
+
+export const MODEL_NAMES = Object.keys(MODELS) as ModelName[];
+
+/** A model that needs this much of the limit to have been used by others is a poor explanation. */
+const FAR_OFF = 0.25;
+
+export function namesOf(candidates: Candidates): ModelName[] {
+  return MODEL_NAMES.filter((name) => candidates[name]);
+}
+
+export function openCandidates(sample: Sample, facts: Facts, names = MODEL_NAMES): Candidates {
+  const candidates: Partial<Record<ModelName, Balance>> = {};
+  for (const name of names) {
+    // Without resets a counter cannot be placed in time, nor a sliding window without its length.
+    const needsReset =
+      name === 'slidingCounter' ||
+      (name === 'slidingWindow' && lengthOf(facts.length) === Infinity);
+    if (needsReset && sample.resetBy === Infinity) continue;
+    candidates[name] = MODELS[name].open(sample, facts);
+  }
+  return candidates as Candidates;
+}
+
+/**
+ * Drops the models that a sample rules out, and starts again with all if none is left. Gives how
+ * much others must have used for the best of them to be right.
+ *
+ * @param expectsOthers - Whether such use is no surprise, and so counts against no model.
+ */
+export function testCandidates(
+  candidates: Candidates,
+  sample: Sample,
+  facts: Facts,
+  findings: Findings,
+  expectsOthers: boolean,
+): number {
+  let least = Infinity;
+  let farOff: ModelName[] | undefined;
+  for (const name of MODEL_NAMES) {
+    const state = candidates[name];
+    if (!state) continue;
+    const unexplained = MODELS[name].learn(state, sample, facts, findings);
+    if (unexplained === undefined) candidates[name] = undefined;
+    else if (unexplained > facts.limit * FAR_OFF) (farOff ??= []).push(name);
+    least = Math.min(least, unexplained ?? Infinity);
+  }
+  const isSurprise = !expectsOthers && findings.exact;
+  if (least === 0 && isSurprise) for (const name of farOff ?? []) candidates[name] = undefined;
+  if (least === Infinity || (isSurprise && least > facts.limit * FAR_OFF)) {
+    const dropped = MODEL_NAMES.filter((name) => !candidates[name]);
+    Object.assign(candidates, openCandidates(sample, facts, dropped));
+  }
+  return least < Infinity ? least : 0;
+}
+
+/** When every model that is left allows our own total to reach `total`. */
+export function allAllowAt(candidates: Candidates, total: number, facts: Facts): number {
+  let at = -Infinity;
+  for (const name of MODEL_NAMES) {
+    const state = candidates[name];
+    if (state) at = Math.max(at, MODELS[name].allowsAt(state, total, facts));
+  }
+  return at;
+}

@@ -1,0 +1,40 @@
+import type { CurrentWindow } from '../current-window';
+import type { History } from '../history';
+import type { Sample } from '../sample';
+import type { WindowLength } from '../window-length';
+
+/** What every model may know of a quota. */
+export interface Facts {
+  limit: number;
+  history: History;
+  /** As it was before the sample that is being learned. */
+  window: CurrentWindow;
+  length: WindowLength;
+  /** When the newest sample had been taken. */
+  readBy: number;
+  /** The refill, where the server names it. */
+  refillPerMs?: number;
+}
+
+/** What a sample shows beside its figures. */
+export interface Findings {
+  /** The reset was put off before it was due. */
+  moved: boolean;
+  /** Two resets were less than a window apart. */
+  cutShort: boolean;
+  /** Set for the first sample of a new window: our own total that was counted before it. */
+  countedBefore?: number;
+  /** Whether it is such a sample, and came right after the last window's end. */
+  prompt: boolean;
+  /** Whether we know what our own requests cost, so that more left than expected is evidence. */
+  exact: boolean;
+}
+
+/** One way in which a quota may come back. Its state is plain data, so that a store can keep it. */
+export interface Model<State> {
+  open(sample: Sample, facts: Facts): State;
+  /** Gives how much more was used than our requests explain, or nothing if it cannot be this way. */
+  learn(state: State, sample: Sample, facts: Facts, findings: Findings): number | undefined;
+  /** When our own total may reach `total`. `Infinity` if only another reading can tell. */
+  allowsAt(state: State, total: number, facts: Facts): number;
+}

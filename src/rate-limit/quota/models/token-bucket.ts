@@ -1,0 +1,106 @@
+import { openBalance, reconcile, TOLERANCE, type Balance } from '../balance';
+import { arrivalOf, arrivedBy } from '../history';
+import type { Sample } from '../sample';
+import { stepPast } from '../series';
+import type { Facts, Model } from './model';
+
+/** Bounds on the rate that disagree by less than this are taken to be rounding. */
+const RATE_SLACK = 1.05;
+
+export interface TokenBucket extends Balance {
+  /** The time at which nothing counts as returned. */
+  at: number;
+  /** The refill that is safe to count on. */
+  perMs: number;
+  /** What the readings allow the refill to be. */
+  leastPerMs: number;
+  mostPerMs?: number;
+  /** Where the server gives no reset: the reading from which the refill is measured. */
+  since?: { from: number; left: number };
+}
+
+/** A reset means "full again", so the refill is what is missing over the time until then. */
+function boundRate(bucket: TokenBucket, sample: Sample, { limit }: Facts, exact: boolean): void {
+  const { remaining, mostRemaining, from, by, resetFrom, resetBy } = sample;
+  let leastPerMs = 0;
+  if (resetBy < Infinity) {
+    if (resetBy > from) leastPerMs = (limit - mostRemaining - 1) / (resetBy - from);
+    // An empty bucket may be in debt.
+    if (resetFrom > by && remaining > 0) {
+      const mostPerMs = (limit - remaining) / (resetFrom - by);
+      bucket.mostPerMs = Math.min(bucket.mostPerMs ?? Infinity, mostPerMs);
+    }
+  } else if (bucket.since && exact && by > bucket.since.from) {
+    leastPerMs = (remaining + sample.counted - bucket.since.left) / (by - bucket.since.from);
+  }
+  bucket.leastPerMs = Math.max(bucket.leastPerMs, leastPerMs);
+  // A full bucket does not refill, and a measure that spans such a time would come out low.
+  const left = mostRemaining + 1 + sample.mostCounted;
+  if (!bucket.since || !exact || remaining > limit * 0.75 || left <= bucket.since.left) {
+    bucket.since = { from, left };
+  }
+}
+
+function namedRate({ refillPerMs, limit, length: { namedMs } }: Facts): number | undefined {
+  return refillPerMs ?? (namedMs && limit / namedMs);
+}
+
+function chooseRate({ leastPerMs, mostPerMs = Infinity }: TokenBucket, facts: Facts): number {
+  const configured = facts.limit / (facts.length.configuredMs ?? Infinity);
+  return namedRate(facts) ?? Math.max(leastPerMs, configured <= mostPerMs * 1.001 ? configured : 0);
+}
+
+/**
+ * The base, less what a full bucket may have spilled before our later requests reached it. Only
+ * those that begin below the total `upTo` are looked at.
+ */
+function afterSpills(bucket: TokenBucket, { limit, history }: Facts, upTo: number): number {
+  let { base } = bucket;
+  for (let total = arrivedBy(history, bucket.at); total < upTo - TOLERANCE;) {
+    const next = stepPast(history.sent, total)?.[2];
+    if (next === undefined) break;
+    const arrival = arrivalOf(history, Math.min(next, total + 2 * TOLERANCE));
+    base = Math.min(base, limit + total - bucket.perMs * Math.max(0, arrival - bucket.at));
+    total = next;
+  }
+  return base;
+}
+
+/** It refills evenly, up to its limit. */
+export const tokenBucket: Model<TokenBucket> = {
+  open(sample, facts) {
+    const bucket = { ...openBalance(sample, 0), at: sample.by, perMs: 0, leastPerMs: 0 };
+    boundRate(bucket, sample, facts, true);
+    bucket.perMs = chooseRate(bucket, facts);
+    return bucket;
+  },
+
+  learn(bucket, sample, facts, { exact }) {
+    const at = Math.max(bucket.at, sample.by);
+    const refilled = bucket.perMs * (at - bucket.at);
+    bucket.base = afterSpills(bucket, facts, arrivedBy(facts.history, at)) + refilled;
+    bucket.base = Math.min(bucket.base, facts.limit + sample.mostCounted);
+    bucket.lowest += refilled;
+    bucket.at = at;
+
+    boundRate(bucket, sample, facts, exact);
+    const named = namedRate(facts);
+    const mostPerMs = (sample.resetBy < Infinity ? bucket.mostPerMs : named) ?? Infinity;
+    const isNamedBucket = facts.refillPerMs !== undefined;
+    if (!isNamedBucket && bucket.leastPerMs > mostPerMs * RATE_SLACK) return undefined;
+    const perMs = (bucket.perMs = chooseRate(bucket, facts));
+    // `remaining` is rounded down.
+    const withFraction = { ...sample, mostRemaining: sample.mostRemaining + 1 };
+    return reconcile(bucket, withFraction, perMs * (sample.from - at), perMs * (sample.by - at));
+  },
+
+  allowsAt(bucket, total, facts) {
+    const { limit, history } = facts;
+    const { at, perMs } = bucket;
+    const base = afterSpills(bucket, facts, total - limit);
+    // No more than the limit can be on its way at once, however long it has had to refill.
+    const arrival = arrivalOf(history, total - limit);
+    if (total <= base + TOLERANCE) return arrival;
+    return Math.max(arrival, at + (total - base) / perMs);
+  },
+};

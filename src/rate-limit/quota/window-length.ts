@@ -1,0 +1,110 @@
+import { ROUNDING_MS } from '../limiters/meter';
+import type { CurrentWindow } from './current-window';
+import type { Sample } from './sample';
+
+/** The lengths under a minute that windows on the clock commonly have. */
+const ROUND_MS = [1000, 2000, 5000, 10_000, 15_000, 20_000, 30_000];
+/** A request this soon after a reset is taken to be in the very next window. */
+const PROMPT_MS = 1500;
+
+/** What is known of the length of a quota's window. */
+export interface WindowLength {
+  /** By the server. */
+  namedMs?: number;
+  /** By the user, while no reading has contradicted it. */
+  configuredMs?: number;
+  learnedMs?: number;
+  /** The window is longer than this, as a reset has been this far away. */
+  overMs: number;
+  /** At most this long, if it opens at its first request or slides. */
+  openerMs?: number;
+  /** Whether it opens at its first request, and not on the clock. See `learnFromInstants`. */
+  opensOnUse?: boolean | 'testing';
+}
+
+export function isRound(ms: number): boolean {
+  return ROUND_MS.includes(ms) || (ms > 0 && ms % 60_000 === 0);
+}
+
+/** The length, or `Infinity` while it is unknown. */
+export function lengthOf({ namedMs, configuredMs, learnedMs }: WindowLength): number {
+  return namedMs ?? Math.min(configuredMs ?? Infinity, learnedMs ?? Infinity);
+}
+
+/** The length, or else the best guess at its order of size. */
+export function roughLengthOf(length: WindowLength): number {
+  const knownMs = lengthOf(length);
+  return knownMs < Infinity ? knownMs : Math.max(length.openerMs ?? 0, length.overMs + ROUNDING_MS);
+}
+
+/** Drops each guess that a window of over `overMs` contradicts. */
+export function ruleOutUpTo(length: WindowLength, overMs: number): void {
+  if (overMs <= length.overMs) return;
+  length.overMs = overMs;
+  if (overMs >= (length.configuredMs ?? Infinity)) length.configuredMs = undefined;
+  if (overMs >= (length.learnedMs ?? Infinity)) length.learnedMs = undefined;
+  if (overMs >= (length.openerMs ?? Infinity)) length.openerMs = undefined;
+}
+
+/** Whether a sample from a new window came right after the end of the last. */
+export function isPrompt({ endsBy = -Infinity }: CurrentWindow, { from }: Sample): boolean {
+  return from <= endsBy + PROMPT_MS;
+}
+
+/** The extra wait before the next window that tells whether it opens at its first request. */
+export function testDelayMs({ opensOnUse }: WindowLength): number {
+  return opensOnUse === 'testing' ? ROUNDING_MS : 0;
+}
+
+/**
+ * Resets in whole seconds since 1970 are rounded up. So a window that opens at its first request
+ * ends a second more than its length after the last one, and waiting for the header loses that
+ * second each time. A window on the clock ends exactly its length after the last one. A round gap
+ * could be either, so we then start one window a second late: only the first kind moves with us.
+ */
+function learnFromInstants(
+  length: WindowLength,
+  gapMs: number,
+  opensLikeLast: boolean,
+  isInstant: boolean,
+): number {
+  const { opensOnUse, learnedMs = gapMs } = length;
+  if (opensOnUse === 'testing') {
+    length.opensOnUse = gapMs % learnedMs !== 0;
+    // With no delay on the way, a request can arrive on the second, and nothing is rounded.
+    return length.opensOnUse && !isInstant ? learnedMs - ROUNDING_MS : learnedMs;
+  }
+  if (opensOnUse === undefined) {
+    const mayOpenOnUse = opensLikeLast && gapMs > ROUNDING_MS;
+    length.opensOnUse = mayOpenOnUse && (isRound(gapMs) ? 'testing' : true);
+    return length.opensOnUse === true ? gapMs - ROUNDING_MS : gapMs;
+  }
+  return opensOnUse ? Math.min(learnedMs, Math.max(gapMs - ROUNDING_MS, length.overMs + 1)) : gapMs;
+}
+
+/** Learns from the first sample of a window that followed `last` at once. */
+export function learnFromNextWindow(
+  length: WindowLength,
+  last: CurrentWindow,
+  sample: Sample,
+  reset: { inMs: number; isRounded: boolean },
+): void {
+  let foundMs: number;
+  if (sample.resetAt !== undefined && last.resetAt !== undefined) {
+    foundMs = sample.resetAt - last.resetAt;
+    // Rounding can hide the fraction of a second in a configured window.
+    const isConfigured = Math.abs(foundMs - (length.configuredMs ?? NaN)) < ROUNDING_MS;
+    if (foundMs <= length.overMs || isConfigured) return;
+    const isUntold = (length.namedMs ?? length.configuredMs ?? Infinity) > foundMs;
+    if (reset.isRounded && isUntold && !(length.opensOnUse === true && length.learnedMs)) {
+      const untilResetMs = sample.resetBy - sample.from;
+      const opensLikeLast = Math.abs(untilResetMs - (length.openerMs ?? NaN)) <= 2 * ROUNDING_MS;
+      foundMs = learnFromInstants(length, foundMs, opensLikeLast, sample.by === sample.from);
+    }
+  } else {
+    // We may have come up to a second or two after the window opened.
+    const wholeMs = Math.ceil(reset.inMs / ROUNDING_MS) * ROUNDING_MS;
+    foundMs = [wholeMs, wholeMs + ROUNDING_MS].find(isRound) ?? wholeMs;
+  }
+  if (foundMs > length.overMs) length.learnedMs = Math.min(length.learnedMs ?? Infinity, foundMs);
+}

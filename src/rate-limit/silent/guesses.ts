@@ -1,0 +1,77 @@
+import type { Mark, Refusal } from '../ledger/protocol';
+import { ROUNDING_MS } from '../limiters/meter';
+import { capAcceptance, capRefusal, createCap, type ConcurrencyCap } from './concurrency-cap';
+import { inferWindow, isOutgrown, windowRefusal, type InferredWindow } from './inferred-window';
+import { paceAcceptance, paceRefusal, type Pace } from './pace';
+
+/** The limits that refusals have shown and no figures explain. */
+export interface Guesses {
+  pace: Pace;
+  /** `false` once the refusals have proved to be about the rate. */
+  cap?: ConcurrencyCap | false;
+  window?: InferredWindow;
+}
+
+/** A request that has ended, with the budget's running totals then and now. */
+export interface Ended {
+  cost: number;
+  sentAt: number;
+  mark: Mark;
+  totals: Mark;
+}
+
+function crowdOf({ mark, cost }: Ended): { mark: number; atSend: number } {
+  return { mark: mark.sent, atSend: Math.round((mark.sent - mark.settled) / (cost || 1)) };
+}
+
+export function noteAcceptance(guesses: Guesses, ended: Ended): void {
+  const { cost, sentAt, mark, totals } = ended;
+  const overlapped = Math.max(0, totals.settled - cost - mark.settled);
+  const sentSince = totals.sent - mark.sent + cost;
+  paceAcceptance(guesses.pace, { mark: mark.sent, sentAt, overlapped }, sentSince);
+  if (guesses.cap) capAcceptance(guesses.cap, crowdOf(ended));
+  if (guesses.window && isOutgrown(guesses.window)) guesses.window = undefined;
+}
+
+/** Where the budget stood when a refusal came. */
+export interface Standing {
+  now: number;
+  resumeAt: number;
+  stillOut: number;
+  /** When the budget was first used, and how much it has had accepted or still out since. */
+  startedAt: number;
+  passed: number;
+}
+
+/** Whether the refusal was only about the number of requests that were out. */
+function isAboutCap(guesses: Guesses, ended: Ended, { stillOut }: Standing): boolean {
+  const crowd = crowdOf(ended);
+  const { sent } = ended.totals;
+  if (guesses.cap === undefined && crowd.atSend > 1)
+    guesses.cap = createCap(crowd.atSend - 1, sent);
+  const cause = guesses.cap ? capRefusal(guesses.cap, crowd, { sent, stillOut }) : undefined;
+  if (cause === 'rate') guesses.cap = false;
+  return cause === 'cap';
+}
+
+export function noteRefusal(
+  guesses: Guesses,
+  ended: Ended,
+  refusal: Refusal,
+  standing: Standing,
+): void {
+  const { cost, mark, totals } = ended;
+  const { now, resumeAt, passed, startedAt } = standing;
+  const isNamed = refusal.backoffMs === undefined;
+  // A wait of one second is the least that a header can say, and so tells nothing of a window.
+  const namesWindow = isNamed && refusal.pauseMs > ROUNDING_MS;
+  if (namesWindow && passed > 0) guesses.window ??= inferWindow(passed + cost, startedAt);
+  if (isNamed && guesses.window) return windowRefusal(guesses.window, cost, resumeAt);
+  if (!namesWindow && isAboutCap(guesses, ended, standing)) return;
+  paceRefusal(
+    guesses.pace,
+    refusal,
+    { mark: mark.sent, cost },
+    { sent: totals.sent, resumeAt, now },
+  );
+}

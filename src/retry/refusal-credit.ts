@@ -1,0 +1,27 @@
+/** A call that the server singles out for refusal must still end. */
+const MAX_FORGIVEN = 20;
+
+/**
+ * While the server accepts other calls, a refusal is the gate's misjudgement and not this call's
+ * fault, so it should not use up the call's retries.
+ */
+export class RefusalCredit {
+  #accepted: number;
+  #owed = 0;
+  #forgiven = 0;
+
+  /** @param accepted - The gate's count of accepted requests. */
+  constructor(accepted: number) {
+    this.#accepted = accepted;
+  }
+
+  /** Notes a refusal. Gives how many of the retries that earlier ones used are to be given back. */
+  forgive(accepted: number): number {
+    const given =
+      accepted > this.#accepted ? Math.min(this.#owed, MAX_FORGIVEN - this.#forgiven) : 0;
+    this.#accepted = accepted;
+    this.#forgiven += given;
+    this.#owed += 1 - given;
+    return given;
+  }
+}
