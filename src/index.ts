@@ -10,7 +10,7 @@ export type { Check } from './checks/checks';
 export { CoreService } from './core/core-service';
 export { withDefaults, type VendorOptions } from './core/defaults';
 export type { AxiosOptions, FetchLike, JsonCodec, ServiceOptions, Transport } from './core/options';
-export type { JobSubmission } from './core/poll-job';
+export type { JobSubmission } from './core/start-job';
 export type { ServiceControls } from './core/service-controls';
 export { openFile, toFormData, type FileInput } from './transport/form-data';
 
@@ -22,15 +22,17 @@ export type * from './events/events';
 export { dedupeGraphQLFragmentDefinitions, gql } from './graphql/document';
 export type { GraphQLOptions } from './graphql/request';
 
-export type { JobOutcome, RunJobsOptions, SubmitJob } from './jobs/batch';
+export type { JobOutcome, RunJobsOptions, SubmitJob, SubmittedJob } from './jobs/batch';
+export type { BatchProgress } from './jobs/batch-progress';
 export { Job, JobStatus } from './jobs/job';
-export type { FetchResultsOptions, PollingOptions } from './jobs/options';
-export type { JobProtocol, JobUpdate, PollResponse } from './jobs/protocol';
+export type { FetchResultsOptions, JobResultOptions, PollingOptions } from './jobs/options';
+export type { JobProtocol, JobStart, JobUpdate, PollResponse } from './jobs/protocol';
 export { doneProtocol } from './jobs/protocols/done';
 export { locationProtocol } from './jobs/protocols/location';
 export { operationLocationProtocol } from './jobs/protocols/operation-location';
 export { toJobStatus } from './jobs/protocols/read';
 export { statusUrlProtocol } from './jobs/protocols/status-url';
+export type { SavedJobKind } from './jobs/timing/saved';
 
 export type { PaginateOptions, ResponsePage } from './pagination/paginate';
 export { Paginator, type Page, type PageLoader, type PagingOptions } from './pagination/paginator';

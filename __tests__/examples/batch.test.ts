@@ -15,13 +15,15 @@ jest.setTimeout(60_000);
 
 describe('the batch example', () => {
   it('finishes more requests than a window holds, in two processes, with no 429', async () => {
-    const { code, stdout, stderr } = await runExample('--jobs', '15');
+    const { code, stdout, stderr } = await runExample('--jobs', '25');
 
     expect(stderr).toBe('');
-    expect(stdout).toMatch(/^Process 1 \[#+\] +12\/12 /m);
-    expect(stdout).toMatch(/^Process 2 \[#+\] +3\/3 /m);
-    expect(stdout).toContain('Jobs finished: 15 of 15');
-    expect(stdout).toMatch(/429s counted by the server: 0 in [3-9]\d requests/);
+    expect(stdout).toMatch(/^Process 1 \[#+\] +20\/20 /m);
+    expect(stdout).toMatch(/^Process 2 \[#+\] +5\/5 /m);
+    expect(stdout).toMatch(/ 10\/20 +\d+ running, 0 failed, about \d+ s to go$/m);
+    expect(stdout).toContain('and the times of 20 jobs');
+    expect(stdout).toContain('Jobs finished: 25 of 25');
+    expect(stdout).toMatch(/429s counted by the server: 0 in \d{2,} requests/);
     expect(stdout).toMatch(/Time taken: \d+\.\d s/);
     expect(stdout).not.toContain('\r');
     expect(code).toBe(0);
@@ -56,16 +58,19 @@ describe('its progress line', () => {
     const writes: string[] = [];
     const stdout = { ...screen, write: (text: string) => writes.push(text) };
     const spy = jest.spyOn(process, 'stdout', 'get').mockReturnValue(stdout as never);
-    const progress = new Progress('Jobs', total);
-    for (let job = 0; job < total; job++) progress.advance('and a long detail');
+    const progress = new Progress('Jobs');
+    for (let succeeded = 1; succeeded <= total; succeeded++) {
+      const counts = { total, submitted: total, running: total - succeeded, succeeded, failed: 0 };
+      progress.show({ ...counts, remainingMs: undefined, expectedFinish: undefined });
+    }
     spy.mockRestore();
     return writes;
   }
 
   it('is redrawn in place on a terminal, within its width', () => {
     expect(draw(2, { isTTY: true, columns: 41 })).toEqual([
-      '\rJobs [##########..........]     1/2  and\x1b[K',
-      '\rJobs [####################]     2/2  and\x1b[K\n',
+      '\rJobs [##########..........]     1/2  1 r\x1b[K',
+      '\rJobs [####################]     2/2  0 r\x1b[K\n',
     ]);
   });
 

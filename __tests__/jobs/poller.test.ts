@@ -12,7 +12,10 @@ const done = poll('success', { result: { text: 'hi' } });
 it(
   'submits a job and polls it to its result',
   virtual(async () => {
-    const { service, arrivals } = setUp({ jobs: { pendingPolls: 2 } });
+    const { service, arrivals } = setUp(
+      { jobs: { pendingPolls: 2 } },
+      { polling: { intervalMs: 10_000 } },
+    );
     const onProgress = jest.fn();
     const statusUrl = service.parseStatusUrl(await service.makeRequest('POST', '/jobs', { a: 1 }));
     const job = await service.fetchResults(statusUrl, { onProgress });
@@ -136,7 +139,7 @@ it(
 );
 
 it.each([
-  [{ status: 404 }, 'NotFoundError', 1],
+  [{ status: 404 }, 'NotFoundError', 5],
   [{ body: { unexpected: true } }, 'InvalidResponseError', 3],
 ])(
   'gives up on %j with the URL to resume from',

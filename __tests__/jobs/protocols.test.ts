@@ -13,7 +13,7 @@ describe.each([
 ])('%s', (format, protocol) => {
   const run = async (submit) => {
     const jobs = { format, pendingPolls: 2, result };
-    const { service, elapsed } = setUp({ jobs }, { polling: { protocol } });
+    const { service, elapsed } = setUp({ jobs }, { polling: { protocol, intervalMs: 10_000 } });
     const job = await service.fetchResults(service.parseStatusUrl(await submit(service)));
     expect(elapsed()).toBe(20_000);
     return job;

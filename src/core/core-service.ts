@@ -1,9 +1,9 @@
 import type { AxiosResponse } from 'axios';
 import type { SdkError } from '../errors';
 import { toGraphQLRequest, type GraphQLOptions } from '../graphql/request';
-import { runBatch, type JobOutcome, type RunJobsOptions, type SubmitJob } from '../jobs/batch';
+import type { JobOutcome, RunJobsOptions, SubmitJob } from '../jobs/batch';
 import type { Job } from '../jobs/job';
-import type { FetchResultsOptions } from '../jobs/options';
+import type { FetchResultsOptions, JobResultOptions } from '../jobs/options';
 import type { JobProtocol } from '../jobs/protocol';
 import { paginate, type PaginateOptions, type ResponsePage } from '../pagination/paginate';
 import type { Paginator } from '../pagination/paginator';
@@ -13,7 +13,9 @@ import type { HttpMethod, HttpResponse, QueryInput } from '../http/types';
 import type { ApiResponse, RequestInput } from '../http/request';
 import { toAxiosResponse } from './axios-response';
 import type { ServiceOptions } from './options';
-import { findStatusUrl, pollJob, type JobSubmission } from './poll-job';
+import { pollJob } from './poll-job';
+import { runJobs } from './run-jobs';
+import { startJob, type JobSubmission } from './start-job';
 import { runCall } from '../pipeline/run-call';
 import { Runtime } from './runtime';
 import { ServiceControls } from './service-controls';
@@ -155,7 +157,7 @@ export abstract class CoreService extends ServiceControls {
 
   /** Finds the URL to poll in the response that started a job. */
   parseStatusUrl(response: JobSubmission, protocol?: JobProtocol): string {
-    return findStatusUrl(protocol ?? this.#runtime.settings.polling.protocol, response);
+    return startJob(this.#runtime, response, protocol);
   }
 
   /**
@@ -164,19 +166,36 @@ export abstract class CoreService extends ServiceControls {
    * @throws `JobTimeoutError` at the time limit, or `RateLimitError` if rate limiting
    * used up the time. Every error of ours carries `statusUrl` to resume from.
    */
+  fetchResults<Result = unknown>(
+    statusUrl: string,
+    options: FetchResultsOptions & JobResultOptions<Result>,
+  ): Promise<Job<Result>>;
+  /** Without `parse` or `schema`, the result is as the server gave it. */
+  fetchResults(statusUrl: string, options?: FetchResultsOptions): Promise<Job>;
   fetchResults(statusUrl: string, options: FetchResultsOptions = {}): Promise<Job> {
     return pollJob(this.#runtime, statusUrl, options);
   }
 
   /** Submits a job for each input and yields each outcome as it comes. One failure ends no other. */
+  runJobs<Input, Result = unknown>(
+    inputs: Iterable<Input> | AsyncIterable<Input>,
+    submit: SubmitJob<Input>,
+    options: RunJobsOptions<Input> & JobResultOptions<Result>,
+  ): AsyncGenerator<JobOutcome<Input, Job<Result>>, void, undefined>;
+  /** Without `parse` or `schema`, each result is as the server gave it. */
   runJobs<Input>(
     inputs: Iterable<Input> | AsyncIterable<Input>,
     submit: SubmitJob<Input>,
-    options: RunJobsOptions = {},
+    options?: RunJobsOptions<Input>,
+  ): AsyncGenerator<JobOutcome<Input>, void, undefined>;
+  runJobs<Input>(
+    inputs: Iterable<Input> | AsyncIterable<Input>,
+    submit: SubmitJob<Input>,
+    options: RunJobsOptions<Input> = {},
   ): AsyncGenerator<JobOutcome<Input>, void, undefined> {
-    const run = async (input: Input, signal: AbortSignal): Promise<Job> =>
-      this.fetchResults(await submit(input, { signal }), { ...options, signal });
-    return runBatch(inputs, run, options);
+    const fetchResults = (url: string, each: FetchResultsOptions): Promise<Job> =>
+      this.fetchResults(url, each);
+    return runJobs(this.#runtime, inputs, submit, fetchResults, options);
   }
 
   /**

@@ -1,51 +1,28 @@
-import { InvalidResponseError, SdkError } from '../errors';
-import type { Job } from '../jobs/job';
-import { checkFetchResultsOptions, type FetchResultsOptions } from '../jobs/options';
-import { Poller, type PollHost } from '../jobs/poller';
-import type { JobProtocol } from '../jobs/protocol';
 import * as is from '../checks/checks';
-import { now } from '../support/clock';
-import { toResponseHeaders } from '../http/headers';
-import type { HttpResponse } from '../http/types';
-import { Scope, sleep } from '../support/scope';
+import { validateResponse } from '../dto/standard-schema';
+import { InvalidResponseError, SdkError } from '../errors';
+import { messageOf } from '../errors/local-errors';
 import { withoutParams, withoutQuery } from '../http/url';
-import { withOverrides } from '../support/values';
+import { Job } from '../jobs/job';
+import {
+  checkFetchResultsOptions,
+  type FetchResultsOptions,
+  type JobResultOptions,
+} from '../jobs/options';
+import { Poller, toJob, type PollHost } from '../jobs/poller';
+import { fromResumeUrl, toResumeUrl, type JobUrls } from '../jobs/resume-url';
+import { Schedule } from '../jobs/timing/schedule';
+import { TimeLimit } from '../jobs/timing/time-limit';
 import { deadlineExceeded } from '../pipeline/call';
 import { ownCopy, runCall } from '../pipeline/run-call';
+import { now } from '../support/clock';
+import { Scope, sleep } from '../support/scope';
+import { withOverrides } from '../support/values';
 import type { Runtime } from './runtime';
 import type { Settings } from './settings';
 
-/** The response that started a job, from `makeRequest` or `requestWithResponse`. */
-export interface JobSubmission {
-  /** Its body. */
-  data: unknown;
-  /** Its status, from `makeRequest`. */
-  status?: number;
-  /** Its headers, from `makeRequest`. */
-  headers?: object;
-  /** Its request, from `makeRequest`. */
-  config?: { url?: string };
-  /** All of it, from `requestWithResponse`. */
-  response?: HttpResponse;
-}
-
-export function findStatusUrl(protocol: JobProtocol, submission: JobSubmission): string {
-  is.object(submission, 'response');
-  const { data, status = 202, headers, config } = submission;
-  const response = submission.response ?? {
-    status,
-    statusText: '',
-    ok: true,
-    url: config?.url ?? '',
-    data,
-    headers: toResponseHeaders(headers),
-  };
-  const url = protocol.statusUrl(response);
-  if (url) return url;
-  throw new InvalidResponseError('The response gives no status URL (status_url or a header)', {
-    status: response.status,
-  });
-}
+/** The default time limit is checked between polls, so no poll may be retried without end. */
+const MAX_POLL_RETRIES = 5;
 
 /** A server's own link may start at the root, and so hold the base URL's path already. */
 function resolveLink({ baseUrl, origin }: Settings, link: string): string {
@@ -54,28 +31,42 @@ function resolveLink({ baseUrl, origin }: Settings, link: string): string {
     : link;
 }
 
-export async function pollJob(
+/** A link may echo a key that travels in the query. It is added again on resuming. */
+export function safeResumeUrl({ credentials }: Settings, urls: JobUrls): string {
+  const withoutKey = (url: string): string =>
+    withoutParams(url, (name) => credentials.some(({ queryParam }) => queryParam === name));
+  return toResumeUrl({
+    statusUrl: withoutKey(urls.statusUrl),
+    resultUrl: urls.resultUrl && withoutKey(urls.resultUrl),
+  });
+}
+
+/** Makes the poller's calls. `mapped` collects the errors that have passed `mapError` already. */
+function createHost(
   runtime: Runtime,
   statusUrl: string,
-  options: FetchResultsOptions,
-): Promise<Job> {
-  is.text(statusUrl, 'statusUrl');
-  checkFetchResultsOptions(options, '');
-  const { settings, gate, events, lifetime, seams } = runtime;
-  const { signal, onProgress, headers, priority, query, deadlineMs: own, ...polling } = options;
-  const deadlineMs = own ?? settings.deadlineMs ?? Infinity;
-  const mapped = new WeakSet<object>();
-  const host: PollHost = {
-    async get(url, scope, timeLeftMs, onLimited) {
+  { headers, priority, query, onProgress }: FetchResultsOptions,
+  limit: TimeLimit,
+  mapped: WeakSet<object>,
+): PollHost {
+  const { settings, events, lifetime, jobs } = runtime;
+  return {
+    async get(url, scope, onLimited) {
       // The job's own limits take the place of those on one call.
-      const limits = { deadlineMs: Infinity, retry: { maxRetryAfterMs: timeLeftMs } };
-      const each = { ...limits, headers, priority, cache: false };
+      const leftMs = Math.max(0, limit.endsAt - now());
+      const { windowMs } = jobs.crowding;
+      const retry = limit.isDefault
+        ? {
+            maxRetryAfterMs: Math.max(leftMs, windowMs, settings.retry.maxRetryAfterMs),
+            maxRetries: settings.retry.maxRetries > MAX_POLL_RETRIES ? MAX_POLL_RETRIES : undefined,
+          }
+        : { maxRetryAfterMs: leftMs };
+      const each = { deadlineMs: Infinity, retry, headers, priority, cache: false };
       const request = url === statusUrl ? { ...each, query } : each;
+      const urgentAt = limit.urgentAt(windowMs);
+      const link = { scope, onLimited, urgentAt, patient: limit.isDefault };
       try {
-        const [result] = await runCall(runtime, resolveLink(settings, url), request, {
-          scope,
-          onLimited,
-        });
+        const [result] = await runCall(runtime, resolveLink(settings, url), request, link);
         const { response, data, request: sent } = result;
         return { ...response, data, redirected: response.url !== withoutQuery(sent.url) };
       } catch (error) {
@@ -84,23 +75,66 @@ export async function pollJob(
       }
     },
     sleep: (delayMs, scope) => sleep(delayMs, scope, lifetime),
-    remaining: () => gate.figures.remainingAt(now()),
     onJob: (job) => onProgress?.(job),
     onPoll: (event) => events.emit('poll', event),
   };
-  const poller = new Poller(statusUrl, withOverrides(settings.polling, polling), host);
+}
+
+async function withTypedResult<Result>(
+  job: Job,
+  { parse, schema }: JobResultOptions<Result>,
+): Promise<Job<Result>> {
+  if (!job.succeeded || (!parse && !schema)) return job as Job<Result>;
+  const parsed = parse ? parse(job.result, 'result') : (job.result as Result);
+  const result = schema ? await validateResponse(schema, parsed) : parsed;
+  return new Job(job.id, job.type, job.status, result, job.error);
+}
+
+/** What a user's `parse` throws becomes an error of ours, which can carry the status URL. */
+function asWrongShape(cause: unknown): never {
+  if (cause instanceof SdkError) throw cause;
+  throw new InvalidResponseError(`Unexpected result: ${messageOf(cause)}`, { cause });
+}
+
+export async function pollJob<Result>(
+  runtime: Runtime,
+  resumeUrl: string,
+  options: FetchResultsOptions & JobResultOptions<Result>,
+): Promise<Job<Result>> {
+  is.text(resumeUrl, 'statusUrl');
+  checkFetchResultsOptions(options, '');
+  const { settings, seams, jobs } = runtime;
+  const { signal, deadlineMs = settings.deadlineMs ?? Infinity } = options;
+  const policy = withOverrides(settings.polling, options);
+  const urls = fromResumeUrl(resumeUrl);
+  const { statusUrl } = urls;
+  const submission = jobs.submissions.get(statusUrl) ?? {};
+  const { finished, resultUrl } = submission;
+  urls.resultUrl ??= resultUrl;
+
+  const mapped = new WeakSet<object>();
+  const limit = new TimeLimit(policy.timeoutMs, deadlineMs);
+  const kind = jobs.kindOf(statusUrl, options.kind);
+  const schedule = new Schedule(policy, limit, kind, jobs.crowding, submission);
+  const host = createHost(runtime, statusUrl, options, limit, mapped);
   const scope = new Scope(signal).abortAfter(deadlineMs, () => deadlineExceeded(deadlineMs));
   try {
-    return await poller.run(scope);
+    scope.throwIfAborted();
+    const job = finished
+      ? toJob(finished)
+      : await new Poller(urls, policy.protocol, schedule, limit, host).run(scope);
+    if (finished) host.onJob(job);
+    const typed = await scope.race(withTypedResult(job, options).catch(asWrongShape));
+    jobs.submissions.delete(statusUrl);
+    return typed;
   } catch (thrown) {
+    jobs.submissions.set(statusUrl, { finished, resultUrl, resumed: true });
     if (!(thrown instanceof SdkError) || thrown === signal?.reason) throw thrown;
     const error = mapped.has(thrown) ? thrown : seams.mapError(ownCopy(thrown));
-    // A link may echo a key that travels in the query. It is added again on resuming.
-    error.statusUrl = withoutParams(poller.statusUrl, (name) =>
-      settings.credentials.some(({ queryParam }) => queryParam === name),
-    );
+    error.statusUrl = safeResumeUrl(settings, urls);
     throw error;
   } finally {
+    schedule.close();
     scope.close();
   }
 }

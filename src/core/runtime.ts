@@ -1,5 +1,6 @@
 import { DisposedError, type SdkError } from '../errors';
 import type { ServiceEvents, ServiceStats } from '../events/events';
+import { JobMemory } from '../jobs/job-memory';
 import type { PluginClient } from '../plugins/plugin';
 import { PluginHost } from '../plugins/plugin-host';
 import { Gate } from '../rate-limit/gate/gate';
@@ -8,6 +9,7 @@ import { Emitter } from '../events/emitter';
 import { fingerprint } from '../support/fingerprint';
 import type { HttpResponse } from '../http/types';
 import { secretsIn } from '../http/redact';
+import { now } from '../support/clock';
 import { Scope } from '../support/scope';
 import type { ServiceOptions } from './options';
 import { resolveSettings, type Settings } from './settings';
@@ -43,6 +45,12 @@ export class Runtime {
     storeOutages: 0,
     inFlight: 0,
   };
+  readonly jobs = new JobMemory(() => {
+    const { figures, waiting } = this.gate;
+    const remaining = figures.remainingAt(now());
+    const rate = this.gate.spareRate();
+    return { rate, limit: figures.limit, remaining, waiting, sent: this.counters.attempts };
+  });
   openCalls = 0;
   #disposal: Promise<void> | undefined;
 

@@ -1,5 +1,5 @@
 import type { AxiosInstance } from 'axios';
-import type { PollingOptions } from '../jobs/options';
+import { DEFAULT_INTERVAL_MS, DEFAULT_TIMEOUT_MS, type PollingOptions } from '../jobs/options';
 import type { ServiceEvents, ServiceStats } from '../events/events';
 import type { RateLimiter } from '../rate-limit/limiters/rate-limiter';
 import type { SlidingWindowRateLimiter } from '../rate-limit/limiters/sliding-window-rate-limiter';
@@ -75,7 +75,8 @@ export abstract class ServiceControls {
 
   /** What another process needs to carry on without a burst, as plain JSON. */
   getRateLimitState(): RateLimitState {
-    return saveState(this.#runtime.gate);
+    const jobs = this.#runtime.jobs.kinds.save();
+    return { ...saveState(this.#runtime.gate), ...(jobs.length > 0 && { jobs }) };
   }
 
   /**
@@ -87,6 +88,7 @@ export abstract class ServiceControls {
     const parsed = parseState(state);
     if (!parsed) return;
     const unknown = restoreState(this.#runtime.gate, parsed);
+    this.#runtime.jobs.kinds.restore(parsed.jobs ?? []);
     if (unknown.length === 0) return;
     this.#runtime.settings.logger.warn?.(
       `Paceline: saved state for ${JSON.stringify(unknown)} was left out, as rateLimit has no such bucket`,
@@ -141,7 +143,7 @@ export abstract class ServiceControls {
 
   /** `polling.intervalMs`, in seconds. */
   getApiJobStatusPollingInterval(): number {
-    return this.#runtime.settings.polling.intervalMs / 1000;
+    return (this.#runtime.settings.polling.intervalMs ?? DEFAULT_INTERVAL_MS) / 1000;
   }
 
   /** Sets `polling.intervalMs`, in seconds. */
@@ -152,7 +154,7 @@ export abstract class ServiceControls {
 
   /** `polling.timeoutMs`, in seconds. */
   getApiJobStatusPollingWait(): number {
-    return this.#runtime.settings.polling.timeoutMs / 1000;
+    return (this.#runtime.settings.polling.timeoutMs ?? DEFAULT_TIMEOUT_MS) / 1000;
   }
 
   /** Sets `polling.timeoutMs`, in seconds. */

@@ -1,4 +1,6 @@
 import * as is from '../checks/checks';
+import type { FieldType } from '../dto/fields';
+import type { StandardSchema } from '../dto/standard-schema';
 import type { QueryParams } from '../http/types';
 import type { CallOptions } from '../http/request';
 import type { Job } from './job';
@@ -7,9 +9,15 @@ import { statusUrlProtocol } from './protocols/status-url';
 
 /** How a service polls jobs. */
 export interface PollingOptions {
-  /** The wait between polls when the server names none. Default 10,000. */
+  /**
+   * A fixed wait between polls, for when the server names none. Default: polls are placed by how
+   * long such jobs have taken.
+   */
   intervalMs?: number;
-  /** The limit on polling one job. Default 180,000. */
+  /**
+   * A limit on the clock for polling one job. Default: 180,000 without the time that polls wait in
+   * the queue, and then one last poll.
+   */
   timeoutMs?: number;
   /** At or under this many remaining requests, polls slow down. Default 3. */
   lowThreshold?: number;
@@ -26,13 +34,26 @@ export interface FetchResultsOptions
   query?: QueryParams;
   /** Told of the job after each poll, the last included. */
   onProgress?: (job: Job) => void;
+  /** Names the jobs that take about as long as this one. Default: the route that started it. */
+  kind?: string | undefined;
 }
 
-export type PollingPolicy = Required<PollingOptions>;
+/** Checks and types the result of a job that succeeded. */
+export interface JobResultOptions<Result> {
+  /** Turns the result into a typed one, such as `field.dto(Report)`. */
+  parse?: FieldType<Result> | undefined;
+  /** Validates the result and types it. */
+  schema?: StandardSchema<Result> | undefined;
+}
+
+/** The two times stay unset until the user sets them, since their defaults behave differently. */
+export type PollingPolicy = PollingOptions &
+  Required<Omit<PollingOptions, 'intervalMs' | 'timeoutMs'>>;
+
+export const DEFAULT_INTERVAL_MS = 10_000;
+export const DEFAULT_TIMEOUT_MS = 180_000;
 
 export const DEFAULT_POLLING: PollingPolicy = {
-  intervalMs: 10_000,
-  timeoutMs: 180_000,
   lowThreshold: 3,
   useCustomInterval: false,
   protocol: statusUrlProtocol,
@@ -46,12 +67,17 @@ export const POLLING_CHECKS: Record<keyof PollingOptions, is.Check> = {
   protocol: is.withMethods('statusUrl', 'read'),
 };
 
-export const checkFetchResultsOptions: is.Check = is.shape<FetchResultsOptions>(
+export const checkFetchResultsOptions: is.Check = is.shape<
+  FetchResultsOptions & JobResultOptions<unknown>
+>(
   {
     ...POLLING_CHECKS,
     signal: is.abortSignal,
     deadlineMs: is.positiveBound,
     onProgress: is.callable,
+    kind: is.text,
+    parse: is.callable,
+    schema: is.rule('a Standard Schema', (value) => '~standard' in Object(value)),
     headers: is.checkedElsewhere,
     priority: is.checkedElsewhere,
     query: is.checkedElsewhere,

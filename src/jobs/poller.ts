@@ -6,131 +6,182 @@ import { isRefusal } from '../retry/policy';
 import { now } from '../support/clock';
 import { Scope } from '../support/scope';
 import { withoutQuery } from '../http/url';
-import { Job } from './job';
-import type { PollingPolicy } from './options';
-import type { JobUpdate, PollResponse } from './protocol';
+import { Job, JobStatus } from './job';
+import type { JobProtocol, JobUpdate, PollResponse } from './protocol';
+import type { JobUrls } from './resume-url';
+import type { Schedule } from './timing/schedule';
+import type { TimeLimit } from './timing/time-limit';
 
 /** A proxy's page can stand in for one poll. This many in a row mean the wrong URL or protocol. */
 const MAX_UNREADABLE_POLLS = 3;
-/** Keeps `Retry-After: 0` from turning polling into a busy loop. */
-const MIN_SERVER_INTERVAL_MS = 100;
+/** A new job may take a moment to reach the server that answers polls. */
+const MAX_EARLY_NOT_FOUND = 4;
+const MAX_STATUS_LENGTH = 60;
+const OUR_STATUSES: readonly string[] = Object.values(JobStatus);
 
 /** What the poller needs of its service. */
 export interface PollHost {
-  /** One call, retries included. `onLimited` is told whether a rate limit is what it waits for. */
-  get(
-    url: string,
-    scope: Scope,
-    timeLeftMs: number,
-    onLimited: (limited: boolean) => void,
-  ): Promise<PollResponse>;
+  /**
+   * One call, retries included. `onLimited` is told true when it starts to wait for a rate limit,
+   * and false before each attempt.
+   */
+  get(url: string, scope: Scope, onLimited: (limited: boolean) => void): Promise<PollResponse>;
   sleep(delayMs: number, scope: Scope): Promise<void>;
-  /** The requests that the server last said were left. */
-  remaining(): number | null;
   onJob(job: Job): void;
   onPoll(event: ServiceEvents['poll']): void;
 }
 
-/** The wait before the next poll, stretched while the allowance runs low. */
-export function pollIntervalMs(
-  { intervalMs, useCustomInterval, lowThreshold }: PollingPolicy,
-  retryAfterMs: number | undefined,
-  remaining: number | null,
-): number {
-  const named = retryAfterMs === 0 ? Math.min(intervalMs, MIN_SERVER_INTERVAL_MS) : retryAfterMs;
-  const baseMs = useCustomInterval ? intervalMs : (named ?? intervalMs);
-  const isLow = remaining !== null && remaining <= lowThreshold;
-  return isLow ? baseMs * (2 + (lowThreshold - remaining)) : baseMs;
+interface Poll {
+  job?: Job;
+  error?: SdkError;
+  retryAfterMs?: number;
+}
+
+export function toJob({ id = '', type = '', status, result, error }: JobUpdate): Job {
+  return new Job(id, type, status, result, error);
 }
 
 /** Polls one job to its end. */
 export class Poller {
   /** Where the job can be resumed. */
-  statusUrl: string;
-  readonly #policy: PollingPolicy;
+  readonly urls: JobUrls;
+  readonly #protocol: JobProtocol;
+  readonly #schedule: Schedule;
+  readonly #limit: TimeLimit;
   readonly #host: PollHost;
-  readonly #endsAt: number;
   #limited = false;
   #unreadable = 0;
+  #notFound = 0;
   #lastFault: SdkError | undefined;
+  #lastStatus: string | undefined;
+  /** When the status URL was last asked. */
+  #sentAt = now();
 
-  constructor(statusUrl: string, policy: PollingPolicy, host: PollHost) {
-    this.statusUrl = statusUrl;
-    this.#policy = policy;
+  constructor(
+    urls: JobUrls,
+    protocol: JobProtocol,
+    schedule: Schedule,
+    limit: TimeLimit,
+    host: PollHost,
+  ) {
+    this.urls = urls;
+    this.#protocol = protocol;
+    this.#schedule = schedule;
+    this.#limit = limit;
     this.#host = host;
-    this.#endsAt = now() + policy.timeoutMs;
   }
 
   async run(parent: Scope): Promise<Job> {
-    const scope = new Scope(parent).abortAfter(this.#policy.timeoutMs, () => this.#timedOut());
+    const limit = this.#limit;
+    const scope = new Scope(parent);
+    if (!limit.isDefault) scope.abortAfter(limit.timeoutMs, () => this.#timedOut());
     try {
-      for (;;) {
-        const url = withoutQuery(this.statusUrl);
-        const { job, error, nextInMs } = await this.#poll(scope);
+      for (let dueAt = this.#schedule.dueAt(); ;) {
+        if (dueAt > now()) dueAt = await this.#waitUntil(dueAt, scope);
+        const isLastLook = dueAt >= limit.endsAt;
+        const url = withoutQuery(this.urls.statusUrl);
+        const { job, error, retryAfterMs } = await this.#poll(scope);
+        const sentAt = this.#sentAt;
+        const isOver = job?.finished || (limit.isDefault && (isLastLook || sentAt >= limit.endsAt));
+        // A failure often comes early, and says little of how long the work takes.
+        if (job?.succeeded) this.#schedule.sawSuccess(sentAt);
+        if (!isOver) {
+          this.#schedule.saw({ running: job !== undefined, sentAt, retryAfterMs });
+          dueAt = this.#schedule.dueAt();
+        }
+        const nextInMs = isOver ? undefined : Math.max(0, Math.round(dueAt - now()));
         this.#host.onPoll({ url, status: job?.status, nextInMs, error });
         if (job) this.#host.onJob(job);
         if (job?.finished) return job;
-        await this.#host.sleep(nextInMs!, scope);
+        if (isOver) throw this.#timedOut();
       }
     } finally {
       scope.close();
     }
   }
 
-  async #poll(scope: Scope): Promise<{ job?: Job; error?: SdkError; nextInMs?: number }> {
+  /** Sleeps until the poll is due, which may change meanwhile. Gives the time that it was due. */
+  async #waitUntil(dueAt: number, scope: Scope): Promise<number> {
+    const { isDefault, endsAt, timeoutMs } = this.#limit;
+    // The last look waits for the server's Retry-After, but not for longer than the limit again.
+    if (isDefault && this.#schedule.notBefore > endsAt + timeoutMs) {
+      await this.#host.sleep(endsAt - now(), scope);
+      throw this.#timedOut();
+    }
+    for (;;) {
+      const wakeAt = Math.min(dueAt, now() + this.#schedule.reviewInMs);
+      await this.#host.sleep(wakeAt - now(), scope);
+      dueAt = this.#schedule.dueAt();
+      if (dueAt <= Math.max(wakeAt, now())) return dueAt;
+    }
+  }
+
+  async #poll(scope: Scope): Promise<Poll> {
     try {
       const { update, retryAfterMs } = await this.#read(scope);
-      const { id = '', type = '', status, error, resultUrl, nextUrl } = update;
+      const { status, resultUrl, nextUrl } = update;
+      this.#lastStatus = status;
       const result = resultUrl ? (await this.#get(resultUrl, scope)).data : update.result;
-      const job = new Job(id, type, status, result, error);
-      this.statusUrl = nextUrl ?? this.statusUrl;
+      this.urls.statusUrl = nextUrl ?? this.urls.statusUrl;
       this.#unreadable = 0;
       this.#lastFault = undefined;
-      return job.finished ? { job } : { job, nextInMs: this.#intervalMs(retryAfterMs) };
+      return { job: toJob({ ...update, result }), retryAfterMs };
     } catch (error) {
       scope.throwIfAborted();
       if (!(error instanceof SdkError) || !this.#isPassing(error)) throw error;
       this.#lastFault = error;
-      return { error, nextInMs: error.retryAfterMs || this.#intervalMs(error.retryAfterMs) };
+      return { error, retryAfterMs: error.retryAfterMs };
     }
   }
 
   async #read(scope: Scope): Promise<{ update: JobUpdate; retryAfterMs?: number }> {
-    const { protocol } = this.#policy;
+    const { statusUrl, resultUrl } = this.urls;
     try {
-      const response = await this.#get(this.statusUrl, scope);
+      this.#sentAt = now();
+      const response = await this.#get(statusUrl, scope, () => (this.#sentAt = now()));
       const { retryAfterMs } = parseRateLimitHeaders(response.headers);
-      return { update: protocol.read(response), retryAfterMs };
+      return { update: this.#protocol.read({ ...response, resultUrl }), retryAfterMs };
     } catch (error) {
-      const update = error instanceof ApiError && protocol.readError?.(error);
+      const update = error instanceof ApiError && this.#protocol.readError?.(error);
       if (update) return { update };
       throw error;
     }
   }
 
-  #get(url: string, scope: Scope): Promise<PollResponse> {
-    const timeLeftMs = Math.max(0, this.#endsAt - now());
-    return this.#host.get(url, scope, timeLeftMs, (limited) => (this.#limited = limited));
-  }
-
-  #intervalMs(retryAfterMs: number | undefined): number {
-    return pollIntervalMs(this.#policy, retryAfterMs, this.#host.remaining());
+  #get(url: string, scope: Scope, onSend?: () => void): Promise<PollResponse> {
+    let queuedAt: number | undefined;
+    let hasGone = false;
+    return this.#host.get(url, scope, (limited) => {
+      this.#limited = limited;
+      if (limited) queuedAt ??= now();
+      if (limited) return;
+      // A later wait follows a refusal or a fault. It counts, or endless refusals would never end.
+      if (!hasGone && queuedAt !== undefined) this.#limit.excuse(now() - queuedAt);
+      hasGone = true;
+      onSend?.();
+    });
   }
 
   #isPassing(error: SdkError): boolean {
     if (error instanceof InvalidResponseError) return ++this.#unreadable < MAX_UNREADABLE_POLLS;
+    if (error.status === 404 && this.#lastStatus === undefined) {
+      return ++this.#notFound <= MAX_EARLY_NOT_FOUND;
+    }
     if (!isRefusal(error)) return error.retryable;
     this.#limited = true;
     // There is no point in waiting for a time that lies past the limit.
-    return now() + (error.retryAfterMs ?? 0) < this.#endsAt;
+    return now() + (error.retryAfterMs ?? 0) < this.#limit.endsAt;
   }
 
   #timedOut(): SdkError {
-    const { statusUrl } = this;
-    const cause = this.#lastFault;
-    const message = `Job polling timed out after ${this.#policy.timeoutMs / 1000}s`;
-    return this.#limited
-      ? foreseenRateLimit(`${message} while rate limited`, { statusUrl, cause })
-      : new JobTimeoutError(message, { statusUrl, cause });
+    const init = { statusUrl: this.urls.statusUrl, cause: this.#lastFault };
+    const status = this.#lastStatus;
+    const message =
+      `Job polling timed out after ${this.#limit.timeoutMs / 1000}s` +
+      (this.#limited ? ' while rate limited' : '') +
+      (status === undefined || OUR_STATUSES.includes(status)
+        ? ''
+        : `; its last status was ${JSON.stringify(String(status).slice(0, MAX_STATUS_LENGTH))}`);
+    return this.#limited ? foreseenRateLimit(message, init) : new JobTimeoutError(message, init);
   }
 }

@@ -23,12 +23,25 @@ export interface JobUpdate {
 export interface PollResponse extends HttpResponse {
   /** Whether the status URL redirected to another path, as it may to the result. */
   readonly redirected?: boolean;
+  /** The `resultUrl` that the protocol's `readStart` gave for this job. */
+  readonly resultUrl?: string | undefined;
+}
+
+/** What the response that started a job says, beside where to poll it. */
+export interface JobStart {
+  /** Where the result will be. It comes back to `read` with each poll. */
+  resultUrl?: string | undefined;
+  /** The job's end, if it has ended already. It is then not polled. */
+  finished?: JobUpdate | undefined;
 }
 
 /** How an API tells where a job is and how it is doing. */
 export interface JobProtocol {
   /** Finds the URL to poll in the response that started the job. */
   statusUrl(response: HttpResponse): string | undefined;
+  /** Reads the rest of that response. `request` has the method in capitals, and the full URL. */
+  readStart?:
+    ((response: HttpResponse, request: { method: string; url: string }) => JobStart) | undefined;
   /** Reads the response to a poll. */
   read(response: PollResponse): JobUpdate;
   /** Reads an error response that means the job failed. Nothing means that the poll did. */

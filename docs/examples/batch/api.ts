@@ -1,11 +1,16 @@
 import { once } from 'node:events';
 import type { AddressInfo } from 'node:net';
+import { setTimeout as sleep } from 'node:timers/promises';
 import express from 'express';
 import { rateLimit } from 'express-rate-limit';
 
-export const LIMIT = 20;
-export const WINDOW_MS = 1000;
-const JOB_MS = 200;
+export const LIMIT = 40;
+export const WINDOW_MS = 2000;
+const JOB_MS = [600, 1000] as const;
+const REPLY_MS = [100, 300] as const;
+
+const between = ([low, high]: readonly [number, number]): number =>
+  low + Math.random() * (high - low);
 
 export interface JobApi {
   url: string;
@@ -16,7 +21,7 @@ export interface JobApi {
 
 /**
  * Stands in for a vendor: an API on loopback that counts words, slowly, and knows nothing of
- * Paceline. Submissions and polls draw on one limit.
+ * Paceline. Submissions and polls draw on one limit, and every reply takes a while.
  *
  * @param forgetJob - The number of a job to accept and then forget.
  */
@@ -34,6 +39,7 @@ export async function startJobApi(forgetJob?: number): Promise<JobApi> {
     next();
   });
   app.use(rateLimit({ limit: LIMIT, windowMs: WINDOW_MS, standardHeaders: 'draft-8' }));
+  app.use((_request, _response, next) => void sleep(between(REPLY_MS)).then(() => next()));
 
   app.post('/jobs', express.json(), (request, response) => {
     const text: unknown = request.body?.text;
@@ -43,13 +49,13 @@ export async function startJobApi(forgetJob?: number): Promise<JobApi> {
     }
     const id = String(++accepted);
     const words = text.match(/\S+/g)?.length ?? 0;
-    if (accepted !== forgetJob) jobs.set(id, { words, readyAt: Date.now() + JOB_MS });
+    if (accepted !== forgetJob) jobs.set(id, { words, readyAt: Date.now() + between(JOB_MS) });
     response.status(202).json({ status_url: `/jobs/${id}` });
   });
 
   app.get('/jobs/:id', ({ params: { id } }, response) => {
     const job = jobs.get(id);
-    if (!job) response.status(404).json({ message: `There is no job ${id}` });
+    if (!job) response.status(410).json({ message: `There is no job ${id}` });
     else if (Date.now() < job.readyAt) response.json({ id, status: 'pending' });
     else response.json({ id, status: 'success', result: { words: job.words } });
   });

@@ -1,30 +1,40 @@
+import type { BatchProgress } from 'paceline';
+
 const BAR_WIDTH = 20;
 const LINES_IN_A_PIPE = 4;
+
+function describeFinish({ remainingMs }: BatchProgress): string {
+  if (remainingMs === undefined) return 'estimating';
+  return remainingMs === 0 ? 'done' : `about ${Math.ceil(remainingMs / 1000)} s to go`;
+}
 
 /** A progress line: redrawn in place on a terminal, and a few plain lines in a pipe or a log. */
 export class Progress {
   readonly #label: string;
-  readonly #total: number;
-  #done = 0;
+  #ended = 0;
 
-  constructor(label: string, total: number) {
+  constructor(label: string) {
     this.#label = label;
-    this.#total = total;
   }
 
-  /** Counts one more job as over. */
-  advance(detail: string): void {
-    const isLast = ++this.#done === this.#total;
-    const bar = '#'.repeat(Math.floor((BAR_WIDTH * this.#done) / this.#total));
-    const count = `${this.#done}/${this.#total}`.padStart(7);
-    const line = `${this.#label} [${bar.padEnd(BAR_WIDTH, '.')}] ${count}  ${detail}`;
+  show(progress: BatchProgress): void {
+    const { total = 0, running, succeeded, failed } = progress;
+    const ended = succeeded + failed;
+    const isLast = ended === total;
+    const bar = '#'.repeat(Math.floor((BAR_WIDTH * ended) / total)).padEnd(BAR_WIDTH, '.');
+    const counts = `${`${ended}/${total}`.padStart(7)}  ${running} running, ${failed} failed`;
+    const line = `${this.#label} [${bar}] ${counts}, ${describeFinish(progress)}`;
     const { stdout } = process;
     if (stdout.isTTY) {
       // A line that wraps could not be redrawn.
       const fitted = line.slice(0, (stdout.columns || 80) - 1);
       stdout.write(`\r${fitted}\x1b[K${isLast ? '\n' : ''}`);
-    } else if (isLast || this.#done % Math.ceil(this.#total / LINES_IN_A_PIPE) === 0) {
+    } else if (
+      ended > this.#ended &&
+      (isLast || ended % Math.ceil(total / LINES_IN_A_PIPE) === 0)
+    ) {
       stdout.write(`${line}\n`);
     }
+    this.#ended = ended;
   }
 }

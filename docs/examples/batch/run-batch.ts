@@ -7,16 +7,14 @@ export async function runBatch(
   service: WordCounter,
   texts: readonly string[],
 ): Promise<number> {
-  const progress = new Progress(label, texts.length);
+  const progress = new Progress(label);
   const losses: string[] = [];
   let finished = 0;
 
-  for await (const { input, job, error } of service.countAll(texts)) {
+  for await (const { input, job, error } of service.countAll(texts, (now) => progress.show(now))) {
     // `error` is a call that failed for good; `job.error` is the server's reason for failing a job.
     if (job?.succeeded) finished++;
     else losses.push(`Lost "${input}": ${String(job ? job.error : error)}`);
-    const { attempts, waiting } = service.getStats();
-    progress.advance(`${attempts} requests sent, ${waiting} waiting`);
   }
 
   for (const loss of losses) console.error(loss);

@@ -14,10 +14,11 @@ async function carryOn({ baseUrl, texts, state }: Handover): Promise<number> {
   const service = new WordCounter({ baseUrl });
   service.setRateLimitState(state);
 
-  const limiter = service.getRateLimiter();
-  const size = limiter.getMaxRequests();
-  const spent = size - limiter.remaining();
-  console.log(`Process 2 takes over the saved state: ${spent} of the window's ${size} are spent.`);
+  const allowance = `${state.remaining} of ${state.limit} requests left`;
+  const timed = state.jobs?.[0]?.spans.length ?? 0;
+  console.log(
+    `Process 2 takes over the saved state: ${allowance}, and the times of ${timed} jobs.`,
+  );
 
   return runBatch('Process 2', service, texts);
 }

@@ -1,17 +1,11 @@
-import { CoreService, withDefaults } from 'paceline';
-import type { CallOptions, JobOutcome, ServiceOptions } from 'paceline';
+import { CoreService, field } from 'paceline';
+import type { BatchProgress, CallOptions, Job, JobOutcome } from 'paceline';
 
-/** The SDK of the API in ./api.ts. Pacing, retries and polling all come from the base class. */
+/**
+ * The SDK of the API in ./api.ts. It is told neither the rate limit nor how long a job takes: the
+ * base class learns both.
+ */
 export class WordCounter extends CoreService {
-  constructor(options: ServiceOptions) {
-    super(
-      withDefaults(
-        { rateLimit: { requests: 20, windowMs: 1000 }, polling: { intervalMs: 250 } },
-        options,
-      ),
-    );
-  }
-
   /** Starts a job and gives its status URL. */
   async submit(text: string, options?: CallOptions): Promise<string> {
     const response = await this.makeRequest('POST', '/jobs', { text }, null, options);
@@ -19,7 +13,13 @@ export class WordCounter extends CoreService {
   }
 
   /** Runs a job for each text, and yields each outcome as it comes. */
-  countAll(texts: Iterable<string>): AsyncIterable<JobOutcome<string>> {
-    return this.runJobs(texts, (text, options) => this.submit(text, options));
+  countAll(
+    texts: Iterable<string>,
+    onBatchProgress: (progress: BatchProgress) => void,
+  ): AsyncIterable<JobOutcome<string, Job<number>>> {
+    return this.runJobs(texts, (text, options) => this.submit(text, options), {
+      parse: field.object((result) => result.get('words', field.number)),
+      onBatchProgress,
+    });
   }
 }

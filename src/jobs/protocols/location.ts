@@ -1,10 +1,13 @@
 import { isRecord } from '../../support/values';
 import { JobStatus } from '../job';
 import type { JobProtocol } from '../protocol';
-import { headerUrl, textOf, toJobStatus } from './read';
+import { headerUrl, readStatus, textOf } from './read';
 
-/** The statuses with which a status URL reports on the job, and not on the poll. */
-const JOB_FAILURES = [400, 409, 422];
+/**
+ * The statuses with which a status URL reports on the job, and not on the poll. A 500 is read as
+ * that only once it has outlasted the poll's retries.
+ */
+const JOB_FAILURES = [400, 409, 422, 500];
 const UNDER_WAY =
   /^(accepted|pending|queued|waiting|(not.?)?started|running|processing|in.?progress)$/i;
 
@@ -20,7 +23,8 @@ export const locationProtocol: JobProtocol = {
       return { id, status: JobStatus.PENDING, nextUrl: headerUrl(response, 'location') };
     }
     // Some status URLs answer 200 all along. Past a redirect, `status` is the result's own.
-    const status = toJobStatus((!redirected && textOf(body.status)) || JobStatus.SUCCESS);
+    const word = (!redirected && textOf(body.status)) || JobStatus.SUCCESS;
+    const { status } = readStatus(word, body.error);
     if (UNDER_WAY.test(status)) return { id, status };
     return status === `${JobStatus.FAILED}`
       ? { id, status, error: body.error ?? data }

@@ -1,7 +1,7 @@
 import { field, Fields } from '../../dto/fields';
 import { isRecord } from '../../support/values';
 import type { JobProtocol } from '../protocol';
-import { headerUrl, textOf, toJobStatus } from './read';
+import { headerUrl, readStatus, textOf } from './read';
 
 /** A result may come as a string of JSON, or be plain text that only looks like it. */
 function decodeResult(result: unknown): unknown {
@@ -29,9 +29,8 @@ export const statusUrlProtocol: JobProtocol = {
     return {
       id: textOf(resource.raw.id ?? resource.raw.job_id),
       type: textOf(job.raw.type),
-      status: toJobStatus(job.get('status', field.string)),
+      ...readStatus(job.get('status', field.string), job.raw.error),
       result: decodeResult(job.raw.result),
-      error: job.raw.error,
     };
   },
 };

@@ -1,3 +1,5 @@
+import type { SavedJobKind } from '../../jobs/timing/saved';
+
 export const STATE_VERSION = 1;
 
 /** One configured bucket in saved state. */
@@ -84,6 +86,8 @@ export interface RateLimitState {
   budgets: SavedBudget[];
   /** Where routes are counted apart: the bucket or the limits of each, by a hash of the route. */
   routes?: { buckets: [string, string][]; policies: [string, string][] };
+  /** How long each kind of job has taken. Missing until a job has ended. */
+  jobs?: SavedJobKind[];
 }
 
 /** The state that SharpAPI's PHP and Node cores save. */

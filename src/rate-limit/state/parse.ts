@@ -1,5 +1,6 @@
 import { InvalidResponseError, InvalidStateError } from '../../errors';
 import { field, Fields, type FieldType } from '../../dto/fields';
+import { savedJobKinds } from '../../jobs/timing/saved';
 import { decodeText, toBytes } from '../../support/text';
 import { describeValue, isPlainObject, isRecord } from '../../support/values';
 import {
@@ -13,7 +14,7 @@ import {
 /** Saved state, checked. `savedAt` is missing from SharpAPI's shapes, which tell no time. */
 export type ParsedState = Pick<
   RateLimitState,
-  'limit' | 'remaining' | 'limits' | 'budgets' | 'routes'
+  'limit' | 'remaining' | 'limits' | 'budgets' | 'routes' | 'jobs'
 > & {
   savedAt?: number;
   resetAt?: number;
@@ -131,6 +132,7 @@ function readState(fields: Fields): ParsedState {
     limits: fields.get('limits', field.list(field.object(readLimit))),
     budgets: fields.get('budgets', field.list(field.object(readBudget))),
     routes: fields.optional('routes', routes) ?? undefined,
+    jobs: fields.optional('jobs', savedJobKinds) ?? undefined,
   };
 }
 

@@ -1,0 +1,164 @@
+import { fork } from 'node:child_process';
+import { on, once } from 'node:events';
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { operationLocationProtocol } from 'paceline';
+import { startTestApi } from 'paceline/testing';
+import { failureOf, sleep, times } from '../helpers/promises';
+import { bundled, runScript } from '../helpers/script';
+import { setUp, virtual } from '../helpers/service';
+import { setUpJobs } from './support';
+
+async function collect(outcomes) {
+  const all = [];
+  for await (const outcome of outcomes) all.push(outcome);
+  return all;
+}
+
+it('finishes a batch whose process was killed, and submits nothing twice', async () => {
+  const submitted = [];
+  let status = 'pending';
+  const api = await startTestApi({
+    routes: {
+      'POST /jobs': ({ body }: any) => {
+        submitted.push(body.n);
+        return { status: 202, body: { status_url: `/jobs/${body.n}` } };
+      },
+      'GET /jobs/:n': ({ params }) => ({ body: { status, result: Number(params.n) } }),
+    },
+  });
+  const folder = mkdtempSync(join(tmpdir(), 'paceline-'));
+  const script = join(__dirname, 'crash-child.ts');
+  const args = [api.url, join(folder, 'journal'), '10'];
+  writeFileSync(args[1], '');
+  const child = fork(bundled(script), args);
+  try {
+    const messages = on(child, 'message');
+    for (let saved = 0; saved < 4; saved++) await messages.next();
+    child.kill('SIGKILL');
+    expect(await once(child, 'exit')).toEqual([null, 'SIGKILL']);
+    expect(submitted).toHaveLength(4);
+
+    status = 'success';
+    const all = times(10, (n) => n);
+    expect(JSON.parse(await runScript(script, ...args))).toEqual(all);
+    expect(submitted.sort()).toEqual(all);
+  } finally {
+    child.kill('SIGKILL');
+    await api.close();
+    rmSync(folder, { recursive: true });
+  }
+}, 60_000);
+
+it(
+  'has each URL saved before its first poll, and keeps it if saving fails',
+  virtual(async () => {
+    const { service, submit, arrivals } = setUpJobs();
+    const onSubmitted = async ({ index }) => {
+      await sleep(5000);
+      if (index === 1) throw new Error('The disk is full');
+    };
+    const outcomes = await collect(service.runJobs([0, 0], (ms) => submit(ms), { onSubmitted }));
+    expect(arrivals()).toEqual([0, 0, 5000]);
+    expect(outcomes.find(({ index }) => index === 1)).toMatchObject({
+      error: { message: 'The disk is full' },
+      statusUrl: expect.stringContaining('/jobs/job-2'),
+    });
+  }),
+);
+
+it(
+  'polls a resumed job at once, learns nothing from it, and reports one that is gone',
+  virtual(async () => {
+    const { connect, submit, arrivals } = setUpJobs();
+    const saved = [await submit(3000), '/jobs/gone'];
+    const [heir, submitAgain, onSubmitted] = [connect(), jest.fn(), jest.fn()];
+    const resume = async (_, index) => saved[index];
+    expect(
+      await collect(heir.runJobs(['a', 'b'], submitAgain, { resume, onSubmitted })),
+    ).toMatchObject([
+      { input: 'a', job: { status: 'success' } },
+      { input: 'b', error: { status: 404 }, statusUrl: '/jobs/gone' },
+    ]);
+    expect(arrivals().slice(0, 3)).toEqual([0, 0, 0]);
+    expect([submitAgain.mock.calls, onSubmitted.mock.calls]).toEqual([[], []]);
+    expect(heir.getRateLimitState().jobs).toBeUndefined();
+  }),
+);
+
+it(
+  "saves where the result will be, when only the job's first reply told",
+  virtual(async () => {
+    const headers = { 'operation-location': '/op', location: '/made' };
+    const { service, connect } = setUp(
+      { faults: [{ status: 202, headers }, { body: { status: 'Succeeded' } }, { body: [1] }] },
+      { polling: { protocol: operationLocationProtocol } },
+    );
+    const submit = async () =>
+      service.parseStatusUrl(await service.requestWithResponse('/x', { method: 'POST' }));
+    const crash = new AbortController();
+    const onSubmitted = ({ statusUrl }) => crash.abort(statusUrl);
+    const saved = await failureOf(
+      collect(service.runJobs([0], submit, { onSubmitted, signal: crash.signal })),
+    );
+    const [{ job }] = await collect(connect().runJobs([0], submit, { resume: () => saved }));
+    expect(job.result).toEqual([1]);
+  }),
+);
+
+it.each([{ resume: [] }, { total: -1 }, { timeoutMs: 0 }, { schema: {} }, { kind: '' }])(
+  'refuses %j before it submits anything',
+  async (options: any) => {
+    const submit = jest.fn();
+    const error = await failureOf(collect(setUp().service.runJobs([1], submit, options)));
+    expect(error.message).toContain(`${Object.keys(options)[0]} must be`);
+    expect(submit).not.toHaveBeenCalled();
+  },
+);
+
+describe('progress', () => {
+  it.each([
+    ['its concurrency', { rateLimit: false }, 5],
+    ['the rate limit', { rateLimit: { requests: 5, windowMs: 10_000 } }, 32],
+  ])(
+    'foresees the finish of a batch that is bound by %s',
+    virtual(async (_name, options, concurrency) => {
+      const { service, submit, elapsed } = setUpJobs({}, options);
+      const seen = [];
+      const onBatchProgress = (progress) => seen.push(progress);
+      const inputs = times(80, (n) => 8000 + (n % 7) * 500);
+      await collect(service.runJobs(inputs, (ms) => submit(ms), { concurrency, onBatchProgress }));
+      expect(seen[0]).toEqual({ total: 80, submitted: 1, running: 1, succeeded: 0, failed: 0 });
+      expect(seen.at(-1)).toMatchObject({
+        submitted: 80,
+        running: 0,
+        succeeded: 80,
+        remainingMs: 0,
+      });
+      for (const count of [20, 40, 60]) {
+        const { expectedFinish } = seen.find(({ succeeded }) => succeeded === count);
+        expect(Math.abs(expectedFinish - Date.now())).toBeLessThan(0.15 * elapsed());
+      }
+    }),
+  );
+
+  it(
+    "counts failures, finds a lazy source's total, and outlives a listener that throws",
+    virtual(async () => {
+      const logger = { error: jest.fn() };
+      const { service, submit } = setUpJobs({}, { logger });
+      const seen = [];
+      const onBatchProgress = (progress) => {
+        if (seen.push(progress) === 1) throw new Error('No screen');
+      };
+      const start = (ms) => (ms ? submit(ms) : Promise.reject(new Error('No')));
+      await collect(
+        service.runJobs([500, 0, 500].values(), start, { concurrency: 1, onBatchProgress }),
+      );
+      expect(seen[0].total).toBeUndefined();
+      expect(seen.at(-1)).toMatchObject({ total: 3, submitted: 2, succeeded: 2, failed: 1 });
+      expect(logger.error).toHaveBeenCalledTimes(1);
+    }),
+  );
+});

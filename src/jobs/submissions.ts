@@ -1,0 +1,32 @@
+import { BoundedMap } from '../support/bounded-map';
+import type { JobStart } from './protocol';
+
+/** What the reply that started a job told, beside its status URL. */
+export interface Submission extends JobStart {
+  /** When the reply came. Unset for a job that is taken up again. */
+  startedAt?: number | undefined;
+  /** The method and route that started it. */
+  route?: string | undefined;
+  retryAfterMs?: number | undefined;
+  /** Whether polling is taken up again, and so cannot tell how long the job took. */
+  resumed?: boolean | undefined;
+}
+
+const MAX_SUBMISSIONS = 10_000;
+
+/** Carries each submission from `parseStatusUrl` to `fetchResults`, which is given only a URL. */
+export class Submissions extends BoundedMap<string, Submission> {
+  #unnamed = 0;
+
+  constructor() {
+    super(MAX_SUBMISSIONS);
+  }
+
+  /** Keeps a job that ended at once. Its name may be missing, or the same for all such jobs. */
+  addFinished(statusUrl: string | undefined, submission: Submission): string {
+    const key =
+      statusUrl && !this.has(statusUrl) ? statusUrl : `${statusUrl ?? ''}#done-${++this.#unnamed}`;
+    this.set(key, submission);
+    return key;
+  }
+}
