@@ -92,7 +92,7 @@ export type {
   StandardSchemaResult,
 } from './dto/standard-schema';
 export { redact } from './http/redact';
-export { path, withQuery as buildUrl } from './http/url';
+export { path } from './http/url';
 export { isPlainObject, isRecord, type MaybePromise } from './support/values';
 
 export * from './compat/api-core';

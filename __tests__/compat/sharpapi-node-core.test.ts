@@ -78,6 +78,8 @@ describe('saved state', () => {
   });
 
   it('may have only some fields', () => {
+    expect(restored({ throttleRequests: false }).throttleRequests).toBe(false);
+    expect(restored({ requestsPerMinute: 30 }).requestsPerMinute).toBe(30);
     expect(restored({ rateLimitRemaining: 5, maxRetryOnRateLimit: 1 })).toMatchObject({
       rateLimitRemaining: 5,
       maxRetryOnRateLimit: 1,

@@ -4,6 +4,7 @@ import { CryptohopperService } from 'paceline/cryptohopper';
 import { DriftstackService } from 'paceline/driftstack';
 import { ForgecroftService } from 'paceline/forgecroft';
 import { GhostAdminService, unwrap } from 'paceline/ghost';
+import { SharpApiService } from 'paceline/sharpapi';
 import { UcubixService } from 'paceline/ucubix';
 import { z } from 'zod';
 import { failureOf } from '../helpers/promises';
@@ -24,6 +25,7 @@ const WRITES = {
     post(options, { parse: (body) => z.string().parse(body) }),
   'a plugin that trips': (options) =>
     post({ ...options, plugins: [{ name: 'a', afterResponse: ({ data }) => data.order.id }] }),
+  SharpAPI: (options) => new SharpApiService(options).proofread('Text'),
   Cryptohopper: (options) => new CryptohopperService(options).hoppers.create({}),
   UCubix: (options) => new UcubixService(options).createOrder('p', 1, 'NA'),
   Driftstack: (options) => new DriftstackService(options).sessions.create(),
@@ -50,6 +52,11 @@ describe.each(Object.entries(WRITES))('%s', (_, write) => {
     expect(inspect(error, { showHidden: true }) + JSON.stringify(error)).not.toContain('once-only');
     expect(options.fetch).toHaveBeenCalledTimes(1);
   });
+});
+
+it('says so too when the body is too large to keep', async () => {
+  const error = await failureOf(post({ ...answering('[1,2,3,4,5]'), maxResponseBytes: 5 }));
+  expect([error.code, isAcceptedWrite(error)]).toEqual(['RESPONSE_TOO_LARGE', true]);
 });
 
 it('blanks the key in the body', async () => {
