@@ -185,7 +185,7 @@ describeRedis('the log in Redis', () => {
   it.each([
     'garbage',
     '[2,null,"x",1,[],[]]',
-    '[2,NOW,"x",1,[{}],[{"claims":[0],"settlements":[]}]]',
+    '[2,NOW,"x",1,[{}],[{"claims":[0],"settlements":[0,{}]}]]',
   ])('reads on past the entry %s', async (poison) => {
     const writer = user();
     for (let count = 0; count < 3; count++) await writer.ask(claim);

@@ -1,11 +1,14 @@
 import type { Claim, Exchange, Settlement } from '../../ledger/protocol';
 import { toJson } from '../json';
+import { rowOf, toColumn, type Column } from './columns';
 import type { Version1Parts } from './version-1';
+
+type PackedSettlement = Omit<Settlement, 'claim'> & { claim: number };
 
 /** An exchange with each claim replaced by its index in the entry's list of claims. */
 type PackedExchange = Omit<Exchange, 'claims' | 'settlements'> & {
   claims: number[];
-  settlements: (Omit<Settlement, 'claim'> & { claim: number })[];
+  settlements: [count: number, column: Column];
 };
 
 /** One trip to Redis, as a line of JSON. Redis adds the first two items and the last. */
@@ -26,13 +29,20 @@ export class EntryDraft {
 
   /** Gives the exchange's index in the entry. */
   add(exchange: Exchange): number {
+    // Many calls bring the very same object, which need not be turned into JSON again.
+    const indexes = new Map<Claim, number>();
+    const indexOf = (claim: Claim): number => {
+      if (!indexes.has(claim)) indexes.set(claim, this.#indexOf(claim));
+      return indexes.get(claim)!;
+    };
+    const settlements = exchange.settlements.map((each) => ({
+      ...each,
+      claim: indexOf(each.claim),
+    }));
     const packed: PackedExchange = {
       ...exchange,
-      settlements: exchange.settlements.map((each) => ({
-        ...each,
-        claim: this.#indexOf(each.claim),
-      })),
-      claims: exchange.claims.map((claim) => this.#indexOf(claim)),
+      settlements: [settlements.length, toColumn(settlements)],
+      claims: exchange.claims.map(indexOf),
     };
     return this.#exchanges.push(toJson(packed)) - 1;
   }
@@ -50,9 +60,15 @@ export class EntryDraft {
 }
 
 export function unpack(packed: PackedExchange, claims: Claim[]): Exchange {
+  const [count, column] = packed.settlements;
+  const settlements: Settlement[] = [];
+  for (let index = 0; index < count; index++) {
+    const settlement = rowOf(column, index) as PackedSettlement;
+    settlements.push({ ...settlement, claim: claims[settlement.claim]! });
+  }
   return {
     ...packed,
-    settlements: packed.settlements.map((each) => ({ ...each, claim: claims[each.claim]! })),
+    settlements,
     claims: packed.claims.map((index) => claims[index]!),
   };
 }

@@ -80,7 +80,7 @@ export class SharedLog {
   }
 
   async exchange(exchange: Exchange): Promise<Verdict[]> {
-    const lifeMs = this.#rehearse(exchange);
+    const lifeMs = this.#estimateLife(exchange);
     const { trip, outcomes } = (this.#next ??= this.#planTrip());
     const index = trip.draft.add(exchange);
     trip.lifeMs = Math.max(trip.lifeMs, lifeMs);
@@ -93,13 +93,13 @@ export class SharedLog {
   }
 
   /**
-   * Redis must be told how long to keep an exchange before its real effect is known, so it is tried
-   * on an empty ledger. That also keeps a malformed one out of the log.
+   * Redis must be told how long to keep an exchange before its real effect is known, so a sample
+   * of it is tried on an empty ledger. If that proves too short, a second command puts it right.
    */
-  #rehearse(exchange: Exchange): number {
+  #estimateLife({ settlements, claims }: Exchange): number {
     const ledger = new SharedLedger();
     const time = this.#replica.now || wallNow();
-    ledger.exchange(exchange, time);
+    ledger.exchange({ settlements: settlements.slice(-1), claims: claims.slice(0, 1) }, time);
     return clampLife(ledger.expiresAt - time);
   }
 
