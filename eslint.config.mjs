@@ -14,20 +14,22 @@ const LAYERS = [
   ['support'],
 ];
 
-const forbidImports = (files, folders, message) => ({
-  files,
-  rules: {
-    'no-restricted-imports': [
-      'error',
-      {
-        patterns: [
-          { regex: `^(\\.\\./)+(${folders.join('|')})(/|$)`, message },
-          { regex: '^paceline', message: 'Source imports by relative path.' },
-        ],
-      },
-    ],
-  },
-});
+/** One rule for each depth, since `../events` is the top folder only from just below `src`. */
+const forbidImports = (layer, folders, message) =>
+  [0, 1, 2, 3, 4].map((depth) => ({
+    files: layer.map((folder) => `src/${folder}/${'*/'.repeat(depth)}*.ts`),
+    rules: {
+      'no-restricted-imports': [
+        'error',
+        {
+          patterns: [
+            { regex: `^(\\.\\./){${depth + 1}}(${folders.join('|')})(/|$)`, message },
+            { regex: '^paceline', message: 'Source imports by relative path.' },
+          ],
+        },
+      ],
+    },
+  }));
 
 export default defineConfig(
   { ignores: ['dist', 'coverage', 'docs/api'] },
@@ -49,7 +51,7 @@ export default defineConfig(
   },
   LAYERS.slice(1).map((row, index) =>
     forbidImports(
-      row.map((folder) => `src/${folder}/**`),
+      row,
       LAYERS.slice(0, index + 1).flat(),
       'Imports point down the layers, never up.',
     ),
