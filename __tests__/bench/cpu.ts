@@ -1,6 +1,7 @@
 // CPU per request of the built package. Alone: tsx __tests__/bench/cpu.ts [esm] [cjs] [peers]
+import type { Format } from './built';
 import type { ClientName } from './cpu-clients';
-import { runAlone, withRig, type Format, type LiveWorker } from './cpu-rig';
+import { runAlone, withRig, type LiveWorker } from './cpu-rig';
 import { median, printHead, printRow, range, verdict } from './table';
 
 const ROUNDS = 3;
