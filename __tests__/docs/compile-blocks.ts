@@ -1,10 +1,14 @@
-// Type-checks each ```ts block of the given pages as a module of its own, and prints the errors.
-import { readFileSync } from 'node:fs';
+// Type-checks each ```ts block of the README and the manual as a module of its own. It is the second
+// half of `npm run typecheck`.
+import { readdirSync, readFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import ts from 'typescript';
 
+const manual = readdirSync('docs').filter((name) => name.endsWith('.md'));
+const pages = ['README.md', ...manual.map((name) => `docs/${name}`)];
+
 const blocks = new Map();
-for (const page of process.argv.slice(2)) {
+for (const page of pages) {
   const text = readFileSync(page, 'utf8');
   for (const { 1: code, index } of text.matchAll(/^ *```ts\n(.*?)^ *```/gms)) {
     const line = text.slice(0, index).split('\n').length;
@@ -32,4 +36,7 @@ const errors = [...blocks.keys()]
   ])
   .map((error) => ts.formatDiagnostic(error, host).trim());
 
-console.log(JSON.stringify({ blocks: blocks.size, errors }));
+if (blocks.size <= pages.length) errors.push('Too few blocks were found: has their fence changed?');
+for (const error of errors) console.error(error);
+console.log(`${blocks.size} code blocks, ${errors.length} errors`);
+process.exitCode = errors.length > 0 ? 1 : 0;

@@ -10,18 +10,6 @@ const filesIn = (folder, ending) =>
 const pages = ['README.md', ...filesIn('docs', '.md')];
 const read = (page) => readFileSync(join(root, page), 'utf8');
 
-it.concurrent(
-  'has code blocks that compile',
-  async () => {
-    // In a process of its own: the compiler is several times slower inside Jest.
-    const stdout = await runScript(join(__dirname, 'compile-blocks.ts'), ...pages);
-    const { blocks, errors } = JSON.parse(stdout);
-    expect(errors).toEqual([]);
-    expect(blocks).toBeGreaterThan(pages.length);
-  },
-  300_000,
-);
-
 it.concurrent.each(filesIn('docs/examples', '.ts'))(
   '%s runs',
   async (example) => expect(await runScript(join(root, example))).not.toBe(''),

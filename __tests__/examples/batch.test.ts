@@ -1,9 +1,14 @@
 import { execFile } from 'node:child_process';
+import { join } from 'node:path';
 import { Progress } from '../../docs/examples/batch/progress';
+import { bundled } from '../helpers/script';
 import { sized } from '../helpers/soak';
 
+const folder = join(__dirname, '../../docs/examples/batch');
+
 function runExample(...args: string[]) {
-  const command = ['--require', 'tsx/cjs', 'docs/examples/batch/main.ts', ...args];
+  bundled(join(folder, 'second-process.ts'));
+  const command = [bundled(join(folder, 'main.ts')), ...args];
   return new Promise<{ code: number | null; stdout: string; stderr: string }>((resolve) => {
     const child = execFile(process.execPath, command, { timeout: 55_000 }, (_, stdout, stderr) =>
       resolve({ code: child.exitCode, stdout, stderr }),

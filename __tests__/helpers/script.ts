@@ -9,12 +9,13 @@ const bundles = new Map<string, string>();
 
 /**
  * The path of a bundle of this TypeScript file, for `fork` or plain `node`. It starts in a third of
- * the time that tsx takes. Inside it, `__dirname` is the bundle's folder.
+ * the time that tsx takes. Inside it, `__dirname` is the bundle's folder, where Node finds the
+ * bundle of a sibling by the sibling's own name.
  */
 export function bundled(file: string): string {
   if (bundles.has(file)) return bundles.get(file)!;
   // Inside node_modules, from where it finds the packages that it imports.
-  const path = join(root, 'node_modules/.cache/scripts', `${relative(root, file)}.cjs`);
+  const path = join(root, 'node_modules/.cache/scripts', `${relative(root, file)}.js`);
   // Another worker may be starting the same script, and must not find half a file.
   const draft = `${path}.${process.pid}`;
   buildSync({

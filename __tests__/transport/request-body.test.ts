@@ -6,9 +6,10 @@ import { PassThrough, Readable } from 'node:stream';
 import LegacyForm from 'form-data';
 import { openFile, toFormData } from 'paceline';
 import { failureOf } from '../helpers/promises';
+import { sized } from '../helpers/soak';
 import { closedUrl, onEachTransport, startApi, startServer, until } from '../core/faults/support';
 
-const BYTES = randomBytes(200_000);
+const BYTES = randomBytes(sized(70_000, 200_000));
 const BINARY = 'application/octet-stream';
 const FORM = 'application/x-www-form-urlencoded';
 const folder = mkdtempSync(join(tmpdir(), 'paceline-upload-'));

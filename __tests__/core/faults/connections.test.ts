@@ -3,7 +3,7 @@ import { failureOf } from '../../helpers/promises';
 import { sized } from '../../helpers/soak';
 import { closedUrl, onEachTransport, startApi, startServer } from './support';
 
-onEachTransport((connect, transport) => {
+onEachTransport((connect) => {
   test('a refused connection says so, and even a write is retried', async () => {
     const error = await failureOf(connect(await closedUrl()).post('/', {}));
     expect(error).toBeInstanceOf(TransportError);
@@ -109,8 +109,8 @@ onEachTransport((connect, transport) => {
     expect(error).toMatchObject({ attempts: 1, neverSent: false });
   });
 
-  // Hundreds of calls each, for a budget that does not depend on the transport.
-  if (sized(transport !== 'http', false)) return;
+  // Hundreds of calls each, so for the soak run. The retry tests cover the budget without sockets.
+  if (sized(true, false)) return;
 
   test('in an outage a batch shares a retry budget, and a lone call keeps its retries', async () => {
     const api = await startApi({ faults: () => ({ status: 503 }) });

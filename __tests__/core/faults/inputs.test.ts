@@ -1,8 +1,8 @@
 import { ConfigurationError, CoreService, path, type RequestOptions } from 'paceline';
 import { failureOf } from '../../helpers/promises';
-import { onEachTransport, startApi, type Options } from './support';
+import { soakOnEachTransport, startApi, type Options } from './support';
 
-onEachTransport((connect) => {
+soakOnEachTransport((connect) => {
   test.each([
     'sk_live_1\n',
     'sk_live_1\r\n',

@@ -1,12 +1,10 @@
 import { join } from 'node:path';
 import { runScript } from '../../helpers/script';
-import { sized } from '../../helpers/soak';
-import { startApi } from './support';
-import { TRANSPORTS } from './transports';
+import { soakOnEachTransport, startApi } from './support';
 
 const CHILD = join(__dirname, 'lifetime-child.ts');
 
-describe.each(sized(['http'], Object.keys(TRANSPORTS)))('over %s', (transport) => {
+soakOnEachTransport((_connect, transport) => {
   test.each([
     ['lives while a call waits', 'waits'],
     ['exits when none does', 'idle'],

@@ -2,8 +2,7 @@ import { inspect } from 'node:util';
 import { byLinkHeader, createAuthPlugin, SdkError } from 'paceline';
 import type { TestFault, TestRequest } from 'paceline/testing';
 import { failureOf } from '../../helpers/promises';
-import { sized } from '../../helpers/soak';
-import { closedUrl, onEachTransport, startApi, type Options } from './support';
+import { closedUrl, soakOnEachTransport, startApi, type Options } from './support';
 
 const MARK = 'Zq81xTopSecret';
 /** With characters that each encoding spells differently. */
@@ -35,10 +34,8 @@ function expectNoSecret(value: unknown) {
 const wireText = ({ url, headers }: TestRequest) => `${url} ${JSON.stringify(headers)}`;
 const sawKey = (request: TestRequest) => wireText(request).includes(MARK);
 
-onEachTransport((connect, transport) => {
-  const carriers = transport === 'http' ? CARRIERS : sized(CARRIERS.slice(0, 1), CARRIERS);
-
-  describe.each(carriers)('with the key in %s', (_carrier, options) => {
+soakOnEachTransport((connect) => {
+  describe.each(CARRIERS)('with the key in %s', (_carrier, options) => {
     test('no error, event or service shows it, even when the server echoes it', async () => {
       const faults: Record<string, (request: TestRequest) => TestFault> = {
         json: (request) => ({

@@ -3,6 +3,7 @@ import { createServer, type RequestListener } from 'node:http';
 import type { AddressInfo, Socket } from 'node:net';
 import { createClient } from 'paceline';
 import { startTestApi, type TestApiOptions } from 'paceline/testing';
+import { sized } from '../../helpers/soak';
 import { TRANSPORTS, type Options, type TransportName } from './transports';
 
 export { runScript } from '../../helpers/script';
@@ -30,14 +31,16 @@ export function clientFor(name: TransportName) {
   };
 }
 
+type Declare = (connect: ReturnType<typeof clientFor>, name: TransportName) => void;
+const ALL = Object.keys(TRANSPORTS) as TransportName[];
+
+const on = (names: TransportName[]) => (declare: Declare) =>
+  describe.each(names)('over %s', (name) => void declare(clientFor(name), name));
+
 /** Declares the same tests for each transport. */
-export function onEachTransport(
-  declare: (connect: ReturnType<typeof clientFor>, name: TransportName) => void,
-) {
-  describe.each(Object.keys(TRANSPORTS) as TransportName[])('over %s', (name) => {
-    declare(clientFor(name), name);
-  });
-}
+export const onEachTransport = on(ALL);
+/** The same in the soak run, while `npm test` takes only the default transport. */
+export const soakOnEachTransport = on(sized(['http'], ALL));
 
 export async function startApi(options?: TestApiOptions) {
   const api = await startTestApi(options);
