@@ -44,15 +44,38 @@ async function expectWhole(store: RateLimitStore) {
   expect(await ask(claimOn(minute(1)), 'second')).toEqual(hold('default', 'limit', 60_000));
 }
 
+/*
+ * The version 2 samples hold the same window, token bucket and second key, and the buckets `spent`
+ * and `paused`. In Redis, part of that is in a snapshot and part in the entries after it.
+ */
+async function expectVersion2Whole(store: RateLimitStore) {
+  const minute = (size: number) => claimOn(windowOf(size, { windowMs: 60_000 }), { budgets: [] });
+  const tokens = { bucket: 'search', size: 10, ratchet: true, refillPerSecond: 0.5 };
+  const { ask, tryAll } = userOf(store, KEY);
+
+  expect(await ask(minute(2))).toMatchObject([{ reason: 'limit', waitMs: 60_000 }]);
+  expect(await tryAll(minute(4), minute(4))).toEqual(['go', 'limit']);
+  const search = (cost: number) => claimOn(tokens, { cost, budgets: [] });
+  expect(await tryAll(search(2), search(1))).toEqual(['go', 'limit']);
+  expect(
+    await ask(claimOn([], { budgets: ['spent'] }), claimOn([], { budgets: ['paused'] })),
+  ).toMatchObject([{ reason: 'budget' }, { reason: 'pause', waitMs: 5000 }]);
+  expect(await userOf(store, 'second').tryAll(minute(1))).toEqual(['limit']);
+}
+
 describe('the file format', () => {
   const temp = useTempFolder();
   afterEach(() => jest.restoreAllMocks());
 
-  it('opens version 1 whole', async () => {
-    fs.copyFileSync(sample('file-store-v1.json'), temp.path);
+  it.each([
+    [1, expectWhole],
+    [2, expectVersion2Whole],
+  ])('opens version %d whole', async (version, check) => {
+    fs.copyFileSync(sample(`file-store-v${version}.json`), temp.path);
     jest.spyOn(Date, 'now').mockReturnValue(SAVED_AT);
     jest.spyOn(os, 'uptime').mockReturnValue(1000);
-    await expectWhole(new FileStore({ path: temp.path }));
+    await check(new FileStore({ path: temp.path }));
+    expect(JSON.parse(fs.readFileSync(temp.path, 'utf8')).version).toBe(2);
   });
 });
 
@@ -69,6 +92,11 @@ describeRedis('the Redis format', () => {
     }
     return Object.keys(contents);
   }
+
+  it('opens version 2 whole', async () => {
+    await load('redis-store-v2.json');
+    await expectVersion2Whole(storeAt(SAVED_AT));
+  });
 
   it('opens version 1 whole, and leaves its keys as they were', async () => {
     const keys = await load('redis-store-v1.json');
