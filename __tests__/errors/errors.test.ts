@@ -80,6 +80,7 @@ it(
       retryable: false,
       attempts: 1,
       requestId: 'r1',
+      requestLine: 'GET /x',
       responseBody: [7],
     });
   }),

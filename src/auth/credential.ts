@@ -99,6 +99,11 @@ export class Credential {
     return this.#options.refresh !== undefined;
   }
 
+  /** The key, as far as it is known without asking for it. */
+  get knownKey(): string | undefined {
+    return typeof this.#source === 'string' ? this.#source : this.#lastRead;
+  }
+
   async readKey(): Promise<string | undefined> {
     const source = this.#source;
     const key =

@@ -16,7 +16,6 @@ import type { ServiceOptions } from './options';
 import { pollJob } from './poll-job';
 import { runJobs } from './run-jobs';
 import { startJob, type JobSubmission } from './start-job';
-import { runCall } from '../pipeline/run-call';
 import { Runtime } from './runtime';
 import { ServiceControls } from './service-controls';
 import { openFile, toFormData, type FileInput } from '../transport/form-data';
@@ -61,7 +60,7 @@ export abstract class CoreService extends ServiceControls {
 
   /** Sends a request and gives its result. */
   async request<T = unknown>(path: string, options: RequestInput<T> = {}): Promise<T> {
-    const [{ data }] = await runCall(this.#runtime, path, options);
+    const [{ data }] = await this.#runtime.pipeline.run(path, options);
     return data;
   }
 
@@ -70,8 +69,8 @@ export abstract class CoreService extends ServiceControls {
     path: string,
     options: RequestInput<T> = {},
   ): Promise<ApiResponse<T>> {
-    const [result, call] = await runCall(this.#runtime, path, options);
-    return { ...result, request: call.mask(result.request) };
+    const [result, secrets] = await this.#runtime.pipeline.run(path, options);
+    return { ...result, request: secrets.mask(result.request) };
   }
 
   /** Sends a GET. */

@@ -2,18 +2,12 @@ import { POLLING_CHECKS, type PollingOptions } from '../jobs/options';
 import { AUTH_CHECKS, type ApiKey, type AuthOptions } from '../auth/credential';
 import type { ApiPlugin } from '../plugins/plugin';
 import { checkPlugin } from '../plugins/plugin-host';
-import {
-  checkCost,
-  checkRateLimitOptions,
-  type RateLimitOptions,
-  type Route,
-} from '../rate-limit/options';
+import { checkRateLimitOptions, type RateLimitOptions, type Route } from '../rate-limit/options';
 import { checkRetryOptions } from '../retry/policy';
 import * as is from '../checks/checks';
 import { ARRAY_FORMATS } from '../http/query';
 import type { ArrayFormat, HeaderInput, Logger } from '../http/types';
-import type { RequestInput, RetryOptions } from '../http/request';
-import { tagOf } from '../support/values';
+import type { RetryOptions } from '../http/request';
 import type { AxiosOptions, FetchLike, JsonCodec, Transport } from '../transport/options';
 
 export type { AxiosOptions, FetchLike, JsonCodec, Transport };
@@ -95,40 +89,6 @@ export const checkServiceOptions: is.Check = is.shape<ServiceOptions>(
     axios: is.object,
     fetch: is.callable,
     transport: is.withMethods('execute'),
-  },
-  { open: true },
-);
-
-const METHOD = /^(GET|POST|PUT|PATCH|DELETE|HEAD|OPTIONS)$/i;
-
-export const checkRequestOptions: is.Check = is.shape<RequestInput>(
-  {
-    method: is.rule('an HTTP method', (method) => METHOD.test(String(method))),
-    body: is.checkedElsewhere,
-    headers: is.checkedElsewhere,
-    query: is.rule('an object of parameters', (query) => tagOf(query) === 'Object'),
-    arrayFormat: is.oneOf(...ARRAY_FORMATS),
-    signal: is.or(is.abortSignal, null),
-    timeoutMs: is.positiveBound,
-    deadlineMs: is.positiveBound,
-    retry: checkRetryOptions,
-    responseType: is.oneOf('auto', 'json', 'text', 'arrayBuffer', 'blob', 'stream'),
-    idempotencyKey: is.or(is.text, true),
-    idempotent: is.flag,
-    priority: is.finite,
-    cost: checkCost,
-    partition: is.text,
-    bucket: (bucket, option) =>
-      (Array.isArray(bucket) ? is.listOf(is.text) : is.text)(bucket, option),
-    throttle: is.flag,
-    schema: is.rule('a Standard Schema', (schema) => '~standard' in Object(schema)),
-    parse: is.callable,
-    tags: is.listOf(is.text),
-    cacheKey: is.text,
-    cache: is.flag,
-    onUploadProgress: is.callable,
-    onDownloadProgress: is.callable,
-    fetchOptions: is.object,
   },
   { open: true },
 );

@@ -14,7 +14,7 @@ import { fromResumeUrl, toResumeUrl, type JobUrls } from '../jobs/resume-url';
 import { Schedule } from '../jobs/timing/schedule';
 import { TimeLimit } from '../jobs/timing/time-limit';
 import { deadlineExceeded } from '../pipeline/call';
-import { ownCopy, runCall } from '../pipeline/run-call';
+import { ownCopy } from '../pipeline/failure';
 import { now } from '../support/clock';
 import { Scope, sleep } from '../support/scope';
 import { withOverrides } from '../support/values';
@@ -43,13 +43,13 @@ export function safeResumeUrl({ credentials }: Settings, urls: JobUrls): string 
 
 /** Makes the poller's calls. `mapped` collects the errors that have passed `mapError` already. */
 function createHost(
-  runtime: Runtime,
+  runtime: Pick<Runtime, 'settings' | 'pipeline' | 'monitor' | 'lifetime' | 'jobs'>,
   statusUrl: string,
   { headers, priority, query, onProgress }: FetchResultsOptions,
   limit: TimeLimit,
   mapped: WeakSet<object>,
 ): PollHost {
-  const { settings, events, lifetime, jobs } = runtime;
+  const { settings, pipeline, monitor, lifetime, jobs } = runtime;
   return {
     async get(url, scope, onLimited) {
       // The job's own limits take the place of those on one call.
@@ -66,7 +66,7 @@ function createHost(
       const urgentAt = limit.urgentAt(windowMs);
       const link = { scope, onLimited, urgentAt, patient: limit.isDefault };
       try {
-        const [result] = await runCall(runtime, resolveLink(settings, url), request, link);
+        const [result] = await pipeline.run(resolveLink(settings, url), request, link);
         const { response, data, request: sent } = result;
         return { ...response, data, redirected: response.url !== withoutQuery(sent.url) };
       } catch (error) {
@@ -76,7 +76,7 @@ function createHost(
     },
     sleep: (delayMs, scope) => sleep(delayMs, scope, lifetime),
     onJob: (job) => onProgress?.(job),
-    onPoll: (event) => events.emit('poll', event),
+    onPoll: (event) => monitor.emit('poll', event),
   };
 }
 

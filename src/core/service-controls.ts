@@ -33,14 +33,12 @@ export abstract class ServiceControls {
     name: Name,
     listener: (event: ServiceEvents[Name]) => unknown,
   ): () => void {
-    is.oneOf('queued', 'paused', 'retry', 'poll', 'storeDown', 'storeUp')(name, 'The event');
-    is.callable(listener, 'The listener');
-    return this.#runtime.events.on(name, listener);
+    return this.#runtime.monitor.on(name, listener);
   }
 
   /** The counters as they are now. */
   getStats(): ServiceStats {
-    return { ...this.#runtime.counters, waiting: this.#runtime.gate.waiting };
+    return { ...this.#runtime.monitor.counters, waiting: this.#runtime.gate.waiting };
   }
 
   /** Rejects every call that waits and every later one. Requests already out may finish. */

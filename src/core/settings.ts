@@ -1,32 +1,20 @@
-import { ConfigurationError, PluginError } from '../errors';
+import { ConfigurationError } from '../errors';
 import { DEFAULT_POLLING, type PollingPolicy } from '../jobs/options';
 import { Credential } from '../auth/credential';
-import type { ApiPlugin } from '../plugins/plugin';
-import type { RateLimitOptions, Route } from '../rate-limit/options';
-import { DEFAULT_RETRY, withRetryOptions, type RetryPolicy } from '../retry/policy';
+import type { CallSettings } from '../pipeline/call-settings';
+import type { RateLimitOptions } from '../rate-limit/options';
+import { DEFAULT_RETRY, withRetryOptions } from '../retry/policy';
 import { mergeHeaders, toHeaderValue } from '../http/headers';
-import type { RequestContext } from '../http/request';
-import type { Origins } from '../http/origins';
-import type { ArrayFormat, Logger } from '../http/types';
+import type { Logger } from '../http/types';
 import { parseHttpUrl } from '../http/url';
 import { withOverrides } from '../support/values';
-import { checkServiceOptions, type JsonCodec, type ServiceOptions } from './options';
+import { checkServiceOptions, type ServiceOptions } from './options';
 
 /** A service's options, checked, with its plugins' settings and the defaults filled in. */
-export interface Settings extends Origins {
-  readonly headers: Readonly<Record<string, string>>;
-  readonly credentials: readonly Credential[];
-  readonly timeoutMs: number;
-  readonly deadlineMs: number | undefined;
+export interface Settings extends CallSettings {
   readonly rateLimit: RateLimitOptions | false;
   readonly retryBudget: number;
-  readonly maxResponseBytes: number;
-  readonly arrayFormat: ArrayFormat | undefined;
-  readonly json: Required<JsonCodec>;
   readonly logger: Logger;
-  readonly plugins: readonly ApiPlugin[];
-  readonly isIdempotent: (route: Route) => boolean;
-  retry: RetryPolicy;
   polling: PollingPolicy;
 }
 
@@ -87,16 +75,4 @@ export function resolveSettings(options: ServiceOptions): Settings {
     plugins,
     isIdempotent: typeof idempotent === 'function' ? idempotent : () => idempotent,
   };
-}
-
-/** The service's retry policy, with what its plugins set for this request alone. */
-export function retryFor({ retry, plugins }: Settings, request: RequestContext): RetryPolicy {
-  for (const { name, settings } of plugins) {
-    try {
-      retry = withRetryOptions(retry, settings?.retryFor?.(request));
-    } catch (cause) {
-      throw new PluginError(name, 'retryFor', cause);
-    }
-  }
-  return retry;
 }

@@ -75,6 +75,10 @@ export class SdkError extends Error {
   declare requestId?: string;
   /** Set when polling failed: pass it to `fetchResults` to carry on with the job. */
   declare statusUrl?: string;
+  /** The call's method and its path below the base URL, without the query: `GET /things/1`. */
+  declare requestLine?: string;
+  /** Set when an attempt with this idempotency key may have been carried out. Repeat only with it. */
+  declare pendingIdempotencyKey?: string;
 
   constructor(message: string, init: SdkErrorInit = {}) {
     super(message, init.cause === undefined ? undefined : { cause: init.cause });

@@ -22,11 +22,16 @@ export function toHeaderValue(value: unknown, option: string): string {
   return text;
 }
 
-/** `base` with `input` laid over it, by lower-case name. */
+/**
+ * `base` with `input` laid over it, by lower-case name.
+ *
+ * @param given - Gets each header that `input` sets. One that it sets to null is empty there.
+ */
 export function mergeHeaders(
   base: Readonly<Record<string, string>>,
   input: HeaderInput | undefined,
   option: string,
+  given: Record<string, string> = {},
 ): Record<string, string> {
   const merged = { ...base };
   if (input === undefined) return merged;
@@ -34,8 +39,10 @@ export function mergeHeaders(
   const entries = Symbol.iterator in input ? input : Object.entries(input);
   for (const [name, value] of entries as Iterable<[string, unknown]>) {
     headerName(name, `a name in ${option}`);
-    if (value === undefined || value === null) delete merged[name.toLowerCase()];
-    else merged[name.toLowerCase()] = toHeaderValue(value, `${option}.${name}`);
+    const key = name.toLowerCase();
+    if (value === null) given[key] = '';
+    if (value === undefined || value === null) delete merged[key];
+    else given[key] = merged[key] = toHeaderValue(value, `${option}.${name}`);
   }
   return merged;
 }

@@ -1,134 +1,154 @@
-import { ConfigurationError, SdkError, TimeoutError, TransportError } from '../errors';
+import { TimeoutError, TransportError, type SdkError } from '../errors';
 import { noteAcceptedWrite } from '../errors/accepted-write';
-import { messageOf } from '../errors/local-errors';
-import type { HttpResponse } from '../http/types';
-import { readSyntheticResponse } from '../plugins/synthetic-response';
-import type { Permit } from '../rate-limit/gate/permits';
-import type { Outcome } from '../rate-limit/gate/gate';
-import { readRateLimitHeaders, type RateLimitReport } from '../rate-limit/headers';
-import { backoffMs, isRefusal, withJitter } from '../retry/policy';
-import { now, wallNow } from '../support/clock';
 import type { ApiResponse, RequestContext } from '../http/request';
-import { toBytes } from '../support/text';
+import type { HttpResponse } from '../http/types';
+import type { PluginHost } from '../plugins/plugin-host';
+import { readSyntheticResponse } from '../plugins/synthetic-response';
+import type { Passage } from '../retry/passage';
+import { now } from '../support/clock';
 import { Scope } from '../support/scope';
-import type { Call } from './call';
-import { bodyFor, prepare, type Prepared } from './prepare';
-import type { Runtime } from '../core/runtime';
+import { toBytes } from '../support/text';
+import type { EncodedBody } from '../transport/encoded-body';
 import { toNetworkError } from '../transport/network-error';
-import type { EncodedBody } from '../transport/request-body';
+import type { Hop } from '../transport/redirects';
 import { decodeBody } from '../transport/response-body';
 import { guardStream, isStream } from '../transport/streams';
+import type { RedirectTrust, Wire } from '../transport/wire';
+import type { Call } from './call';
+import type { CallSettings } from './call-settings';
+import { explain } from './explain';
+import type { Prepared, Preparer } from './preparer';
 
-/** One try of a call that has passed the gate: prepare, send, learn, classify. */
+/** What an attempt needs of its service. */
+export interface AttemptParts {
+  readonly settings: Pick<CallSettings, 'json' | 'maxResponseBytes'>;
+  readonly preparer: Preparer;
+  readonly plugins: PluginHost;
+  readonly wire: Wire;
+  readonly errorFor: (response: HttpResponse) => SdkError | undefined;
+}
+
+/** One try of a call that has passed the gate: prepare, send, read, classify. */
 export class Attempt {
-  prepared: Prepared | undefined;
-  /** Set when a refusal has paused the bucket, so that the gate does the waiting. */
-  pauseMs: number | undefined;
-  readonly #runtime: Runtime;
+  readonly #parts: AttemptParts;
   readonly #call: Call;
-  readonly #permit: Permit;
+  readonly #passage: Passage;
   readonly #scope: Scope;
-  #report: RateLimitReport | undefined;
-  #outcome: Outcome | undefined;
+  #prepared: Prepared | undefined;
   #body: EncodedBody | undefined;
-  #sent = false;
+  #timeoutAt = Infinity;
+  #isSent = false;
+  #endedAtApi = true;
 
-  constructor(runtime: Runtime, call: Call, permit: Permit, callScope: Scope) {
-    this.#runtime = runtime;
+  constructor(parts: AttemptParts, call: Call, passage: Passage, scope: Scope, ready?: Prepared) {
+    this.#parts = parts;
     this.#call = call;
-    this.#permit = permit;
-    this.#scope = new Scope(callScope);
+    this.#passage = passage;
+    this.#scope = new Scope(scope);
+    this.#prepared = ready;
   }
 
-  /** Gives the gate's slot back on every way out. */
-  async run(base: RequestContext, queuedMs: number): Promise<ApiResponse> {
-    const { gate, counters } = this.#runtime;
+  /** The credentials that the response is about. A stranger's 401 is about none. */
+  get generations(): Prepared['generations'] {
+    return (this.#endedAtApi && this.#prepared?.generations) || [];
+  }
+
+  /** Closes the passage on every way out. */
+  async run(base: RequestContext): Promise<ApiResponse> {
     const scope = this.#scope;
-    counters.attempts++;
-    counters.inFlight++;
     try {
       scope.throwIfAborted();
-      const result = await scope.race(this.#perform(base, queuedMs));
+      const result = await scope.race(this.#perform(base));
       this.#classify(result);
       return result;
     } catch (error) {
       // Frees the connection of a body that nobody will read.
-      if (base.responseType === 'stream' || !this.#report) scope.abort(error);
+      if (base.responseType === 'stream' || !this.#passage.hasResponse) scope.abort(error);
       throw error;
     } finally {
       this.#body?.close?.();
       scope.close();
-      counters.inFlight--;
-      gate.settle(this.#call.demand, this.#permit, this.#outcome);
-      gate.release(this.#permit);
+      this.#passage.close();
     }
   }
 
-  async #perform(base: RequestContext, queuedMs: number): Promise<ApiResponse> {
-    const { plugins } = this.#runtime;
+  async #perform(base: RequestContext): Promise<ApiResponse> {
+    const { plugins, preparer } = this.#parts;
     this.#limitTo(base.timeoutMs);
-    const { request } = (this.prepared ??= await prepare(this.#runtime, this.#call, base));
+    const { request } = (this.#prepared ??= await preparer.prepare(this.#call, base));
     if (request.timeoutMs !== base.timeoutMs) this.#limitTo(request.timeoutMs);
-    if (plugins.isEmpty) return this.#send(request);
+    if (plugins.isEmpty) return await this.#send(request);
     // Raced here too, so that a wrapper sees the attempt end even if the adapter ignores the abort.
     const send = (context: RequestContext): Promise<ApiResponse> =>
       this.#scope.race(this.#send(context));
     return plugins.afterResponse(
-      await plugins.aroundAttempt(request, queuedMs, send, this.#call.secrets),
+      await plugins.aroundAttempt(request, this.#passage.queuedMs, send, this.#call.secrets.values),
     );
   }
 
-  #limitTo(timeoutMs: number): void {
-    this.#scope.abortAfter(timeoutMs, () => {
+  #limitTo(timeoutMs: number, leftMs = timeoutMs): void {
+    this.#timeoutAt = now() + leftMs;
+    this.#scope.abortAfter(leftMs, () => {
       return new TimeoutError(`The request timed out after ${timeoutMs} ms`, {
-        neverSent: !this.#sent,
+        neverSent: !this.#isSent,
       });
     });
   }
 
   async #send(request: RequestContext): Promise<ApiResponse> {
-    const { wire, plugins } = this.#runtime;
+    const { wire, preparer } = this.#parts;
     const call = this.#call;
     const scope = this.#scope;
     if (request.syntheticResponse) {
-      call.attempts++;
-      // Its headers are not the server's, so the gate learns nothing from them.
+      this.#passage.noteSend(undefined);
       const raw = await readSyntheticResponse(request.syntheticResponse, request);
-      this.#report = readRateLimitHeaders(raw.headers, wallNow());
+      this.#readHeaders(raw, false);
       return this.#toResult(raw, request);
     }
-    const body = await bodyFor(this.#runtime, call, request).catch((cause: unknown) => {
-      if (cause instanceof SdkError) throw cause;
-      throw new ConfigurationError('body', `could not be opened: ${messageOf(cause)}`, { cause });
-    });
+    const body = preparer.readyBody(call, request) ?? (await preparer.openBody(call, request));
     this.#body = body;
     // The attempt has ended already, and so did not know of this body.
     if (scope.aborted) body.close?.();
     scope.throwIfAborted();
-    call.sent = request;
-    call.attempts++;
-    this.#sent = true;
-    const sentAt = now();
+    const isOneShot = body.oneShot && typeof request.body !== 'function';
+    call.secrets.noteSent(request);
+    this.#passage.noteSend(request.headers['idempotency-key'], isOneShot);
+    this.#isSent = true;
     const { response: raw, trusted } = await wire.send({
       request,
       body,
       scope,
-      credentialQuery: this.prepared!.credentialQuery,
-      secrets: call.secrets,
+      credentialQuery: this.#prepared!.credentialQuery,
+      secrets: call.secrets.values,
       options: call.options,
-      onRedirect: () => (call.redirected = true),
+      onRedirect: (response, next, trust) => this.#redirect(response, next, trust),
     });
-    const headers = trusted ? plugins.rateLimitHeaders(raw.headers) : raw.headers;
-    const report = (this.#report = readRateLimitHeaders(headers, wallNow()));
-    if (trusted) this.#outcome = { report, sentAt };
-    else this.prepared!.generations = [];
+    this.#endedAtApi = trusted;
+    this.#readHeaders(raw, trusted);
     return this.#toResult(raw, request);
+  }
+
+  #readHeaders({ headers }: HttpResponse, isFromApi: boolean): void {
+    const { plugins } = this.#parts;
+    this.#passage.readHeaders(isFromApi ? plugins.rateLimitHeaders(headers) : headers, isFromApi);
+  }
+
+  /** The server counts each hop. The wait for the next is ours, so the attempt's clock stops. */
+  async #redirect(response: HttpResponse, next: Hop, trusted: RedirectTrust): Promise<void> {
+    const scope = this.#scope;
+    scope.throwIfAborted();
+    this.#readHeaders(response, trusted.response);
+    const { timeoutMs } = this.#prepared!.request;
+    const leftMs = this.#timeoutAt - now();
+    this.#limitTo(Infinity);
+    await this.#passage.redirect(trusted.nextHop ? this.#call.demandOfHop(next) : undefined, scope);
+    this.#limitTo(timeoutMs, leftMs);
   }
 
   #toResult(raw: HttpResponse, request: RequestContext): ApiResponse {
     let decoded: unknown;
     try {
-      decoded = decodeBody(raw, request, this.#runtime.settings.json.parse);
+      decoded = decodeBody(raw, request, this.#parts.settings.json.parse);
     } catch (error) {
       const bytes = toBytes(raw.data);
       const text = bytes ? new TextDecoder().decode(bytes) : raw.data;
@@ -147,42 +167,24 @@ export class Attempt {
   #guard(stream: AsyncIterable<Uint8Array>, timeoutMs: number): AsyncIterable<Uint8Array> {
     const call = this.#call;
     const scope = call.openScope();
-    const stalled = (): Error => new TimeoutError(`The response stalled for ${timeoutMs} ms`);
+    const stalled = (): Error =>
+      explain(new TimeoutError(`The response stalled for ${timeoutMs} ms`), call);
     this.#scope.onAbort((reason) => scope.abort(reason));
     return guardStream(stream, {
       scope,
       limitWait: () => new Scope(scope).abortAfter(timeoutMs, stalled),
       release: () => this.#scope.abort(new TransportError('The stream was closed')),
       toError: (error) =>
-        call.redact(toNetworkError(error, this.#runtime.settings.maxResponseBytes, 'body')),
+        call.secrets.redact(
+          explain(toNetworkError(error, this.#parts.settings.maxResponseBytes, 'body'), call),
+        ),
     });
   }
 
   #classify({ response, data }: ApiResponse): void {
-    const { seams, gate, counters } = this.#runtime;
     const final = data === response.data ? response : { ...response, data };
-    if (this.#outcome) this.#outcome.response = final;
-    const error = seams.errorFor(final);
-    if (!error) return;
-    const report = this.#report ?? {};
-    const namedMs = error.retryAfterMs ?? report.retryAfterMs;
-    const resetInMs = isRefusal(error) ? gate.resetOfShortQuota(this.#permit, report) : undefined;
-    const waitMs = namedMs || (resetInMs ?? namedMs);
-    if (waitMs !== undefined) error.retryAfterMs = waitMs;
-
-    if (isRefusal(error)) counters.refusals++;
-    if (isRefusal(error) && this.#outcome) {
-      const { retry, retries } = this.#call;
-      const fullMs = backoffMs(retry, Math.max(retries + 1, gate.refusalsInRow(this.#permit)));
-      // A wait of 0 is no reason to try again at once.
-      const pauseMs = waitMs || withJitter(retry, fullMs);
-      this.#outcome.refusal = waitMs ? { pauseMs } : { pauseMs, backoffMs: fullMs };
-      if (waitMs && !namedMs) this.#outcome.refusal.untilReset = true;
-      if (this.#permit.ticket) this.pauseMs = pauseMs;
-    } else if (response.status >= 500 && !report.quotas && !report.tightest) {
-      // A proxy's error page does not show that the API has stopped reporting figures.
-      this.#outcome = undefined;
-    }
-    throw error;
+    const error = this.#parts.errorFor(final);
+    this.#passage.judge(final, error);
+    if (error) throw error;
   }
 }

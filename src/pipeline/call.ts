@@ -1,32 +1,25 @@
-import { ConfigurationError, TimeoutError, type SdkError } from '../errors';
 import { ownKeyOf } from '../auth/own-key';
+import { ConfigurationError, TimeoutError } from '../errors';
+import { mergeHeaders, toHeaderValue } from '../http/headers';
+import { belowBase, type Origins } from '../http/origins';
+import { flattenQuery, serializeQuery } from '../http/query';
+import type { RequestContext, RequestInput } from '../http/request';
+import type { ArrayFormat, HttpMethod } from '../http/types';
+import { joinUrl, withoutQuery } from '../http/url';
 import type { Demand } from '../rate-limit/gate/demand';
 import type { Gate } from '../rate-limit/gate/gate';
-import { withRetryOptions, type Repeatability, type RetryPolicy } from '../retry/policy';
+import { withRetryOptions } from '../retry/policy';
+import { Retries } from '../retry/retries';
+import type { PacedCall, PollLink } from '../retry/retry-loop';
 import { now } from '../support/clock';
-import { mergeHeaders, toHeaderValue } from '../http/headers';
-import { belowBase } from '../http/origins';
-import { flattenQuery, serializeQuery } from '../http/query';
-import type { ArrayFormat, HttpMethod } from '../http/types';
-import { isSensitiveName, redact, REDACTED, secretsIn } from '../http/redact';
-import type { RequestContext, RequestInput } from '../http/request';
 import { Scope } from '../support/scope';
-import { joinUrl, withoutParams, withoutQuery } from '../http/url';
 import { describeValue } from '../support/values';
-import { checkRequestOptions } from '../core/options';
-import { retryFor, type Settings } from '../core/settings';
 import { NO_BODY, type EncodedBody } from '../transport/encoded-body';
+import type { Hop } from '../transport/redirects';
 import { encodeBody } from '../transport/request-body';
-
-/** What the poller adds to a call of its own. */
-export interface PollLink {
-  scope: Scope;
-  /** From this time the poll goes before other calls. */
-  urgentAt?: number;
-  /** Whether it waits out a spent quota, however far off its reset is. */
-  patient?: boolean;
-  onLimited(limited: boolean): void;
-}
+import { checkRequestOptions } from './call-options';
+import { retryFor, type CallSettings } from './call-settings';
+import { Secrets } from './secrets';
 
 export function deadlineExceeded(deadlineMs: number, cause?: unknown): TimeoutError {
   return new TimeoutError(`The call passed its deadline of ${deadlineMs} ms`, {
@@ -40,37 +33,39 @@ function randomKey(): string {
   return crypto.randomUUID?.() ?? crypto.getRandomValues(new Uint32Array(4)).join('-');
 }
 
-/** One call, from its arguments to its end: all that its attempts share. */
-export class Call implements Repeatability {
+function pathOf(origins: Origins, url: string): string {
+  const bare = withoutQuery(url);
+  return (belowBase(origins, bare) ?? new URL(bare).pathname) || '/';
+}
+
+/** One call's arguments, checked and worked out once. No attempt changes them. */
+export class Call implements PacedCall {
   readonly options: RequestInput<unknown>;
   readonly request: RequestContext;
-  readonly retry: RetryPolicy;
-  readonly demand: Demand;
-  readonly idempotent: boolean;
+  /** Below the base URL, and without the query. */
+  readonly path: string;
   readonly arrayFormat: ArrayFormat | undefined;
   /** Encoded at once, so that a bad body spends no slot and a later change is not sent. */
   readonly body: EncodedBody;
-  /** The headers that the caller set, which win over a credential's. */
+  /** The headers that the caller set, which win over a credential's. One set to null is empty. */
   readonly ownHeaders: Readonly<Record<string, string>>;
+  readonly demand: Demand;
+  readonly priority: number | undefined;
+  readonly throttle: boolean | undefined;
   readonly poll: PollLink | undefined;
-  /** Each key and token that its attempts have read. */
-  readonly secrets: string[] = [];
-  /** The request as it was last sent. */
-  sent: RequestContext | undefined;
-  lastError: SdkError | undefined;
-  attempts = 0;
-  retries = 0;
-  replayable: boolean;
-  redirected = false;
-  mayBeInProgress = false;
+  readonly retries: Retries;
+  readonly secrets: Secrets;
+  readonly #origins: Origins;
+  readonly #gate: Pick<Gate, 'demandOf'>;
+  readonly #ownKey: string | undefined;
   readonly #deadlineMs: number;
   readonly #deadlineAt: number;
 
   constructor(
     path: string,
     options: RequestInput<unknown>,
-    settings: Settings,
-    gate: Gate,
+    settings: CallSettings,
+    gate: Pick<Gate, 'demandOf'>,
     poll?: PollLink,
   ) {
     if (typeof path !== 'string') {
@@ -80,7 +75,8 @@ export class Call implements Repeatability {
     const { body, idempotencyKey, responseType = 'auto', tags = [], cacheKey, cache } = options;
     const method = (options.method?.toUpperCase() ?? 'GET') as HttpMethod;
     const url = joinUrl(settings.baseUrl, path);
-    const headers = mergeHeaders(settings.headers, options.headers, 'headers');
+    const ownHeaders = {};
+    const headers = mergeHeaders(settings.headers, options.headers, 'headers', ownHeaders);
     this.arrayFormat = options.arrayFormat ?? settings.arrayFormat;
     const query = flattenQuery(options.query, this.arrayFormat);
     serializeQuery(query);
@@ -89,22 +85,25 @@ export class Call implements Repeatability {
         idempotencyKey === true ? randomKey() : toHeaderValue(idempotencyKey, 'idempotencyKey');
     }
     this.options = options;
+    this.path = pathOf(settings, url);
+    this.ownHeaders = ownHeaders;
+    this.priority = options.priority;
+    this.throttle = options.throttle;
     this.poll = poll;
-    this.ownHeaders = mergeHeaders({}, options.headers, 'headers');
     this.body =
       typeof body === 'function'
         ? NO_BODY
         : encodeBody(body, headers['content-type'], settings.json, this.arrayFormat);
-    this.replayable = !this.body.oneShot;
-    const bare = withoutQuery(url);
-    const route = { method, path: (belowBase(settings, bare) ?? new URL(bare).pathname) || '/' };
-    this.idempotent =
+    const idempotent =
       options.idempotent ??
       ((method !== 'POST' && method !== 'PATCH') ||
         'idempotency-key' in headers ||
-        settings.isIdempotent(route));
-    const ownKey = ownKeyOf(this.ownHeaders, query, settings.credentials);
-    this.demand = gate.demandOf({ ...route, query, headers, body }, options, ownKey);
+        settings.isIdempotent({ method, path: this.path }));
+    this.#origins = settings;
+    this.#gate = gate;
+    this.#ownKey = ownKeyOf(ownHeaders, query, settings.credentials);
+    const paced = { method, path: this.path, query, headers, body };
+    this.demand = gate.demandOf(paced, options, this.#ownKey);
     this.#deadlineMs = options.deadlineMs ?? settings.deadlineMs ?? Infinity;
     this.#deadlineAt = now() + this.#deadlineMs;
     const timeoutMs = options.timeoutMs ?? settings.timeoutMs;
@@ -122,14 +121,26 @@ export class Call implements Repeatability {
       cache,
       meta: {},
     };
-    this.retry = withRetryOptions(retryFor(settings, this.request), options.retry);
+    const policy = withRetryOptions(retryFor(settings, this.request), options.retry);
+    this.retries = new Retries(policy, { idempotent, replayable: !this.body.oneShot });
+    this.secrets = new Secrets(this.request, settings.credentials);
+  }
+
+  /** What a redirect's next hop needs of the allowance. */
+  demandOfHop({ method, url }: Hop): Demand {
+    const { partition } = this.options;
+    // A hop that turns a write into a GET only fetches the result, and does not cost what it did.
+    const isSame = method === this.request.method;
+    const path = pathOf(this.#origins, url);
+    const request = { ...this.request, method, path, body: isSame ? this.request.body : undefined };
+    return this.#gate.demandOf(request, isSame ? this.options : { partition }, this.#ownKey);
   }
 
   /** A scope that ends with the caller's signal or at the deadline. */
   openScope(): Scope {
     const leftMs = this.#deadlineAt - now();
     return new Scope(this.options.signal, this.poll?.scope).abortAfter(leftMs, () =>
-      deadlineExceeded(this.#deadlineMs, this.lastError),
+      deadlineExceeded(this.#deadlineMs, this.retries.lastError),
     );
   }
 
@@ -137,39 +148,5 @@ export class Call implements Repeatability {
   isCallersAbort(reason: unknown): boolean {
     const parents = [this.options.signal, this.poll?.scope];
     return parents.some((parent) => parent?.aborted && parent.reason === reason);
-  }
-
-  /** Blanks the credentials, and what looks like one among the headers and the query. */
-  redact<T>(value: T): T {
-    const { url, headers, query } = this.sent ?? this.request;
-    const inUrl = Object.fromEntries(new URLSearchParams(url.slice(withoutQuery(url).length)));
-    return redact(value, [...this.secrets, ...secretsIn(headers, query, inUrl)]);
-  }
-
-  /** A request that is safe to hand out and to log. */
-  mask(request: RequestContext = this.sent ?? this.request): RequestContext {
-    const maskAll = <V>(fields: Readonly<Record<string, V>>): Record<string, V | string> =>
-      Object.fromEntries(
-        Object.entries(fields).map(([name, value]) => [
-          name,
-          isSensitiveName(name) || this.#holdsSecret(value) ? REDACTED : value,
-        ]),
-      );
-    return {
-      ...request,
-      url: withoutParams(
-        request.url,
-        (name, value) => isSensitiveName(name) || this.#holdsSecret(value),
-      ),
-      headers: maskAll(request.headers),
-      query: maskAll(request.query),
-    };
-  }
-
-  #holdsSecret(value: unknown): boolean {
-    return (
-      typeof value === 'string' &&
-      this.secrets.some((secret) => value === secret || value.endsWith(` ${secret}`))
-    );
   }
 }

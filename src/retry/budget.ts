@@ -10,9 +10,18 @@ export class RetryBudget {
   readonly #size: number;
   #spent = 0;
   #spentAt = 0;
+  #openCalls = 0;
 
   constructor(size: number) {
     this.#size = size;
+  }
+
+  join(): void {
+    this.#openCalls++;
+  }
+
+  leave(): void {
+    this.#openCalls--;
   }
 
   earn(): void {
@@ -20,6 +29,8 @@ export class RetryBudget {
   }
 
   trySpend(): boolean {
+    // One call alone is no load.
+    if (this.#openCalls <= 1) return true;
     const time = now();
     this.#spent = Math.max(0, this.#spent - Math.max(0, time - this.#spentAt) * REFILL_PER_MS);
     this.#spentAt = time;

@@ -1,10 +1,4 @@
-import {
-  ApiError,
-  QuotaExceededError,
-  RateLimitError,
-  TransportError,
-  type SdkError,
-} from '../errors';
+import { ApiError, QuotaExceededError, RateLimitError, type SdkError } from '../errors';
 import * as is from '../checks/checks';
 import type { RetryOptions } from '../http/request';
 import { withOverrides } from '../support/values';
@@ -55,8 +49,18 @@ export function backoffMs(policy: RetryPolicy, failures: number): number {
   return delayMs && Math.min(maxDelayMs, delayMs * backoffMultiplier ** (failures - 1));
 }
 
-export function withJitter({ jitter }: RetryPolicy, delayMs: number): number {
-  return jitter ? Math.round(Math.random() * delayMs) : delayMs;
+/**
+ * A random part of a backoff.
+ *
+ * @param keepsHalf - Where a quick retry is known to be wasted, as after `Retry-After: 0`.
+ */
+export function jitteredBackoff(
+  { jitter }: RetryPolicy,
+  fullMs: number,
+  keepsHalf: boolean,
+): number {
+  const leastMs = keepsHalf ? fullMs / 2 : 0;
+  return jitter ? Math.round(leastMs + Math.random() * (fullMs - leastMs)) : fullMs;
 }
 
 /** Whether the server turned the request away for its rate, and so did not act on it. */
@@ -64,7 +68,7 @@ export function isRefusal(error: unknown): error is RateLimitError {
   return error instanceof RateLimitError && error.retryable;
 }
 
-function isWorthRetrying(
+export function isWorthRetrying(
   { retriableStatusCodes: statuses }: RetryPolicy,
   error: SdkError,
 ): boolean {
@@ -73,28 +77,4 @@ function isWorthRetrying(
   if (isRefusal(error)) return statuses.includes(429) || statuses.includes(error.status);
   const final = error.status === 429 || error instanceof QuotaExceededError;
   return !final && statuses.includes(error.status);
-}
-
-/** What is known of the request that failed. */
-export interface Repeatability {
-  retries: number;
-  /** It may be sent twice. */
-  idempotent: boolean;
-  /** Its body can be sent again. */
-  replayable: boolean;
-  /** The server answered it with a redirect, and so may have acted on it. */
-  redirected: boolean;
-  /** It has an idempotency key, and the server may still be working on an earlier attempt. */
-  mayBeInProgress: boolean;
-}
-
-export function mayRetry(policy: RetryPolicy, error: SdkError, request: Repeatability): boolean {
-  const untouched = isRefusal(error) || (error instanceof TransportError && error.neverSent);
-  return (
-    request.retries < policy.maxRetries &&
-    request.replayable &&
-    (request.idempotent || (untouched && !request.redirected)) &&
-    (error.retryAfterMs ?? 0) <= policy.maxRetryAfterMs &&
-    (isWorthRetrying(policy, error) || (error.status === 409 && request.mayBeInProgress))
-  );
 }

@@ -56,7 +56,7 @@ test.each([
   [{ error: 'Too many' }, 'Too many', undefined, 'Too many'],
   [{ message: 'Failed' }, 'Failed', undefined, undefined],
   ['<html><title>Proxy says no</title></html>', 'Proxy says no', undefined, undefined],
-  [undefined, 'HTTP 422', undefined, undefined],
+  [undefined, expect.stringMatching(/^HTTP 422 \(GET /), undefined, undefined],
 ])('reads the body %j', async (body, message, errorKey, errorDetail) => {
   expect(await failureFor(422, body)).toMatchObject({
     message,

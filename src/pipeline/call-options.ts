@@ -1,0 +1,40 @@
+import * as is from '../checks/checks';
+import { ARRAY_FORMATS } from '../http/query';
+import type { RequestInput } from '../http/request';
+import { checkCost } from '../rate-limit/options';
+import { checkRetryOptions } from '../retry/policy';
+import { tagOf } from '../support/values';
+
+const METHOD = /^(GET|POST|PUT|PATCH|DELETE|HEAD|OPTIONS)$/i;
+
+export const checkRequestOptions: is.Check = is.shape<RequestInput>(
+  {
+    method: is.rule('an HTTP method', (method) => METHOD.test(String(method))),
+    body: is.checkedElsewhere,
+    headers: is.checkedElsewhere,
+    query: is.rule('an object of parameters', (query) => tagOf(query) === 'Object'),
+    arrayFormat: is.oneOf(...ARRAY_FORMATS),
+    signal: is.or(is.abortSignal, null),
+    timeoutMs: is.positiveBound,
+    deadlineMs: is.positiveBound,
+    retry: checkRetryOptions,
+    responseType: is.oneOf('auto', 'json', 'text', 'arrayBuffer', 'blob', 'stream'),
+    idempotencyKey: is.or(is.text, true),
+    idempotent: is.flag,
+    priority: is.finite,
+    cost: checkCost,
+    partition: is.text,
+    bucket: (bucket, option) =>
+      (Array.isArray(bucket) ? is.listOf(is.text) : is.text)(bucket, option),
+    throttle: is.flag,
+    schema: is.rule('a Standard Schema', (schema) => '~standard' in Object(schema)),
+    parse: is.callable,
+    tags: is.listOf(is.text),
+    cacheKey: is.text,
+    cache: is.flag,
+    onUploadProgress: is.callable,
+    onDownloadProgress: is.callable,
+    fetchOptions: is.object,
+  },
+  { open: true },
+);

@@ -1,0 +1,30 @@
+import { DisposedError, SdkError, StoreUnavailableError } from '../errors';
+import { isAcceptedWrite, markAccepted, noteAcceptedWrite } from '../errors/accepted-write';
+import type { Call } from './call';
+import { explain } from './explain';
+
+/** Disposal and a store's outage end many waits with one error, but each call marks its own. */
+export function ownCopy(error: SdkError): SdkError {
+  if (error instanceof DisposedError) return new DisposedError();
+  return error instanceof StoreUnavailableError ? new StoreUnavailableError(error.cause) : error;
+}
+
+/** Gives the error that a call ends with its last touches. */
+export function toFailure(
+  thrown: unknown,
+  call: Call,
+  mapError: (error: SdkError) => SdkError,
+): unknown {
+  if (!(thrown instanceof SdkError)) return call.secrets.redact(thrown);
+  const own = ownCopy(thrown);
+  own.attempts ||= call.retries.attempts;
+  // The body broke off, or was too large to keep.
+  if (!isAcceptedWrite(own)) {
+    const response = { status: own.status, data: undefined };
+    noteAcceptedWrite(own, call.request.method, response, call.options.idempotent);
+  }
+  const mapped = mapError(own);
+  if (mapped instanceof SdkError) explain(mapped, call);
+  if (isAcceptedWrite(own) && mapped) markAccepted(mapped, own.responseBody);
+  return call.secrets.redact(mapped);
+}

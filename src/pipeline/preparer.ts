@@ -1,0 +1,82 @@
+import type { Credential } from '../auth/credential';
+import { ConfigurationError, SdkError } from '../errors';
+import { messageOf } from '../errors/local-errors';
+import { isTrusted, type Origins } from '../http/origins';
+import { flattenQuery } from '../http/query';
+import type { RequestContext } from '../http/request';
+import type { QueryValue } from '../http/types';
+import type { PluginHost } from '../plugins/plugin-host';
+import { encodeBody, type EncodedBody } from '../transport/request-body';
+import type { Call } from './call';
+import type { CallSettings } from './call-settings';
+
+/** A request with its credentials on, after every `beforeRequest`. */
+export interface Prepared {
+  readonly request: RequestContext;
+  /** The query parameters that credentials and plugins added, which only trusted origins get. */
+  readonly credentialQuery: Record<string, QueryValue | readonly QueryValue[]>;
+  /** Each credential that was used, and how many refreshes it had seen. */
+  readonly generations: readonly [Credential, number][];
+}
+
+type PreparerSettings = Origins & Pick<CallSettings, 'credentials' | 'json'>;
+
+/** Makes a request ready for one attempt: its credentials, the plugins' changes and its body. */
+export class Preparer {
+  readonly #settings: PreparerSettings;
+  readonly #plugins: PluginHost;
+
+  constructor(settings: PreparerSettings, plugins: PluginHost) {
+    this.#settings = settings;
+    this.#plugins = plugins;
+  }
+
+  async prepare(call: Call, base: RequestContext): Promise<Prepared> {
+    const plugins = this.#plugins;
+    const headers = { ...base.headers };
+    const query = { ...base.query };
+    const { policy, used, attempts } = call.retries;
+    const retryCount = policy.maxRetries - used;
+    let request: RequestContext = { ...base, headers, query, attempt: attempts + 1, retryCount };
+    const generations: [Credential, number][] = [];
+    for (const credential of this.#settings.credentials) {
+      const { header, queryParam, generation } = credential;
+      const isOverridden = queryParam
+        ? base.query[queryParam] !== undefined
+        : Object.hasOwn(call.ownHeaders, header);
+      if (isOverridden) continue;
+      if (isTrusted(this.#settings, base.url)) generations.push([credential, generation]);
+      const key = await credential.readKey();
+      if (key === undefined) continue;
+      const token = await credential.tokenFor(key);
+      call.secrets.add(key, token);
+      if (queryParam) query[queryParam] = token;
+      else headers[header] = credential.headerValue(token);
+    }
+    if (plugins.has('beforeRequest')) request = await plugins.beforeRequest(request);
+    // A plugin may have added an array or a nested value.
+    if (!plugins.isEmpty) request.query = flattenQuery(request.query, call.arrayFormat);
+    const credentialQuery: Prepared['credentialQuery'] = {};
+    for (const [name, value] of Object.entries(request.query)) {
+      if ((base.query[name] ?? null) === null && value !== undefined) credentialQuery[name] = value;
+    }
+    return { request, credentialQuery, generations };
+  }
+
+  /** The call's own body, if neither a plugin nor a function can have made it anew. */
+  readyBody(call: Call, { body }: RequestContext): EncodedBody | undefined {
+    if (body !== call.request.body || typeof body === 'function') return undefined;
+    // A plugin may have changed the body in place.
+    return call.body.oneShot || !this.#plugins.has('beforeRequest') ? call.body : undefined;
+  }
+
+  async openBody({ arrayFormat }: Call, { body, headers }: RequestContext): Promise<EncodedBody> {
+    try {
+      const data = typeof body === 'function' ? await (body as () => unknown)() : body;
+      return encodeBody(data, headers['content-type'], this.#settings.json, arrayFormat);
+    } catch (cause) {
+      if (cause instanceof SdkError) throw cause;
+      throw new ConfigurationError('body', `could not be opened: ${messageOf(cause)}`, { cause });
+    }
+  }
+}

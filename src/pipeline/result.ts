@@ -1,0 +1,23 @@
+import { validateResponse } from '../dto/standard-schema';
+import { GraphQLRequestError, SdkError } from '../errors';
+import { noteAcceptedWrite } from '../errors/accepted-write';
+import type { ApiResponse, RequestInput } from '../http/request';
+
+/** Applies a call's `parse` and `schema`. */
+export async function toResult<T>(
+  result: ApiResponse,
+  { parse, schema, idempotent }: RequestInput<T>,
+): Promise<ApiResponse<T>> {
+  try {
+    const parsed = parse ? parse(result.data, 'response') : result.data;
+    return { ...result, data: schema ? await validateResponse(schema, parsed) : (parsed as T) };
+  } catch (error) {
+    const { response, request } = result;
+    if (error instanceof SdkError) error.status ||= response.status;
+    // `parse` sees only the body, so the error that it throws has no response yet.
+    if (error instanceof GraphQLRequestError)
+      Object.assign(error, { response, responseBody: response.data });
+    noteAcceptedWrite(error, request.method, response, idempotent);
+    throw error;
+  }
+}

@@ -1,0 +1,161 @@
+import type { SdkError } from '../errors';
+import type { Monitor } from '../events/monitor';
+import type { HttpResponse } from '../http/types';
+import type { Demand } from '../rate-limit/gate/demand';
+import type { Gate, Outcome } from '../rate-limit/gate/gate';
+import type { Permit } from '../rate-limit/gate/permits';
+import type { Admission } from '../rate-limit/gate/scheduler';
+import { readRateLimitHeaders, type RateLimitReport } from '../rate-limit/headers';
+import { now, wallNow } from '../support/clock';
+import type { Scope } from '../support/scope';
+import { backoffMs, isRefusal, jitteredBackoff } from './policy';
+import type { Retries } from './retries';
+
+/**
+ * One attempt's way through the gate: it holds the permit, and turns the response into what the
+ * gate learns. Whoever sends the request must `close` it.
+ */
+export class Passage {
+  readonly #gate: Gate;
+  readonly #counters: Monitor['counters'];
+  readonly #retries: Retries;
+  readonly #throttle: boolean;
+  #admission: Admission;
+  #permit: Permit | undefined;
+  #isSettled = false;
+  #isClosed = false;
+  #sentAt = 0;
+  #queuedMs = 0;
+  #pauseMs: number | undefined;
+  #report: RateLimitReport | undefined;
+  #outcome: Outcome | undefined;
+
+  constructor(
+    { gate, monitor }: { gate: Gate; monitor: Monitor },
+    admission: Admission,
+    throttle: boolean,
+    retries: Retries,
+  ) {
+    this.#gate = gate;
+    this.#counters = monitor.counters;
+    this.#admission = admission;
+    this.#throttle = throttle;
+    this.#retries = retries;
+  }
+
+  get queuedMs(): number {
+    return this.#queuedMs;
+  }
+
+  /** Set when a refusal has paused the bucket, so that the gate does the waiting. */
+  get pauseMs(): number | undefined {
+    return this.#pauseMs;
+  }
+
+  get hasResponse(): boolean {
+    return this.#report !== undefined;
+  }
+
+  /** Gives no promise when there is no wait, which is the common case. */
+  enter(): Promise<void> | undefined {
+    return this.#acquire(this.#admission);
+  }
+
+  /** Call it just before the request goes out. */
+  noteSend(idempotencyKey: string | undefined, isOneShot?: boolean): void {
+    this.#retries.noteSend(idempotencyKey, isOneShot);
+    this.#sentAt = now();
+  }
+
+  /** @param isFromApi - If not, the headers say nothing of our allowance. */
+  readHeaders(headers: HttpResponse['headers'], isFromApi: boolean): void {
+    const report = (this.#report = readRateLimitHeaders(headers, wallNow()));
+    if (isFromApi) this.#outcome = { report, sentAt: this.#sentAt };
+  }
+
+  /** Takes the whole response, and the error that it stands for. That error gets the wait. */
+  judge(response: HttpResponse, error: SdkError | undefined): void {
+    if (this.#outcome) this.#outcome.response = response;
+    const permit = this.#permit;
+    if (!error || !permit) return;
+    const report = this.#report ?? {};
+    const refused = isRefusal(error);
+    const namedMs = error.retryAfterMs ?? report.retryAfterMs;
+    const resetInMs = refused ? this.#gate.resetOfShortQuota(permit, report) : undefined;
+    const waitMs = namedMs || (resetInMs ?? namedMs);
+    if (waitMs !== undefined) error.retryAfterMs = waitMs;
+
+    if (refused) this.#counters.refusals++;
+    if (refused && this.#outcome) {
+      const { policy, used } = this.#retries;
+      const fullMs = backoffMs(policy, Math.max(used + 1, this.#gate.refusalsInRow(permit)));
+      const pauseMs = waitMs || jitteredBackoff(policy, fullMs, waitMs === 0);
+      this.#outcome.refusal = waitMs ? { pauseMs } : { pauseMs, backoffMs: fullMs };
+      if (waitMs && !namedMs) this.#outcome.refusal.untilReset = true;
+      if (permit.ticket) this.#pauseMs = pauseMs;
+    } else if (response.status >= 500 && !report.quotas && !report.tightest) {
+      // A proxy's error page does not show that the API has stopped reporting figures.
+      this.#outcome = undefined;
+    }
+  }
+
+  /**
+   * Ends the hop that was answered with a redirect, and passes the gate again for the next.
+   *
+   * @param demand - Missing if the next hop leaves the API, and so does not count.
+   */
+  async redirect(demand: Demand | undefined, scope: Scope): Promise<void> {
+    this.#retries.noteRedirect();
+    this.settle();
+    this.#report = undefined;
+    if (!demand) return;
+    // It joins the queue before it frees its slot, and so is first in line for it.
+    const waiting = this.#acquire({ ...this.#admission, demand, scope, goesFirst: true });
+    if (waiting) this.#leave();
+    await waiting;
+    this.#sentAt = now();
+  }
+
+  /** Tells the gate what came of the request, which keeps its slot under `maxConcurrent`. */
+  settle(): void {
+    const outcome = this.#outcome;
+    this.#outcome = undefined;
+    if (!this.#permit || this.#isSettled) return;
+    this.#isSettled = true;
+    this.#gate.settle(this.#admission.demand, this.#permit, outcome);
+  }
+
+  close(): void {
+    this.#isClosed = true;
+    this.#leave();
+  }
+
+  #acquire(admission: Admission): Promise<void> | undefined {
+    const permit = this.#gate.acquire(admission, this.#throttle);
+    if (!(permit instanceof Promise)) return void this.#hold(permit, admission);
+    const queuedAt = now();
+    return permit.then((granted) => {
+      this.#counters.queuedMs += this.#queuedMs = now() - queuedAt;
+      this.#hold(granted, admission);
+    });
+  }
+
+  #hold(permit: Permit, admission: Admission): void {
+    this.#leave();
+    this.#admission = admission;
+    this.#permit = permit;
+    this.#isSettled = false;
+    this.#counters.inFlight++;
+    // The attempt ended just as its next hop was let through.
+    if (this.#isClosed) this.#leave();
+  }
+
+  #leave(): void {
+    const permit = this.#permit;
+    if (!permit) return;
+    this.#counters.inFlight--;
+    this.settle();
+    this.#permit = undefined;
+    this.#gate.release(permit);
+  }
+}

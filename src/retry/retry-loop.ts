@@ -1,0 +1,113 @@
+import { SdkError } from '../errors';
+import type { ServiceEvents } from '../events/events';
+import type { Monitor } from '../events/monitor';
+import type { Demand } from '../rate-limit/gate/demand';
+import type { Gate } from '../rate-limit/gate/gate';
+import type { Admission } from '../rate-limit/gate/scheduler';
+import { sleep, type Scope } from '../support/scope';
+import type { RetryBudget } from './budget';
+import { Passage } from './passage';
+import { isRefusal } from './policy';
+import type { Retries } from './retries';
+
+/** What all the calls to one API share. */
+export interface Pacing {
+  readonly gate: Gate;
+  readonly retryBudget: RetryBudget;
+  readonly monitor: Monitor;
+  /** Aborts when the client is disposed. */
+  readonly lifetime: Scope;
+}
+
+/** What the poller adds to a call of its own. */
+export interface PollLink {
+  scope: Scope;
+  /** From this time the poll goes before other calls. */
+  urgentAt?: number;
+  /** Whether it waits out a spent quota, however far off its reset is. */
+  patient?: boolean;
+  onLimited(limited: boolean): void;
+}
+
+/** A call, as the retry loop sees it. */
+export interface PacedCall {
+  readonly demand: Demand;
+  readonly retries: Retries;
+  readonly priority?: number | undefined;
+  readonly throttle?: boolean | undefined;
+  readonly poll?: PollLink | undefined;
+}
+
+/** What the `retry` event says of a call. It holds no credential. */
+export type RetryNotice = Pick<ServiceEvents['retry'], 'method' | 'url' | 'error'>;
+
+/** Makes a call's attempts, with whichever HTTP client. */
+export interface Sender<T> {
+  /** It rejects with an `SdkError` if the attempt failed. Anything else ends the call at once. */
+  attempt(passage: Passage): Promise<T>;
+  /** Mends the cause of a failure if it can. With true, the call goes again and uses no retry. */
+  recover?(error: SdkError): Promise<boolean>;
+  /** Told that another attempt will follow. */
+  beforeRetry(error: SdkError): RetryNotice;
+}
+
+function admissionOf(call: PacedCall, scope: Scope, isRetry: boolean): Admission {
+  const { demand, retries, priority = 0, poll } = call;
+  return {
+    demand,
+    scope,
+    priority,
+    goesFirst: isRetry && !retries.letsOthersLead,
+    isPoll: poll !== undefined,
+    urgentAt: poll?.urgentAt,
+    maxOrderedWaitMs: poll?.patient ? Infinity : retries.policy.maxRetryAfterMs,
+  };
+}
+
+/** Sends a call through the gate until it succeeds or may not be tried again. */
+export async function sendWithRetries<T>(
+  pacing: Pacing,
+  call: PacedCall,
+  sender: Sender<T>,
+  scope: Scope,
+): Promise<T> {
+  const { gate, retryBudget, monitor, lifetime } = pacing;
+  const { retries, poll, throttle = true } = call;
+  const acceptedBefore = gate.accepted;
+  retryBudget.join();
+  try {
+    for (let isRetry = false; ; isRetry = true) {
+      scope.throwIfAborted();
+      lifetime.throwIfAborted();
+      const passage = new Passage(pacing, admissionOf(call, scope, isRetry), throttle, retries);
+      const waiting = passage.enter();
+      if (waiting) {
+        poll?.onLimited(true);
+        await waiting;
+      }
+      poll?.onLimited(false);
+      monitor.counters.attempts++;
+      try {
+        const result = await sender.attempt(passage);
+        retryBudget.earn();
+        return result;
+      } catch (error) {
+        scope.throwIfAborted();
+        if (!(error instanceof SdkError)) throw error;
+        retries.noteFailure(error);
+        const isMended = await sender.recover?.(error);
+        const { pauseMs } = passage;
+        poll?.onLimited(isRefusal(error));
+        if (pauseMs !== undefined) retries.forgiveRefusal(gate.accepted, acceptedBefore);
+        const backoffMs = isMended ? 0 : retries.take(error, retryBudget);
+        if (backoffMs === undefined || lifetime.aborted) throw error;
+        const delayMs = pauseMs ?? backoffMs;
+        monitor.emit('retry', { ...sender.beforeRetry(error), attempt: retries.attempts, delayMs });
+        if (!isMended && pauseMs === undefined) await sleep(delayMs, scope, lifetime);
+        monitor.counters.retries++;
+      }
+    }
+  } finally {
+    retryBudget.leave();
+  }
+}
