@@ -81,7 +81,7 @@ it(
     const { service, elapsed } = setUpJobs({}, free);
     const took = [];
     for (let job = 0; job < 12; job++) {
-      const { status_url }: any = await service.post('/jobs', { ms: 3000 });
+      const { status_url } = await service.post<{ status_url: string }>('/jobs', { ms: 3000 });
       const startedAt = elapsed();
       await service.fetchResults(status_url);
       took.push(elapsed() - startedAt);
@@ -162,8 +162,10 @@ describe('saved state', () => {
         { kind: 'a', spans: [[1, 2]] },
         { kind: 'b', spans: [span] },
       ];
-      const state: any = { ...service.getRateLimitState(), limit: 7, jobs };
-      expect(() => service.setRateLimitState(state)).toThrow(/corrupt: state.jobs.1.spans.0/);
+      const state = { ...service.getRateLimitState(), limit: 7, jobs };
+      expect(() => service.setRateLimitState(JSON.stringify(state))).toThrow(
+        /corrupt: state.jobs.1.spans.0/,
+      );
       expect([service.getRateLimitLimit(), service.getRateLimitState().jobs]).toEqual([
         null,
         undefined,

@@ -21,9 +21,10 @@ it('finishes a batch whose process was killed, and submits nothing twice', async
   let status = 'pending';
   const api = await startTestApi({
     routes: {
-      'POST /jobs': ({ body }: any) => {
-        submitted.push(body.n);
-        return { status: 202, body: { status_url: `/jobs/${body.n}` } };
+      'POST /jobs': ({ body }) => {
+        const { n } = body as { n: number };
+        submitted.push(n);
+        return { status: 202, body: { status_url: `/jobs/${n}` } };
       },
       'GET /jobs/:n': ({ params }) => ({ body: { status, result: Number(params.n) } }),
     },
@@ -109,7 +110,7 @@ it(
 
 it.each([{ resume: [] }, { total: -1 }, { timeoutMs: 0 }, { schema: {} }, { kind: '' }])(
   'refuses %j before it submits anything',
-  async (options: any) => {
+  async (options: object) => {
     const submit = jest.fn();
     const error = await failureOf(collect(setUp().service.runJobs([1], submit, options)));
     expect(error.message).toContain(`${Object.keys(options)[0]} must be`);

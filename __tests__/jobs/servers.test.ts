@@ -9,8 +9,10 @@ const accepted = (headers) => ({ status: 202, headers, body: {} });
 function scripted(faults, options = {}) {
   const run = setUp({ faults }, options);
   const { service } = run;
-  const start = async (method: any = 'POST', query?) =>
-    service.parseStatusUrl(await service.makeRequest(method, '/things/1', {}, null, { query }));
+  const start = async (method?, query?) =>
+    service.parseStatusUrl(
+      await service.makeRequest(method ?? 'POST', '/things/1', {}, null, { query }),
+    );
   return {
     ...run,
     start,
@@ -71,6 +73,14 @@ it(
     expect(await service.fetchResults('/op')).toMatchObject({ status: 'failed', error: 'No disk' });
   }),
 );
+
+it('says that the job was accepted when its first reply cannot be read', () => {
+  const { service } = setUp();
+  const strict = { ...doneProtocol, statusUrl: ({ data }) => field.string(data.id, 'id') };
+  for (const protocol of [undefined, strict]) {
+    expect(() => service.parseStatusUrl({ data: {} }, protocol)).toThrow('accepted the write');
+  }
+});
 
 describe("Azure's operations", () => {
   const polling = { protocol: operationLocationProtocol };
@@ -165,7 +175,7 @@ describe.each([
   ['schema', { schema: z.object({ words: z.coerce.number() }) }],
   [
     'a parse that throws its own errors',
-    { parse: ({ words }: any) => ({ words: Number(words.trim()) }) },
+    { parse: ({ words }) => ({ words: Number(words.trim()) }) },
   ],
 ])('%s', (_name, options) => {
   it(

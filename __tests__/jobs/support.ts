@@ -1,7 +1,7 @@
 import { setUp } from '../helpers/service';
 
 /** An API whose jobs take `body.ms`, with the README's way to run one. */
-export function setUpJobs(apiOptions: any = {}, options = {}, Type?) {
+export function setUpJobs(apiOptions: Record<string, object> = {}, options = {}, Type?) {
   const jobs = { durationMs: ({ body }) => body.ms, ...apiOptions.jobs };
   const run = setUp({ ...apiOptions, jobs }, options, Type);
   const submit = async (ms, service = run.service) =>

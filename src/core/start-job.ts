@@ -2,8 +2,9 @@ import * as is from '../checks/checks';
 import { InvalidResponseError } from '../errors';
 import { noteAcceptedWrite } from '../errors/accepted-write';
 import { toResponseHeaders } from '../http/headers';
+import { flattenQuery } from '../http/query';
 import { REDACTED } from '../http/redact';
-import type { HttpResponse, QueryParams } from '../http/types';
+import type { HttpResponse } from '../http/types';
 import { withoutParams, withoutQuery, withQuery } from '../http/url';
 import type { JobProtocol } from '../jobs/protocol';
 import { parseRateLimitHeaders } from '../rate-limit/headers';
@@ -40,7 +41,7 @@ function requestOf({ config, request, response }: JobSubmission): { method: stri
   const sent = config ? { ...config, query: config.params } : request;
   const { method, url = response?.url, query } = isPlainObject(sent) ? sent : ({} as never);
   const bare = typeof url === 'string' ? url : '';
-  const full = isPlainObject(query) ? withQuery(bare, query as QueryParams) : bare;
+  const full = isPlainObject(query) ? withQuery(bare, flattenQuery(query)) : bare;
   return {
     method: typeof method === 'string' ? method.toUpperCase() : 'POST',
     // A masked key is of no use, and the real one is added to each request anyway.
@@ -57,20 +58,27 @@ export function startJob(
   is.object(submission, 'response');
   const response = responseOf(submission);
   const request = requestOf(submission);
-  const statusUrl = protocol.statusUrl(response);
-  const start = protocol.readStart?.(response, request);
-  if (start?.finished) return jobs.submissions.addFinished(statusUrl, start);
-  if (!statusUrl) {
-    const message = 'The response gives no status URL (status_url or a header)';
-    const error = new InvalidResponseError(message, { status: response.status });
+  try {
+    const statusUrl = protocol.statusUrl(response);
+    const start = protocol.readStart?.(response, request);
+    if (start?.finished) return jobs.submissions.addFinished(statusUrl, start);
+    if (!statusUrl) {
+      throw new InvalidResponseError('The response gives no status URL (status_url or a header)', {
+        status: response.status,
+      });
+    }
+    const route = request.url && `${request.method} ${routePattern(withoutQuery(request.url))}`;
+    const { retryAfterMs } = parseRateLimitHeaders(response.headers);
+    const startedAt = now();
+    jobs.submissions.set(statusUrl, {
+      ...start,
+      startedAt,
+      route: route || undefined,
+      retryAfterMs,
+    });
+    return statusUrl;
+  } catch (error) {
     noteAcceptedWrite(error, request.method, response);
     throw error;
   }
-  jobs.submissions.set(statusUrl, {
-    ...start,
-    startedAt: now(),
-    route: request.url ? `${request.method} ${routePattern(withoutQuery(request.url))}` : undefined,
-    retryAfterMs: parseRateLimitHeaders(response.headers).retryAfterMs,
-  });
-  return statusUrl;
 }

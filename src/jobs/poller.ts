@@ -165,7 +165,7 @@ export class Poller {
   #isPassing(error: SdkError): boolean {
     if (error instanceof InvalidResponseError) return ++this.#unreadable < MAX_UNREADABLE_POLLS;
     if (error.status === 404 && this.#lastStatus === undefined) {
-      return ++this.#notFound <= MAX_EARLY_NOT_FOUND;
+      return !this.#protocol.notFoundIsFinal && ++this.#notFound <= MAX_EARLY_NOT_FOUND;
     }
     if (!isRefusal(error)) return error.retryable;
     this.#limited = true;

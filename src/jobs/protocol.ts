@@ -44,6 +44,8 @@ export interface JobProtocol {
     ((response: HttpResponse, request: { method: string; url: string }) => JobStart) | undefined;
   /** Reads the response to a poll. */
   read(response: PollResponse): JobUpdate;
+  /** Whether the first 404 ends the polling, as for an id that a user typed. Default false. */
+  notFoundIsFinal?: boolean | undefined;
   /** Reads an error response that means the job failed. Nothing means that the poll did. */
   readError?(error: ApiError): JobUpdate | undefined;
 }

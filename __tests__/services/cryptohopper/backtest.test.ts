@@ -39,13 +39,13 @@ test('polls draw on the backtest bucket', () =>
     expect(seconds).toEqual([0, 2, 4]);
   }));
 
-test('a 502 does not end the wait, and a 404 that lasts does', () =>
+test('a 502 does not end the wait, and a 404 does', () =>
   withVirtualTime(async () => {
     const { client, seconds } = polled([502], [404]);
     const error = await failureOf(client.backtest.wait(9));
     expect(error).toBeInstanceOf(CryptohopperError);
     expect(error.code).toBe('NOT_FOUND');
-    expect(seconds).toHaveLength(6);
+    expect(seconds).toHaveLength(2);
   }));
 
 test('a reply with no status is named, and not polled for ever', () =>

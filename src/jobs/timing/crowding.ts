@@ -17,6 +17,7 @@ export interface Allowance {
 const USUAL_WINDOW_MS = 60_000;
 /** A long queue puts off the polls of a few jobs no further than this many calls a job would. */
 const MAX_WAITING_PER_JOB = 4;
+/** The polls that each open job should be able to count on. */
 const POLLS_IN_RESERVE = 2;
 
 /** Works out what one more poll costs the other calls, as the time by which it holds them up. */

@@ -34,6 +34,7 @@ export function backtestProtocol(routes: RouteTable): JobProtocol {
   return {
     statusUrl: ({ data }) => backtestUrl(routes, readStart(data, 'response').id),
     read: ({ data }) => readPoll(data, 'response'),
+    notFoundIsFinal: true,
   };
 }
 

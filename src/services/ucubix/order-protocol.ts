@@ -12,6 +12,7 @@ const SETTLED: readonly string[] = [
 /** Reads an order as a job that is finished once the order has its keys, or never will. */
 export const orderProtocol: JobProtocol = {
   statusUrl: () => undefined,
+  notFoundIsFinal: true,
 
   read({ data }) {
     const order = new Fields(data).get('data', field.dto(Order));

@@ -40,6 +40,7 @@ const DEFAULTS: VendorOptions = {
   defaultHeaders: { accept: 'application/vnd.api+json' },
   rateLimit: { requests: 100, windowMs: 60_000 },
   retry: { delayMs: 1000 },
+  polling: { intervalMs: 10_000 },
 };
 
 /** Orders move money, and UCubix is not known to recognise a repeat. Spread after the caller's. */
