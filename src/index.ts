@@ -12,6 +12,7 @@ export { withDefaults, type VendorOptions } from './core/defaults';
 export type { AxiosOptions, FetchLike, JsonCodec, ServiceOptions, Transport } from './core/options';
 export type { JobSubmission } from './core/start-job';
 export type { ServiceControls } from './core/service-controls';
+export type * from './transport/items/types';
 export { openFile, toFormData, type FileInput } from './transport/form-data';
 
 export * from './errors';

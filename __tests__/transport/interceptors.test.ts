@@ -68,7 +68,11 @@ onEachTransport((connect) => {
 });
 
 function mocked(status, onResponse, onError) {
-  const client = createClient({ baseUrl: 'https://api.test', retry: { delayMs: 1 } });
+  const client = createClient({
+    baseUrl: 'https://api.test',
+    apiKey: 'sk-test-key',
+    retry: { delayMs: 1 },
+  });
   new MockAdapter(client.http).onAny().reply(status, { status: 201, data: 'envelope' });
   client.http.interceptors.response.use(onResponse, onError);
   return client;
@@ -89,6 +93,20 @@ test.each([() => undefined, (error) => error.response])(
     await expect(mocked(404, undefined, onError).get('/')).rejects.toThrow(NotFoundError);
   },
 );
+
+test("an error of the interceptor's own is the cause, with no key in it, and stops no retry", async () => {
+  class OwnError extends Error {}
+  const client = mocked(503, undefined, ({ config }) => {
+    throw new OwnError(`Sent with ${config.headers.Authorization}`);
+  });
+  const error = await failureOf(client.get('/'));
+  expect(error.cause).toBeInstanceOf(OwnError);
+  expect([error.status, error.attempts, error.cause.message]).toEqual([
+    503,
+    4,
+    'Sent with Bearer [redacted]',
+  ]);
+});
 
 test('a body that looks like a response is still the body', async () => {
   const client = mocked(200, (response) => response.data);

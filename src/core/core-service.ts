@@ -19,6 +19,7 @@ import { startJob, type JobSubmission } from './start-job';
 import { Runtime } from './runtime';
 import { ServiceControls } from './service-controls';
 import { openFile, toFormData, type FileInput } from '../transport/form-data';
+import type { AsksForItems, ItemStream, ItemStreamRequest } from '../transport/items/types';
 
 /**
  * The base class of an API's SDK. A subclass adds resource methods, and inherits pacing, retries,
@@ -58,13 +59,28 @@ export abstract class CoreService extends ServiceControls {
     this.#runtime = runtime;
   }
 
+  /** Opens a stream of events or lines. */
+  request<Options extends ItemStreamRequest>(
+    path: string,
+    options: AsksForItems<Options>,
+  ): Promise<ItemStream<Options>>;
   /** Sends a request and gives its result. */
+  request<T = unknown>(path: string, options?: RequestInput<T>): Promise<T>;
   async request<T = unknown>(path: string, options: RequestInput<T> = {}): Promise<T> {
     const [{ data }] = await this.#runtime.pipeline.run(path, options);
     return data;
   }
 
+  /** Opens a stream of events or lines, and gives it with the response. */
+  requestWithResponse<Options extends ItemStreamRequest>(
+    path: string,
+    options: AsksForItems<Options>,
+  ): Promise<ApiResponse<ItemStream<Options>>>;
   /** Sends a request, and gives its result with the response. */
+  requestWithResponse<T = unknown>(
+    path: string,
+    options?: RequestInput<T>,
+  ): Promise<ApiResponse<T>>;
   async requestWithResponse<T = unknown>(
     path: string,
     options: RequestInput<T> = {},
@@ -73,22 +89,49 @@ export abstract class CoreService extends ServiceControls {
     return { ...result, request: secrets.mask(result.request) };
   }
 
+  /** Opens a stream of events or lines with a GET. */
+  get<Options extends ItemStreamRequest>(
+    path: string,
+    options: AsksForItems<Options>,
+  ): Promise<ItemStream<Options>>;
   /** Sends a GET. */
+  get<T = unknown>(path: string, options?: RequestInput<T>): Promise<T>;
   get<T = unknown>(path: string, options?: RequestInput<T>): Promise<T> {
     return this.request(path, { ...options, method: 'GET' });
   }
 
+  /** Opens a stream of events or lines with a POST. */
+  post<Options extends ItemStreamRequest>(
+    path: string,
+    body: unknown,
+    options: AsksForItems<Options>,
+  ): Promise<ItemStream<Options>>;
   /** Sends a POST. */
+  post<T = unknown>(path: string, body?: unknown, options?: RequestInput<T>): Promise<T>;
   post<T = unknown>(path: string, body?: unknown, options?: RequestInput<T>): Promise<T> {
     return this.request(path, { ...options, method: 'POST', body });
   }
 
+  /** Opens a stream of events or lines with a PUT. */
+  put<Options extends ItemStreamRequest>(
+    path: string,
+    body: unknown,
+    options: AsksForItems<Options>,
+  ): Promise<ItemStream<Options>>;
   /** Sends a PUT. */
+  put<T = unknown>(path: string, body?: unknown, options?: RequestInput<T>): Promise<T>;
   put<T = unknown>(path: string, body?: unknown, options?: RequestInput<T>): Promise<T> {
     return this.request(path, { ...options, method: 'PUT', body });
   }
 
+  /** Opens a stream of events or lines with a PATCH. */
+  patch<Options extends ItemStreamRequest>(
+    path: string,
+    body: unknown,
+    options: AsksForItems<Options>,
+  ): Promise<ItemStream<Options>>;
   /** Sends a PATCH. */
+  patch<T = unknown>(path: string, body?: unknown, options?: RequestInput<T>): Promise<T>;
   patch<T = unknown>(path: string, body?: unknown, options?: RequestInput<T>): Promise<T> {
     return this.request(path, { ...options, method: 'PATCH', body });
   }

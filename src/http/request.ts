@@ -51,6 +51,8 @@ export interface CallOptions {
   headers?: HeaderInput;
   /** The limit on one attempt, body included. */
   timeoutMs?: number;
+  /** How long a streamed response may send nothing. Default: `timeoutMs`. */
+  idleTimeoutMs?: number | undefined;
   /** The limit on the whole call, waits included. */
   deadlineMs?: number;
   /** Laid over the service's retry options. `false` means no retries. */
@@ -105,9 +107,15 @@ export interface RequestOptions<T = never> extends CallOptions {
 }
 
 /** What a service's methods accept: {@link RequestOptions}, with more forms of some. */
-export interface RequestInput<T = never> extends Omit<RequestOptions<T>, 'query'> {
+export interface RequestInput<T = never> extends Omit<RequestOptions<T>, 'query' | 'responseType'> {
   /** Added to the URL. It may be nested, or typed by an interface. */
   query?: QueryInput | undefined;
+  /** Default `auto`. `events` and `lines` give the items of a stream as they arrive. */
+  responseType?: ResponseType | 'events' | 'lines' | undefined;
+  /** The largest event or line. Default 16 MiB. */
+  maxItemBytes?: number | undefined;
+  /** The line, or the data or name of the event, that ends a stream. To end without it is an error. */
+  endMarker?: string | undefined;
 }
 
 /** A request, as plugins see it. */
@@ -130,7 +138,7 @@ export interface RequestContext {
   syntheticResponse?: Response | undefined;
   /** The limit on this attempt. */
   timeoutMs: number;
-  /** How the body will be read. */
+  /** How the body will be read. It is `stream` for events and lines. */
   responseType: ResponseType;
   /** The call's `tags`. */
   tags: readonly string[];

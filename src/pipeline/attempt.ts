@@ -36,6 +36,7 @@ export class Attempt {
   readonly #scope: Scope;
   #prepared: Prepared | undefined;
   #body: EncodedBody | undefined;
+  #interceptorError: unknown;
   #timeoutAt = Infinity;
   #isSent = false;
   #endedAtApi = true;
@@ -114,7 +115,11 @@ export class Attempt {
     call.secrets.noteSent(request);
     this.#passage.noteSend(request.headers['idempotency-key'], isOneShot);
     this.#isSent = true;
-    const { response: raw, trusted } = await wire.send({
+    const {
+      response: raw,
+      trusted,
+      interceptorError,
+    } = await wire.send({
       request,
       body,
       scope,
@@ -124,6 +129,7 @@ export class Attempt {
       onRedirect: (response, next, trust) => this.#redirect(response, next, trust),
     });
     this.#endedAtApi = trusted;
+    this.#interceptorError = interceptorError;
     this.#readHeaders(raw, trusted);
     return this.#toResult(raw, request);
   }
@@ -160,7 +166,8 @@ export class Attempt {
       );
       throw error;
     }
-    const data = isStream(decoded) ? this.#guard(decoded, request.timeoutMs) : decoded;
+    const { idleTimeoutMs = request.timeoutMs } = this.#call.options;
+    const data = isStream(decoded) ? this.#guard(decoded, idleTimeoutMs) : decoded;
     return { data, response: { ...raw, data }, request, meta: request.meta };
   }
 
@@ -184,6 +191,7 @@ export class Attempt {
   #classify({ response, data }: ApiResponse): void {
     const final = data === response.data ? response : { ...response, data };
     const error = this.#parts.errorFor(final);
+    if (error && this.#interceptorError) error.cause ??= this.#interceptorError;
     this.#passage.judge(final, error);
     if (error) throw error;
   }

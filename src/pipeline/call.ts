@@ -15,6 +15,7 @@ import { now } from '../support/clock';
 import { Scope } from '../support/scope';
 import { describeValue } from '../support/values';
 import { NO_BODY, type EncodedBody } from '../transport/encoded-body';
+import { onTheWire, withAccept } from '../transport/items/response-types';
 import type { Hop } from '../transport/redirects';
 import { encodeBody } from '../transport/request-body';
 import { checkRequestOptions } from './call-options';
@@ -72,11 +73,12 @@ export class Call implements PacedCall {
       throw new ConfigurationError('path', `must be a string, got ${describeValue(path)}`);
     }
     checkRequestOptions(options, '');
-    const { body, idempotencyKey, responseType = 'auto', tags = [], cacheKey, cache } = options;
+    const { body, idempotencyKey, responseType, tags = [], cacheKey, cache } = options;
     const method = (options.method?.toUpperCase() ?? 'GET') as HttpMethod;
     const url = joinUrl(settings.baseUrl, path);
     const ownHeaders = {};
-    const headers = mergeHeaders(settings.headers, options.headers, 'headers', ownHeaders);
+    const defaults = withAccept(settings.headers, responseType);
+    const headers = mergeHeaders(defaults, options.headers, 'headers', ownHeaders);
     this.arrayFormat = options.arrayFormat ?? settings.arrayFormat;
     const query = flattenQuery(options.query, this.arrayFormat);
     serializeQuery(query);
@@ -115,7 +117,7 @@ export class Call implements PacedCall {
       body,
       attempt: 1,
       timeoutMs,
-      responseType,
+      responseType: onTheWire(responseType),
       tags,
       cacheKey,
       cache,

@@ -5,6 +5,7 @@ import type { PluginClient } from '../plugins/plugin';
 import type { PluginHost } from '../plugins/plugin-host';
 import { sendWithRetries, type Pacing, type PollLink } from '../retry/retry-loop';
 import { Scope } from '../support/scope';
+import { isItemStream } from '../transport/items/response-types';
 import type { Wire } from '../transport/wire';
 import type { AttemptParts } from './attempt';
 import { Call } from './call';
@@ -12,7 +13,7 @@ import { CallSender } from './call-sender';
 import type { CallSettings } from './call-settings';
 import { toFailure } from './failure';
 import { Preparer, type Prepared } from './preparer';
-import { toResult } from './result';
+import { toItems, toResult } from './result';
 import type { Secrets } from './secrets';
 
 /** The service itself, with the methods that a subclass overrides. */
@@ -67,6 +68,8 @@ export class Pipeline {
       const result = await (this.#plugins.isEmpty
         ? this.#send(call, call.request, scope)
         : scope.race(this.#throughPlugins(call, scope)));
+      if (isItemStream(options.responseType))
+        return [toItems(result, call, this.#settings) as ApiResponse<T>, call.secrets];
       if (!options.parse && !options.schema) return [result as ApiResponse<T>, call.secrets];
       return [await scope.race(toResult(result, options)), call.secrets];
     } catch (thrown) {

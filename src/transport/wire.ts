@@ -8,13 +8,14 @@ import { toResponseHeaders } from '../http/headers';
 import { belowBase, isTrusted, type Origins } from '../http/origins';
 import { serializeQuery } from '../http/query';
 import type { ArrayFormat, HttpResponse } from '../http/types';
-import type { CallOptions, RequestContext, TransferProgress } from '../http/request';
+import type { RequestContext, RequestInput, TransferProgress } from '../http/request';
 import type { Scope } from '../support/scope';
 import { withoutQuery } from '../http/url';
 import { decompress, decompressesLoosely } from './decompress';
 import type { EncodedBody } from './encoded-body';
 import { fetchAdapterSettings, type AttemptLink } from './fetch-adapter';
 import { hasResponseInterceptors, requestIntercepted, type Intercepted } from './interceptors';
+import { isItemStream } from './items/response-types';
 import { toNetworkError, withSuccessStatus } from './network-error';
 import type { AdapterOptions, JsonCodec } from './options';
 import { MAX_REDIRECTS, nextHop, tooManyRedirects, type Hop } from './redirects';
@@ -48,7 +49,10 @@ export interface RedirectTrust {
 export interface Outgoing extends Credentials {
   request: RequestContext;
   body: EncodedBody;
-  options: CallOptions;
+  options: Pick<
+    RequestInput,
+    'responseType' | 'onUploadProgress' | 'onDownloadProgress' | 'fetchOptions'
+  >;
   scope: Scope;
   /** The next hop waits for a promise that this returns, and is not sent if that rejects. */
   onRedirect(response: HttpResponse, nextHop: Hop, trusted: RedirectTrust): unknown;
@@ -200,8 +204,8 @@ export class Wire {
     if (hop.body.data !== undefined) config.data = hop.body.data;
     if (onUploadProgress) config.onUploadProgress = progressListener(onUploadProgress, scope);
     if (onDownloadProgress) config.onDownloadProgress = progressListener(onDownloadProgress, scope);
-    // The length that a HEAD reports is not that of its own body.
-    if (hop.method === 'HEAD') config.maxContentLength = -1;
+    // The length that a HEAD reports is not that of its own body, and items are bounded one by one.
+    if (hop.method === 'HEAD' || isItemStream(options.responseType)) config.maxContentLength = -1;
     if (options.fetchOptions) config.fetchOptions = options.fetchOptions;
     if (this.#usesFetch) {
       const attempt: AttemptLink = () => ({ request, signal: scope.signal, onStatus });

@@ -1,0 +1,36 @@
+import type { FieldType } from '../../dto/fields';
+import type { StandardSchema } from '../../dto/standard-schema';
+import type { RequestInput } from '../../http/request';
+
+/** One server-sent event. */
+export interface ServerSentEvent<Data = string> {
+  /** Its name, or `message` if it has none. */
+  readonly event: string;
+  /** Its text. With `schema` or `parse`, what they make of that text as JSON. */
+  readonly data: Data;
+  /** Its id, if it has one. */
+  readonly id: string | undefined;
+}
+
+/** A request whose response is read item by item. `schema` and `parse` apply to each item. */
+export interface ItemStreamRequest extends RequestInput<unknown> {
+  /** `events` for server-sent events, `lines` for one JSON value on each line. */
+  responseType: 'events' | 'lines';
+}
+
+/** `Options`, unless they are untyped and so do not show that a stream was asked for. */
+export type AsksForItems<Options> = 0 extends 1 & Options ? never : Options;
+
+/** What `schema` or `parse` gives, or `Otherwise` if `Options` has neither. */
+export type ItemData<Options, Otherwise> = Options extends { schema: StandardSchema<infer Data> }
+  ? Data
+  : Options extends { parse: FieldType<infer Data> }
+    ? Data
+    : Otherwise;
+
+/** The result of an {@link ItemStreamRequest}. It can be read once. */
+export type ItemStream<Options> = AsyncIterable<
+  Options extends { responseType: 'events' }
+    ? ServerSentEvent<ItemData<Options, string>>
+    : ItemData<Options, unknown>
+>;
