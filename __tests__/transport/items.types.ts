@@ -27,7 +27,6 @@ export class Chat extends CoreService {
 
   /** Options of no known type do not make a call a stream. */
   untyped(): Promise<Chunk> {
-    // eslint-disable-next-line @typescript-eslint/no-unsafe-argument
     return this.get('/', JSON.parse('{}'));
   }
 }

@@ -60,7 +60,7 @@ async function valueOf({ data }: RawItem, index: number, source: ItemSource): Pr
     throw new InvalidResponseError(`Item ${index} of the stream is not JSON${hint}`);
   }
   if (parse) value = parse(value, `response.${index}`);
-  return schema ? validateResponse(schema, value) : value;
+  return schema ? await validateResponse(schema, value) : value;
 }
 
 async function* itemsOf(body: unknown, source: ItemSource): AsyncGenerator<unknown> {
