@@ -1,18 +1,22 @@
 import { availableParallelism, cpus, loadavg } from 'node:os';
 import { parseArgs } from 'node:util';
+import { partOnBuild } from './built';
 import { benchCpu } from './cpu';
 import { benchHeap } from './heap';
 import type { BenchOptions } from './options';
 import { benchQueue } from './queue';
 import { benchRate, benchUntold, benchVariants } from './rate';
-import { benchSimulated } from './simulated';
 import { benchStores } from './stores';
 
 const PARTS: Record<string, { title: string; run(options: BenchOptions): Promise<boolean> }> = {
   untold: { title: 'Real servers: limits untold, slow and shared', run: benchUntold },
   rate: { title: 'Real servers: limits configured', run: benchRate },
   variants: { title: 'Real servers: other limits and headers', run: benchVariants },
-  simulated: { title: 'Simulated APIs', run: benchSimulated },
+  simulated: {
+    title: 'Simulated APIs',
+    run: (options) => partOnBuild('simulated/calls-worker', options),
+  },
+  jobs: { title: 'Polling jobs', run: (options) => partOnBuild('simulated/jobs-worker', options) },
   stores: { title: 'Shared stores', run: () => benchStores() },
   queue: { title: 'The queue', run: ({ repeats }) => benchQueue(repeats) },
   cpu: { title: 'CPU per request', run: () => benchCpu() },
@@ -34,7 +38,7 @@ With no part named, all run. The exit code is 1 if a target was missed or could 
   --only TEXT   real servers, simulated: the scenarios with TEXT in their title, such as "nginx"
   --together N  real servers: N rows side by side, each with its own processes (default 1)
 
-Simulated APIs run in virtual time, so a busy machine does not change their figures.
+Simulated APIs and jobs run in virtual time, so a busy machine does not change their figures.
 A rate run with the peers and every scenario redraws docs/rate-limit-chart.svg.`;
 
 function countOf(option: string, text: string): number {

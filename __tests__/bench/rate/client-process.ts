@@ -6,14 +6,16 @@ export interface ClientOrder extends ClientSetup {
   calls: number;
 }
 
-// Answers with the number of calls that were lost.
+// Answers with the error of each call that was lost.
 void serve(async (order: ClientOrder) => {
   const call = await CLIENTS[order.name](order);
   return {
     greeting: 'ready',
     async answer() {
       const results = await Promise.allSettled(Array.from({ length: order.calls }, () => call()));
-      return results.filter(({ status }) => status === 'rejected').length;
+      return results.flatMap((result) =>
+        result.status === 'rejected' ? String(result.reason) : [],
+      );
     },
   };
 });

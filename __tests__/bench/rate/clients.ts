@@ -94,8 +94,14 @@ function redisAddress({ redisPort }: ClientSetup): { host: string; port: number 
 export const CLIENTS = {
   Paceline: async (setup) => paceline(setup),
 
+  // These four keep the default retries. `Paceline` above sets 3, which counts every refusal.
   async 'Paceline, a bare subclass'({ url }) {
     const service = new Subclass({ apiKey: 'bench-key', baseUrl: url });
+    return () => service.work();
+  },
+
+  async 'Paceline, a limit set'({ url, configured }) {
+    const service = new Subclass({ baseUrl: url, rateLimit: configured });
     return () => service.work();
   },
 

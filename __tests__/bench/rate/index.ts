@@ -73,6 +73,10 @@ async function printTable(scenarios: Scenario[], options: BenchOptions): Promise
     batch.forEach(printResult);
   }
   console.log();
+  for (const { scenario, client, runs } of rows.filter(isOurs)) {
+    const error = runs.find(({ firstError }) => firstError)?.firstError;
+    if (error) console.log(`${client} lost a call in "${scenario.title}" to ${error}\n`);
+  }
   return rows;
 }
 

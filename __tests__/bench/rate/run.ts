@@ -17,6 +17,7 @@ export interface Run {
   acceptedAtMs: number[];
   refusedAtMs: number[];
   lost: number;
+  firstError?: string;
   elapsedMs: number;
 }
 
@@ -59,13 +60,13 @@ async function prepare(
   };
   const clients = await Promise.all(
     Array.from({ length: processes }, () =>
-      startChild<'ready', number>('rate/client-process', order, defer),
+      startChild<'ready', string[]>('rate/client-process', order, defer),
     ),
   );
 
   return async () => {
     const releasedAt = Date.now();
-    const losses = await Promise.all(clients.map((client) => client.ask()));
+    const errors = (await Promise.all(clients.map((client) => client.ask()))).flat();
     const elapsedMs = Date.now() - releasedAt;
 
     const hits = await server.finish();
@@ -73,11 +74,8 @@ async function prepare(
       hits.filter((hit) => hit.status === status).map(({ at }) => at - releasedAt);
     const acceptedAtMs = timesOf(200);
     // A call is done only if both ends say so.
-    const lost = Math.max(
-      losses.reduce((sum, count) => sum + count),
-      calls - acceptedAtMs.length,
-    );
-    return { acceptedAtMs, refusedAtMs: timesOf(429), lost, elapsedMs };
+    const lost = Math.max(errors.length, calls - acceptedAtMs.length);
+    return { acceptedAtMs, refusedAtMs: timesOf(429), lost, firstError: errors[0], elapsedMs };
   };
 }
 

@@ -60,7 +60,7 @@ export const UNTOLD: Scenario[] = [
     title: 'Replies take 2 s, 200 calls at 40 per 5 s, told 100',
     server: { ...SERVER, ...per(40, 5), slowReplyMs: 2000 },
     configured: per(100, 5),
-    ours: ['Paceline'],
+    ours: ['Paceline, a limit set'],
   },
   {
     ...BASE,
@@ -70,7 +70,7 @@ export const UNTOLD: Scenario[] = [
     processes: 4,
     // Each process is told the whole limit, or nothing.
     configured: per(40, 2),
-    ours: ['Paceline', 'Paceline, a bare subclass'],
+    ours: ['Paceline, a limit set', 'Paceline, a bare subclass'],
     target: { refusals: 60, timeRatio: 1.2 },
   },
 ];

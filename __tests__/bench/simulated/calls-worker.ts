@@ -1,6 +1,6 @@
 import { misses, paceline, simulate, type Outcome } from '../../scenarios/simulate';
 import { SCENARIOS } from '../../scenarios/table';
-import { readInput } from '../forked';
+import { runPart } from '../forked';
 import { chosen, type BenchOptions } from '../options';
 import { printHead, printRow, targetInWords, verdict } from '../table';
 import { PEERS } from './clients';
@@ -38,10 +38,4 @@ async function printTable(options: BenchOptions): Promise<boolean> {
   return metCount === scenarios.length;
 }
 
-printTable(readInput()).then(
-  (met) => process.exit(met ? 0 : 1),
-  (error: unknown) => {
-    console.error(error instanceof Error ? error.message : error);
-    process.exit(2);
-  },
-);
+runPart(printTable);

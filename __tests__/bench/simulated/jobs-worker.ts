@@ -1,0 +1,4 @@
+import { runPart } from '../forked';
+import { benchJobs } from '../jobs';
+
+runPart(benchJobs);
