@@ -83,6 +83,10 @@ export type {
 } from './rate-limit/state/format';
 export { MemoryRateLimitStore } from './rate-limit/stores/memory-rate-limit-store';
 
+export { paceAxios } from './wrappers/axios/pace-axios';
+export type { PacingControls, PacingOptions } from './wrappers/options';
+export type { PacingState } from './wrappers/state';
+
 export { Dto, type OpenEnum } from './dto/dto';
 export { field, Fields, type EnumValues, type FieldType, type FieldTypes } from './dto/fields';
 export type * from './http/types';

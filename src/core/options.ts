@@ -3,7 +3,7 @@ import { AUTH_CHECKS, type ApiKey, type AuthOptions } from '../auth/credential';
 import type { ApiPlugin } from '../plugins/plugin';
 import { checkPlugin } from '../plugins/plugin-host';
 import { checkRateLimitOptions, type RateLimitOptions, type Route } from '../rate-limit/options';
-import { checkRetryOptions } from '../retry/policy';
+import { checkIdempotent, checkRetryOptions } from '../retry/policy';
 import * as is from '../checks/checks';
 import { ARRAY_FORMATS } from '../http/query';
 import type { ArrayFormat, HeaderInput, Logger } from '../http/types';
@@ -73,11 +73,7 @@ export const checkServiceOptions: is.Check = is.shape<ServiceOptions>(
     deadlineMs: is.positiveBound,
     rateLimit: is.or(checkRateLimitOptions, false),
     retry: checkRetryOptions,
-    idempotent: is.or(
-      is.rule('true, false or a function', (value) => typeof value === 'function'),
-      true,
-      false,
-    ),
+    idempotent: checkIdempotent,
     retryBudget: is.countBound,
     polling: is.shape<PollingOptions>(POLLING_CHECKS),
     plugins: is.listOf(checkPlugin),

@@ -16,6 +16,10 @@ export class RetryBudget {
     this.#size = size;
   }
 
+  get isIdle(): boolean {
+    return this.#openCalls === 0;
+  }
+
   join(): void {
     this.#openCalls++;
   }

@@ -67,6 +67,11 @@ export class Passage {
     this.#sentAt = now();
   }
 
+  /** For a client that follows redirects by itself. */
+  noteRedirect(): void {
+    this.#retries.noteRedirect();
+  }
+
   /** @param isFromApi - If not, the headers say nothing of our allowance. */
   readHeaders(headers: HttpResponse['headers'], isFromApi: boolean): void {
     const report = (this.#report = readRateLimitHeaders(headers, wallNow()));

@@ -34,6 +34,12 @@ export const RETRY_CHECKS: Record<keyof RetryOptions, is.Check> = {
 
 export const checkRetryOptions: is.Check = is.or(is.shape<RetryOptions>(RETRY_CHECKS), false);
 
+export const checkIdempotent: is.Check = is.or(
+  is.rule('true, false or a function', (value) => typeof value === 'function'),
+  true,
+  false,
+);
+
 export function withRetryOptions(base: RetryPolicy, options?: RetryOptions | false): RetryPolicy {
   if (options === undefined) return base;
   if (options === false) return { ...base, maxRetries: 0, isCountChosen: true };

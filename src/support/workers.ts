@@ -57,7 +57,10 @@ export function takeLease(onLost: () => void): (() => void) | undefined {
 }
 
 /** Waits on this request's own timers. It looks often at first, and then less and less. */
-export async function pollUntil(isDone: () => boolean, longestMs = (): number => 50): Promise<void> {
+export async function pollUntil(
+  isDone: () => boolean,
+  longestMs = (): number => 50,
+): Promise<void> {
   for (let delayMs = 1; !isDone(); delayMs = Math.min(BEAT_MS, delayMs * 2)) {
     const waitMs = Math.max(1, Math.min(delayMs, longestMs()));
     await new Promise<void>((resolve) => startTimer(waitMs, resolve));

@@ -1,0 +1,7 @@
+/**
+ * A `fetch` that passes the gate, for the SDKs and clients that take one. It does not load axios.
+ * @module fetch
+ */
+export type { PacingControls, PacingOptions } from '../options';
+export type { PacingState } from '../state';
+export { createPacedFetch, type PacedFetch, type PacedFetchOptions } from './paced-fetch';

@@ -1,0 +1,50 @@
+import * as is from '../checks/checks';
+import type { ServiceEvents, ServiceStats } from '../events/events';
+import type { RetryOptions } from '../http/request';
+import type { Logger } from '../http/types';
+import { checkRateLimitOptions, type RateLimitOptions, type Route } from '../rate-limit/options';
+import { checkIdempotent, checkRetryOptions } from '../retry/policy';
+import type { PacingState } from './state';
+
+/** How `createPacedFetch` and `paceAxios` pace and retry. */
+export interface PacingOptions {
+  /** Applies to each origin and credential apart. Default: only what the server reports. */
+  rateLimit?: RateLimitOptions | false | undefined;
+  /** Default: 3 retries. `false` means none. */
+  retry?: RetryOptions | false | undefined;
+  /** Retries after faults that calls may share before successes earn more. Default 50. */
+  retryBudget?: number | undefined;
+  /** Which POST and PATCH requests are safe to send twice. Default: those with an `Idempotency-Key`. */
+  idempotent?: boolean | ((route: Route) => boolean) | undefined;
+  /** Told when the store is down or a listener throws. Default `console`. */
+  logger?: Logger | undefined;
+}
+
+/** What a paced `fetch` or axios instance has beside its own members. */
+export interface PacingControls {
+  /** Listens to an event. Returns a function that stops it. */
+  on<Name extends keyof ServiceEvents>(
+    name: Name,
+    listener: (event: ServiceEvents[Name]) => unknown,
+  ): () => void;
+  /** The counters as they are now, over all origins and credentials. */
+  getStats(): ServiceStats;
+  /** What another process needs to carry on without a burst, as plain JSON. */
+  getRateLimitState(): PacingState;
+  /**
+   * Takes in saved state, or its JSON text. Null or empty text is a cache miss and does nothing.
+   *
+   * @throws `InvalidStateError` for corrupt or newer state, having changed nothing.
+   */
+  setRateLimitState(state: PacingState | string | null | undefined): void;
+  /** Rejects every call that waits and every later one. Requests already out may finish. */
+  dispose(): Promise<void>;
+}
+
+export const PACING_CHECKS: Record<keyof PacingOptions, is.Check> = {
+  rateLimit: is.or(checkRateLimitOptions, false),
+  retry: checkRetryOptions,
+  retryBudget: is.countBound,
+  idempotent: checkIdempotent,
+  logger: is.object,
+};
