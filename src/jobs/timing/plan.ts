@@ -28,7 +28,9 @@ export function planPolls(
     for (let to = first; to <= last; to++) {
       const ageMs = AGES_MS[to]!;
       const cost = share * priceMs(ageMs) + (share - running[to]!) * ageMs + costs[to]!;
-      if (cost < costs[from]!) [costs[from], plan[from]] = [cost, to];
+      if (cost >= costs[from]!) continue;
+      costs[from] = cost;
+      plan[from] = to;
     }
   }
   return plan;
