@@ -56,8 +56,3 @@ export async function withRig<T>(
     server.kill();
   }
 }
-
-/** Runs a benchmark as a script, which fails when a target is missed. */
-export function runAlone(bench: () => Promise<boolean>): void {
-  void bench().then((met) => (process.exitCode = met ? 0 : 1));
-}

@@ -1,7 +1,7 @@
-// CPU per request of the built package. Alone: tsx __tests__/bench/cpu.ts [esm] [cjs] [peers]
+// CPU per request of the built package.
 import type { Format } from './built';
 import type { ClientName } from './cpu-clients';
-import { runAlone, withRig, type LiveWorker } from './cpu-rig';
+import { withRig, type LiveWorker } from './cpu-rig';
 import { median, printHead, printRow, range, verdict } from './table';
 
 const ROUNDS = 3;
@@ -17,7 +17,7 @@ const TARGETS: Partial<Record<ClientName, number>> = {
 };
 
 /** The clients that are compared with axios in the same format. ky and got have no CJS build. */
-const GROUPS: Record<string, { format: Format; clients: ClientName[] }> = {
+const GROUPS: Record<'esm' | 'cjs' | 'peers', { format: Format; clients: ClientName[] }> = {
   esm: { format: 'esm', clients: ['Paceline', 'Paceline with undici'] },
   cjs: { format: 'cjs', clients: ['Paceline', 'Paceline with undici'] },
   peers: { format: 'esm', clients: ['ky', 'got'] },
@@ -66,26 +66,16 @@ function report(names: ClientName[], format: Format, rounds: Round[]): boolean {
 }
 
 /** Prints each client's CPU per request, and says whether the targets were met. */
-export async function benchCpu(groups = ['esm', 'cjs']): Promise<boolean> {
-  const unknown = groups.find((name) => !Object.hasOwn(GROUPS, name));
-  if (unknown) throw new Error(`There is no "${unknown}". Name esm, cjs or peers.`);
+export function benchCpu(group: keyof typeof GROUPS): Promise<boolean> {
+  const { format, clients } = GROUPS[group];
+  const names: ClientName[] = ['axios', ...clients];
   return withRig('cpu-worker', async (_run, start) => {
+    const rounds: Round[] = [];
+    while (rounds.length < ROUNDS) {
+      rounds.push(await measureRound(names.map((name) => start(name, format))));
+    }
     const first = `First ${FIRST_CALLS.toLocaleString('en')} calls (µs)`;
     printHead('Client', 'Format', first, 'Against axios', 'Warm (µs)', 'Against axios', 'Target');
-    let allMet = true;
-    for (const { format, clients } of groups.map((name) => GROUPS[name]!)) {
-      const names: ClientName[] = ['axios', ...clients];
-      const rounds: Round[] = [];
-      while (rounds.length < ROUNDS) {
-        rounds.push(await measureRound(names.map((name) => start(name, format))));
-      }
-      allMet = report(names, format, rounds) && allMet;
-    }
-    return allMet;
+    return report(names, format, rounds);
   });
-}
-
-if (require.main === module) {
-  const groups = process.argv.slice(2);
-  runAlone(() => benchCpu(groups.length > 0 ? groups : undefined));
 }

@@ -1,4 +1,4 @@
-import { runAlone, withRig } from './cpu-rig';
+import { withRig } from './cpu-rig';
 
 const MARKS = [20_000, 65_000, 110_000, 155_000, 200_000];
 const MIB = 1024 * 1024;
@@ -27,5 +27,3 @@ export function benchHeap(): Promise<boolean> {
     return allMet;
   });
 }
-
-if (require.main === module) runAlone(benchHeap);

@@ -19,7 +19,9 @@ const PARTS: Record<string, { title: string; run(options: BenchOptions): Promise
   jobs: { title: 'Polling jobs', run: (options) => partOnBuild('simulated/jobs-worker', options) },
   stores: { title: 'Shared stores', run: () => benchStores() },
   queue: { title: 'The queue', run: ({ repeats }) => benchQueue(repeats) },
-  cpu: { title: 'CPU per request', run: () => benchCpu() },
+  cpu: { title: 'CPU per request, ESM', run: () => benchCpu('esm') },
+  'cpu-cjs': { title: 'CPU per request, CJS', run: () => benchCpu('cjs') },
+  'cpu-peers': { title: 'CPU per request, ky and got', run: () => benchCpu('peers') },
   heap: { title: 'Memory over time', run: () => benchHeap() },
 };
 
