@@ -12,6 +12,8 @@ export const IDLE_MS = 300_000;
 /** Requests count as lost once nothing has been sent for this long, or for five round trips. */
 const LOST_AFTER_MS = 30_000;
 
+const MAX_FIRST_SENDS = 32;
+
 /** Requests that have been sent and not settled. */
 export interface Out {
   calls: number;
@@ -158,8 +160,10 @@ export function admit(budget: Budget, claim: Claim, now: number): Mark {
     budget.settled = budget.sent;
   }
   if (out.calls === 0) out.since = now;
-  budget.slowStart ??= { since: now, accepted: 0, perMs: 0 };
+  budget.slowStart ??= { since: now, sends: [], accepted: 0, perMs: 0 };
   if (budget.slowStart && isFullSpeed(budget.slowStart, now)) budget.slowStart = false;
+  const sends = budget.slowStart ? budget.slowStart.sends : undefined;
+  if (sends && sends.length < MAX_FIRST_SENDS) sends.push(now);
   if (window && windowSend(window, cost, now)) {
     const perMs = window.agreed > 0 ? window.size / Math.min(3000, window.lengthMs / 4) : 0;
     budget.slowStart = { since: now, wave: 1, accepted: 0, perMs };

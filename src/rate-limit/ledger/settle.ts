@@ -21,11 +21,11 @@ import {
   type QuotaReading,
   type Refusal,
 } from './protocol';
-import { ANSWERED_WAVE } from './slow-start';
+import { ANSWERED_WAVE, type SlowStart } from './slow-start';
 
 /** A server cannot make a budget follow more than this. */
 export const MAX_QUOTAS = 16;
-/** A quota that has just been confirmed is released within this time, or half of what it has left. */
+/** A quota that has just been confirmed is released within this time, or before its reset. */
 const RELEASE_MS = 3000;
 /** Names a quota that was restored from data that holds no names. The first reading replaces it. */
 export const UNNAMED = '*';
@@ -68,14 +68,16 @@ function replyFor(quota: Quota, { claim, sentAt, mark, now }: Request, alone: bo
 }
 
 function earlySends(
-  { out, lastSentAt, adopted }: Budget,
+  { out, lastSentAt, adopted, slowStart }: Budget,
   unit: string,
   sentAt: number,
 ): EarlySends {
   const from = Math.min(out.since, sentAt);
   const to = Math.max(lastSentAt, sentAt);
   const extra = adopted?.calls ?? 0;
-  if (unit === REQUESTS) return { from, to, told: out.cost + extra, untoldCalls: 0 };
+  const sends = slowStart ? slowStart.sends : undefined;
+  const times = sends?.length === out.calls + 1 && extra === 0 ? sends : undefined;
+  if (unit === REQUESTS) return { from, to, times, told: out.cost + extra, untoldCalls: 0 };
   const [, told = 0, calls = 0] = out.units.find(([name]) => name === unit) ?? [];
   return { from, to, told, untoldCalls: out.calls - calls + extra };
 }
@@ -94,15 +96,17 @@ function applyTrueCost(quota: Quota, reply: Reply, used: number, wasRead: boolea
   if (amount < 0 || (amount > 0 && !wasRead)) refund(quota, amount, reply.now);
 }
 
-/** The room that lets a slow start send all that the quotas have left, in good time. */
-function releasePerMs({ quotas }: Budget, now: number): number {
-  let perMs = quotas.length > 0 ? Infinity : 0;
+/** A slow start that sends all that the quotas have left, in good time. */
+function startSlowly({ quotas, network }: Budget, now: number): SlowStart {
+  let calls = quotas.length > 0 ? Infinity : 0;
+  let withinMs = RELEASE_MS;
   for (const quota of quotas) {
-    const calls = confirmedLeft(quota) / (quota.estimate ? meanCost(quota.estimate) : 1);
-    const withinMs = Math.min(RELEASE_MS, Math.max(RELEASE_MS / 10, (resetOf(quota) - now) / 4));
-    perMs = Math.min(perMs, Math.max(0, calls) / withinMs);
+    calls = Math.min(calls, confirmedLeft(quota) / (quota.estimate ? meanCost(quota.estimate) : 1));
+    withinMs = Math.min(withinMs, Math.max(RELEASE_MS / 10, (resetOf(quota) - now) / 4));
   }
-  return perMs;
+  const graceMs = Math.min(3 * network.meanMs, withinMs);
+  const perMs = Math.max(0, calls) / withinMs;
+  return { since: now, wave: ANSWERED_WAVE, accepted: 0, perMs, graceMs };
 }
 
 /** Gives whether a window that we waited to see confirmed has opened. */
@@ -202,8 +206,7 @@ export function settle(budget: Budget, request: Request, answer?: Partial<Answer
   const { slowStart } = budget;
   const isFirstAnswer = slowStart ? slowStart.wave === undefined : slowStart === undefined;
   if (isFirstAnswer || hasOpened || (knewQuotas && budget.quotas.length === 0)) {
-    const perMs = releasePerMs(budget, now);
-    budget.slowStart = { since: now, wave: ANSWERED_WAVE, accepted: 0, perMs };
+    budget.slowStart = startSlowly(budget, now);
   } else if (slowStart && !answer.refusal) {
     slowStart.accepted++;
   }

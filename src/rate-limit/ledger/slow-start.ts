@@ -3,8 +3,8 @@ export const FIRST_WAVE_MS = 1000;
 /** A server that has said nothing for this long is not waited for any more. */
 const GIVE_UP_MS = 30_000;
 /** How many may be out once the first wave has had its time, and how that grows in silence. */
-const SECOND_WAVE = 5;
-const MORE_PER_ROOT_SECOND = 3;
+const SECOND_WAVE = 4;
+const MORE_PER_ROOT_SECOND = 2;
 /** How many may be out after the first answer. */
 export const ANSWERED_WAVE = 10;
 /** Past this, it holds nothing back that matters. */
@@ -20,30 +20,36 @@ export interface SlowStart {
   since: number;
   /** How many could be out then. It doubles each second. */
   wave?: number;
+  /** Until the first answer: when each request was sent. */
+  sends?: number[];
   /** Each accepted request makes room for one more. */
   accepted: number;
   /** Further room with time, so that a known quota is used before it resets. */
   perMs: number;
+  /** That starts only after this long, so that quick replies can show others first. */
+  graceMs?: number;
 }
 
-export function isFullSpeed({ since, wave, accepted, perMs }: SlowStart, now: number): boolean {
+export function isFullSpeed(slowStart: SlowStart, now: number): boolean {
+  const { wave, since } = slowStart;
+  return wave === undefined ? now - since >= GIVE_UP_MS : roomAt(slowStart, now) >= FULL_SPEED;
+}
+
+function roomAt({ since, wave = 0, accepted, perMs, graceMs = 0 }: SlowStart, now: number): number {
   const ms = now - since;
-  return wave === undefined ? ms >= GIVE_UP_MS : roomAfter(ms, wave, accepted, perMs) >= FULL_SPEED;
-}
-
-function roomAfter(ms: number, wave: number, accepted: number, perMs: number): number {
-  return wave * 2 ** (ms / 1000) + accepted + perMs * ms;
+  return wave * 2 ** (ms / 1000) + accepted + perMs * Math.max(0, ms - graceMs);
 }
 
 /** When one more may go, with `out` requests unanswered. An answer may bring that forward. */
 export function slowStartAllowsAt(
-  { since, wave, accepted, perMs }: SlowStart,
+  slowStart: SlowStart,
   out: number,
   firstWave: number,
   now: number,
 ): number {
+  const { since, wave } = slowStart;
   if (wave !== undefined) {
-    return out + 1 <= roomAfter(now - since, wave, accepted, perMs) ? now : now + LOOK_AGAIN_MS;
+    return out + 1 <= roomAt(slowStart, now) ? now : now + LOOK_AGAIN_MS;
   }
   if (out < firstWave) return now;
   const roots = 1 + Math.max(0, out + 1 - SECOND_WAVE) / MORE_PER_ROOT_SECOND;

@@ -38,8 +38,9 @@ export function reconcile(
   const least = Math.max(left + sample.counted, afterAnswered);
   const most = sample.mostRemaining - leastReturned + sample.mostCounted;
   if (balance.base > most + TOLERANCE) {
-    const unexplained = balance.base - (Math.min(least, most) + most) / 2;
-    balance.base = Math.min(least, most);
+    const unexplained = balance.base - most;
+    // Beside others a margin is kept anyway, and erring low here would count their use twice.
+    balance.base = sample.isShared ? most : Math.min(least, most);
     balance.loweredAt = sample.by;
     return unexplained;
   }

@@ -17,6 +17,8 @@ export interface CostEstimate extends MeanCost {
   /** Running totals: the cost that calls told, and the calls that told none. */
   toldTotal: number;
   untoldCalls: number;
+  /** How many such calls have been answered. */
+  answered: number;
   /** The last reading, with those totals at its request. */
   last?: { remaining: number; from: number; toldTotal: number; untoldCalls: number };
 }
@@ -24,7 +26,14 @@ export interface CostEstimate extends MeanCost {
 /** @param used - What the first reading shows as used, of which some may be another's. */
 export function createEstimate(used: number, limit: number): CostEstimate {
   const floor = limit / 1e5;
-  return { used: Math.min(used, limit / 10), calls: 1, floor, toldTotal: 0, untoldCalls: 0 };
+  return {
+    used: Math.min(used, limit / 10),
+    calls: 1,
+    floor,
+    toldTotal: 0,
+    untoldCalls: 0,
+    answered: 1,
+  };
 }
 
 export function meanCost({ used, calls, floor }: MeanCost): number {
@@ -61,6 +70,7 @@ export function spareForError(estimate: CostEstimate, unread: number): number {
   const mean = meanCost(estimate);
   const calls = unread / mean;
   // A few readings can be far off, so the calls out may not outgrow the calls seen.
-  if (estimate.calls < MEMORY_CALLS / 2 && calls >= 4 + 2 * estimate.calls) return Infinity;
+  const seen = Math.min(estimate.answered, 4 * estimate.calls);
+  if (seen < MEMORY_CALLS && calls >= 4 + 2 * seen) return Infinity;
   return mean * (SPREAD * Math.sqrt(calls + 1) + (2 * calls) / Math.sqrt(estimate.calls) - 1);
 }

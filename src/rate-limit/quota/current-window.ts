@@ -23,6 +23,8 @@ export interface CurrentWindow {
   opensAt: number;
   /** Our own total that was surely counted before it opened. */
   countedBefore: number;
+  /** If its reset appeared before the last was due: our total that had been answered until then. */
+  answeredBefore?: number;
   /** The earliest end that any of its samples allows. */
   soonestEnd?: number;
   lowestRemaining: number;
@@ -31,9 +33,10 @@ export interface CurrentWindow {
 
 /**
  * `next`: a new window has opened. `moved`: the reset was put off before it was due, which no
- * window does. `earlier`: the reply was delayed, and may describe the window before.
+ * window does. `carried`: what looked like a new window still counts the last one's use.
+ * `earlier`: the reply was delayed, and may describe the window before.
  */
-export type Relation = 'same' | 'next' | 'moved' | 'earlier';
+export type Relation = 'same' | 'next' | 'moved' | 'carried' | 'earlier';
 
 const finite = (time: number): number | undefined => (time < Infinity ? time : undefined);
 
@@ -59,12 +62,15 @@ export function openWindow(
   };
 }
 
-export function relate(window: CurrentWindow, sample: Sample): Relation {
+/** @param ownUse - What the sample shows as used, if it must all be ours. */
+export function relate(window: CurrentWindow, sample: Sample, ownUse: number): Relation {
   const { endsBy = Infinity, namedEndsBy = Infinity, endsFrom, resetAt } = window;
   const shiftMs = (sample.resetAt ?? NaN) - (resetAt ?? NaN);
   const rose = sample.remaining > window.lowestRemaining && sample.from >= window.lowestBy;
   if (sample.from >= endsBy) return 'next';
-  if (shiftMs === 0) return 'same';
+  const isCarriedOver =
+    ownUse > sample.mostCounted - (window.answeredBefore ?? -Infinity) + TOLERANCE;
+  if (shiftMs === 0) return isCarriedOver ? 'carried' : 'same';
   if (sample.from < window.opensAt) return 'earlier';
   if (shiftMs < 0 || sample.resetBy < endsFrom - JITTER_MS) {
     if (sample.from < window.seenBy) return 'earlier';

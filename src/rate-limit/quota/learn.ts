@@ -17,6 +17,7 @@ import {
   isPrompt,
   learnFromNextWindow,
   lengthOf,
+  longestWholeMs,
   roughLengthOf,
   ruleOutUpTo,
   type WindowLength,
@@ -44,6 +45,8 @@ export interface Reply {
 export interface EarlySends {
   from: number;
   to: number;
+  /** When each was sent, if that is known. The one that has been answered is among them. */
+  times?: number[];
   told: number;
   untoldCalls: number;
 }
@@ -66,14 +69,18 @@ export function blur(quota: Quota, now: number): void {
   quota.blurredUntil = now + roughLengthOf(quota.length);
 }
 
-type Placed = Pick<Quota, 'history' | 'grain' | 'padMs' | 'unreported' | 'countsFromReply'>;
+type Placed = Pick<
+  Quota,
+  'history' | 'grain' | 'padMs' | 'unreported' | 'countsFromReply' | 'sharing'
+>;
 
 function toSample(quota: Placed, reading: QuotaReading, reply: Reply, network: Network): Sample {
   const { history, grain } = quota;
   const { remaining, resetInMs, resetSlackMs, resetAt } = reading;
   const { sentAt: from, now } = reply;
   const by = reading.atEnd ? now : arrivalBy(quota, reply, network);
-  const mostCounted = atMost(history.sent, by + fixedDelayMs(network));
+  // Beside others, giving our later requests the benefit of the doubt would hide theirs.
+  const mostCounted = atMost(history.sent, quota.sharing ? from : by + fixedDelayMs(network));
   let resetFrom = from;
   let resetBy = Infinity;
   if (resetAt !== undefined && network.clock && resetSlackMs >= ROUNDING_MS) {
@@ -92,26 +99,30 @@ function toSample(quota: Placed, reading: QuotaReading, reply: Reply, network: N
     mostCounted,
     answered: totalOf(history.answered) - quota.unreported,
     alone: reply.alone,
+    isShared: quota.sharing !== undefined,
     resetFrom: Math.max(from, resetFrom),
     resetBy: Math.max(from, resetBy + quota.padMs),
     resetAt,
   };
 }
 
-function learnLength(
+function ruleOutShorter(length: WindowLength, reading: QuotaReading, sample: Sample): void {
+  const { resetInMs = 0, resetSlackMs } = reading;
+  const awayMs = Math.max(sample.resetFrom - sample.by, resetInMs - resetSlackMs);
+  // A rounded reset is further off than its lower bound, and an exact one may be just that far.
+  ruleOutUpTo(length, awayMs - (resetSlackMs > 0 ? 0 : 1));
+}
+
+function learnFromOpener(
   length: WindowLength,
   reading: QuotaReading,
   sample: Sample,
   cost: number,
 ): void {
-  const { limit = Infinity, remaining, resetSlackMs } = reading;
-  // A rounded reset is further off than its lower bound, and an exact one may be just that far.
-  ruleOutUpTo(length, sample.resetFrom - sample.by - (resetSlackMs > 0 ? 0 : 1));
-  if (limit - remaining <= cost + TOLERANCE && sample.resetBy < Infinity) {
-    const upToMs = sample.resetBy - sample.from;
-    const wholeMs = resetSlackMs > 0 ? Math.floor(upToMs / ROUNDING_MS) * ROUNDING_MS : upToMs;
-    length.openerMs = wholeMs > length.overMs ? wholeMs : upToMs;
-  }
+  const { limit = Infinity, remaining, resetInMs } = reading;
+  if (limit - remaining > cost + TOLERANCE || resetInMs === undefined) return;
+  const isDelay = sample.resetAt === undefined;
+  length.openerMs = isDelay ? resetInMs : longestWholeMs(length, sample.resetBy - sample.from);
 }
 
 /** A delay of 0 for a spent quota, or a window that ends just short of its length, was rounded down. */
@@ -138,14 +149,20 @@ export function createQuota(
   const mean = estimate ? meanCost(estimate) : 0;
   const cost = reply.isEstimate ? mean : reply.cost;
   const history = createHistory(longestTripMs(network, namedMs ?? resetInMs ?? Infinity));
-  history.sent.steps.push([early.from, early.to, cost + early.told + early.untoldCalls * mean]);
+  const sent = cost + early.told + early.untoldCalls * mean;
+  const { times } = early;
+  // Only if they all cost the same is it known how much went out when.
+  if (times && sent === cost * times.length)
+    for (const at of times) add(history.sent, cost, at, Infinity);
+  else history.sent.steps.push([early.from, early.to, sent]);
   add(history.answered, cost, reply.now, Infinity);
   const padMs =
     reading.resetAt === undefined && resetInMs === 0 && remaining === 0 ? reading.resetSlackMs : 0;
   const placed = { history, grain, padMs, unreported: 0 };
   const sample = toSample(placed, reading, { ...reply, cost }, network);
   const length: WindowLength = { namedMs, configuredMs, overMs: 0 };
-  learnLength(length, reading, sample, cost);
+  ruleOutShorter(length, reading, sample);
+  learnFromOpener(length, reading, sample, cost);
   const quota: Quota = {
     ...placed,
     name,
@@ -262,19 +279,27 @@ export function learnReading(
   if (roundsDown(quota, reading, sample)) quota.padMs = ROUNDING_MS;
   if (wasEarly || padMs !== quota.padMs) sample = toSample(quota, reading, reply, network);
 
-  const relation = relate(quota.window, sample);
+  const exact = !reply.isEstimate && sample.from >= quota.blurredUntil && !reply.refusal;
+  const ownUse = exact && !quota.sharing ? quota.limit - sample.mostRemaining : 0;
+  const relation = relate(quota.window, sample, ownUse);
   const isNext = relation === 'next' && !wasEarly;
   const prompt = isNext && isPrompt(quota.window, sample);
   // A slow reply describes a time that newer readings have already covered.
   const isStale = sample.by < quota.readFrom;
+  ruleOutShorter(length, reading, sample);
   // A bucket's reset moves with its use, so only a wait for a spent one is like a window.
+  const waited = quota.remaining < cost && sample.from >= resetOf(quota);
+  // A sliding window's reset is that of its oldest request, unless there is none but this one.
+  const isAlone = quota.limit - sample.mostRemaining <= cost + TOLERANCE;
   const isWindow =
-    !candidates.tokenBucket || (quota.remaining < cost && sample.from >= resetOf(quota));
+    (!candidates.tokenBucket || waited) &&
+    (!candidates.slidingWindow || length.isOnClock || isAlone);
   if (prompt && isWindow && !isStale && reading.resetInMs !== undefined && !reply.refusal) {
     const reset = { inMs: reading.resetInMs, isRounded: reading.resetSlackMs > ROUNDING_MS };
     learnFromNextWindow(length, quota.window, sample, reset);
   }
-  learnLength(length, reading, sample, cost);
+  learnFromOpener(length, reading, sample, cost);
+  if (estimate && reply.isEstimate) estimate.answered++;
   if (isStale) return false;
   if (relation === 'earlier') {
     quota.unreported += cost;
@@ -288,10 +313,11 @@ export function learnReading(
   }
   const findings = {
     moved: relation === 'moved',
-    cutShort: isNext && sample.resetBy < quota.window.endsFrom + length.overMs,
+    cutShort:
+      relation === 'carried' || (isNext && sample.resetBy < quota.window.endsFrom + length.overMs),
     countedBefore: isNext ? before : undefined,
     prompt,
-    exact: !reply.isEstimate && sample.from >= quota.blurredUntil && !reply.refusal,
+    exact,
   };
   reconcile(quota.confirmed, sample, 0, 0);
   const unexplained = testCandidates(candidates, sample, quota, findings, !!quota.sharing);
@@ -302,14 +328,15 @@ export function learnReading(
   }
   if (estimate && reply.totals && !reply.refusal) {
     const [, toldTotal, untoldCalls] = reply.totals;
-    const refillPerMs = candidates.fixedWindow ? 0 : (candidates.tokenBucket?.perMs ?? 0);
-    const isNewWindow = isNext && candidates.fixedWindow !== undefined;
+    const refillPerMs = candidates.tokenBucket?.perMs ?? 0;
+    const isNewWindow = isNext && !candidates.tokenBucket;
     const next = { remaining: reading.remaining, from: sample.from, toldTotal, untoldCalls };
     learnCost(estimate, next, { limit: quota.limit, refillPerMs, isNewWindow });
   }
-  const { openedBy } = quota.window;
+  const { openedBy, endsBy = Infinity } = quota.window;
   followWindow(quota, sample, relation, before);
   if (wasEarly) quota.window.openedBy = openedBy;
+  if (isNext && sample.from < endsBy) quota.window.answeredBefore = sample.answered - cost;
   if (quota.limit - reading.remaining <= cost) quota.window.openedFrom = sample.from;
   if (sample.from >= quota.readFrom) quota.remaining = reading.remaining;
   if (sample.from >= (quota.retryAt ?? Infinity)) quota.retryAt = undefined;

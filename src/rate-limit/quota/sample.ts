@@ -13,6 +13,8 @@ export interface Sample {
   answered: number;
   /** Whether no other request was answered while this one was out. */
   alone: boolean;
+  /** Whether others are known to draw on the quota. */
+  isShared: boolean;
   /** The reset lies between these two times. Without one they are `from` and `Infinity`. */
   resetFrom: number;
   resetBy: number;

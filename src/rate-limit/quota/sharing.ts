@@ -1,16 +1,16 @@
 /** Others are taken to send this many times what they have been seen to, for each of our sends. */
 const CAUTION = 2;
 const MAX_OTHERS_PER_OWN = 16;
-/** Others count as gone after this many windows with no sign of them. */
-const QUIET_WINDOWS = 1.5;
+/** Others count as gone after a window in which they seemed to use less than this part of ours. */
+const QUIET = 0.1;
+const MIN_READINGS = 4;
 
 /** The use of a quota by clients that we do not hear from, beside our own in the same time. */
 export interface Sharing {
   others: number;
   own: number;
-  seenAt: number;
-  /** Readings since then. */
-  quietReadings: number;
+  /** The same for the present window alone, and the readings in it. */
+  lately: { since: number; others: number; own: number; readings: number };
 }
 
 /** Gives what is known after a reading, or nothing once the others have stopped. */
@@ -19,18 +19,23 @@ export function noteOthers(
   { unexplained, cost, time }: { unexplained: number; cost: number; time: number },
   { limit, windowMs }: { limit: number; windowMs: number },
 ): Sharing | undefined {
-  if (unexplained > 0) sharing ??= { others: 0, own: 0, seenAt: time, quietReadings: 0 };
-  if (!sharing) return undefined;
-  sharing.own += cost;
-  sharing.others += unexplained;
+  if (!sharing && unexplained === 0) return undefined;
+  const fresh = { since: time, others: 0, own: 0, readings: 0 };
+  sharing ??= { others: 0, own: 0, lately: fresh };
+  const { lately } = sharing;
+  for (const use of [sharing, lately]) {
+    use.own += cost;
+    use.others += unexplained;
+  }
   if (sharing.own + sharing.others > 2 * limit) {
     sharing.own /= 2;
     sharing.others /= 2;
   }
-  if (unexplained > 0) return Object.assign(sharing, { seenAt: time, quietReadings: 0 });
-  const hasStopped =
-    ++sharing.quietReadings > 3 && time - sharing.seenAt > QUIET_WINDOWS * windowMs;
-  return hasStopped ? undefined : sharing;
+  if (++lately.readings < MIN_READINGS || time < lately.since + windowMs) return sharing;
+  // A window's first readings come before the others have had time to show.
+  if (lately.own < limit / 4 && time < lately.since + 3 * windowMs) return sharing;
+  sharing.lately = fresh;
+  return lately.others < lately.own * QUIET ? undefined : sharing;
 }
 
 function othersPerOwn({ others, own }: Sharing): number {

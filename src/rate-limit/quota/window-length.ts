@@ -18,6 +18,8 @@ export interface WindowLength {
   overMs: number;
   /** At most this long, if it opens at its first request or slides. */
   openerMs?: number;
+  /** Set once a first request was told of a reset that was less than a window away. */
+  isOnClock?: boolean;
   /** Whether it opens at its first request, and not on the clock. See `learnFromInstants`. */
   opensOnUse?: boolean | 'testing';
 }
@@ -37,13 +39,21 @@ export function roughLengthOf(length: WindowLength): number {
   return knownMs < Infinity ? knownMs : Math.max(length.openerMs ?? 0, length.overMs + ROUNDING_MS);
 }
 
+/** The longest length up to `upToMs`. Windows are whole seconds, unless that has been ruled out. */
+export function longestWholeMs({ overMs }: WindowLength, upToMs: number): number {
+  const wholeMs = Math.floor(upToMs / ROUNDING_MS) * ROUNDING_MS;
+  return wholeMs > overMs ? wholeMs : upToMs;
+}
+
 /** Drops each guess that a window of over `overMs` contradicts. */
 export function ruleOutUpTo(length: WindowLength, overMs: number): void {
   if (overMs <= length.overMs) return;
   length.overMs = overMs;
   if (overMs >= (length.configuredMs ?? Infinity)) length.configuredMs = undefined;
   if (overMs >= (length.learnedMs ?? Infinity)) length.learnedMs = undefined;
-  if (overMs >= (length.openerMs ?? Infinity)) length.openerMs = undefined;
+  if (overMs < (length.openerMs ?? Infinity)) return;
+  length.openerMs = undefined;
+  length.isOnClock = true;
 }
 
 /** Whether a sample from a new window came right after the end of the last. */

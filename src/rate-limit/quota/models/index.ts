@@ -3,15 +3,15 @@ import type { Sample } from '../sample';
 import { lengthOf } from '../window-length';
 import { fixedWindow } from './fixed-window';
 import type { Facts, Findings, Model } from './model';
-import { slidingCounter } from './sliding-counter';
-import { slidingWindow } from './sliding-window';
+import { slidingCounter, type SlidingCounter } from './sliding-counter';
+import { slidingWindow, type SlidingWindow } from './sliding-window';
 import { tokenBucket, type TokenBucket } from './token-bucket';
 
 /** The ways in which a quota may come back that no reading has ruled out yet. */
 export interface Candidates {
   fixedWindow?: Balance;
-  slidingWindow?: Balance;
-  slidingCounter?: Balance;
+  slidingWindow?: SlidingWindow;
+  slidingCounter?: SlidingCounter;
   tokenBucket?: TokenBucket;
 }
 

@@ -1,81 +1,77 @@
+import { ROUNDING_MS } from '../../limiters/meter';
 import { openBalance, reconcile, TOLERANCE, type Balance } from '../balance';
 import { arrivedBy } from '../history';
-import type { Sample } from '../sample';
-import { atMost } from '../series';
 import { lengthOf } from '../window-length';
 import type { Facts, Model } from './model';
 
 /** How much of a window's count must still weigh just after its end. */
 const LEAST_CARRIED = 0.1;
+/** All that has been sent has faded within this many windows. */
+const FADED_WINDOWS = 3;
 
-/** The start of the window that `time` is in, given the end of any one window. */
-function startOf(time: number, end: number, lengthMs: number): number {
-  return end + Math.floor((time - end) / lengthMs) * lengthMs;
+export interface SlidingCounter extends Balance {
+  /** The time from which what has faded counts as returned. */
+  at: number;
 }
 
-/** Our own totals at the start of the window before `start`, and at `start`. */
-type TotalsAt = (start: number) => [before: number, after: number];
-
-function returned(time: number, end: number, lengthMs: number, totalsAt: TotalsAt): number {
-  const start = startOf(time, end, lengthMs);
-  const [before, after] = totalsAt(start);
-  return before + ((after - before) * (time - start)) / lengthMs;
-}
-
-/** Windows are taken to end as late as they can, and requests to fall in the later of two. */
-function leastTotals({ history, length, window }: Facts): TotalsAt {
-  const doubtMs = Math.max(0, window.endsBy! - window.endsFrom);
-  return (start) => [
-    arrivedBy(history, start - doubtMs - lengthOf(length)),
-    arrivedBy(history, start - doubtMs),
-  ];
-}
-
-function isPlaced({ length, window }: Facts): boolean {
-  return lengthOf(length) < Infinity && window.endsBy !== undefined;
-}
-
-function mostReturned(sample: Sample, facts: Facts): number {
-  const { history, length, window } = facts;
-  if (!isPlaced(facts)) return atMost(history.sent, sample.resetBy - length.overMs - 1000);
+/** From `time` on: until when each window lasts, and how fast our count in the one before fades. */
+function* fades(
+  time: number,
+  { history, length, window }: Facts,
+): Generator<[end: number, perMs: number]> {
+  const { endsBy, endsFrom } = window;
   const lengthMs = lengthOf(length);
-  const doubtMs = Math.max(0, window.endsBy! - window.endsFrom);
-  return returned(sample.by, window.endsFrom, lengthMs, (start) => [
-    atMost(history.sent, start + doubtMs - lengthMs),
-    atMost(history.sent, start + doubtMs),
-  ]);
+  if (endsBy === undefined || lengthMs === Infinity) return;
+  // A request this near the end may have been counted in the next window.
+  const doubtMs = Math.min(2 * ROUNDING_MS, Math.max(0, endsBy - endsFrom));
+  const first = endsBy + Math.floor((time - endsBy) / lengthMs) * lengthMs;
+  for (let index = 0; index < FADED_WINDOWS; index++) {
+    const start = first + index * lengthMs;
+    const count = arrivedBy(history, start - doubtMs) - arrivedBy(history, start - lengthMs);
+    yield [start + lengthMs, Math.max(0, count) / lengthMs];
+  }
+}
+
+function fadedBetween(from: number, to: number, facts: Facts): number {
+  let faded = 0;
+  for (const [end, perMs] of fades(from, facts)) {
+    faded += perMs * (Math.min(end, to) - from);
+    if ((from = end) >= to) break;
+  }
+  return faded;
 }
 
 /** Windows lie on the clock, and the count of one fades evenly over the next. */
-export const slidingCounter: Model<Balance> = {
-  open: (sample, facts) => openBalance(sample, mostReturned(sample, facts)),
+export const slidingCounter: Model<SlidingCounter> = {
+  open: (sample) => ({ ...openBalance(sample, 0), at: sample.by }),
 
-  learn(balance, sample, facts, { moved, cutShort, prompt, countedBefore = 0 }) {
-    const { limit, window, length } = facts;
-    const usedBefore = limit - window.lowestRemaining;
+  learn(counter, sample, facts, { moved, cutShort, prompt, countedBefore = 0 }) {
+    const { limit, window } = facts;
+    const countBefore = Math.min(
+      limit - window.lowestRemaining,
+      countedBefore - window.countedBefore,
+    );
     const carried = limit - sample.remaining - (sample.mostCounted - countedBefore);
-    if (moved || cutShort || (prompt && usedBefore > 1 && carried < usedBefore * LEAST_CARRIED))
-      return undefined;
-    const least = isPlaced(facts)
-      ? returned(sample.from, window.endsBy!, lengthOf(length), leastTotals(facts))
-      : 0;
-    const unexplained = reconcile(balance, sample, least, mostReturned(sample, facts));
-    balance.base = Math.min(balance.base, limit);
-    return unexplained;
+    const hasForgotten = prompt && countBefore > 1 && carried < countBefore * LEAST_CARRIED;
+    if (moved || cutShort || hasForgotten) return undefined;
+
+    const at = Math.max(counter.at, sample.by);
+    const returned = fadedBetween(counter.at, at, facts);
+    counter.base = Math.min(counter.base + returned, limit + sample.mostCounted);
+    counter.lowest += returned;
+    counter.at = at;
+    // The server rounds the fading count.
+    const withFraction = { ...sample, mostRemaining: sample.mostRemaining + 1 };
+    return reconcile(counter, withFraction, -fadedBetween(sample.from, at, facts), 0);
   },
 
-  allowsAt({ base }, total, facts) {
-    const needed = total - base;
+  allowsAt({ base, at }, total, facts) {
+    let needed = total - base;
     if (needed <= TOLERANCE) return -Infinity;
-    if (!isPlaced(facts)) return Infinity;
-    const lengthMs = lengthOf(facts.length);
-    const totalsAt = leastTotals(facts);
-    // All that has been sent so far has faded within three windows.
-    for (let index = -1; index <= 2; index++) {
-      const start = facts.window.endsBy! + index * lengthMs;
-      const [before, after] = totalsAt(start);
-      if (needed <= before) return start;
-      if (needed <= after) return start + (lengthMs * (needed - before)) / (after - before);
+    for (const [end, perMs] of fades(at, facts)) {
+      if (needed <= perMs * (end - at)) return at + needed / perMs;
+      needed -= perMs * (end - at);
+      at = end;
     }
     return Infinity;
   },

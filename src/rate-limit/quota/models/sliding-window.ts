@@ -1,13 +1,19 @@
 import { openBalance, reconcile, TOLERANCE, type Balance } from '../balance';
 import { arrivalOf, arrivedBy } from '../history';
 import type { Sample } from '../sample';
-import { atMost } from '../series';
-import { lengthOf } from '../window-length';
+import { atMost, stepPast } from '../series';
+import { lengthOf, longestWholeMs } from '../window-length';
 import type { Facts, Model } from './model';
 
-function longestMs({ length }: Facts): number {
+export interface SlidingWindow extends Balance {
+  /** What the resets show that the length is at most. */
+  upToMs?: number;
+}
+
+function longestMs({ upToMs = Infinity }: SlidingWindow, { length }: Facts): number {
   const knownMs = lengthOf(length);
-  return knownMs < Infinity ? knownMs : (length.openerMs ?? Infinity);
+  if (knownMs < Infinity) return knownMs;
+  return Math.min(length.openerMs ?? Infinity, upToMs > length.overMs ? upToMs : Infinity);
 }
 
 function mostReturned({ by, mostCounted }: Sample, { length, history }: Facts): number {
@@ -16,25 +22,35 @@ function mostReturned({ by, mostCounted }: Sample, { length, history }: Facts): 
   return Math.min(mostCounted, atMost(history.sent, by - shortestMs));
 }
 
+/** The reset is one window after the oldest request that still counts, and we know when that was. */
+function boundLength(log: SlidingWindow, sample: Sample, { limit, history, length }: Facts): void {
+  const before = sample.counted - (limit - sample.remaining);
+  const sentAt = before >= 0 ? stepPast(history.sent, before)?.[0] : undefined;
+  if (sentAt === undefined || sample.resetBy === Infinity) return;
+  const upToMs = longestWholeMs(length, sample.resetBy - sentAt);
+  if (upToMs > length.overMs) log.upToMs = Math.min(log.upToMs ?? Infinity, upToMs);
+}
+
 /** Each request comes back one window after it arrived. */
-export const slidingWindow: Model<Balance> = {
+export const slidingWindow: Model<SlidingWindow> = {
   open: (sample, facts) => openBalance(sample, mostReturned(sample, facts)),
 
-  learn(balance, sample, facts, { moved, exact }) {
+  learn(log, sample, facts, { moved, exact }) {
     const most = mostReturned(sample, facts);
     const hasTooMuch = sample.remaining + sample.counted - most > facts.limit + TOLERANCE;
-    if (moved || (exact && hasTooMuch)) return undefined;
-    const least = arrivedBy(facts.history, sample.from - longestMs(facts));
-    const unexplained = reconcile(balance, sample, least, most);
-    balance.base = Math.min(balance.base, facts.limit);
+    if (moved || facts.length.isOnClock || (exact && hasTooMuch)) return undefined;
+    const least = arrivedBy(facts.history, sample.from - longestMs(log, facts));
+    const unexplained = reconcile(log, sample, least, most);
+    log.base = Math.min(log.base, facts.limit);
+    if (exact && !sample.isShared && unexplained === 0) boundLength(log, sample, facts);
     return unexplained;
   },
 
-  allowsAt({ base }, total, facts) {
-    if (total <= base + TOLERANCE) return -Infinity;
+  allowsAt(log, total, facts) {
+    if (total <= log.base + TOLERANCE) return -Infinity;
     const { history, limit, readBy } = facts;
     // What others used has left too, one window after we last saw it.
     const withoutOthers = Math.max(readBy, arrivalOf(history, total - limit));
-    return Math.min(arrivalOf(history, total - base), withoutOthers) + longestMs(facts);
+    return Math.min(arrivalOf(history, total - log.base), withoutOthers) + longestMs(log, facts);
   },
 };
