@@ -37,7 +37,7 @@ export class Gate {
   readonly figures = new ReportedFigures();
   /** While false, requests go straight through, though their headers are still read. */
   enabled: boolean;
-  /** How many responses were no refusal. */
+  /** How many responses have shown that the server is accepting requests, ours or others'. */
   accepted = 0;
   readonly #options: RateLimitOptions;
   readonly #claims: Claims;
@@ -122,7 +122,7 @@ export class Gate {
     }
     if (report.tightest)
       this.figures.update(report.tightest, meter.periodMs || 60_000, sentAt, time);
-    if (!refusal) this.accepted++;
+    if (!refusal || budget?.quotas.some(({ sharing }) => sharing?.isSure)) this.accepted++;
     if (isNew) this.#scheduler.regroup();
     meter.raise(size);
     if (bucket === claim.budgets[0] && policy === claim.policy) this.#scheduler.settled(claim);

@@ -84,7 +84,7 @@ function quotaWait({ quotas, network, out }: Budget, claim: Claim, now: number):
   let longest: Wait | undefined;
   for (const quota of quotas) {
     const told = toldCost(claim, quota.unit);
-    const waitMs = fitsAt(quota, told, network) - now;
+    const waitMs = fitsAt(quota, told, network, now) - now;
     if (waitMs <= (longest?.waitMs ?? 0)) continue;
     const untilResetMs = resetOf(quota) - now;
     longest = { reason: untilResetMs <= 0 && out.calls > 0 ? 'probe' : 'budget', waitMs };
@@ -164,7 +164,7 @@ export function admit(budget: Budget, claim: Claim, now: number): Mark {
   if (budget.slowStart && isFullSpeed(budget.slowStart, now)) budget.slowStart = false;
   const sends = budget.slowStart ? budget.slowStart.sends : undefined;
   if (sends && sends.length < MAX_FIRST_SENDS) sends.push(now);
-  if (window && windowSend(window, cost, now)) {
+  if (window && windowSend(window, cost, now, Math.min(MAX_TRANSIT_MS / 4, network.meanMs))) {
     const perMs = window.agreed > 0 ? window.size / Math.min(3000, window.lengthMs / 4) : 0;
     budget.slowStart = { since: now, wave: 1, accepted: 0, perMs };
   }

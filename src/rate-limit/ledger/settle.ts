@@ -1,3 +1,4 @@
+import { ROUNDING_MS } from '../limiters/meter';
 import { meanCost, noteCost } from '../quota/cost-estimate';
 import {
   blur,
@@ -27,6 +28,7 @@ import { ANSWERED_WAVE, type SlowStart } from './slow-start';
 export const MAX_QUOTAS = 16;
 /** A quota that has just been confirmed is released within this time, or before its reset. */
 const RELEASE_MS = 3000;
+const STARTING_TOGETHER = 12;
 /** Names a quota that was restored from data that holds no names. The first reading replaces it. */
 export const UNNAMED = '*';
 
@@ -102,11 +104,21 @@ function startSlowly({ quotas, network }: Budget, now: number): SlowStart {
   let withinMs = RELEASE_MS;
   for (const quota of quotas) {
     calls = Math.min(calls, confirmedLeft(quota) / (quota.estimate ? meanCost(quota.estimate) : 1));
-    withinMs = Math.min(withinMs, Math.max(RELEASE_MS / 10, (resetOf(quota) - now) / 4));
+    // A bucket's first reset is always near, and is no reason to hurry.
+    const { namedMs, openerMs = Infinity } = quota.length;
+    const mayBeWindow =
+      namedMs !== undefined || (quota.unit === REQUESTS && openerMs >= ROUNDING_MS);
+    if (mayBeWindow)
+      withinMs = Math.min(withinMs, Math.max(RELEASE_MS / 10, (resetOf(quota) - now) / 4));
   }
   const graceMs = Math.min(3 * network.meanMs, withinMs);
   const perMs = Math.max(0, calls) / withinMs;
-  return { since: now, wave: ANSWERED_WAVE, accepted: 0, perMs, graceMs };
+  // Others may have read the same figures, and be starting too.
+  const wave =
+    quotas.length > 0
+      ? Math.min(ANSWERED_WAVE, Math.max(2, calls / STARTING_TOGETHER))
+      : ANSWERED_WAVE;
+  return { since: now, wave, accepted: 0, perMs, graceMs };
 }
 
 /** Gives whether a window that we waited to see confirmed has opened. */
@@ -173,6 +185,7 @@ function refuse(budget: Budget, request: Request, answer: Partial<Answer>, refus
     now,
     resumeAt: budget.pausedUntil,
     stillOut: budget.out.calls,
+    network: budget.network,
     startedAt: budget.startedAt,
     passed: budget.sent - budget.refused,
   });

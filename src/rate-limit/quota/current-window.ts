@@ -27,6 +27,8 @@ export interface CurrentWindow {
   answeredBefore?: number;
   /** The earliest end that any of its samples allows. */
   soonestEnd?: number;
+  /** The most of our own total that any of its samples can have counted. */
+  mostCounted: number;
   lowestRemaining: number;
   lowestBy: number;
 }
@@ -57,6 +59,7 @@ export function openWindow(
     opensAt,
     countedBefore,
     soonestEnd: endsBy,
+    mostCounted: sample.mostCounted,
     lowestRemaining: sample.remaining,
     lowestBy: sample.by,
   };
@@ -87,7 +90,7 @@ export function narrowWindow(
   window: CurrentWindow,
   sample: Sample,
   lengthMs: number,
-  { limit, sent }: { limit: number; sent: number },
+  limit: number,
 ): void {
   if (sample.remaining <= window.lowestRemaining) {
     window.lowestRemaining = sample.remaining;
@@ -107,8 +110,11 @@ export function narrowWindow(
     window.resetAt = sample.resetAt;
   }
   window.endsFrom = Math.max(window.endsFrom, sample.resetFrom);
-  const holdsAllSent = limit - window.lowestRemaining + TOLERANCE >= sent - window.countedBefore;
-  if (holdsAllSent && (window.soonestEnd ?? 0) >= window.endsFrom) {
+  window.mostCounted = Math.max(window.mostCounted, sample.mostCounted);
+  // If one window holds all that we had sent, its first reading has the nearest end.
+  const holdsAll =
+    limit - window.lowestRemaining + TOLERANCE >= window.mostCounted - window.countedBefore;
+  if (holdsAll && (window.soonestEnd ?? 0) >= window.endsFrom) {
     window.endsBy = window.soonestEnd;
   }
 }

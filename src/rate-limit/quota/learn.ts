@@ -248,9 +248,9 @@ function countedBefore({ window, history, readFrom }: Quota, { from }: Sample): 
 }
 
 function followWindow(quota: Quota, sample: Sample, relation: Relation, before: number): void {
-  const { window, length, limit, history } = quota;
+  const { window, length, limit } = quota;
   if (relation === 'same') {
-    return narrowWindow(window, sample, lengthOf(length), { limit, sent: totalOf(history.sent) });
+    return narrowWindow(window, sample, lengthOf(length), limit);
   }
   const { endsBy = Infinity } = window;
   const opensAt = sample.from >= endsBy ? endsBy : window.opensAt;
@@ -308,8 +308,11 @@ export function learnReading(
 
   const before = relation === 'same' ? 0 : countedBefore(quota, sample);
   const isFresh = quota.limit - sample.mostRemaining <= sample.mostCounted - before + TOLERANCE;
-  if (quota.keepsBack && !quota.hasReset && !reply.refusal && (!isNext || isFresh)) {
+  const isStated = (length.namedMs ?? length.configuredMs) !== undefined;
+  if (quota.keepsBack && !quota.hasReset && !isStated && !reply.refusal && (!isNext || isFresh)) {
     learnFromLook(length, quota.window, sample, isNext);
+    if (isNext)
+      candidates.slidingWindow ??= openCandidates(sample, quota, ['slidingWindow']).slidingWindow;
   }
   const findings = {
     moved: relation === 'moved',
@@ -319,12 +322,15 @@ export function learnReading(
     prompt,
     exact,
   };
-  reconcile(quota.confirmed, sample, 0, 0);
-  const unexplained = testCandidates(candidates, sample, quota, findings, !!quota.sharing);
+  const unexplained = Math.max(
+    reconcile(quota.confirmed, sample, 0, 0),
+    testCandidates(candidates, sample, quota, findings, quota.sharing !== undefined),
+  );
   if (!reply.isEstimate && !wasEarly) {
     const use = { unexplained, cost, time: sample.by };
     const windowMs = roughLengthOf(length);
     quota.sharing = noteOthers(quota.sharing, use, { limit: quota.limit, windowMs });
+    if (quota.sharing && unexplained > 0 && !reply.refusal) quota.sharing.isSure = true;
   }
   if (estimate && reply.totals && !reply.refusal) {
     const [, toldTotal, untoldCalls] = reply.totals;

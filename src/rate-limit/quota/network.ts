@@ -55,5 +55,5 @@ export function longestTripMs({ meanMs }: Network, windowMs: number): number {
 export function fixedDelayMs({ replies, shortestMs, meanMs }: Network): number {
   if (replies < MIN_REPLIES) return 0;
   const doubtMs = (4 * (meanMs - shortestMs)) / Math.sqrt(replies);
-  return Math.max(0, Math.min(0.9 * shortestMs, shortestMs - doubtMs));
+  return Math.max(0, Math.min(0.97 * shortestMs, shortestMs - doubtMs));
 }

@@ -7,6 +7,8 @@ import { ruleOutUpTo, type WindowLength } from './window-length';
 export const ASSUMED_WINDOW_MS = 60_000;
 /** The times into a window at which it is worth looking whether the quota has come back. */
 const LOOKS_MS = [1000, 2000, 5000, 10_000, 15_000, 30_000];
+/** Each look waits this much more, so that a sliding window has let go of a whole burst. */
+const BURST_MS = 900;
 const MAX_KEPT = 3;
 /** Below this, keeping a few requests back would cost too large a part of the quota. */
 export const MIN_LIMIT_TO_KEEP = 10;
@@ -20,7 +22,9 @@ export const MIN_LIMIT_TO_KEEP = 10;
 export function nextLookAt(length: WindowLength, window: CurrentWindow, callsLeft: number): number {
   const { overMs, learnedMs = Infinity } = length;
   const looks = LOOKS_MS.filter((ms) => ms > overMs && ms < learnedMs);
-  return callsLeft < Math.min(MAX_KEPT, looks.length) ? window.openedBy + looks[0]! : -Infinity;
+  return callsLeft < Math.min(MAX_KEPT, looks.length)
+    ? window.openedBy + looks[0]! + BURST_MS
+    : -Infinity;
 }
 
 /** Learns the length from how old `window` was when a sample found it over, or not yet over. */

@@ -1,11 +1,11 @@
 import { TOLERANCE, type Balance } from './balance';
 import { meanCost, spareForError, type CostEstimate } from './cost-estimate';
-import { arrivedBy, inFlight, JUST_BEFORE_MS } from './history';
+import { arrivedBy, inFlight } from './history';
 import { allAllowAt, type Candidates } from './models';
 import type { Facts } from './models/model';
 import type { Network } from './network';
 import { ASSUMED_WINDOW_MS, nextLookAt } from './no-reset';
-import { add, atLeast, totalOf } from './series';
+import { add, totalOf } from './series';
 import { leftForOthers, sharedReserve, type Sharing } from './sharing';
 import { lengthOf, roughLengthOf, testDelayMs } from './window-length';
 import { MAX_TRANSIT_MS } from '../limiters/meter';
@@ -84,26 +84,34 @@ export function resetOf({ retryAt, window, length, candidates, readBy }: Quota):
   return retryAt ?? endsBy + testDelayMs(length);
 }
 
+export function isBucket({ candidates }: Quota): boolean {
+  return candidates.tokenBucket !== undefined && candidates.fixedWindow === undefined;
+}
+
 /** What must be left beside a call's own cost, for what we cannot see. */
 function marginOf(quota: Quota, told: number | undefined, cost: number): number {
-  const { history, sharing, estimate, limit, candidates } = quota;
+  const { history, sharing, estimate, limit } = quota;
   if (!sharing && told !== undefined) return 0;
   const sinceReading = totalOf(history.sent) - arrivedBy(history, quota.readFrom);
   const unread = Math.min(inFlight(history), sinceReading);
   let margin = told === undefined ? spareForError(estimate!, unread) : 0;
   if (sharing) margin += leftForOthers(sharing, unread);
-  if (sharing && !candidates.fixedWindow) margin += sharedReserve(sharing, cost, limit);
+  if (sharing && isBucket(quota)) margin += sharedReserve(sharing, limit);
   // With nothing out, no reply will come to shrink it.
   return unread > TOLERANCE ? margin : Math.min(margin, (limit - cost) / 2);
+}
+
+/** Whether a request that was sent at or after `time` may still be unanswered. */
+function isAskingSince({ history }: Quota, time: number): boolean {
+  return inFlight(history) > TOLERANCE && history.sent.steps.at(-1)![1] >= time;
 }
 
 /** After the reset one request goes ahead, and another if the first seems lost. */
 function probeAt(quota: Quota, network: Network): number {
   const { sent } = quota.history;
   const resetAt = resetOf(quota);
-  const sinceReset = totalOf(sent) - atLeast(sent, resetAt - JUST_BEFORE_MS);
   // Requests that a model let through may have taken what comes back.
-  const isUnclaimed = sinceReset <= TOLERANCE && confirmedLeft(quota) >= -TOLERANCE;
+  const isUnclaimed = !isAskingSince(quota, resetAt) && confirmedLeft(quota) >= -TOLERANCE;
   if (isUnclaimed || inFlight(quota.history) <= TOLERANCE) return resetAt;
   return Math.max(resetAt, sent.steps.at(-1)![1] + Math.max(MAX_TRANSIT_MS, 2 * network.meanMs));
 }
@@ -113,27 +121,66 @@ export function confirmsFirst({ candidates, length }: Quota, { meanMs }: Network
   return candidates.fixedWindow !== undefined && meanMs < roughLengthOf(length) * CHEAP_ROUND_TRIP;
 }
 
+/**
+ * Waiting for replies that are slow would leave a shared window unused, so requests also go one by
+ * one, spread over what is left of it. A refusal comes back quickly, and stops the rest.
+ */
+function sharedSendAt(quota: Quota, cost: number, { meanMs }: Network): number {
+  const { history, candidates, hasReset, window } = quota;
+  const calls = Math.floor(confirmedLeft(quota) / cost);
+  const lastSentAt = history.sent.steps.at(-1)![1];
+  if (calls < 1) return Infinity;
+  if (!hasReset && !candidates.fixedWindow) return lastSentAt + 2 * MAX_TRANSIT_MS;
+  if (!candidates.fixedWindow || window.endsFrom <= lastSentAt) return Infinity;
+  const gapMs = (window.endsFrom - lastSentAt) / (calls + 1);
+  return lastSentAt + Math.max(gapMs, Math.min(meanMs, MAX_TRANSIT_MS / 4));
+}
+
+/**
+ * A request that is sent just before the end may count in either window, and so blocks a place in
+ * both until its reply tells. If that takes as long as the window, it is better sent just after.
+ */
+function clearOfEndAt(
+  { window, history, length, candidates }: Quota,
+  { meanMs }: Network,
+  now: number,
+): number {
+  const { endsBy = -Infinity } = window;
+  const isNearEnd = candidates.fixedWindow && now >= endsBy - history.tripMs;
+  return isNearEnd && meanMs > Math.max(MAX_TRANSIT_MS, lengthOf(length) / 2) ? endsBy : -Infinity;
+}
+
 function needsLooks({ keepsBack, length, candidates }: Quota): boolean {
   if (!keepsBack || (length.namedMs ?? length.configuredMs) !== undefined) return false;
   return candidates.fixedWindow !== undefined || !candidates.tokenBucket?.perMs;
 }
 
 /** When a call fits. A reply may bring that forward. */
-export function fitsAt(quota: Quota, told: number | undefined, network: Network): number {
+export function fitsAt(
+  quota: Quota,
+  told: number | undefined,
+  network: Network,
+  now: number,
+): number {
   const cost = Math.min(costOf(quota, told), quota.limit || Infinity);
   if (cost <= 0) return -Infinity;
   const sent = totalOf(quota.history.sent);
   const total = sent + cost + marginOf(quota, told, cost);
   if (total <= quota.confirmed.base + TOLERANCE) {
-    if (!needsLooks(quota)) return -Infinity;
-    return nextLookAt(quota.length, quota.window, (quota.confirmed.base - total) / cost);
+    if (!needsLooks(quota)) return clearOfEndAt(quota, network, now);
+    const at = nextLookAt(quota.length, quota.window, (quota.confirmed.base - total) / cost);
+    return isAskingSince(quota, at) && at > -Infinity ? now + ASSUMED_WINDOW_MS : at;
   }
+  const lookAt = quota.sharing ? sharedSendAt(quota, cost, network) : Infinity;
   const isOpen = total - sent <= quota.limit + TOLERANCE && quota.limit > 0;
   let at = isOpen ? allAllowAt(quota.candidates, total, quota) : Infinity;
-  if (at >= (quota.window.endsBy ?? Infinity) && confirmsFirst(quota, network)) at = Infinity;
-  // Where one request's worth may be too little, the models know better when there is enough.
-  const isLarge = cost > Math.max(1, quota.remaining + 1) && at < Infinity && !quota.retryAt;
-  return isLarge ? at : Math.min(at, probeAt(quota, network));
+  const { endsBy = Infinity } = quota.window;
+  if (at >= endsBy && confirmsFirst(quota, network) && isAskingSince(quota, endsBy)) at = Infinity;
+  // One request's worth may be too little, or be taken by others, and then the models know better.
+  const isLarge = cost > Math.max(1, quota.remaining + 1) && quota.retryAt === undefined;
+  const skipsProbe =
+    at < Infinity && (isLarge || (quota.sharing && quota.hasReset && isBucket(quota)));
+  return Math.min(at, lookAt, skipsProbe ? Infinity : probeAt(quota, network));
 }
 
 /** How much comes back in a millisecond, as far as is known. */

@@ -1,14 +1,21 @@
 /** Others are taken to send this many times what they have been seen to, for each of our sends. */
 const CAUTION = 2;
+/** What has been seen is too low at first, and one process among four is common. */
+const MIN_OTHERS_PER_OWN = 3;
 const MAX_OTHERS_PER_OWN = 16;
 /** Others count as gone after a window in which they seemed to use less than this part of ours. */
 const QUIET = 0.1;
 const MIN_READINGS = 4;
+const DEAREST_FADE = 0.95;
 
 /** The use of a quota by clients that we do not hear from, beside our own in the same time. */
 export interface Sharing {
   others: number;
   own: number;
+  /** The cost of our dearest recent call, as theirs are likely to be like ours. */
+  dearest: number;
+  /** Whether an accepted request has shown them. A refusal alone can have other causes. */
+  isSure?: boolean;
   /** The same for the present window alone, and the readings in it. */
   lately: { since: number; others: number; own: number; readings: number };
 }
@@ -21,7 +28,8 @@ export function noteOthers(
 ): Sharing | undefined {
   if (!sharing && unexplained === 0) return undefined;
   const fresh = { since: time, others: 0, own: 0, readings: 0 };
-  sharing ??= { others: 0, own: 0, lately: fresh };
+  sharing ??= { others: 0, own: 0, dearest: 0, lately: fresh };
+  sharing.dearest = Math.max(cost, sharing.dearest * DEAREST_FADE);
   const { lately } = sharing;
   for (const use of [sharing, lately]) {
     use.own += cost;
@@ -39,7 +47,7 @@ export function noteOthers(
 }
 
 function othersPerOwn({ others, own }: Sharing): number {
-  return CAUTION * Math.min(MAX_OTHERS_PER_OWN, Math.max(1, others / own || 0));
+  return CAUTION * Math.min(MAX_OTHERS_PER_OWN, Math.max(MIN_OTHERS_PER_OWN, others / own || 0));
 }
 
 /** What to leave for the requests that others send while ours, worth `unread`, are unanswered. */
@@ -47,7 +55,10 @@ export function leftForOthers(sharing: Sharing, unread: number): number {
   return unread * othersPerOwn(sharing);
 }
 
-/** A quota that comes back bit by bit is kept off its floor, where all would grab the same bit. */
-export function sharedReserve(sharing: Sharing, cost: number, limit: number): number {
-  return Math.min(limit / 3, cost * (2 + 2 * othersPerOwn(sharing)));
+/**
+ * A bucket is kept off its floor, where all would grab the same token. That costs the reserve only
+ * once, where a window would lose it each time.
+ */
+export function sharedReserve(sharing: Sharing, limit: number): number {
+  return Math.min(limit / 3, sharing.dearest * (2 + 2 * othersPerOwn(sharing)));
 }

@@ -1,7 +1,14 @@
 import type { Mark, Refusal } from '../ledger/protocol';
 import { ROUNDING_MS } from '../limiters/meter';
+import type { Network } from '../quota/network';
 import { capAcceptance, capRefusal, createCap, type ConcurrencyCap } from './concurrency-cap';
-import { inferWindow, isOutgrown, windowRefusal, type InferredWindow } from './inferred-window';
+import {
+  inferWindow,
+  isOutgrown,
+  isTrickle,
+  windowRefusal,
+  type InferredWindow,
+} from './inferred-window';
 import { paceAcceptance, paceRefusal, type Pace } from './pace';
 
 /** The limits that refusals have shown and no figures explain. */
@@ -9,7 +16,8 @@ export interface Guesses {
   pace: Pace;
   /** `false` once the refusals have proved to be about the rate. */
   cap?: ConcurrencyCap | false;
-  window?: InferredWindow;
+  /** `false` once the waits have proved to be for one request each, as a token bucket's are. */
+  window?: InferredWindow | false;
 }
 
 /** A request that has ended, with the budget's running totals then and now. */
@@ -38,16 +46,19 @@ export interface Standing {
   now: number;
   resumeAt: number;
   stillOut: number;
+  network: Network;
   /** When the budget was first used, and how much it has had accepted or still out since. */
   startedAt: number;
   passed: number;
 }
 
 /** Whether the refusal was only about the number of requests that were out. */
-function isAboutCap(guesses: Guesses, ended: Ended, { stillOut }: Standing): boolean {
+function isAboutCap(guesses: Guesses, ended: Ended, { stillOut, network }: Standing): boolean {
   const crowd = crowdOf(ended);
   const { sent } = ended.totals;
-  if (guesses.cap === undefined && crowd.atSend > 1)
+  // Where requests spend most of their time on the way, we cannot tell how many are being served.
+  const isMostlyServed = network.meanMs > 3 * network.shortestMs;
+  if (guesses.cap === undefined && crowd.atSend > 1 && isMostlyServed)
     guesses.cap = createCap(crowd.atSend - 1, sent);
   const cause = guesses.cap ? capRefusal(guesses.cap, crowd, { sent, stillOut }) : undefined;
   if (cause === 'rate') guesses.cap = false;
@@ -66,6 +77,15 @@ export function noteRefusal(
   // A wait of one second is the least that a header can say, and so tells nothing of a window.
   const namesWindow = isNamed && refusal.pauseMs > ROUNDING_MS;
   if (namesWindow && passed > 0) guesses.window ??= inferWindow(passed + cost, startedAt);
+  if (guesses.window && isTrickle(guesses.window)) {
+    const { lengthMs, size, startedAt: runStart } = guesses.window;
+    Object.assign(guesses.pace, {
+      intervalMs: lengthMs / size,
+      runStart,
+      passed: guesses.window.passed,
+    });
+    guesses.window = false;
+  }
   if (isNamed && guesses.window) return windowRefusal(guesses.window, cost, resumeAt);
   if (!namesWindow && isAboutCap(guesses, ended, standing)) return;
   paceRefusal(

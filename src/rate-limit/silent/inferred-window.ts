@@ -2,6 +2,8 @@ import { ROUNDING_MS } from '../limiters/meter';
 
 /** Even a window that has always held is tested again after this many. */
 const MAX_UNTESTED = 16;
+const LONG_MS = 20_000;
+const TRICKLE = 2;
 
 /** The window of a server that sends no figures, found from the waits that its refusals name. */
 export interface InferredWindow {
@@ -33,19 +35,26 @@ function endOf({ endsAt, startedAt, lengthMs }: InferredWindow): number {
 }
 
 /** Counts a send. Gives whether it is the first of a window. */
-export function windowSend(window: InferredWindow, cost: number, now: number): boolean {
+export function windowSend(
+  window: InferredWindow,
+  cost: number,
+  now: number,
+  tripMs: number,
+): boolean {
   const { endsAt, passed, size, startedAt } = window;
   const isFirst = now >= endOf(window);
   if (isFirst && endsAt !== undefined) {
-    // We may have started up to a second into a window on the clock.
+    // The wait was rounded up, and we may have started late in a window on the clock. A second too
+    // much is little in a long window. In a short one we rather risk one refusal.
     const spanMs = endsAt - startedAt;
-    const lengthMs = spanMs < 10_000 ? spanMs : Math.ceil(spanMs / ROUNDING_MS) * ROUNDING_MS;
+    const round = spanMs < LONG_MS ? Math.floor : Math.ceil;
+    const lengthMs = Math.max(1, round(spanMs / ROUNDING_MS)) * ROUNDING_MS + tripMs;
     if (passed > 0) {
       window.agreed = passed === size ? window.agreed + 1 : 0;
       window.lengthMs = window.agreed > 1 ? Math.max(window.lengthMs, lengthMs) : lengthMs;
       window.size = passed;
     } else {
-      window.lengthMs += spanMs;
+      window.lengthMs += ROUNDING_MS;
     }
     window.untested = Math.min(MAX_UNTESTED, 2 ** window.agreed - 1);
   } else if (isFirst) {
@@ -54,6 +63,11 @@ export function windowSend(window: InferredWindow, cost: number, now: number): b
   if (isFirst) Object.assign(window, { startedAt: now, passed: 0, endsAt: undefined });
   window.passed += cost;
   return isFirst;
+}
+
+/** Whether this window and the last each held next to nothing. */
+export function isTrickle({ size, passed }: InferredWindow): boolean {
+  return size > 0 && size <= TRICKLE && passed > 1 && passed <= TRICKLE + 1;
 }
 
 /** Whether so much more has been accepted that the window cannot be real. */

@@ -76,12 +76,15 @@ function saveBudget(bucket: string, budget: Budget, instant: Instant): SavedBudg
     pausedUntil: pausedUntil > time ? toWall(pausedUntil) : undefined,
     paceMs: pace.intervalMs > 0 ? currentIntervalMs(pace) : undefined,
     maxConcurrent: cap ? cap.proven : undefined,
-    window: window && {
-      requests: (window.endsAt === undefined ? 0 : window.passed) || window.size,
-      windowMs: window.endsAt === undefined ? window.lengthMs : window.endsAt - window.startedAt,
-      startedAt: toWall(window.startedAt),
-      used: Math.max(0, window.passed),
-    },
+    window: !window
+      ? undefined
+      : {
+          requests: (window.endsAt === undefined ? 0 : window.passed) || window.size,
+          windowMs:
+            window.endsAt === undefined ? window.lengthMs : window.endsAt - window.startedAt,
+          startedAt: toWall(window.startedAt),
+          used: Math.max(0, window.passed),
+        },
     quotas: named.length > 0 ? named.map((quota) => saveQuota(quota, instant)) : undefined,
     policies: policies.length > 0 ? [...policies] : undefined,
   });

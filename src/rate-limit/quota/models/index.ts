@@ -58,6 +58,7 @@ export function testCandidates(
   expectsOthers: boolean,
 ): number {
   let least = Infinity;
+  let most = 0;
   let farOff: ModelName[] | undefined;
   for (const name of MODEL_NAMES) {
     const state = candidates[name];
@@ -66,6 +67,7 @@ export function testCandidates(
     if (unexplained === undefined) candidates[name] = undefined;
     else if (unexplained > facts.limit * FAR_OFF) (farOff ??= []).push(name);
     least = Math.min(least, unexplained ?? Infinity);
+    most = Math.max(most, unexplained ?? 0);
   }
   const isSurprise = !expectsOthers && findings.exact;
   if (least === 0 && isSurprise) for (const name of farOff ?? []) candidates[name] = undefined;
@@ -73,6 +75,8 @@ export function testCandidates(
     const dropped = MODEL_NAMES.filter((name) => !candidates[name]);
     Object.assign(candidates, openCandidates(sample, facts, dropped));
   }
+  // A model that expects little to come back would hide them.
+  if (expectsOthers) return most;
   return least < Infinity ? least : 0;
 }
 

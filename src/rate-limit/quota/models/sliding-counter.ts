@@ -6,6 +6,8 @@ import type { Facts, Model } from './model';
 
 /** How much of a window's count must still weigh just after its end. */
 const LEAST_CARRIED = 0.1;
+/** Refused and misplaced requests make our count too high, and readings give back what this keeps. */
+const SAFE_PART = 0.97;
 /** All that has been sent has faded within this many windows. */
 const FADED_WINDOWS = 3;
 
@@ -17,7 +19,7 @@ export interface SlidingCounter extends Balance {
 /** From `time` on: until when each window lasts, and how fast our count in the one before fades. */
 function* fades(
   time: number,
-  { history, length, window }: Facts,
+  { history, length, window, limit }: Facts,
 ): Generator<[end: number, perMs: number]> {
   const { endsBy, endsFrom } = window;
   const lengthMs = lengthOf(length);
@@ -27,7 +29,9 @@ function* fades(
   const first = endsBy + Math.floor((time - endsBy) / lengthMs) * lengthMs;
   for (let index = 0; index < FADED_WINDOWS; index++) {
     const start = first + index * lengthMs;
-    const count = arrivedBy(history, start - doubtMs) - arrivedBy(history, start - lengthMs);
+    const count =
+      Math.min(limit, arrivedBy(history, start - doubtMs) - arrivedBy(history, start - lengthMs)) *
+      SAFE_PART;
     yield [start + lengthMs, Math.max(0, count) / lengthMs];
   }
 }
