@@ -1,6 +1,7 @@
 import { MAX_TRANSIT_MS } from '../limiters/meter';
 import { createNetwork, type Network } from '../quota/network';
-import { costOf, fitsAt, resetOf, spend, type Quota } from '../quota/quota';
+import { fitsAt } from '../quota/fits-at';
+import { costOf, resetOf, spend, type Quota } from '../quota/quota';
 import type { Guesses } from '../silent/guesses';
 import { windowAllowsAt, windowSend } from '../silent/inferred-window';
 import { createPace, paceSend } from '../silent/pace';

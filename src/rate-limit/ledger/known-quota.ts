@@ -1,4 +1,4 @@
-import { createQuota } from '../quota/learn';
+import { createQuota } from '../quota/first-reading';
 import type { ModelName } from '../quota/models';
 import type { Quota } from '../quota/quota';
 import { REQUESTS } from '../units';

@@ -1,16 +1,19 @@
 import { ROUNDING_MS } from '../limiters/meter';
-import { meanCost, noteCost } from '../quota/cost-estimate';
+import { meanCost } from '../quota/cost-estimate';
+import { createQuota, type EarlySends } from '../quota/first-reading';
+import { confirmsFirst } from '../quota/fits-at';
+import { learnReading } from '../quota/learn';
+import { noteRoundTrip, noteServerTime } from '../quota/network';
 import {
   blur,
-  createQuota,
-  learnReading,
+  confirmedLeft,
+  costOf,
   noteReply,
-  type EarlySends,
-  type Reply,
-} from '../quota/learn';
-import { namesOf } from '../quota/models';
-import { noteRoundTrip, noteServerTime } from '../quota/network';
-import { confirmedLeft, confirmsFirst, costOf, resetOf, type Quota } from '../quota/quota';
+  noteTrueCost,
+  resetOf,
+  type Quota,
+} from '../quota/quota';
+import type { Reply } from '../quota/reply';
 import { noteAcceptance, noteRefusal, type Ended } from '../silent/guesses';
 import { REQUESTS } from '../units';
 import { countOut, markKey, type Budget } from './budget';
@@ -84,20 +87,6 @@ function earlySends(
   return { from, to, told, untoldCalls: out.calls - calls + extra };
 }
 
-/** Moves all of a quota's balances by what a request cost less than it was charged. */
-function refund(quota: Quota, amount: number, now: number): void {
-  quota.confirmed.base += amount;
-  for (const name of namesOf(quota.candidates)) quota.candidates[name]!.base += amount;
-  blur(quota, now);
-}
-
-function applyTrueCost(quota: Quota, reply: Reply, used: number, wasRead: boolean): void {
-  if (reply.isEstimate) noteCost(quota.estimate!, used, 1);
-  // A reading has shown any refund already, and only the server knows whether it gives one.
-  const amount = reply.cost - used;
-  if (amount < 0 || (amount > 0 && !wasRead)) refund(quota, amount, reply.now);
-}
-
 /** A slow start that sends all that the quotas have left, in good time. */
 function startSlowly({ quotas, network }: Budget, now: number): SlowStart {
   let calls = quotas.length > 0 ? Infinity : 0;
@@ -155,7 +144,7 @@ function updateQuotas(
       if (answer.bucket !== undefined && !refusal && sentAt >= resetOf(quota)) return false;
     }
     const trueCost = used && Object.hasOwn(used, quota.unit) ? used[quota.unit] : undefined;
-    if (trueCost !== undefined) applyTrueCost(quota, reply, trueCost, reading !== undefined);
+    if (trueCost !== undefined) noteTrueCost(quota, reply, trueCost, reading !== undefined);
     return true;
   });
 

@@ -23,6 +23,10 @@ export function inFlight({ sent, answered }: History): number {
   return Math.max(0, totalOf(sent) - totalOf(answered));
 }
 
+export function lastSentAt({ sent }: History): number {
+  return sent.steps.at(-1)![1];
+}
+
 /** How much had surely reached the server at `time`. */
 export function arrivedBy({ sent, answered, tripMs }: History, time: number): number {
   return Math.max(atLeast(answered, time), atLeast(sent, time - tripMs));

@@ -1,3 +1,4 @@
+import type { QuotaReading } from '../ledger/protocol';
 import { ROUNDING_MS } from '../limiters/meter';
 import type { CurrentWindow } from './current-window';
 import type { Sample } from './sample';
@@ -24,13 +25,18 @@ export interface WindowLength {
   opensOnUse?: boolean | 'testing';
 }
 
-export function isRound(ms: number): boolean {
+function isRound(ms: number): boolean {
   return ROUND_MS.includes(ms) || (ms > 0 && ms % 60_000 === 0);
 }
 
 /** The length, or `Infinity` while it is unknown. */
 export function lengthOf({ namedMs, configuredMs, learnedMs }: WindowLength): number {
   return namedMs ?? Math.min(configuredMs ?? Infinity, learnedMs ?? Infinity);
+}
+
+/** The length that the server or the user has given. */
+export function statedLengthOf({ namedMs, configuredMs }: WindowLength): number | undefined {
+  return namedMs ?? configuredMs;
 }
 
 /** The length, or else the best guess at its order of size. */
@@ -54,6 +60,25 @@ export function ruleOutUpTo(length: WindowLength, overMs: number): void {
   if (overMs < (length.openerMs ?? Infinity)) return;
   length.openerMs = undefined;
   length.isOnClock = true;
+}
+
+/** A window is at least as long as its reset is far. */
+export function ruleOutShorter(length: WindowLength, reading: QuotaReading, sample: Sample): void {
+  const { resetInMs = 0, resetSlackMs } = reading;
+  const awayMs = Math.max(sample.resetFrom - sample.by, resetInMs - resetSlackMs);
+  // A rounded reset is further off than its lower bound, and an exact one may be just that far.
+  ruleOutUpTo(length, awayMs - (resetSlackMs > 0 ? 0 : 1));
+}
+
+/** Learns from a reading that counts no request but its own. */
+export function learnFromOpener(
+  length: WindowLength,
+  { resetInMs }: QuotaReading,
+  sample: Sample,
+): void {
+  if (resetInMs === undefined) return;
+  const isDelay = sample.resetAt === undefined;
+  length.openerMs = isDelay ? resetInMs : longestWholeMs(length, sample.resetBy - sample.from);
 }
 
 /** Whether a sample from a new window came right after the end of the last. */
@@ -97,7 +122,7 @@ export function learnFromNextWindow(
   length: WindowLength,
   last: CurrentWindow,
   sample: Sample,
-  reset: { inMs: number; isRounded: boolean },
+  { resetInMs = 0, resetSlackMs }: QuotaReading,
 ): void {
   let foundMs: number;
   if (sample.resetAt !== undefined && last.resetAt !== undefined) {
@@ -105,15 +130,19 @@ export function learnFromNextWindow(
     // Rounding can hide the fraction of a second in a configured window.
     const isConfigured = Math.abs(foundMs - (length.configuredMs ?? NaN)) < ROUNDING_MS;
     if (foundMs <= length.overMs || isConfigured) return;
-    const isUntold = (length.namedMs ?? length.configuredMs ?? Infinity) > foundMs;
-    if (reset.isRounded && isUntold && !(length.opensOnUse === true && length.learnedMs)) {
+    const isUntold = (statedLengthOf(length) ?? Infinity) > foundMs;
+    if (
+      resetSlackMs > ROUNDING_MS &&
+      isUntold &&
+      !(length.opensOnUse === true && length.learnedMs)
+    ) {
       const untilResetMs = sample.resetBy - sample.from;
       const opensLikeLast = Math.abs(untilResetMs - (length.openerMs ?? NaN)) <= 2 * ROUNDING_MS;
       foundMs = learnFromInstants(length, foundMs, opensLikeLast, sample.by === sample.from);
     }
   } else {
     // We may have come up to a second or two after the window opened.
-    const wholeMs = Math.ceil(reset.inMs / ROUNDING_MS) * ROUNDING_MS;
+    const wholeMs = Math.ceil(resetInMs / ROUNDING_MS) * ROUNDING_MS;
     foundMs = [wholeMs, wholeMs + ROUNDING_MS].find(isRound) ?? wholeMs;
   }
   if (foundMs > length.overMs) length.learnedMs = Math.min(length.learnedMs ?? Infinity, foundMs);

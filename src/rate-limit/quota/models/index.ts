@@ -47,15 +47,12 @@ export function openCandidates(sample: Sample, facts: Facts, names = MODEL_NAMES
 /**
  * Drops the models that a sample rules out, and starts again with all if none is left. Gives how
  * much others must have used for the best of them to be right.
- *
- * @param expectsOthers - Whether such use is no surprise, and so counts against no model.
  */
 export function testCandidates(
   candidates: Candidates,
   sample: Sample,
   facts: Facts,
   findings: Findings,
-  expectsOthers: boolean,
 ): number {
   let least = Infinity;
   let most = 0;
@@ -69,14 +66,14 @@ export function testCandidates(
     least = Math.min(least, unexplained ?? Infinity);
     most = Math.max(most, unexplained ?? 0);
   }
-  const isSurprise = !expectsOthers && findings.exact;
+  const isSurprise = !sample.isShared && findings.exact;
   if (least === 0 && isSurprise) for (const name of farOff ?? []) candidates[name] = undefined;
   if (least === Infinity || (isSurprise && least > facts.limit * FAR_OFF)) {
     const dropped = MODEL_NAMES.filter((name) => !candidates[name]);
     Object.assign(candidates, openCandidates(sample, facts, dropped));
   }
   // A model that expects little to come back would hide them.
-  if (expectsOthers) return most;
+  if (sample.isShared) return most;
   return least < Infinity ? least : 0;
 }
 

@@ -1,0 +1,118 @@
+import { MAX_TRANSIT_MS } from '../limiters/meter';
+import { TOLERANCE } from './balance';
+import { spareForError } from './cost-estimate';
+import { arrivedBy, inFlight, lastSentAt } from './history';
+import { allAllowAt } from './models';
+import type { Network } from './network';
+import { ASSUMED_WINDOW_MS, nextLookAt } from './no-reset';
+import { confirmedLeft, costOf, isBucket, resetOf, type Quota } from './quota';
+import { totalOf } from './series';
+import { leftForOthers, sharedReserve } from './sharing';
+import { lengthOf, roughLengthOf, statedLengthOf } from './window-length';
+
+/** A window is entered with one request if a round trip takes less than this part of it. */
+const CHEAP_ROUND_TRIP = 1 / 8;
+/** Beside others, requests that go one by one are at least a round trip or this far apart. */
+const SHARED_GAP_MS = 250;
+const SHARED_LOOK_MS = 2000;
+
+/** What must be left beside a call's own cost, for what we cannot see. */
+function marginOf(quota: Quota, told: number | undefined, cost: number): number {
+  const { history, sharing, estimate, limit } = quota;
+  if (!sharing && told !== undefined) return 0;
+  const sinceReading = totalOf(history.sent) - arrivedBy(history, quota.readFrom);
+  const unread = Math.min(inFlight(history), sinceReading);
+  let margin = told === undefined ? spareForError(estimate!, unread) : 0;
+  if (sharing) margin += leftForOthers(sharing, unread);
+  if (sharing && isBucket(quota)) margin += sharedReserve(sharing, limit);
+  // With nothing out, no reply will come to shrink it.
+  return unread > TOLERANCE ? margin : Math.min(margin, (limit - cost) / 2);
+}
+
+/** Whether a request that was sent at or after `time` may still be unanswered. */
+function isAskingSince({ history }: Quota, time: number): boolean {
+  return inFlight(history) > TOLERANCE && lastSentAt(history) >= time;
+}
+
+/** Whether to see a new window confirmed before using it, which is safer where it costs little. */
+export function confirmsFirst({ candidates, length }: Quota, { meanMs }: Network): boolean {
+  return candidates.fixedWindow !== undefined && meanMs < roughLengthOf(length) * CHEAP_ROUND_TRIP;
+}
+
+/** When a call that the readings have room for had better go. `callsLeft` would be left after it. */
+function confirmedAt(quota: Quota, callsLeft: number, { meanMs }: Network, now: number): number {
+  const { keepsBack, length, window, history, candidates } = quota;
+  const knowsRefill = isBucket(quota) && candidates.tokenBucket!.perMs > 0;
+  if (keepsBack && !knowsRefill && statedLengthOf(length) === undefined) {
+    const at = nextLookAt(length, window, callsLeft);
+    // Each look waits for the answer to the one before.
+    return at > -Infinity && isAskingSince(quota, at) ? now + ASSUMED_WINDOW_MS : at;
+  }
+  // A request sent just before the end may count in either window, and so blocks a place in both
+  // until its reply tells. If that takes much of a window, it is better sent just after.
+  const { endsBy = -Infinity } = window;
+  const isSlow = meanMs > MAX_TRANSIT_MS && meanMs > lengthOf(length) / 2;
+  return isSlow && candidates.fixedWindow && now >= endsBy - history.tripMs ? endsBy : -Infinity;
+}
+
+/** When every model expects our own total to be allowed to reach `total`. */
+function expectedAt(quota: Quota, total: number, network: Network): number {
+  const { limit, history, window } = quota;
+  if (limit === 0 || total - totalOf(history.sent) > limit + TOLERANCE) return Infinity;
+  const at = allAllowAt(quota.candidates, total, quota);
+  const { endsBy = Infinity } = window;
+  return at >= endsBy && confirmsFirst(quota, network) && isAskingSince(quota, endsBy)
+    ? Infinity
+    : at;
+}
+
+/** After the reset one request goes ahead to look, and another if the first seems lost. */
+function probeAt(quota: Quota, { meanMs }: Network): number {
+  const { history } = quota;
+  const resetAt = resetOf(quota);
+  // Requests that a model let through may have taken what comes back.
+  const isUnclaimed = !isAskingSince(quota, resetAt) && confirmedLeft(quota) >= -TOLERANCE;
+  if (isUnclaimed || inFlight(history) <= TOLERANCE) return resetAt;
+  return Math.max(resetAt, lastSentAt(history) + Math.max(MAX_TRANSIT_MS, 2 * meanMs));
+}
+
+/**
+ * Waiting for replies that are slow would leave a shared window unused, so requests also go one by
+ * one, spread over what is left of it. A refusal comes back quickly, and stops the rest.
+ */
+function oneByOneAt(quota: Quota, cost: number, { meanMs }: Network): number {
+  const { history, candidates, hasReset, window } = quota;
+  const calls = Math.floor(confirmedLeft(quota) / cost);
+  const sentAt = lastSentAt(history);
+  if (calls < 1) return Infinity;
+  if (!candidates.fixedWindow) return hasReset ? Infinity : sentAt + SHARED_LOOK_MS;
+  if (window.endsFrom <= sentAt) return Infinity;
+  return (
+    sentAt + Math.max((window.endsFrom - sentAt) / (calls + 1), Math.min(meanMs, SHARED_GAP_MS))
+  );
+}
+
+/** When a call fits in a quota. A reply may bring that forward. */
+export function fitsAt(
+  quota: Quota,
+  told: number | undefined,
+  network: Network,
+  now: number,
+): number {
+  const { history, confirmed, sharing } = quota;
+  const cost = Math.min(costOf(quota, told), quota.limit || Infinity);
+  if (cost <= 0) return -Infinity;
+  const total = totalOf(history.sent) + cost + marginOf(quota, told, cost);
+  const left = confirmed.base - total;
+  if (left >= -TOLERANCE) return confirmedAt(quota, left / cost, network, now);
+
+  const at = expectedAt(quota, total, network);
+  // What is back at the reset may be too little, or be taken by others. The models know better then.
+  const isLarge = cost > quota.remaining + 1 && quota.retryAt === undefined;
+  const skipsProbe = at < Infinity && (isLarge || (sharing && quota.hasReset && isBucket(quota)));
+  return Math.min(
+    at,
+    skipsProbe ? Infinity : probeAt(quota, network),
+    sharing ? oneByOneAt(quota, cost, network) : Infinity,
+  );
+}
