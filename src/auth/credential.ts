@@ -3,6 +3,7 @@ import * as is from '../checks/checks';
 import { now } from '../support/clock';
 import { headerName, toHeaderValue } from '../http/headers';
 import { describeValue, type MaybePromise } from '../support/values';
+import { SharedWork } from '../support/workers';
 
 /** A key, or a function that gives one for each attempt. */
 export type ApiKey = string | (() => MaybePromise<string | null | undefined>);
@@ -70,7 +71,7 @@ async function ask<T>(option: string, source: () => MaybePromise<T>): Promise<T>
 interface Refresh {
   startedAt: number;
   running: boolean;
-  done: Promise<void>;
+  work: SharedWork<void>;
 }
 
 /** One key: read for each attempt, and refreshed once for all who saw it fail. */
@@ -137,27 +138,31 @@ export class Credential {
    */
   refresh(generation: number, timeoutMs: number): Promise<void> {
     const last = this.#lastRefresh;
+    const again = (): Promise<void> => this.refresh(generation, timeoutMs);
     if (
       last &&
+      !last.work.isLost &&
       (last.running ? now() - last.startedAt < timeoutMs : generation < this.generation)
     ) {
-      return last.done;
+      return last.work.join(again);
     }
     const refresh: Refresh = {
       startedAt: now(),
       running: true,
-      done: ask('auth.refresh', this.#options.refresh!)
-        .then((key) => {
-          if (!key || this.#lastRefresh !== refresh) return;
-          this.#refreshed = { key: cleanKey(key, 'auth.refresh'), replaces: this.#lastRead };
-        })
-        .finally(() => {
-          refresh.running = false;
-          if (this.#lastRefresh === refresh) this.generation++;
-        }),
+      work: new SharedWork(
+        ask('auth.refresh', this.#options.refresh!)
+          .then((key) => {
+            if (!key || this.#lastRefresh !== refresh) return;
+            this.#refreshed = { key: cleanKey(key, 'auth.refresh'), replaces: this.#lastRead };
+          })
+          .finally(() => {
+            refresh.running = false;
+            if (this.#lastRefresh === refresh) this.generation++;
+          }),
+      ),
     };
     this.#lastRefresh = refresh;
-    return refresh.done;
+    return refresh.work.join(again);
   }
 
   #clean(key: unknown): string | undefined {

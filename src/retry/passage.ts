@@ -8,6 +8,7 @@ import type { Admission } from '../rate-limit/gate/scheduler';
 import { readRateLimitHeaders, type RateLimitReport } from '../rate-limit/headers';
 import { now, wallNow } from '../support/clock';
 import type { Scope } from '../support/scope';
+import { takeLease } from '../support/workers';
 import { backoffMs, isRefusal, jitteredBackoff } from './policy';
 import type { Retries } from './retries';
 
@@ -22,6 +23,8 @@ export class Passage {
   readonly #throttle: boolean;
   #admission: Admission;
   #permit: Permit | undefined;
+  #endLease: (() => void) | undefined;
+  #flush: Permit['flush'];
   #isSettled = false;
   #isClosed = false;
   #sentAt = 0;
@@ -135,6 +138,11 @@ export class Passage {
     this.#leave();
   }
 
+  /** Gives a promise where the call must wait until a store has been told the outcome. */
+  flush(): Promise<void> | undefined {
+    return this.#flush?.();
+  }
+
   #acquire(admission: Admission): Promise<void> | undefined {
     const permit = this.#gate.acquire(admission, this.#throttle);
     if (!(permit instanceof Promise)) return void this.#hold(permit, admission);
@@ -150,6 +158,8 @@ export class Passage {
     this.#admission = admission;
     this.#permit = permit;
     this.#isSettled = false;
+    this.#endLease = takeLease(() => this.#leave());
+    this.#flush = permit.flush;
     this.#counters.inFlight++;
     // The attempt ended just as its next hop was let through.
     if (this.#isClosed) this.#leave();
@@ -158,6 +168,7 @@ export class Passage {
   #leave(): void {
     const permit = this.#permit;
     if (!permit) return;
+    this.#endLease?.();
     this.#counters.inFlight--;
     this.settle();
     this.#permit = undefined;

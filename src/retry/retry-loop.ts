@@ -74,12 +74,13 @@ export async function sendWithRetries<T>(
   const { gate, retryBudget, monitor, lifetime } = pacing;
   const { retries, poll, throttle = true } = call;
   const acceptedBefore = gate.accepted;
+  let passage: Passage | undefined;
   retryBudget.join();
   try {
     for (let isRetry = false; ; isRetry = true) {
       scope.throwIfAborted();
       lifetime.throwIfAborted();
-      const passage = new Passage(pacing, admissionOf(call, scope, isRetry), throttle, retries);
+      passage = new Passage(pacing, admissionOf(call, scope, isRetry), throttle, retries);
       const waiting = passage.enter();
       if (waiting) {
         poll?.onLimited(true);
@@ -109,5 +110,7 @@ export async function sendWithRetries<T>(
     }
   } finally {
     retryBudget.leave();
+    const flushing = scope.aborted ? undefined : passage?.flush();
+    if (flushing) await flushing;
   }
 }

@@ -1,7 +1,11 @@
 import { now, startTimer } from '../../support/clock';
+import { ON_WORKERS } from '../../support/workers';
 import type { Meter } from '../limiters/meter';
 
-/** The queue's one timer. While it is set, a change to a limit's size rings it too. */
+/**
+ * The queue's one timer. While it is set, a change to a limit's size rings it too. On Workers only
+ * such a change does, as each waiter keeps its own time.
+ */
 export class Alarm {
   readonly #meters: readonly Meter[];
   readonly #wake: (dueAt: number) => void;
@@ -17,7 +21,8 @@ export class Alarm {
   setFor(at: number): void {
     if (at === this.#set?.at) return;
     this.clear();
-    const cancel = at < Infinity ? startTimer(at - now(), () => this.#ring(at)) : (): void => {};
+    const isTimed = at < Infinity && !ON_WORKERS;
+    const cancel = isTimed ? startTimer(at - now(), () => this.#ring(at)) : (): void => {};
     this.#set = { at, cancel };
     for (const meter of this.#meters) meter.watchers.add(this.#onResize);
   }

@@ -17,6 +17,8 @@ export interface Permit {
   claim: Claim;
   ticket?: Ticket;
   storeTicket?: Ticket;
+  /** Set on Workers, where a call must stay until the store has its settlement. */
+  flush?: () => Promise<void>;
 }
 
 /** Claims in one trip to a store. */

@@ -3,6 +3,7 @@ import { foreseenRateLimit } from '../../errors/from-response';
 import { now, startTimer } from '../../support/clock';
 import { LinkedQueue, type Link } from '../../support/linked-queue';
 import type { Scope } from '../../support/scope';
+import { BEAT_MS, ON_WORKERS, pollUntil, takeLease } from '../../support/workers';
 import type { EmitGateEvent, GateEvents } from '../events';
 import type { Ledger } from '../ledger/ledger';
 import { isHold, type Claim, type Hold } from '../ledger/protocol';
@@ -72,6 +73,8 @@ export class Scheduler {
   readonly #newcomers = new LinkedQueue<Entry<Waiter>>();
   #pumping = false;
   #pumped: Promise<void> | undefined;
+  /** How many trips to the store have ended. */
+  #trips = 0;
   #closedBy: Error | undefined;
 
   constructor(options: RateLimitOptions, parts: SchedulerParts) {
@@ -99,21 +102,8 @@ export class Scheduler {
       const permit = permits.askLocally(claim);
       if (!isHold(permit)) return this.#occupy(permit);
     }
-    return new Promise((resolve, reject) => {
-      const waiter: Waiter = { admission, resolve, reject, stopWatching: undefined };
-      const entry = this.#queue.add(waiter, admission, laneKey(claim));
-      waiter.stopWatching = admission.scope.onAbort((reason) => this.#withdraw(entry, reason));
-      // A hold was about the cost of another, and one who jumps the queue may fit.
-      if (entry.priority > 0 || entry.goesFirst) this.#liftHolds(claim);
-      else this.#watchUrgency(entry);
-      this.#pump();
-      if (this.#queue.size > this.#maxQueue && entry.heapIndex >= 0 && !entry.goesFirst) {
-        this.#withdraw(entry, new QueueFullError(this.#maxQueue));
-      } else if (entry.value.stopWatching) {
-        waiter.unannounced = this.#newcomers.push(entry);
-        if (!this.#pumping) this.#announceNewcomers();
-      }
-    });
+    if (ON_WORKERS) return this.#waitOnOwnTimer(admission, claim);
+    return new Promise((resolve, reject) => this.#enqueue(admission, claim, resolve, reject));
   }
 
   /** Has those who wait for what a request drew on ask again, now that it has been settled. */
@@ -143,7 +133,93 @@ export class Scheduler {
     for (const entry of this.#queue.all()) this.#finish(entry)?.reject(reason);
     this.#alarm.clear();
     this.#parts.permits.close();
-    await this.#pumped;
+    await (ON_WORKERS ? this.#flush() : this.#pumped);
+  }
+
+  #enqueue(
+    admission: Admission,
+    claim: Claim,
+    resolve: Waiter['resolve'],
+    reject: Waiter['reject'],
+  ): Entry<Waiter> {
+    const waiter: Waiter = { admission, resolve, reject, stopWatching: undefined };
+    const entry = this.#queue.add(waiter, admission, laneKey(claim));
+    waiter.stopWatching = admission.scope.onAbort((reason) => this.#withdraw(entry, reason));
+    // A hold was about the cost of another, and one who jumps the queue may fit.
+    if (entry.priority > 0 || entry.goesFirst) this.#liftHolds(claim);
+    else this.#watchUrgency(entry);
+    this.#pump();
+    if (this.#queue.size > this.#maxQueue && entry.heapIndex >= 0 && !entry.goesFirst) {
+      this.#withdraw(entry, new QueueFullError(this.#maxQueue));
+    } else if (entry.value.stopWatching) {
+      waiter.unannounced = this.#newcomers.push(entry);
+      if (!this.#pumping) this.#announceNewcomers();
+    }
+    return entry;
+  }
+
+  /** Another request may answer this waiter, but cannot wake it, so it looks for itself. */
+  async #waitOnOwnTimer(admission: Admission, claim: Claim): Promise<Permit> {
+    let answer: { permit?: Permit; reason?: unknown; isLost?: true } | undefined;
+    const entry = this.#enqueue(
+      admission,
+      claim,
+      (permit) => (answer = { permit }),
+      (reason) => (answer = { reason }),
+    );
+    const leave = (): void => {
+      this.#withdraw(entry, undefined);
+      const permit = answer?.permit;
+      answer = { isLost: true };
+      if (!permit) return;
+      this.#parts.permits.giveBack(permit);
+      this.settled(claim);
+      this.freeSlot();
+    };
+    const endLease = takeLease(leave);
+    const isAnswered = (): boolean => {
+      if (!answer) this.#look();
+      return answer !== undefined;
+    };
+    try {
+      await admission.scope.race(pollUntil(isAnswered, () => this.#sleepMs(entry)));
+    } catch (reason) {
+      leave();
+      throw reason;
+    } finally {
+      endLease?.();
+    }
+    if (answer!.permit) return answer!.permit;
+    // It was taken for dead, and is not.
+    if (answer!.isLost) return this.admit(admission);
+    throw answer!.reason;
+  }
+
+  /** What the alarm does elsewhere. */
+  #look(): void {
+    this.#queue.liftUntil(now());
+    if (!this.#pumping) void this.#drain();
+  }
+
+  /** While a reply may let it through at any time, a waiter near the front looks often. */
+  #sleepMs({ heapIndex }: Entry<Waiter>): number {
+    const isQuiet = this.#slots.areAllFree && !this.#pumping && !this.#queue.first;
+    return Math.min(isQuiet ? BEAT_MS : Math.min(100, 10 + 5 * heapIndex), this.#opensAt - now());
+  }
+
+  /** Resolves once the store has had the settlements that wait now. */
+  #flush(): Promise<void> {
+    const { permits } = this.#parts;
+    const lastTrip = this.#trips + Number(this.#pumping) + Number(permits.hasUnsentSettlements);
+    return pollUntil(() => {
+      if (this.#trips >= lastTrip) return true;
+      this.#look();
+      return !this.#pumping;
+    });
+  }
+
+  get #opensAt(): number {
+    return Math.min(this.#queue.opensAt, this.#queue.first ? this.#slots.opensAt : Infinity);
   }
 
   #claimOf({ value }: Entry<Waiter>): Claim {
@@ -167,6 +243,7 @@ export class Scheduler {
 
   #occupy(permit: Permit): Permit {
     this.#slots.take();
+    if (ON_WORKERS && this.#parts.permits.isShared) permit.flush = () => this.#flush();
     return permit;
   }
 
@@ -194,6 +271,8 @@ export class Scheduler {
   }
 
   #pump(): void {
+    // A trip to the store would end with this request, so it is left to one that waits for it.
+    if (ON_WORKERS && this.#parts.permits.isShared) return;
     if (!this.#pumping) this.#pumped = this.#drain();
   }
 
@@ -205,22 +284,36 @@ export class Scheduler {
       const batch = this.#takeBatch();
       if (batch.length === 0 && !permits.hasUnsentSettlements) break;
       const claims = batch.map(([, claim]) => claim);
+      const trip = this.#trips;
+      const endLease = permits.isShared ? takeLease(() => this.#abandonTrip(batch)) : undefined;
       try {
         const outcomes = permits.isShared
           ? await permits.askStore(claims)
           : claims.map((claim) => permits.askLocally(claim));
+        if (trip !== this.#trips) return;
         batch.forEach((candidate, index) => this.#apply(candidate, outcomes[index]));
       } catch (error) {
+        if (trip !== this.#trips) return;
         for (const [entry] of batch) this.#finish(entry)?.reject(error);
       }
+      if (!permits.isShared) continue;
+      this.#trips++;
+      endLease?.();
       // Under a steady load the trips to a store follow one another without end.
-      if (permits.isShared) this.#announceNewcomers();
+      this.#announceNewcomers();
+      if (ON_WORKERS) break;
     }
     this.#pumping = false;
-    const spacingEndsAt = this.#queue.first ? this.#slots.opensAt : Infinity;
     if (this.#queue.size === 0) this.#alarm.clear();
-    else this.#alarm.setFor(Math.min(this.#queue.opensAt, spacingEndsAt));
+    else this.#alarm.setFor(this.#opensAt);
     this.#announceNewcomers();
+  }
+
+  /** The request that made a trip to the store has ended, so its waiters ask again. */
+  #abandonTrip(batch: Candidate[]): void {
+    this.#trips++;
+    this.#pumping = false;
+    for (const candidate of batch) this.#apply(candidate, undefined);
   }
 
   #takeBatch(): Candidate[] {

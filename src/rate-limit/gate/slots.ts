@@ -20,6 +20,10 @@ export class Slots {
     return now() < this.#nextSendAt ? 0 : Math.min(free, 1);
   }
 
+  get areAllFree(): boolean {
+    return this.#taken === 0;
+  }
+
   /** When time alone will free a slot, or `Infinity` if only a release can. */
   get opensAt(): number {
     return this.#minTimeMs > 0 && this.#taken < this.#maxConcurrent ? this.#nextSendAt : Infinity;
