@@ -189,6 +189,7 @@ const SHARED: Scenario[] = [
     calls: 2000,
     processes: 4,
     target: within(1.05, 50),
+    quick: { calls: 400, shrink: 5 },
   },
   {
     title: 'Shared: a token bucket, 4 processes, no store',
