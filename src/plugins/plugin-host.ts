@@ -7,6 +7,7 @@ import { redact } from '../http/redact';
 import type { RequestContext } from '../http/request';
 import { Scope } from '../support/scope';
 import { isRecord, type MaybePromise } from '../support/values';
+import { SharedWork } from '../support/workers';
 import type { ApiPlugin, CallChain, PluginClient, ResponseContext } from './plugin';
 
 type Next = (context: RequestContext) => Promise<ResponseContext>;
@@ -63,7 +64,7 @@ function asResponse(context: ResponseContext): ResponseContext {
 export class PluginHost {
   readonly #plugins: readonly ApiPlugin[];
   readonly #notSetUp: ApiPlugin[];
-  #settingUp: Promise<void> | undefined;
+  #settingUp: SharedWork<void> | undefined;
   #insideSetup = false;
 
   constructor(plugins: readonly ApiPlugin[]) {
@@ -88,9 +89,12 @@ export class PluginHost {
 
   /** A `setup` that fails is run again by the next call. */
   setUp(client: PluginClient, timeoutMs: number): Promise<void> {
-    return (this.#settingUp ??= this.#runSetups(client, timeoutMs).finally(
-      () => (this.#settingUp = undefined),
-    ));
+    if (!this.#settingUp || this.#settingUp.isLost) {
+      this.#settingUp = new SharedWork(
+        this.#runSetups(client, timeoutMs).finally(() => (this.#settingUp = undefined)),
+      );
+    }
+    return this.#settingUp.join(() => this.setUp(client, timeoutMs));
   }
 
   aroundCall(

@@ -10,6 +10,7 @@ import { serializeQuery } from '../http/query';
 import type { ArrayFormat, HttpResponse } from '../http/types';
 import type { RequestContext, RequestInput, TransferProgress } from '../http/request';
 import type { Scope } from '../support/scope';
+import { ON_WORKERS } from '../support/workers';
 import { withoutQuery } from '../http/url';
 import { decompress, decompressesLoosely } from './decompress';
 import type { EncodedBody } from './encoded-body';
@@ -110,7 +111,8 @@ export class Wire {
     });
     // axios falls back on the same values, and would copy and check these for each request.
     if (!options.axios?.transitional) delete this.http.defaults.transitional;
-    if (!options.axios?.env && !this.#usesFetch) delete this.http.defaults.env;
+    // On Workers, the adapter that axios makes outside a request finds no support for streams.
+    if (!options.axios?.env && !this.#usesFetch && !ON_WORKERS) delete this.http.defaults.env;
   }
 
   async send(outgoing: Outgoing): Promise<Incoming> {

@@ -1,6 +1,7 @@
 import { InvalidResponseError } from '../../errors';
 import * as is from '../../checks/checks';
 import type { RequestContext } from '../../http/request';
+import { ON_WORKERS } from '../../support/workers';
 import type { AttemptChain, CallChain, ResponseContext } from '../plugin';
 import { fromEntry } from './entry';
 import { Flight, type Landing, type Leader } from './flight';
@@ -88,7 +89,8 @@ export class Cache {
       mayJoin && open?.admit(tags)
         ? open
         : new Flight(this.#storage, this.#settings.ttlMs, call, tags);
-    this.#flights.set(id, flight);
+    // On Workers a flight ends with the request that leads it, so nobody may join it.
+    if (!ON_WORKERS) this.#flights.set(id, flight);
     this.#flightBySignal.set(flight.signal, flight);
     try {
       return [await flight.wait(call.context.signal), flight !== open];

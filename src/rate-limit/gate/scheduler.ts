@@ -12,6 +12,7 @@ import type { RateLimitOptions } from '../options';
 import { Alarm } from './alarm';
 import type { Claims } from './claims';
 import type { Demand } from './demand';
+import { waitOnOwnTimer, type Place } from './own-timer';
 import type { Permit, Permits } from './permits';
 import type { Routes } from './routes';
 import { Slots } from './slots';
@@ -102,8 +103,13 @@ export class Scheduler {
       const permit = permits.askLocally(claim);
       if (!isHold(permit)) return this.#occupy(permit);
     }
-    if (ON_WORKERS) return this.#waitOnOwnTimer(admission, claim);
-    return new Promise((resolve, reject) => this.#enqueue(admission, claim, resolve, reject));
+    if (!ON_WORKERS) {
+      return new Promise((resolve, reject) => this.#enqueue(admission, claim, resolve, reject));
+    }
+    return waitOnOwnTimer(
+      (resolve, reject) => this.#placeOf(this.#enqueue(admission, claim, resolve, reject), claim),
+      admission.scope,
+    ).then((permit) => permit ?? this.admit(admission));
   }
 
   /** Has those who wait for what a request drew on ask again, now that it has been settled. */
@@ -158,41 +164,18 @@ export class Scheduler {
     return entry;
   }
 
-  /** Another request may answer this waiter, but cannot wake it, so it looks for itself. */
-  async #waitOnOwnTimer(admission: Admission, claim: Claim): Promise<Permit> {
-    let answer: { permit?: Permit; reason?: unknown; isLost?: true } | undefined;
-    const entry = this.#enqueue(
-      admission,
-      claim,
-      (permit) => (answer = { permit }),
-      (reason) => (answer = { reason }),
-    );
-    const leave = (): void => {
-      this.#withdraw(entry, undefined);
-      const permit = answer?.permit;
-      answer = { isLost: true };
-      if (!permit) return;
-      this.#parts.permits.giveBack(permit);
-      this.settled(claim);
-      this.freeSlot();
+  #placeOf(entry: Entry<Waiter>, claim: Claim): Place {
+    return {
+      look: () => this.#look(),
+      sleepMs: () => this.#sleepMs(entry),
+      leave: (permit) => {
+        this.#withdraw(entry, undefined);
+        if (!permit) return;
+        this.#parts.permits.giveBack(permit);
+        this.settled(claim);
+        this.freeSlot();
+      },
     };
-    const endLease = takeLease(leave);
-    const isAnswered = (): boolean => {
-      if (!answer) this.#look();
-      return answer !== undefined;
-    };
-    try {
-      await admission.scope.race(pollUntil(isAnswered, () => this.#sleepMs(entry)));
-    } catch (reason) {
-      leave();
-      throw reason;
-    } finally {
-      endLease?.();
-    }
-    if (answer!.permit) return answer!.permit;
-    // It was taken for dead, and is not.
-    if (answer!.isLost) return this.admit(admission);
-    throw answer!.reason;
   }
 
   /** What the alarm does elsewhere. */
@@ -356,7 +339,10 @@ export class Scheduler {
     const { maxOrderedWaitMs, demand } = admission;
     const orderedMs = outcome?.orderedMs ?? 0;
     const isLongWait = orderedMs > Math.min(LONG_WAIT_MS, maxOrderedWaitMs);
-    const goesApart = outcome?.reason === 'budget' && routes.tryApart(demand.route, isLongWait);
+    const goesApart =
+      !admission.isPoll &&
+      outcome?.reason === 'budget' &&
+      routes.tryApart(demand.route, isLongWait);
     if (outcome && !goesApart && orderedMs > maxOrderedWaitMs) {
       return this.#finish(entry)?.reject(orderedWaitError(outcome, orderedMs));
     }

@@ -1,6 +1,7 @@
 import { StoreUnavailableError, TimeoutError } from '../../errors';
 import { now, startTimer } from '../../support/clock';
 import { isRecord } from '../../support/values';
+import { ON_WORKERS } from '../../support/workers';
 import type { EmitGateEvent } from '../events';
 import {
   isHold,
@@ -73,6 +74,7 @@ export class StoreLink {
   #passedOnlyCheck = false;
   #usedAt = 0;
   #cancelCheck: (() => void) | undefined;
+  #checkAt = 0;
   #closed = false;
 
   constructor(
@@ -93,7 +95,10 @@ export class StoreLink {
   async exchange({ settlements, claims }: Exchange): Promise<Verdict[] | undefined> {
     const key = (this.#key ??= await this.#findKey());
     this.#usedAt = now();
-    if (this.#outage?.isAnswering === false && (this.#cancelCheck || this.#closed)) {
+    // On Workers the timer ends with the request that set it, and a call must try in its place.
+    const isCheckLost = ON_WORKERS && now() > this.#checkAt + RETRY_EVERY_MS;
+    const willCheck = this.#cancelCheck !== undefined && !isCheckLost;
+    if (this.#outage?.isAnswering === false && (willCheck || this.#closed)) {
       // Without their answers, which will be out of date by then.
       for (const { claim, ticket } of settlements) if (ticket) this.#owed.push({ claim, ticket });
     } else {
@@ -176,6 +181,7 @@ export class StoreLink {
       void this.#check(key);
     };
     this.#cancelCheck?.();
+    this.#checkAt = now() + RETRY_EVERY_MS;
     if (!this.#closed) this.#cancelCheck = startTimer(RETRY_EVERY_MS, check, { background: true });
   }
 
