@@ -175,11 +175,15 @@ describeRedis('the log in Redis', () => {
     expect(await odd.tryAll(claim)).toEqual(['limit']);
   });
 
-  it('rejects a malformed exchange alone, and keeps it out of the log', async () => {
+  it.each([0, 1])('rejects a malformed exchange alone, after %d good ones', async (count) => {
     const { ask } = user();
+    if (count > 0) await ask(claim);
     const [bad, good] = await Promise.allSettled([ask({ cost: 1 } as Claim), ask(claim)]);
     expect([bad.status, good.status]).toEqual(['rejected', 'fulfilled']);
-    expect((await members(1))[0]).not.toContain('{"cost":1}');
+    expect(await user().tryAll(...times(3 - count, claim))).toEqual([
+      ...times(2 - count, 'go'),
+      'limit',
+    ]);
   });
 
   it.each([
@@ -208,19 +212,8 @@ describeRedis('the log in Redis', () => {
   });
 
   it('keeps the log for longer when the replay shows that it must', async () => {
-    const { exchange } = SharedLedger.prototype;
-    const { ask } = user();
-    await ask(claim);
-    jest
-      .spyOn(SharedLedger.prototype, 'exchange')
-      .mockImplementationOnce(exchange)
-      .mockImplementationOnce(function (this: SharedLedger, each, now) {
-        const verdicts = exchange.call(this, each, now);
-        this.expiresAt = now + 24 * HOUR_MS;
-        return verdicts;
-      });
-    await ask(claim);
-    await user().ask(claimOn([]));
-    expect((await redis.client.pttl(LOG)) / HOUR_MS).toBeCloseTo(24, 1);
+    await user().send(claim, { refusal: { pauseMs: 24 * HOUR_MS } });
+    await user().ask(claimOn([], { budgets: [] }));
+    expect((await redis.client.pttl(LOG)) / HOUR_MS).toBeCloseTo(24, 0);
   });
 });

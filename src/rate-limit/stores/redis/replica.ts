@@ -34,6 +34,7 @@ interface Snapshot {
 export class Replica {
   readonly #receipts = new BoundedMap<string, Receipt>(MAX_WRITERS);
   #ledger = new SharedLedger();
+  /** The time of the last entry. It never goes back. */
   #now = 0;
   /** How far Redis's clock has been set back in all. */
   #aheadMs = 0;
@@ -47,11 +48,6 @@ export class Replica {
   /** Whether something could not be read. Those who read it before the damage now differ. */
   get isDamaged(): boolean {
     return this.#isDamaged;
-  }
-
-  /** The time of the last entry, or 0. It never goes back. */
-  get now(): number {
-    return this.#now;
   }
 
   /** How long after the last entry the ledger still matters. */

@@ -8,8 +8,9 @@
  * number and first bytes of its last entry) and how long the log is to be kept from now.
  */
 
-/** A snapshot is asked for each time the entries grow by this much, or by the last one's size. */
+/** A snapshot is asked for each time the entries grow by this much. Large ones come less often. */
 export const SNAPSHOT_EVERY_BYTES = 128 * 1024;
+const SNAPSHOT_AT_LATEST_BYTES = 8 * 1024 * 1024;
 /** Entries reach this size only if no snapshot can be written. The log then starts afresh. */
 export const MAX_LOG_BYTES = 64 * 1024 * 1024;
 
@@ -113,7 +114,7 @@ if isOnSameHistory() then
   redis.call('ZADD', log, 0, ARGV[5])
   local entries = range('(0', '+inf')
   head.snapshotId, head.count, head.bytes = seenTag, #entries + 2, #table.concat(entries)
-  head.everyBytes = math.max(${SNAPSHOT_EVERY_BYTES}, #ARGV[5])
+  head.everyBytes = math.min(math.max(${SNAPSHOT_EVERY_BYTES}, 4 * #ARGV[5]), ${SNAPSHOT_AT_LATEST_BYTES})
   head.askAt = head.everyBytes
 end
 saveHead()

@@ -45,6 +45,17 @@ function clampLife(lifeMs: number): number {
 }
 
 /**
+ * Redis must be told how long to keep an exchange before its effect is known. Later ones go by the
+ * ledger so far, and the first is tried on an empty one. A second command mends too short a guess.
+ */
+function lifeAfter(exchange: Exchange): number {
+  const ledger = new SharedLedger();
+  const time = wallNow();
+  ledger.exchange(exchange, time);
+  return ledger.expiresAt - time;
+}
+
+/**
  * One budget's log in Redis, as one writer sees it. It makes one trip at a time, so each reply
  * starts where the last one ended. Exchanges that come meanwhile share the next trip.
  */
@@ -80,7 +91,7 @@ export class SharedLog {
   }
 
   async exchange(exchange: Exchange): Promise<Verdict[]> {
-    const lifeMs = this.#estimateLife(exchange);
+    const lifeMs = this.#position === NOWHERE ? lifeAfter(exchange) : this.#replica.lifeMs;
     const { trip, outcomes } = (this.#next ??= this.#planTrip());
     const index = trip.draft.add(exchange);
     trip.lifeMs = Math.max(trip.lifeMs, lifeMs);
@@ -90,17 +101,6 @@ export class SharedLog {
     const outcome = (await outcomes)[index];
     if (Array.isArray(outcome)) return outcome;
     throw new Error(`The exchange could not be applied: ${outcome ?? 'its entry is unreadable'}`);
-  }
-
-  /**
-   * Redis must be told how long to keep an exchange before its real effect is known, so a sample
-   * of it is tried on an empty ledger. If that proves too short, a second command puts it right.
-   */
-  #estimateLife({ settlements, claims }: Exchange): number {
-    const ledger = new SharedLedger();
-    const time = this.#replica.now || wallNow();
-    ledger.exchange({ settlements: settlements.slice(-1), claims: claims.slice(0, 1) }, time);
-    return clampLife(ledger.expiresAt - time);
   }
 
   #planTrip(): { trip: Trip; outcomes: Promise<Outcome[]> } {
@@ -125,7 +125,7 @@ export class SharedLog {
       [this.#keyOf(2, 'log'), ...parts.map((part) => this.#keyOf(1, part))],
       [
         ...this.#position,
-        `${Math.max(lifeMs, clampLife(this.#replica.lifeMs))}`,
+        `${clampLife(lifeMs)}`,
         draft.format(this.#writer, ++this.#serial),
         ...parts,
       ],
