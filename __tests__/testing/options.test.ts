@@ -1,5 +1,6 @@
 import { createTestApi, startTestApi } from 'paceline/testing';
 import { ConfigurationError } from '../../src/errors';
+import { inMemory } from './fronts';
 
 const rateLimit = { limit: 1, windowMs: 1000 };
 
@@ -50,4 +51,23 @@ it('refuses a limit that it cannot set', () => {
   expect(() => createTestApi().setLimit(1)).toThrow('rateLimit is needed');
   expect(() => createTestApi({ rateLimit }).setLimit(1, 'x')).toThrow('bucket must be one of');
   expect(() => createTestApi({ rateLimit }).setLimit(0.5)).toThrow('limit must be');
+});
+
+it('takes an option that is undefined as absent', async () => {
+  const { http } = inMemory({
+    rateLimit: {
+      limit: 1,
+      windowMs: 1e7,
+      algorithm: undefined,
+      headers: undefined,
+      buckets: undefined,
+    },
+    jobs: { format: undefined, path: undefined, durationMs: undefined, result: undefined },
+    pages: { items: [1], style: undefined, path: undefined, pageSize: undefined },
+    refusal: () => ({ status: undefined }),
+    faults: undefined,
+    maxLogEntries: undefined,
+  });
+  expect((await http.get('/items')).headers['x-ratelimit-remaining']).toBe('0');
+  expect((await http.post('/jobs')).status).toBe(429);
 });

@@ -17,7 +17,7 @@ export type TestFault =
       /** The `Location`. */
       redirect: string;
       /** The status. Default 302. */
-      status?: number;
+      status?: number | undefined;
     }
   | 'html'
   | 'reset'

@@ -10,17 +10,17 @@ import { basePath, type TestRoutes } from './router';
 /** Jobs: `POST /jobs` starts one, and `GET /jobs/:id` polls it. */
 export interface TestJobs {
   /** The protocol. Default `'status-url'`, which is SharpAPI's. */
-  format?: TestJobFormat;
+  format?: TestJobFormat | undefined;
   /** Where jobs live. Default `'/jobs'`. */
-  path?: string;
+  path?: string | undefined;
   /** How long a job runs, or a function of the request that started it. Default 0. */
-  durationMs?: number | ((request: TestRequest) => number);
+  durationMs?: number | ((request: TestRequest) => number) | undefined;
   /** How many polls find a job unfinished, however much time has passed. Default 0. */
-  pendingPolls?: number;
+  pendingPolls?: number | undefined;
   /** The `Retry-After` on replies about an unfinished job. Default: none. */
-  retryAfterSeconds?: number;
+  retryAfterSeconds?: number | undefined;
   /** Gives the job's result, or throws to fail the job. Default: the request's body. */
-  result?: (request: TestRequest) => unknown;
+  result?: ((request: TestRequest) => unknown) | undefined;
 }
 
 type Outcome = Pick<JobView, 'status' | 'result' | 'error'>;

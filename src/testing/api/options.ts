@@ -11,7 +11,7 @@ import type { TestRoutes } from './router';
 /** What the API does. Without `routes`, `jobs` or `pages`, every path answers `{ ok: true }`. */
 export interface TestApiOptions {
   /** The limit to enforce. Default: none. */
-  rateLimit?: TestRateLimit;
+  rateLimit?: TestRateLimit | undefined;
   /** How many requests it works on at once. One more is refused, with no wait. Default: no cap. */
   maxConcurrent?: number | undefined;
   /**
@@ -24,25 +24,25 @@ export interface TestApiOptions {
   /** The time spent on an accepted request, whose figures stay those of its arrival. Default 0. */
   workMs?: TestLatency | undefined;
   /** How far the API's clock is ahead of the client's; negative for behind. Default 0. */
-  clockSkewMs?: number;
+  clockSkewMs?: number | undefined;
   /** The delay on the way in, before the limiter counts the request. Default 0. */
-  latencyInMs?: TestLatency;
+  latencyInMs?: TestLatency | undefined;
   /** The delay on the way out, after the reply's headers were written. Default 0. */
-  latencyOutMs?: TestLatency;
+  latencyOutMs?: TestLatency | undefined;
   /** A key without which a request gets 401. Default: none. */
-  apiKey?: string;
+  apiKey?: string | undefined;
   /** The header that holds the bare key. Default: `Authorization`, with `Bearer` before the key. */
-  apiKeyHeader?: string;
+  apiKeyHeader?: string | undefined;
   /** Serves jobs. `{}` takes the defaults. */
-  jobs?: TestJobs;
+  jobs?: TestJobs | undefined;
   /** Serves a list in pages. */
-  pages?: TestPages;
+  pages?: TestPages | undefined;
   /** Your own handlers. They win over `jobs` and `pages`. */
-  routes?: TestRoutes;
+  routes?: TestRoutes | undefined;
   /** What goes wrong, and when. */
-  faults?: TestFaultScript;
+  faults?: TestFaultScript | undefined;
   /** How many of the latest requests `requests` keeps. Default 1,000. */
-  maxLogEntries?: number;
+  maxLogEntries?: number | undefined;
 }
 
 /** Why the API refuses a request. */

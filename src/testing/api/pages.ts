@@ -10,11 +10,11 @@ export interface TestPages {
   /** The whole list. It is read for each request, so a test may change it between pages. */
   items: readonly unknown[];
   /** The style. Default `'page'`. */
-  style?: TestPageStyle;
+  style?: TestPageStyle | undefined;
   /** Where the list lives. Default `'/items'`. */
-  path?: string;
+  path?: string | undefined;
   /** Items per page, unless the query has `per_page` or `limit`. Default 10. */
-  pageSize?: number;
+  pageSize?: number | undefined;
 }
 
 interface Page {

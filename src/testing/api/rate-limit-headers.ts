@@ -12,14 +12,14 @@ import type { TestQuotaState } from './request';
 /** How the API tells clients about its limit. */
 export interface TestHeaderOptions {
   /** The header style. Default `'legacy'`: `X-RateLimit-*`, with the reset in epoch seconds. */
-  headers?: TestHeaderStyle;
+  headers?: TestHeaderStyle | undefined;
   /** How the reset becomes whole seconds. Default `'up'`. */
-  resetRounding?: 'up' | 'down' | 'nearest';
+  resetRounding?: 'up' | 'down' | 'nearest' | undefined;
   /**
    * `Retry-After` on a 429, never too early: whole seconds (`true`), a fraction, a date, or none.
    * Default `true`, or `false` when `headers` is `'none'`.
    */
-  retryAfter?: boolean | 'fraction' | 'date';
+  retryAfter?: boolean | 'fraction' | 'date' | undefined;
 }
 
 const ROUNDINGS = { up: Math.ceil, down: Math.floor, nearest: Math.round };

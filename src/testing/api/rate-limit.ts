@@ -27,9 +27,9 @@ export interface TestRateLimit
   /** The window. A token bucket refills from empty in this time. */
   windowMs: number;
   /** How requests are counted. Default `'fixed-window'`, which starts at its first request. */
-  algorithm?: TestAlgorithm;
+  algorithm?: TestAlgorithm | undefined;
   /** Routes with a limit of their own, by the name sent in `X-RateLimit-Bucket`. */
-  buckets?: Record<string, TestBucket>;
+  buckets?: Record<string, TestBucket> | undefined;
   /** Whether replies name their bucket in `X-RateLimit-Bucket`. Default: if there are `buckets`. */
   bucketHeader?: boolean | undefined;
   /** More quotas, by name. Every request must fit all of them, as well as its bucket. */
@@ -47,9 +47,9 @@ export interface TestBucket extends Pick<TestQuota, 'unit' | 'per' | 'hidden'> {
   /** Requests per window. */
   limit: number;
   /** The window. Default: that of the main limit. */
-  windowMs?: number;
+  windowMs?: number | undefined;
   /** How requests are counted. Default: as for the main limit. */
-  algorithm?: TestAlgorithm;
+  algorithm?: TestAlgorithm | undefined;
 }
 
 /** Checks each entry of a table whose keys are sent in headers. */

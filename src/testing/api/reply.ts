@@ -5,9 +5,9 @@ import { checkedElsewhere, rule, shape } from '../../checks/checks';
 /** What a handler answers. */
 export interface TestReply {
   /** The status. Default 200. */
-  status?: number;
+  status?: number | undefined;
   /** Headers, which win over those that the API adds. One set to `undefined` is not sent. */
-  headers?: Record<string, string | number | undefined>;
+  headers?: Record<string, string | number | undefined> | undefined;
   /** A string is sent as text, a `Uint8Array` or `Buffer` as it is, and anything else as JSON. */
   body?: unknown;
 }

@@ -8,11 +8,11 @@ import { VirtualClock } from './virtual-clock';
 /** The start and the bounds of virtual time. */
 export interface VirtualTimeOptions {
   /** What `Date.now()` gives at the start. Default: what it gives now. */
-  startEpochMs?: number;
+  startEpochMs?: number | undefined;
   /** How many timers may fire before the body counts as endless. Default 1,000,000. */
-  maxTimers?: number;
+  maxTimers?: number | undefined;
   /** The real time to wait for anything but a timer before giving up on it. Default 2,000. */
-  stuckAfterMs?: number;
+  stuckAfterMs?: number | undefined;
 }
 
 const checkOptions = shape<VirtualTimeOptions>({
