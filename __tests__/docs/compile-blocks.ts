@@ -1,4 +1,5 @@
-// Type-checks each ```ts block of the README and the manual as a module of its own. It is the second
+// Type-checks each ```ts block of the README and the manual as a module of its own, with the examples
+// and strict-options.ts, under the options that `tsc --init` gives a new project. It is the second
 // half of `npm run typecheck`.
 import { readdirSync, readFileSync } from 'node:fs';
 import { resolve } from 'node:path';
@@ -22,13 +23,19 @@ const options = {
   ...ts.parseJsonConfigFileContent(config, ts.sys, process.cwd()).options,
   module: ts.ModuleKind.Preserve,
   moduleResolution: ts.ModuleResolutionKind.Bundler,
+  exactOptionalPropertyTypes: true,
+  verbatimModuleSyntax: true,
+  noUncheckedSideEffectImports: true,
+  lib: ['lib.esnext.full.d.ts'],
 };
 const host = ts.createCompilerHost(options);
 // As tsc does. Most of the text of a library's declarations is comments.
 host.jsDocParsingMode = ts.JSDocParsingMode.ParseForTypeErrors;
 host.readFile = (file) => blocks.get(resolve(file)) ?? ts.sys.readFile(file);
-const program = ts.createProgram([...blocks.keys()], options, host);
-const errors = [...blocks.keys()]
+const examples = ts.sys.readDirectory('docs/examples', ['.ts']);
+const files = [...blocks.keys(), ...examples, '__tests__/docs/strict-options.ts'];
+const program = ts.createProgram(files, options, host);
+const errors = files
   .map((file) => program.getSourceFile(file))
   .flatMap((file) => [
     ...program.getSyntacticDiagnostics(file),

@@ -11,26 +11,26 @@ export type ApiKey = string | (() => MaybePromise<string | null | undefined>);
 /** How the key travels. */
 export interface AuthOptions {
   /** Default `Authorization`. */
-  headerName?: string;
+  headerName?: string | undefined;
   /** The word before the key. Default `Bearer`, in any header; null sends the key bare. */
-  scheme?: string | null;
+  scheme?: string | null | undefined;
   /** Sends the key in this query parameter, and in no header. */
-  queryParam?: string;
+  queryParam?: string | undefined;
   /** Whether a missing key is an error. Default false: no key, no header. */
-  required?: boolean;
+  required?: boolean | undefined;
   /** Turns the key into what is sent, such as a signed token. It runs for each attempt. */
-  sign?: (key: string) => MaybePromise<string>;
+  sign?: ((key: string) => MaybePromise<string>) | undefined;
   /**
    * Runs on a 401, once for all the calls that got it; each is then sent once more. It gives the
    * new key, or nothing if the `apiKey` function will.
    */
-  refresh?: () => MaybePromise<string | undefined | void>;
+  refresh?: (() => MaybePromise<string | undefined | void>) | undefined;
 }
 
 /** A key and how it travels. */
 export interface CredentialOptions extends AuthOptions {
   /** The key. */
-  key?: ApiKey | null;
+  key?: ApiKey | null | undefined;
 }
 
 export const AUTH_CHECKS: Record<keyof AuthOptions, is.Check> = {

@@ -1,8 +1,19 @@
 import { ConfigurationError } from '../errors/local-errors';
 import { describeValue, isRecord } from '../support/values';
+import { meantOption } from './slips';
 
 /** Throws a `ConfigurationError` that names `option` when `value` will not do. */
 export type Check = (value: unknown, option: string) => void;
+
+/** Told of a field that an open shape has no check for, with the names that it does know. */
+export type OnUnknown = (
+  name: string,
+  fields: Record<string, unknown>,
+  known: readonly string[],
+) => void;
+
+/** The check of an object's fields. */
+export type ShapeCheck = (value: unknown, option: string, onUnknown?: OnUnknown) => void;
 
 export function rule(expected: string, accepts: (value: unknown) => boolean): Check {
   return (value, option) => {
@@ -69,6 +80,16 @@ export function withMethods(...methods: readonly string[]): Check {
   );
 }
 
+/** For the missing field `key`: says so if it seems to be among the `unknown` names. */
+export function notMisnamed(unknown: readonly string[], key: string, option = key): void {
+  const slip = unknown.find((name) => meantOption(name, [key]) === key);
+  if (slip)
+    throw new ConfigurationError(
+      option,
+      `is missing, and ${slip} is not an option. Did you mean ${key}?`,
+    );
+}
+
 /**
  * Checks each field that is set. A field with no check is refused, as a misspelt option would
  * otherwise be lost in silence, unless `open` leaves room for a subclass's own. A `required` field
@@ -76,10 +97,14 @@ export function withMethods(...methods: readonly string[]): Check {
  */
 export function shape<T>(
   checks: Record<keyof T, Check>,
-  { open = false, required = [] }: { open?: boolean; required?: readonly string[] } = {},
-): Check {
+  {
+    open = false,
+    required = [],
+  }: { open?: boolean | undefined; required?: readonly string[] | undefined } = {},
+): ShapeCheck {
   const byName = new Map<string, Check>(Object.entries(checks));
-  return (value, option) => {
+  const known = [...byName.keys()];
+  return (value, option, onUnknown) => {
     object(value, option || 'options');
     const fields = value as Record<string, unknown>;
     for (const key of required.length > 0
@@ -89,12 +114,18 @@ export function shape<T>(
       if (field === undefined && !required.includes(key)) continue;
       const name = option ? `${option}.${key}` : key;
       const check = byName.get(key);
-      if (check) check(field, name);
-      else if (!open) {
-        throw new ConfigurationError(
+      if (field === undefined)
+        notMisnamed(
+          Object.keys(fields).filter((other) => !byName.has(other)),
+          key,
           name,
-          `is not an option; use ${[...byName.keys()].join(', ')}`,
         );
+      if (check) check(field, name);
+      else if (open) onUnknown?.(key, fields, known);
+      else {
+        const meant = meantOption(key, known);
+        const hint = meant ? `. Did you mean ${meant}?` : '';
+        throw new ConfigurationError(name, `is not an option; use ${known.join(', ')}${hint}`);
       }
     }
   };

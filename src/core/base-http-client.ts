@@ -1,4 +1,5 @@
-import type { RequestOptions } from '../http/request';
+import type { RequestInput } from '../http/request';
+import type { AsksForItems, ItemStream, ItemStreamRequest } from '../transport/items/types';
 import { CoreService } from './core-service';
 import { withDefaults } from './defaults';
 import type { ServiceOptions } from './options';
@@ -12,8 +13,14 @@ export class BaseHttpClient extends CoreService {
     super(withDefaults({ rateLimit: { requests: 0 } }, config));
   }
 
+  /** Opens a stream of events or lines. */
+  override request<Options extends ItemStreamRequest>(
+    path: string,
+    options: AsksForItems<Options>,
+  ): Promise<ItemStream<Options>>;
   /** Sends a request and gives its result. A subclass's `requestWithResponse` sees every call. */
-  override request<T = unknown>(path: string, options: RequestOptions<T> = {}): Promise<T> {
+  override request<T = unknown>(path: string, options?: RequestInput<T>): Promise<T>;
+  override request<T = unknown>(path: string, options: RequestInput<T> = {}): Promise<T> {
     // The direct way saves masking a request that nobody will see.
     if (this.requestWithResponse === CoreService.prototype.requestWithResponse) {
       return super.request(path, options);

@@ -21,6 +21,9 @@ import { ServiceControls } from './service-controls';
 import { openFile, toFormData, type FileInput } from '../transport/form-data';
 import type { AsksForItems, ItemStream, ItemStreamRequest } from '../transport/items/types';
 
+/** `baseUrl` may come from the environment, or from a user's options spread over a default. */
+type ServiceInput = Omit<ServiceOptions, 'baseUrl'> & { baseUrl: string | undefined };
+
 /**
  * The base class of an API's SDK. A subclass adds resource methods, and inherits pacing, retries,
  * job polling and typed errors.
@@ -32,7 +35,8 @@ import type { AsksForItems, ItemStream, ItemStreamRequest } from '../transport/i
  *     super({ apiKey, baseUrl: 'https://api.example.com/v1' });
  *   }
  *   async translate(content: string): Promise<Job> {
- *     const response = await this.makeRequest('POST', '/translate', { content });
+ *     const request = { method: 'POST', body: { content } } as const;
+ *     const response = await this.requestWithResponse('/translate', request);
  *     return this.fetchResults(this.parseStatusUrl(response));
  *   }
  * }
@@ -42,15 +46,15 @@ export abstract class CoreService extends ServiceControls {
   readonly #runtime: Runtime;
 
   /** @throws `ConfigurationError` that names the option at fault. */
-  constructor(options: ServiceOptions);
+  constructor(options: ServiceInput);
   /** The short form, in which the key is required. */
   constructor(apiKey: ApiKey | undefined, baseUrl: string, userAgent?: string);
-  constructor(first: ServiceOptions | ApiKey | undefined, baseUrl = '', userAgent?: string) {
+  constructor(first: ServiceInput | ApiKey | undefined, baseUrl = '', userAgent?: string) {
     const options =
       first && typeof first === 'object'
         ? first
         : { apiKey: first, baseUrl, userAgent, auth: { required: true } };
-    const runtime = new Runtime(options, {
+    const runtime = new Runtime(options as ServiceOptions, {
       client: () => this,
       errorFor: (response) => this.errorFor(response),
       mapError: (error) => this.mapError(error),
@@ -210,7 +214,7 @@ export abstract class CoreService extends ServiceControls {
    */
   fetchResults<Result = unknown>(
     statusUrl: string,
-    options: FetchResultsOptions & JobResultOptions<Result>,
+    options: (FetchResultsOptions & JobResultOptions<Result>) | undefined,
   ): Promise<Job<Result>>;
   /** Without `parse` or `schema`, the result is as the server gave it. */
   fetchResults(statusUrl: string, options?: FetchResultsOptions): Promise<Job>;
@@ -222,7 +226,7 @@ export abstract class CoreService extends ServiceControls {
   runJobs<Input, Result = unknown>(
     inputs: Iterable<Input> | AsyncIterable<Input>,
     submit: SubmitJob<Input>,
-    options: RunJobsOptions<Input> & JobResultOptions<Result>,
+    options: (RunJobsOptions<Input> & JobResultOptions<Result>) | undefined,
   ): AsyncGenerator<JobOutcome<Input, Job<Result>>, void, undefined>;
   /** Without `parse` or `schema`, each result is as the server gave it. */
   runJobs<Input>(

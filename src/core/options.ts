@@ -17,52 +17,52 @@ export interface ServiceOptions {
   /** What paths are relative to. */
   baseUrl: string;
   /** The key, or a function that gives one for each attempt. No key, no header. */
-  apiKey?: ApiKey;
+  apiKey?: ApiKey | undefined;
   /** How the key travels. Default `Authorization: Bearer`. */
-  auth?: AuthOptions;
+  auth?: AuthOptions | undefined;
   /** The `User-Agent` header. */
-  userAgent?: string;
+  userAgent?: string | undefined;
   /** Sent with every request to a trusted origin. */
-  defaultHeaders?: HeaderInput;
+  defaultHeaders?: HeaderInput | undefined;
   /** The limit on one attempt, body included. Default 30,000. */
-  timeoutMs?: number;
+  timeoutMs?: number | undefined;
   /** The limit on a whole call, waits included. Default: none. */
-  deadlineMs?: number;
+  deadlineMs?: number | undefined;
   /** Default: what the server reports, and 60 a minute until it does. `false` holds nothing back. */
-  rateLimit?: RateLimitOptions | false;
+  rateLimit?: RateLimitOptions | false | undefined;
   /** Default: 3 retries. `false` means none. */
-  retry?: RetryOptions | false;
+  retry?: RetryOptions | false | undefined;
   /**
    * For an API that reads by POST: `true` says that every POST and PATCH is safe to send twice, and
    * a function says which are. They are then retried as a GET is. Default false.
    */
   idempotent?: boolean | ((route: Route) => boolean) | undefined;
   /** Retries after faults that calls may share before successes earn more. Default 50. */
-  retryBudget?: number;
+  retryBudget?: number | undefined;
   /** Default: every 10 s, for 180 s. */
-  polling?: PollingOptions;
+  polling?: PollingOptions | undefined;
   /** Hooks into each request. */
-  plugins?: readonly ApiPlugin[];
+  plugins?: readonly ApiPlugin[] | undefined;
   /** Told when the store is down or a listener throws. Default `console`. */
-  logger?: Logger;
+  logger?: Logger | undefined;
   /** Origins that get credentials, beside that of `baseUrl`. */
-  trustedOrigins?: readonly string[];
+  trustedOrigins?: readonly string[] | undefined;
   /** The largest body, after decompression. Default 100 MiB. */
-  maxResponseBytes?: number;
+  maxResponseBytes?: number | undefined;
   /** How a query or a URL-encoded form spells an array. Default `repeat`. */
   arrayFormat?: ArrayFormat | undefined;
   /** Takes the place of `JSON`. */
-  json?: JsonCodec;
+  json?: JsonCodec | undefined;
   /** Agents, proxy, adapter and the like. */
-  axios?: AxiosOptions;
+  axios?: AxiosOptions | undefined;
   /** Sends with this function. */
-  fetch?: FetchLike;
+  fetch?: FetchLike | undefined;
   /** Sends with this object. It wins over `fetch`. */
-  transport?: Transport;
+  transport?: Transport | undefined;
 }
 
 /** Open at the top, where a subclass may keep options of its own. */
-export const checkServiceOptions: is.Check = is.shape<ServiceOptions>(
+export const checkServiceOptions: is.ShapeCheck = is.shape<ServiceOptions>(
   {
     baseUrl: is.checkedElsewhere,
     apiKey: is.checkedElsewhere,

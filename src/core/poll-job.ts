@@ -19,6 +19,7 @@ import { now } from '../support/clock';
 import { Scope, sleep } from '../support/scope';
 import { withOverrides } from '../support/values';
 import type { Runtime } from './runtime';
+import { warnOfSlips } from './unknown-options';
 import type { Settings } from './settings';
 
 /** The default time limit is checked between polls, so no poll may be retried without end. */
@@ -102,7 +103,7 @@ export async function pollJob<Result>(
   options: FetchResultsOptions & JobResultOptions<Result>,
 ): Promise<Job<Result>> {
   is.text(resumeUrl, 'statusUrl');
-  checkFetchResultsOptions(options, '');
+  checkFetchResultsOptions(options, '', warnOfSlips(runtime.settings.logger, 'fetchResults'));
   const { settings, seams, jobs } = runtime;
   const { signal, deadlineMs = settings.deadlineMs ?? Infinity } = options;
   const policy = withOverrides(settings.polling, options);

@@ -14,6 +14,7 @@ import { fromResumeUrl } from '../jobs/resume-url';
 import { now } from '../support/clock';
 import { safeResumeUrl } from './poll-job';
 import type { Runtime } from './runtime';
+import { warnOfSlips } from './unknown-options';
 
 const DEFAULT_CONCURRENCY = 32;
 
@@ -31,7 +32,7 @@ export async function* runJobs<Input>(
   options: RunJobsOptions<Input>,
 ): AsyncGenerator<JobOutcome<Input>, void, undefined> {
   // Before anything is submitted, and so paid for.
-  checkBatchOptions(options, '');
+  checkBatchOptions(options, '', warnOfSlips(settings.logger, 'runJobs'));
   checkFetchResultsOptions(options, '');
   is.callable(submit, 'submit');
   const { concurrency = DEFAULT_CONCURRENCY, total = sizeOf(inputs) } = options;

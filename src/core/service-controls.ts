@@ -14,6 +14,17 @@ import { now } from '../support/clock';
 import { withRetryOptions } from '../retry/policy';
 import type { Runtime } from './runtime';
 
+declare global {
+  // For programs whose `lib` is too old to have it. It merges with the standard declaration.
+  interface SymbolConstructor {
+    readonly asyncDispose: unique symbol;
+  }
+}
+
+/** Where the runtime lacks the symbol, compilers that rewrite `await using` look for this one. */
+const ASYNC_DISPOSE: typeof Symbol.asyncDispose =
+  Symbol.asyncDispose ?? Symbol.for('Symbol.asyncDispose');
+
 /** The half of `CoreService` that sends nothing: reading and tuning how it paces itself. */
 export abstract class ServiceControls {
   readonly #runtime: Runtime;
@@ -44,6 +55,11 @@ export abstract class ServiceControls {
   /** Rejects every call that waits and every later one. Requests already out may finish. */
   dispose(): Promise<void> {
     return this.#runtime.dispose();
+  }
+
+  /** Calls `dispose()` at the end of an `await using` block. */
+  [ASYNC_DISPOSE](): Promise<void> {
+    return this.dispose();
   }
 
   /** The default bucket's limiter. */

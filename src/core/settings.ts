@@ -1,6 +1,7 @@
 import { ConfigurationError } from '../errors';
 import { DEFAULT_POLLING, type PollingPolicy } from '../jobs/options';
 import { Credential } from '../auth/credential';
+import { notMisnamed, type OnUnknown } from '../checks/checks';
 import type { CallSettings } from '../pipeline/call-settings';
 import type { RateLimitOptions } from '../rate-limit/options';
 import { DEFAULT_RETRY, withRetryOptions } from '../retry/policy';
@@ -9,12 +10,14 @@ import type { Logger } from '../http/types';
 import { parseHttpUrl } from '../http/url';
 import { withOverrides } from '../support/values';
 import { checkServiceOptions, type ServiceOptions } from './options';
+import { warnOfSlips } from './unknown-options';
 
 /** A service's options, checked, with its plugins' settings and the defaults filled in. */
 export interface Settings extends CallSettings {
   readonly rateLimit: RateLimitOptions | false;
   readonly retryBudget: number;
   readonly logger: Logger;
+  readonly onUnknownOption: OnUnknown;
   polling: PollingPolicy;
 }
 
@@ -34,7 +37,10 @@ function baseHeaders({ defaultHeaders, userAgent }: ServiceOptions): Record<stri
 }
 
 export function resolveSettings(options: ServiceOptions): Settings {
-  checkServiceOptions(options, '');
+  const unknown: Parameters<OnUnknown>[] = [];
+  checkServiceOptions(options, '', (...found) => unknown.push(found));
+  const unknownNames = unknown.map(([name]) => name);
+  if (options.baseUrl === undefined) notMisnamed(unknownNames, 'baseUrl');
   const { apiKey, auth, trustedOrigins = [], json, idempotent = false } = options;
   const plugins = (options.plugins ?? []).filter(({ enabled }) => enabled !== false);
   const url = parseBaseUrl(options.baseUrl);
@@ -54,8 +60,11 @@ export function resolveSettings(options: ServiceOptions): Settings {
     retry = withRetryOptions(retry, rest.retry);
   }
   if (apiKey !== undefined || (auth && credentials.length === 0)) {
+    if (apiKey === undefined && auth?.required) notMisnamed(unknownNames, 'apiKey');
     credentials.unshift(new Credential({ ...auth, key: apiKey }, 'apiKey'));
   }
+  const logger = options.logger ?? console;
+  for (const found of unknown) warnOfSlips(logger, 'a service')(...found);
   return {
     baseUrl: url.origin + url.pathname.replace(/\/+$/, ''),
     origin: url.origin,
@@ -71,7 +80,8 @@ export function resolveSettings(options: ServiceOptions): Settings {
     maxResponseBytes: options.maxResponseBytes ?? 100 * 1024 * 1024,
     arrayFormat: options.arrayFormat,
     json: { parse: json?.parse ?? JSON.parse, stringify: json?.stringify ?? JSON.stringify },
-    logger: options.logger ?? console,
+    logger,
+    onUnknownOption: warnOfSlips(logger, 'a call'),
     plugins,
     isIdempotent: typeof idempotent === 'function' ? idempotent : () => idempotent,
   };

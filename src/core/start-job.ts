@@ -18,13 +18,13 @@ export interface JobSubmission {
   /** Its body. */
   data: unknown;
   /** Its status, from `makeRequest`. */
-  status?: number;
+  status?: number | undefined;
   /** Its headers, from `makeRequest`. */
-  headers?: object;
+  headers?: object | undefined;
   /** Its request, from `makeRequest`. */
-  config?: { url?: string; method?: string | undefined; params?: unknown };
+  config?: { url?: string | undefined; method?: string | undefined; params?: unknown } | undefined;
   /** All of it, from `requestWithResponse`. */
-  response?: HttpResponse;
+  response?: HttpResponse | undefined;
   /** Its request, from `requestWithResponse`. */
   request?: unknown;
 }

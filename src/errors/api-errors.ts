@@ -1,7 +1,7 @@
 import type { HttpResponse } from '../http/types';
 import { defineErrorKind } from './kinds';
 import { bareResponse } from './positional';
-import { SdkError, type SdkErrorInit } from './sdk-error';
+import { orDefaults, SdkError, type SdkErrorInit } from './sdk-error';
 
 /** What an {@link ApiError} is built from. Another `ApiError` will do. */
 export interface ApiErrorInit extends SdkErrorInit {
@@ -53,7 +53,7 @@ export class AuthError extends ApiError {
   }
 
   constructor(message: string, init: ApiErrorInit) {
-    super(message, { code: 'UNAUTHORIZED', ...init });
+    super(message, orDefaults(init, { code: 'UNAUTHORIZED' }));
   }
 }
 
@@ -64,7 +64,7 @@ export class ForbiddenError extends ApiError {
   }
 
   constructor(message: string, init: ApiErrorInit) {
-    super(message, { code: 'FORBIDDEN', ...init });
+    super(message, orDefaults(init, { code: 'FORBIDDEN' }));
   }
 }
 
@@ -77,8 +77,8 @@ export class ValidationError extends ApiError {
   /** The first field that the server objected to, where it names one. */
   readonly field: string | undefined;
 
-  constructor(message: string, init: ApiErrorInit & { field?: string }) {
-    super(message, { code: 'VALIDATION_ERROR', ...init });
+  constructor(message: string, init: ApiErrorInit & { field?: string | undefined }) {
+    super(message, orDefaults(init, { code: 'VALIDATION_ERROR' }));
     this.field = init.field;
   }
 }
@@ -90,7 +90,7 @@ export class NotFoundError extends ApiError {
   }
 
   constructor(message: string, init: ApiErrorInit) {
-    super(message, { code: 'NOT_FOUND', ...init });
+    super(message, orDefaults(init, { code: 'NOT_FOUND' }));
   }
 }
 
@@ -101,7 +101,7 @@ export class ConflictError extends ApiError {
   }
 
   constructor(message: string, init: ApiErrorInit) {
-    super(message, { code: 'CONFLICT', ...init });
+    super(message, orDefaults(init, { code: 'CONFLICT' }));
   }
 }
 
@@ -122,7 +122,7 @@ export class RateLimitError extends ApiError {
             'Rate limit exceeded',
             { response: bareResponse(429, second), retryAfterMs: first, cause },
           ];
-    super(message, { code: 'RATE_LIMITED', retryable: true, ...init });
+    super(message, orDefaults(init, { code: 'RATE_LIMITED', retryable: true }));
   }
 
   /** `retryAfterMs` in seconds. */
@@ -138,7 +138,7 @@ export class QuotaExceededError extends ApiError {
   }
 
   constructor(message: string, init: ApiErrorInit) {
-    super(message, { code: 'QUOTA_EXCEEDED', ...init, retryable: false });
+    super(message, { ...init, code: init.code ?? 'QUOTA_EXCEEDED', retryable: false });
   }
 }
 
@@ -150,11 +150,13 @@ export class ServerError extends ApiError {
 
   constructor(message: string, init: ApiErrorInit) {
     const { status } = init.response;
-    super(message, {
-      code: status === 503 ? 'SERVICE_UNAVAILABLE' : 'SERVER_ERROR',
-      // "Not implemented" and "version not supported" will not pass.
-      retryable: status !== 501 && status !== 505,
-      ...init,
-    });
+    super(
+      message,
+      orDefaults(init, {
+        code: status === 503 ? 'SERVICE_UNAVAILABLE' : 'SERVER_ERROR',
+        // "Not implemented" and "version not supported" will not pass.
+        retryable: status !== 501 && status !== 505,
+      }),
+    );
   }
 }

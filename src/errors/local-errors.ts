@@ -1,5 +1,5 @@
 import { defineErrorKind } from './kinds';
-import { SdkError, type SdkErrorInit } from './sdk-error';
+import { orDefaults, SdkError, type SdkErrorInit } from './sdk-error';
 
 /** The message of anything that can be thrown. */
 export function messageOf(thrown: unknown): string {
@@ -17,7 +17,7 @@ export class ConfigurationError extends SdkError {
   readonly option: string;
 
   constructor(option: string, problem: string, init: SdkErrorInit = {}) {
-    super(`${option} ${problem}`, { code: 'INVALID_OPTION', ...init });
+    super(`${option} ${problem}`, orDefaults(init, { code: 'INVALID_OPTION' }));
     this.option = option;
   }
 }
@@ -29,7 +29,7 @@ export class InvalidStateError extends SdkError {
   }
 
   constructor(problem: string, init: SdkErrorInit = {}) {
-    super(`Saved rate-limit state ${problem}`, { code: 'INVALID_STATE', ...init });
+    super(`Saved rate-limit state ${problem}`, orDefaults(init, { code: 'INVALID_STATE' }));
   }
 }
 

@@ -1,7 +1,7 @@
 import { ApiError } from './api-errors';
 import { defineErrorKind } from './kinds';
 import { bareResponse } from './positional';
-import { SdkError, type SdkErrorInit } from './sdk-error';
+import { orDefaults, SdkError, type SdkErrorInit } from './sdk-error';
 
 /** One thing wrong with a response's body. */
 export interface ResponseIssue {
@@ -22,8 +22,11 @@ export class InvalidResponseError extends SdkError {
   /** The path of the first issue. */
   readonly field: string | undefined;
 
-  constructor(message: string, init: SdkErrorInit & { issues?: readonly ResponseIssue[] } = {}) {
-    super(message, { code: 'INVALID_RESPONSE', ...init });
+  constructor(
+    message: string,
+    init: SdkErrorInit & { issues?: readonly ResponseIssue[] | undefined } = {},
+  ) {
+    super(message, orDefaults(init, { code: 'INVALID_RESPONSE' }));
     this.issues = init.issues ?? [];
     this.field = this.issues[0]?.path;
   }
@@ -39,7 +42,7 @@ export class JobTimeoutError extends SdkError {
   declare statusUrl: string;
 
   constructor(message: string, init: SdkErrorInit & { statusUrl: string }) {
-    super(message, { code: 'JOB_TIMEOUT', status: 408, retryable: true, ...init });
+    super(message, orDefaults(init, { code: 'JOB_TIMEOUT', status: 408, retryable: true }));
   }
 }
 
@@ -69,9 +72,8 @@ export class GraphQLRequestError<Data = unknown> extends ApiError {
   constructor(errors: readonly GraphQLErrorDetail[], partialData?: Data, init: SdkErrorInit = {}) {
     const more = errors.length > 1 ? ` (and ${errors.length - 1} more)` : '';
     super(`${errors[0]?.message ?? 'The GraphQL request failed'}${more}`, {
-      code: 'GRAPHQL_ERROR',
       response: bareResponse(init.status ?? 0, { data: partialData, errors }),
-      ...init,
+      ...orDefaults(init, { code: 'GRAPHQL_ERROR' }),
     });
     this.graphqlErrors = errors;
     this.partialData = partialData;

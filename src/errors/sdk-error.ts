@@ -1,3 +1,4 @@
+import { withOverrides } from '../support/values';
 import { defineErrorKind, isOfKind } from './kinds';
 
 /** The codes that Paceline itself gives. They are stable: compare them with `===`. */
@@ -33,21 +34,26 @@ export type ErrorCode = KnownErrorCode | (string & {});
 /** What an {@link SdkError} is built from. Each class has defaults of its own. */
 export interface SdkErrorInit {
   /** The cause in a form that code can compare. */
-  code?: ErrorCode;
+  code?: ErrorCode | undefined;
   /** The HTTP status. */
-  status?: number;
+  status?: number | undefined;
   /** Whether the same request may succeed later. */
-  retryable?: boolean;
+  retryable?: boolean | undefined;
   /** The wait that the server asked for. */
-  retryAfterMs?: number;
+  retryAfterMs?: number | undefined;
   /** The server's id for the request. */
-  requestId?: string;
+  requestId?: string | undefined;
   /** How many times the request was sent. */
-  attempts?: number;
+  attempts?: number | undefined;
   /** The job that was being polled. */
-  statusUrl?: string;
+  statusUrl?: string | undefined;
   /** The fault behind this one. */
   cause?: unknown;
+}
+
+/** `init`, with an error class's defaults for the fields that are not set. */
+export function orDefaults<Init extends SdkErrorInit>(init: Init, defaults: SdkErrorInit): Init {
+  return withOverrides(defaults, init) as Init;
 }
 
 /** The root of every error that Paceline throws. */

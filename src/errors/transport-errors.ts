@@ -1,6 +1,6 @@
 import { defineErrorKind } from './kinds';
 import { initOrCause } from './positional';
-import { SdkError, type SdkErrorInit } from './sdk-error';
+import { orDefaults, SdkError, type SdkErrorInit } from './sdk-error';
 
 /** No whole response arrived. */
 export class TransportError extends SdkError {
@@ -11,8 +11,8 @@ export class TransportError extends SdkError {
   /** True when the connection never opened, so the server cannot have acted on the request. */
   readonly neverSent: boolean;
 
-  constructor(message: string, init: SdkErrorInit & { neverSent?: boolean } = {}) {
-    super(message, { code: 'NETWORK_ERROR', retryable: true, ...init });
+  constructor(message: string, init: SdkErrorInit & { neverSent?: boolean | undefined } = {}) {
+    super(message, orDefaults(init, { code: 'NETWORK_ERROR', retryable: true }));
     this.neverSent = init.neverSent ?? false;
   }
 }
@@ -25,8 +25,8 @@ export class TimeoutError extends TransportError {
 
   /** The form that api-core has. */
   constructor(message?: string, cause?: unknown);
-  constructor(message: string, init?: SdkErrorInit & { neverSent?: boolean });
+  constructor(message: string, init?: SdkErrorInit & { neverSent?: boolean | undefined });
   constructor(message = 'The request timed out', last?: unknown) {
-    super(message, { code: 'TIMEOUT', ...initOrCause(last) });
+    super(message, orDefaults(initOrCause(last), { code: 'TIMEOUT' }));
   }
 }

@@ -14,11 +14,11 @@ export interface GraphQLOptions<
   /** The document. */
   query: string;
   /** Its variables. */
-  variables?: Variables;
+  variables?: Variables | undefined;
   /** Which of the document's operations to run. */
-  operationName?: string;
+  operationName?: string | undefined;
   /** Validates `data` and types the result. */
-  schema?: StandardSchema<Data>;
+  schema?: StandardSchema<Data> | undefined;
 }
 
 const errorDetail: FieldType<GraphQLErrorDetail> = (value, path) =>

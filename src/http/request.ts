@@ -12,21 +12,21 @@ import type { StandardSchema } from '../dto/standard-schema';
 /** When and how a failed attempt is tried again. */
 export interface RetryOptions {
   /** Tries after the first. Default 3. */
-  maxRetries?: number;
+  maxRetries?: number | undefined;
   /** All tries, the first included. Another way to give `maxRetries`. */
-  maxAttempts?: number;
+  maxAttempts?: number | undefined;
   /** The first backoff. Default 500. */
-  delayMs?: number;
+  delayMs?: number | undefined;
   /** The longest backoff. Default 30,000. */
-  maxDelayMs?: number;
+  maxDelayMs?: number | undefined;
   /** The growth of the backoff from one retry to the next. Default 2. */
-  backoffMultiplier?: number;
+  backoffMultiplier?: number | undefined;
   /** Whether to wait a random part of the backoff. Default true. */
-  jitter?: boolean;
+  jitter?: boolean | undefined;
   /** The statuses to retry. Default: 408, 429 and every 5xx but 501 and 505. */
-  retriableStatusCodes?: readonly number[];
+  retriableStatusCodes?: readonly number[] | undefined;
   /** A longer wait that the server orders fails at once. Default 120,000. */
-  maxRetryAfterMs?: number;
+  maxRetryAfterMs?: number | undefined;
 }
 
 /** How to read a body. `auto` goes by its content type and its first bytes. */
@@ -46,64 +46,64 @@ export type Cost = number | Readonly<Record<string, number | undefined>>;
 /** What a caller can set on any call. Resource methods take it as their last argument. */
 export interface CallOptions {
   /** Ends the call at once, with the signal's reason. */
-  signal?: AbortSignal;
+  signal?: AbortSignal | undefined;
   /** Laid over the default headers. */
-  headers?: HeaderInput;
+  headers?: HeaderInput | undefined;
   /** The limit on one attempt, body included. */
-  timeoutMs?: number;
+  timeoutMs?: number | undefined;
   /** How long a streamed response may send nothing. Default: `timeoutMs`. */
   idleTimeoutMs?: number | undefined;
   /** The limit on the whole call, waits included. */
-  deadlineMs?: number;
+  deadlineMs?: number | undefined;
   /** Laid over the service's retry options. `false` means no retries. */
-  retry?: RetryOptions | false;
+  retry?: RetryOptions | false | undefined;
   /** Sent as `Idempotency-Key` on every attempt, which makes retries safe. `true` makes one up. */
-  idempotencyKey?: string | true;
+  idempotencyKey?: string | true | undefined;
   /** A higher priority leaves the queue first. Default 0. */
-  priority?: number;
+  priority?: number | undefined;
   /** How much of the allowance each attempt uses. Default: one request. */
   cost?: Cost | undefined;
   /** The server counts this call apart from those of other partitions, such as a channel or a model. */
   partition?: string | undefined;
   /** `false` takes this call past the gate, uncounted. */
-  throttle?: boolean;
+  throttle?: boolean | undefined;
   /** Labels for `invalidateByTag`. */
-  tags?: readonly string[];
+  tags?: readonly string[] | undefined;
   /** Takes the place of the method and URL in the cache. */
-  cacheKey?: string;
+  cacheKey?: string | undefined;
   /** `false` keeps this call from reading or filling the cache. */
-  cache?: boolean;
+  cache?: boolean | undefined;
   /** Told as the request's body is sent. */
-  onUploadProgress?: (progress: TransferProgress) => void;
+  onUploadProgress?: ((progress: TransferProgress) => void) | undefined;
   /** Told as the response's body arrives. */
-  onDownloadProgress?: (progress: TransferProgress) => void;
+  onDownloadProgress?: ((progress: TransferProgress) => void) | undefined;
   /** Passed to `fetch`, where the service sends with it. */
-  fetchOptions?: Readonly<Record<string, unknown>>;
+  fetchOptions?: Readonly<Record<string, unknown>> | undefined;
 }
 
 /** All that describes one request. */
 export interface RequestOptions<T = never> extends CallOptions {
   /** For `request` and `requestWithResponse`. Default GET. */
-  method?: HttpMethod | Lowercase<HttpMethod>;
+  method?: HttpMethod | Lowercase<HttpMethod> | undefined;
   /**
    * JSON data, text, `URLSearchParams`, `FormData`, a `Blob`, bytes or a stream. A stream is sent
    * once; pass a function that opens it to allow retries.
    */
   body?: unknown;
   /** Added to the URL. */
-  query?: QueryParams;
+  query?: QueryParams | undefined;
   /** How the query and a URL-encoded form spell an array. Default: as the service does. */
   arrayFormat?: ArrayFormat | undefined;
   /** Default `auto`. */
-  responseType?: ResponseType;
+  responseType?: ResponseType | undefined;
   /** Validates the body and types the result. */
-  schema?: StandardSchema<T>;
+  schema?: StandardSchema<T> | undefined;
   /** Turns the body into the result, such as `field.dto(User)`. */
-  parse?: FieldType<T>;
+  parse?: FieldType<T> | undefined;
   /** Whether a repeat after an unclear outcome is safe. Default: by method and idempotency key. */
-  idempotent?: boolean;
+  idempotent?: boolean | undefined;
   /** The bucket or buckets to draw on, in place of what `bucketFor` says. */
-  bucket?: string | readonly string[];
+  bucket?: string | readonly string[] | undefined;
 }
 
 /** What a service's methods accept: {@link RequestOptions}, with more forms of some. */

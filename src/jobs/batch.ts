@@ -18,7 +18,7 @@ export interface SubmittedJob<Input> {
 /** Options of `runJobs`. Those of `fetchResults` apply to each job. */
 export interface RunJobsOptions<Input = unknown> extends FetchResultsOptions {
   /** Jobs that may be submitted and not yet yielded. Default 32. */
-  concurrency?: number;
+  concurrency?: number | undefined;
   /** Told of each new job at once, to save its status URL. Polling waits for it to finish. */
   onSubmitted?: ((job: SubmittedJob<Input>) => unknown) | undefined;
   /** Gives an input's saved status URL, if it has one. That input is not submitted again. */
@@ -40,7 +40,7 @@ export type JobOutcome<Input, Result extends Job = Job> =
 /** Submits one input and gives its status URL. `signal` aborts when the batch is given up. */
 export type SubmitJob<Input> = (input: Input, options: { signal: AbortSignal }) => Promise<string>;
 
-export const checkBatchOptions: is.Check = is.shape<
+export const checkBatchOptions: is.ShapeCheck = is.shape<
   Omit<RunJobsOptions, keyof FetchResultsOptions>
 >(
   {

@@ -13,27 +13,27 @@ export interface PollingOptions {
    * A fixed wait between polls, for when the server names none. Default: polls are placed by how
    * long such jobs have taken.
    */
-  intervalMs?: number;
+  intervalMs?: number | undefined;
   /**
    * A limit on the clock for polling one job. Default: 180,000 without the time that polls wait in
    * the queue, and then one last poll.
    */
-  timeoutMs?: number;
+  timeoutMs?: number | undefined;
   /** At or under this many remaining requests, polls slow down. Default 3. */
-  lowThreshold?: number;
+  lowThreshold?: number | undefined;
   /** Whether `intervalMs` wins over the server's Retry-After. Default false. */
-  useCustomInterval?: boolean;
+  useCustomInterval?: boolean | undefined;
   /** The API's job format. Default `statusUrlProtocol`. */
-  protocol?: JobProtocol;
+  protocol?: JobProtocol | undefined;
 }
 
 /** Options of `fetchResults`, laid over the service's polling options. */
 export interface FetchResultsOptions
   extends PollingOptions, Pick<CallOptions, 'signal' | 'headers' | 'deadlineMs' | 'priority'> {
   /** Added to the status URL. */
-  query?: QueryParams;
+  query?: QueryParams | undefined;
   /** Told of the job after each poll, the last included. */
-  onProgress?: (job: Job) => void;
+  onProgress?: ((job: Job) => void) | undefined;
   /** Names the jobs that take about as long as this one. Default: the route that started it. */
   kind?: string | undefined;
 }
@@ -67,7 +67,7 @@ export const POLLING_CHECKS: Record<keyof PollingOptions, is.Check> = {
   protocol: is.withMethods('statusUrl', 'read'),
 };
 
-export const checkFetchResultsOptions: is.Check = is.shape<
+export const checkFetchResultsOptions: is.ShapeCheck = is.shape<
   FetchResultsOptions & JobResultOptions<unknown>
 >(
   {

@@ -6,17 +6,17 @@ export interface JobUpdate {
   /** `JobStatus.SUCCESS` and `JobStatus.FAILED` end the polling. Any other word keeps it going. */
   status: string;
   /** The job's id. */
-  id?: string;
+  id?: string | undefined;
   /** The job's kind. */
-  type?: string;
+  type?: string | undefined;
   /** The result, once it has succeeded. */
   result?: unknown;
   /** Why it failed. */
   error?: unknown;
   /** Where to fetch the result, if the poll does not hold it. */
-  resultUrl?: string;
+  resultUrl?: string | undefined;
   /** Where to poll from now on, if that has changed. */
-  nextUrl?: string;
+  nextUrl?: string | undefined;
 }
 
 /** The response to a poll. */

@@ -15,13 +15,13 @@ import { textOf, type PagingOptions } from './trail';
 export interface PaginateOptions<Item, Query extends QueryInput = QueryParams>
   extends Omit<RequestOptions, 'schema' | 'parse' | 'query'>, Pick<PagingOptions, 'maxEmptyPages'> {
   /** Added to the URL. */
-  query?: Query;
+  query?: Query | undefined;
   /** How one page leads to the next. */
   strategy: PageStrategy;
   /** The field that holds the items, such as `result.items`. Default: the body, or its `data`. */
-  itemsAt?: string;
+  itemsAt?: string | undefined;
   /** Reads one item, such as `field.dto(User)`. Default: as it came. */
-  item?: FieldType<Item>;
+  item?: FieldType<Item> | undefined;
 }
 
 /** A page, with the response that it came in. */

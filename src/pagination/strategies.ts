@@ -24,17 +24,17 @@ export interface PageStrategy {
 /** Options of {@link byPageNumber} and {@link byOffset}. */
 export interface CountedPagesOptions {
   /** The query parameter. Default `page` or `offset`. */
-  param?: string;
+  param?: string | undefined;
   /** Its first value. Default 1 for pages and 0 for offsets. */
-  start?: number;
+  start?: number | undefined;
   /** Whether there is anything at `next`. Without it, paging goes on until a page is empty. */
-  hasMore?: (body: Fields, next: number, response: HttpResponse) => boolean;
+  hasMore?: ((body: Fields, next: number, response: HttpResponse) => boolean) | undefined;
 }
 
 /** Options of {@link byCursor}. */
 export interface CursorOptions {
   /** The query parameter. Default `cursor`. */
-  param?: string;
+  param?: string | undefined;
   /**
    * Finds the next cursor, in the body or the headers. Null, nothing or an empty string ends the
    * list. A body that is a bare array is the field `data`.

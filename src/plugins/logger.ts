@@ -10,21 +10,21 @@ import type { ApiPlugin } from './plugin';
 /** Options of {@link createLoggerPlugin}. */
 export interface LoggerPluginOptions {
   /** Whether to log each attempt as it is sent, at `info`. Default true. */
-  logRequest?: boolean;
+  logRequest?: boolean | undefined;
   /** Whether to log each response and each answer from the cache, at `info`. Default true. */
-  logResponse?: boolean;
+  logResponse?: boolean | undefined;
   /** Whether to log attempts without a response at `warn`, and failed calls at `error`. Default true. */
-  logError?: boolean;
+  logError?: boolean | undefined;
   /** Whether to log the bodies of requests and responses. Default false. */
   logBody?: boolean | undefined;
   /** Gives what to log in place of a body. The service's keys are blanked in what it returns. */
   redactBody?: ((body: unknown) => unknown) | undefined;
   /** Default `console`. */
-  logger?: Logger;
+  logger?: Logger | undefined;
   /** More headers whose values may be logged. */
-  allowHeaders?: readonly string[];
+  allowHeaders?: readonly string[] | undefined;
   /** More query parameters whose values may be logged. */
-  allowQuery?: readonly string[];
+  allowQuery?: readonly string[] | undefined;
 }
 
 const checkOptions = is.shape<LoggerPluginOptions>({

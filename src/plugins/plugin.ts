@@ -56,15 +56,15 @@ export interface AttemptChain {
 /** Settings that a plugin lays over the service's own. A call's options win over both. */
 export interface PluginSettings {
   /** One more credential. */
-  credential?: CredentialOptions;
+  credential?: CredentialOptions | undefined;
   /** The retry options. */
-  retry?: RetryOptions;
+  retry?: RetryOptions | undefined;
   /** Retry options for one call, laid over `retry`. It sees the request without its credentials. */
   retryFor?: ((request: RequestContext) => RetryOptions | undefined) | undefined;
   /** The limit on one attempt. */
-  timeoutMs?: number;
+  timeoutMs?: number | undefined;
   /** The rate-limit options. */
-  rateLimit?: RateLimitOptions;
+  rateLimit?: RateLimitOptions | undefined;
   /**
    * For an API whose rate-limit headers are not understood: gives the headers to pace by, under
    * usual lower-case names such as `x-ratelimit-remaining`. The response keeps its own.
@@ -79,9 +79,9 @@ export interface ApiPlugin {
   /** With `false` when the service is built, the plugin is left out. */
   enabled?: boolean | undefined;
   /** Lower runs earlier on the way out, and later on the way back. Default 100. */
-  priority?: number;
+  priority?: number | undefined;
   /** Configures the service's own mechanisms. */
-  settings?: PluginSettings;
+  settings?: PluginSettings | undefined;
   /** Runs once, before the first request. Requests of its own must start before it awaits. */
   setup?(client: PluginClient): MaybePromise<void>;
   /** Wraps a whole call, outside the gate. It may answer without calling `next`. */

@@ -20,13 +20,13 @@ export interface RetryPluginOptions extends RetryOptions {
 /** Options of {@link createRateLimitPlugin}. */
 export interface RateLimitPluginOptions {
   /** Requests that may be out at once. */
-  maxConcurrent?: number;
+  maxConcurrent?: number | undefined;
   /** The least time between two sends. */
-  minTimeMs?: number;
+  minTimeMs?: number | undefined;
   /** Requests in one `intervalMs`. */
-  maxRequestsPerInterval?: number;
+  maxRequestsPerInterval?: number | undefined;
   /** Default 1,000. */
-  intervalMs?: number;
+  intervalMs?: number | undefined;
 }
 
 /** Sends a token with each request, as the `apiKey` and `auth` options do. */

@@ -57,21 +57,21 @@ export interface QuotaFigures {
   /** What is left. */
   remaining: number;
   /** The whole allowance. */
-  limit?: number;
+  limit?: number | undefined;
   /** The time until it is whole again. */
-  resetInMs?: number;
+  resetInMs?: number | undefined;
   /** Its window. */
-  windowMs?: number;
+  windowMs?: number | undefined;
   /** How fast it refills, if it is a token bucket. */
-  refillPerSecond?: number;
+  refillPerSecond?: number | undefined;
 }
 
 /** What a response's body says of the allowance. */
 export interface Usage {
   /** What the call really cost. The difference from what was charged is refunded or charged. */
-  cost?: number | Readonly<Record<string, number | null | undefined>>;
+  cost?: number | Readonly<Record<string, number | null | undefined>> | undefined;
   /** The server's quotas, by unit. */
-  quotas?: Readonly<Record<string, QuotaFigures | undefined>>;
+  quotas?: Readonly<Record<string, QuotaFigures | undefined>> | undefined;
 }
 
 /** How a service paces its requests. */
@@ -80,37 +80,37 @@ export interface RateLimitOptions {
    * Requests in one window. With 0, only the server's word holds calls back. Default: 60, until
    * the server reports figures of its own.
    */
-  requests?: number;
+  requests?: number | undefined;
   /** The window's length. Default 60,000. */
-  windowMs?: number;
+  windowMs?: number | undefined;
   /** Whether a larger limit in the server's headers raises ours. Default true. */
-  ratchet?: boolean;
+  ratchet?: boolean | undefined;
   /** Requests that this service may have out at once. Default: no bound. */
-  maxConcurrent?: number;
+  maxConcurrent?: number | undefined;
   /** The least time between two sends of this service. Default 0. */
-  minTimeMs?: number;
+  minTimeMs?: number | undefined;
   /** Calls that may wait. One more gets a `QueueFullError`. Default 100,000. */
-  maxQueue?: number;
+  maxQueue?: number | undefined;
   /** Further buckets by name, as figures or as a limiter of your own. */
-  buckets?: Readonly<Record<string, WindowOptions | TokenBucketOptions | RateLimiter>>;
+  buckets?: Readonly<Record<string, WindowOptions | TokenBucketOptions | RateLimiter>> | undefined;
   /** The bucket or buckets that a route draws on. Nothing means `'default'`. */
-  bucketFor?: (route: Route) => string | readonly string[] | undefined;
+  bucketFor?: ((route: Route) => string | readonly string[] | undefined) | undefined;
   /** Quotas in other units, by unit, such as `{ tokens: { limit: 90_000, windowMs: 60_000 } }`. */
-  quotas?: Readonly<Record<string, QuotaOptions | TokenBucketOptions>>;
+  quotas?: Readonly<Record<string, QuotaOptions | TokenBucketOptions>> | undefined;
   /** Works out the `cost` of a call that gives none. */
-  costFor?: (request: PacedRequest) => Cost | undefined;
+  costFor?: ((request: PacedRequest) => Cost | undefined) | undefined;
   /** Works out the `partition` of a call that gives none. */
-  partitionFor?: (request: PacedRequest) => string | undefined;
+  partitionFor?: ((request: PacedRequest) => string | undefined) | undefined;
   /** Reads the true cost, and figures that no header gives, from a response. */
-  usageFrom?: (response: HttpResponse) => Usage | undefined;
+  usageFrom?: ((response: HttpResponse) => Usage | undefined) | undefined;
   /** Shares the budget with other services or processes. */
-  store?: RateLimitStore;
+  store?: RateLimitStore | undefined;
   /** Names the shared budget. Default: the origin and a hash of the credential. */
-  key?: string;
+  key?: string | undefined;
   /** How long the store may take to answer before it counts as down. Default 1,000. */
-  storeTimeoutMs?: number;
+  storeTimeoutMs?: number | undefined;
   /** While the store is down, reject calls instead of going on under the local limit. */
-  failClosed?: boolean;
+  failClosed?: boolean | undefined;
 }
 
 /** A token bucket, or else a window whose size is in the field `size`. */

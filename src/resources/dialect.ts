@@ -5,21 +5,21 @@ import type { Requester } from '../http/request';
 /** Where a page starts. An API uses one of the two. */
 export interface PagePosition {
   /** The page's number, from 1. */
-  readonly page?: number;
+  readonly page?: number | undefined;
   /** The token that the page before gave. */
-  readonly cursor?: string;
+  readonly cursor?: string | undefined;
 }
 
 /** What a list holds, and in which order. */
 export interface BrowseParams extends PagePosition {
   /** The size of a page. */
-  readonly limit?: number | 'all';
+  readonly limit?: number | 'all' | undefined;
   /** Clauses of `field:value`, joined by `+` (and) or `,` (or). */
-  readonly filter?: string;
+  readonly filter?: string | undefined;
   /** A comma list of `field asc` or `field desc`. */
-  readonly order?: string;
+  readonly order?: string | undefined;
   /** Parameters of the API's own, which are sent unchecked. */
-  readonly query?: QueryParams;
+  readonly query?: QueryParams | undefined;
 }
 
 /** What was asked for with `fields`, `include` and `formats`. */
@@ -57,7 +57,7 @@ export interface ResourcePage<Meta> {
   /** What the result gives as `meta`. */
   meta: Meta;
   /** Where the next page starts, if there is one. */
-  next?: PagePosition | null;
+  next?: PagePosition | null | undefined;
 }
 
 /** One entry of a failed result's `errors`. */

@@ -1,10 +1,13 @@
 import * as is from '../checks/checks';
 import type { CallOptions } from '../http/request';
+import type { AllOptional } from '../support/values';
 
 /** The settings of `fetch` that a call may hold. They apply where the service sends with `fetch`. */
-export type FetchSettings = Pick<
-  RequestInit,
-  'credentials' | 'integrity' | 'keepalive' | 'mode' | 'referrer' | 'referrerPolicy'
+export type FetchSettings = AllOptional<
+  Pick<
+    RequestInit,
+    'credentials' | 'integrity' | 'keepalive' | 'mode' | 'referrer' | 'referrerPolicy'
+  >
 >;
 
 /** The options of one call: those of every service, and those of a `RequestInit`. */
@@ -12,13 +15,20 @@ export interface FetchOptions
   extends Omit<CallOptions, 'cache' | 'priority' | 'signal'>, FetchSettings {
   /** `false`, `no-store`, `no-cache` and `reload` keep the call from the service's cache. */
   cache?:
-    boolean | 'default' | 'force-cache' | 'no-cache' | 'no-store' | 'only-if-cached' | 'reload';
+    | boolean
+    | 'default'
+    | 'force-cache'
+    | 'no-cache'
+    | 'no-store'
+    | 'only-if-cached'
+    | 'reload'
+    | undefined;
   /** A number is the call's place in the queue, and a word is a hint for `fetch`. */
-  priority?: number | 'auto' | 'high' | 'low';
+  priority?: number | 'auto' | 'high' | 'low' | undefined;
   /** Ends the call at once, with the signal's reason. */
-  signal?: AbortSignal | null;
+  signal?: AbortSignal | null | undefined;
   /** For the `fetch` of Next.js. */
-  next?: { revalidate?: number | false; tags?: string[] };
+  next?: { revalidate?: number | false | undefined; tags?: string[] | undefined } | undefined;
 }
 
 const FETCH_ONLY = [
@@ -39,6 +49,7 @@ export function toCallOptions(options: FetchOptions): CallOptions {
   is.object(options, 'options');
   const call: Record<string, unknown> = {};
   for (const [name, value] of Object.entries(options) as [string, unknown][]) {
+    if (value === undefined) continue;
     if (FETCH_ONLY.includes(name) || (SHARED.includes(name) && typeof value === 'string')) {
       call.fetchOptions = {
         ...options.fetchOptions,

@@ -6,6 +6,9 @@ import { isRecord } from '../support/values';
 import type { RecordData, ResourceDialect } from './dialect';
 import { argumentFrom, isObjectSchema, keysOf, reshape, type ResourceSchemas } from './schemas';
 
+const namesIn = (record: RecordData): string[] =>
+  Object.keys(record).filter((name) => record[name] !== undefined);
+
 async function parse<T>(schema: z.ZodType, value: unknown, name: string): Promise<T> {
   return argumentFrom(await schema.safeParseAsync(value), name) as T;
 }
@@ -40,13 +43,11 @@ export function checkEdit(
   { data, changes, options }: Record<'data' | 'changes' | 'options', unknown>,
 ): void {
   if (!isRecord(data) || !isRecord(changes)) return;
-  const namesIn = (record: RecordData): string[] =>
-    Object.keys(record).filter((name) => record[name] !== undefined);
   const [given, sent] = [namesIn(data), namesIn(changes)];
   const schema = schemas.updateSchema ?? schemas.createSchema;
   // Any other schema may rename fields, so only its result shows what was understood.
   const kept = isObjectSchema(schema) ? given.filter((name) => sent.includes(name)) : sent;
-  const onlyOptions = given.length === 0 && Object.keys(options as object).length > 0;
+  const onlyOptions = given.length === 0 && namesIn(options as RecordData).length > 0;
   if (kept.length === 0 && !onlyOptions) {
     const names = given.length > 0 ? `: ${given.join(', ')}` : '';
     throw new ConfigurationError('data', `has no known field to change${names}`);
@@ -67,6 +68,6 @@ export async function parseOptions(
   if (options === undefined) return {};
   if (schema) return parse(schema, options, 'options');
   is.object(options, 'options');
-  if (Object.keys(options as object).length === 0) return {};
+  if (namesIn(options as RecordData).length === 0) return {};
   throw new ConfigurationError('options', 'has no schema here; per-call options come after it');
 }

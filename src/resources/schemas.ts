@@ -9,21 +9,21 @@ export interface ResourceSchemas {
   /** A record. `order` and `filter` may name its fields. */
   readonly schema: z.ZodObject;
   /** What results are parsed with. Default `schema`. */
-  readonly output?: z.ZodObject;
+  readonly output?: z.ZodObject | undefined;
   /** The argument of `read`. Default: an `id` or a `slug`. */
-  readonly identitySchema?: z.ZodType;
+  readonly identitySchema?: z.ZodType | undefined;
   /** Its keys are what `include` accepts. `count.posts` fills the field `count`. */
-  readonly include?: z.ZodObject;
+  readonly include?: z.ZodObject | undefined;
   /** The data of `add`. */
-  readonly createSchema?: z.ZodType;
+  readonly createSchema?: z.ZodType | undefined;
   /** The options of `add`, which are sent in the query. */
-  readonly createOptionsSchema?: z.ZodType;
+  readonly createOptionsSchema?: z.ZodType | undefined;
   /** The data of `edit`. Default: `createSchema` with every field optional. */
-  readonly updateSchema?: z.ZodType;
+  readonly updateSchema?: z.ZodType | undefined;
   /** The options of `edit`, which are sent in the query. */
-  readonly updateOptionsSchema?: z.ZodType;
+  readonly updateOptionsSchema?: z.ZodType | undefined;
   /** Names that `filter` accepts although no record holds them, such as aliases. */
-  readonly filterFields?: readonly string[];
+  readonly filterFields?: readonly string[] | undefined;
 }
 
 /** The input of the schema named `Key`, or `Otherwise` if the resource has none. */

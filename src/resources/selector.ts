@@ -10,7 +10,7 @@ export type PickableField<S extends ResourceSchemas, Dialect extends ResourceDia
 
 /** `Given`, which may switch on any of `Names` and nothing else. */
 export type Mask<Given, Names extends string, Value = boolean> = Given & {
-  readonly [Name in keyof Given | Names]?: Name extends Names ? Value : never;
+  readonly [Name in keyof Given | Names]?: Name extends Names ? Value | undefined : never;
 };
 
 /** The names that a mask is sure to switch on. */

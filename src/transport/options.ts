@@ -1,5 +1,6 @@
 import type { CreateAxiosDefaults } from 'axios';
 import type { RequestContext } from '../http/request';
+import type { AllOptional } from '../support/values';
 
 /** A function that works as `fetch` does. */
 export type FetchLike = (input: string | URL | Request, init?: RequestInit) => Promise<Response>;
@@ -13,23 +14,25 @@ export interface Transport {
 /** Takes the place of `JSON`. */
 export interface JsonCodec {
   /** Reads a response's body. */
-  parse?: (text: string) => unknown;
+  parse?: ((text: string) => unknown) | undefined;
   /** Writes a request's body. */
-  stringify?: (value: unknown) => string | undefined;
+  stringify?: ((value: unknown) => string | undefined) | undefined;
 }
 
 /** The axios settings that a service leaves to you: agents, proxy, adapter and the like. */
-export type AxiosOptions = Omit<
-  CreateAxiosDefaults<unknown>,
-  | 'baseURL'
-  | 'timeout'
-  | 'maxRedirects'
-  | 'maxContentLength'
-  | 'responseType'
-  | 'validateStatus'
-  | 'transformRequest'
-  | 'transformResponse'
-  | 'paramsSerializer'
+export type AxiosOptions = AllOptional<
+  Omit<
+    CreateAxiosDefaults<unknown>,
+    | 'baseURL'
+    | 'timeout'
+    | 'maxRedirects'
+    | 'maxContentLength'
+    | 'responseType'
+    | 'validateStatus'
+    | 'transformRequest'
+    | 'transformResponse'
+    | 'paramsSerializer'
+  >
 >;
 
 /** The options that choose what sends a request. */

@@ -7,9 +7,9 @@ import type { CacheEntry, CacheStore } from './store';
 /** The bounds of a {@link MemoryStore}. */
 export interface MemoryStoreOptions {
   /** Default 1,000. */
-  maxEntries?: number;
+  maxEntries?: number | undefined;
   /** The estimated size of all entries. A larger entry is not kept. Default 50 MiB. */
-  maxBytes?: number;
+  maxBytes?: number | undefined;
 }
 
 const checkOptions = is.shape<MemoryStoreOptions>({

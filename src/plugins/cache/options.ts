@@ -8,26 +8,26 @@ import type { CacheStore } from './store';
 /** Options of {@link createCachePlugin}. */
 export interface CachePluginOptions {
   /** Default: a new {@link MemoryStore}. */
-  store?: CacheStore;
+  store?: CacheStore | undefined;
   /** How long an answer is served without asking. Default 60,000. */
-  ttlMs?: number;
+  ttlMs?: number | undefined;
   /** How long an expired answer with an ETag is kept, to revalidate. Default 3,600,000. */
-  keepStaleMs?: number;
+  keepStaleMs?: number | undefined;
   /** The methods to cache. Default: GET. */
-  methods?: readonly HttpMethod[];
+  methods?: readonly HttpMethod[] | undefined;
   /**
    * Names a call that has no `cacheKey`, in place of its path, query and body. Answers are still
    * kept apart by method, headers and credential.
    */
   generateKey?: ((request: RequestContext) => string | undefined) | undefined;
   /** Headers that differ between equal requests, such as a nonce. Never name a credential. */
-  ignoreHeaders?: readonly string[];
+  ignoreHeaders?: readonly string[] | undefined;
   /** The same for query parameters. */
-  ignoreQuery?: readonly string[];
+  ignoreQuery?: readonly string[] | undefined;
   /** How long one operation of the store may take. Default 1,000. */
-  storeTimeoutMs?: number;
+  storeTimeoutMs?: number | undefined;
   /** Told when the store starts to fail. Default `console`. */
-  logger?: Logger;
+  logger?: Logger | undefined;
 }
 
 export type CacheSettings = {

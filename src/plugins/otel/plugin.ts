@@ -24,13 +24,13 @@ import { checkApiVersion, globalMetrics } from './version';
 /** Options of {@link createOtelPlugin}. */
 export interface OtelPluginOptions {
   /** Default: the global one. */
-  tracerProvider?: TracerProvider;
+  tracerProvider?: TracerProvider | undefined;
   /** Default: the global one at the first call. */
-  meterProvider?: MeterProvider;
+  meterProvider?: MeterProvider | undefined;
   /** Whether to send the global propagator's headers, such as `traceparent`. Default true. */
-  propagate?: boolean;
+  propagate?: boolean | undefined;
   /** More query parameters whose values `url.full` may show. */
-  allowQuery?: readonly string[];
+  allowQuery?: readonly string[] | undefined;
 }
 
 const SCOPE = 'paceline';

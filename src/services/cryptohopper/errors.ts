@@ -33,9 +33,9 @@ export type CryptohopperErrorCode = KnownCryptohopperErrorCode | (string & {});
 /** What a {@link CryptohopperError} is built from. */
 export interface CryptohopperErrorInit extends SdkErrorInit {
   /** The server's diagnostic number. */
-  serverCode?: number;
+  serverCode?: number | undefined;
   /** The caller's address, as the server saw it. */
-  ipAddress?: string;
+  ipAddress?: string | undefined;
 }
 
 /**

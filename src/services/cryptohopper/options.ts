@@ -6,11 +6,11 @@ import { checkRouteOverrides, type RouteOverrides, type RouteTable } from './rou
 /** The options of every service, and Cryptohopper's own. `apiKey` is the OAuth2 access token. */
 export interface CryptohopperOptions extends VendorOptions {
   /** Your OAuth app's `client_id`, which gives the app a quota of its own. */
-  appKey?: string;
+  appKey?: string | undefined;
   /** Short for `retry.maxRetries`, which wins if both are set. Default 3. */
-  maxRetries?: number;
+  maxRetries?: number | undefined;
   /** Replaces the routes of some operations. */
-  routes?: RouteOverrides;
+  routes?: RouteOverrides | undefined;
 }
 
 export const checkOptions: Check = check.shape<Omit<CryptohopperOptions, keyof VendorOptions>>(

@@ -17,7 +17,7 @@ export type BodyParams = Readonly<Record<string, unknown>>;
 /** Narrows `hoppers.list`. */
 export interface HopperFilter extends QueryParams {
   /** Only the hoppers on this exchange. */
-  exchange?: string;
+  exchange?: string | undefined;
 }
 
 /** A buy or sell order. Further fields are sent as they are. */
@@ -27,9 +27,9 @@ export interface TradeParams extends BodyParams {
   /** Such as `BTC/USDT`. */
   market: string;
   /** How much to trade. A string keeps every digit. */
-  amount?: number | string;
+  amount?: number | string | undefined;
   /** The price. A string keeps every digit. */
-  price?: number | string;
+  price?: number | string | undefined;
 }
 
 /** A market on an exchange. */
@@ -45,9 +45,9 @@ export interface CandleQuery extends MarketQuery {
   /** The length of one candle. */
   timeframe: OpenEnum<Timeframe>;
   /** The start, in the unit of `Candle.time`. */
-  from?: number;
+  from?: number | undefined;
   /** The end, in the unit of `Candle.time`. */
-  to?: number;
+  to?: number | undefined;
 }
 
 /** What to backtest. Further fields are sent as they are. */
@@ -55,9 +55,9 @@ export interface BacktestParams extends BodyParams {
   /** The hopper whose configuration is tested. */
   hopper_id: Id;
   /** The first day, as `YYYY-MM-DD`. */
-  start_date?: string;
+  start_date?: string | undefined;
   /** The last day, as `YYYY-MM-DD`. */
-  end_date?: string;
+  end_date?: string | undefined;
 }
 
 /** How to wait for a backtest. Default: a poll every 5 s, for 10 minutes. */

@@ -4,15 +4,15 @@ import { AccountTier } from './enums/limits';
 /** The retry options of every service, and Driftstack's own name for one of them. */
 export interface DriftstackRetryOptions extends RetryOptions {
   /** The first backoff. Another way to give `delayMs`. Default 200. */
-  initialDelayMs?: number;
+  initialDelayMs?: number | undefined;
 }
 
 /** The options of {@link DriftstackService}. */
 export interface DriftstackOptions extends VendorOptions {
   /** Sizes the token buckets until `account.rateLimits()` does. Default `free`. */
-  tier?: AccountTier | `${AccountTier}`;
+  tier?: AccountTier | `${AccountTier}` | undefined;
   /** Default: 3 retries, from 200 ms up to 10 s. `false` means none. */
-  retry?: DriftstackRetryOptions | false;
+  retry?: DriftstackRetryOptions | false | undefined;
 }
 
 /** Checks what Driftstack adds, and leaves the rest to the base class. */

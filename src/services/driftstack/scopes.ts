@@ -27,7 +27,7 @@ export const SCOPE_PRESETS: ScopePresets = {
 /** Options of {@link hasScope} and {@link canCall}. */
 export interface ScopeCheckOptions {
   /** Use the server's rule, which is narrower than the published reference's. Default false. */
-  strict?: boolean;
+  strict?: boolean | undefined;
 }
 
 /** A method of the service, as {@link canCall} names it. */

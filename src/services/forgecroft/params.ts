@@ -7,13 +7,13 @@ import type { Permission } from './rules/permissions';
 /** What a replacement may have in place of the old key's own. */
 export interface KeyChanges {
   /** The key's name. */
-  name?: string;
+  name?: string | undefined;
   /** Its capabilities and verbs. With none it is a legacy key, which has them all. */
-  scopes?: readonly Permission[];
+  scopes?: readonly Permission[] | undefined;
   /** How long it works. A new key without this never expires. */
-  expiresInDays?: number;
+  expiresInDays?: number | undefined;
   /** Further fields of the request, by their names on the wire. */
-  extra?: Readonly<Record<string, unknown>>;
+  extra?: Readonly<Record<string, unknown>> | undefined;
 }
 
 /** A key to create. */
@@ -23,13 +23,13 @@ export interface CreateApiKeyParams extends KeyChanges {
   /** Where it may act. */
   scopeType: ScopeType | `${ScopeType}`;
   /** The project or workspace. An `org` key takes none. */
-  scopeId?: string;
+  scopeId?: string | undefined;
   /** How much it may do. */
   actionScope: ActionScope | `${ActionScope}`;
   /** The kind of owner that the audit trail names. */
-  principalType?: PrincipalType | `${PrincipalType}`;
+  principalType?: PrincipalType | `${PrincipalType}` | undefined;
   /** That user or team. */
-  principalId?: string;
+  principalId?: string | undefined;
 }
 
 /** Open where the parameters are not, as a replacement copies whatever the old key has. */

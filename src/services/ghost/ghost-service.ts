@@ -4,6 +4,7 @@ import {
   errorFromResponse,
   withDefaults,
   type ApiKey,
+  type Check,
   type HttpResponse,
   type SdkError,
   type ServiceOptions,
@@ -23,7 +24,7 @@ export interface GhostOptions extends Omit<ServiceOptions, 'baseUrl' | 'apiKey'>
   /** The integration's key for this API. */
   apiKey: ApiKey | undefined;
   /** Sent as `Accept-Version`, such as `v6.0`. Default: none. */
-  version?: string;
+  version?: string | undefined;
 }
 
 /** A resource of Ghost's, with the verbs that its API allows. */
@@ -55,12 +56,11 @@ export function checkKey(endpoint: GhostEndpoint, key: ApiKey | undefined, optio
 }
 
 function toServiceOptions(endpoint: GhostEndpoint, options: GhostOptions): ServiceOptions {
-  check.object(options, 'options');
-  const { baseUrl, apiKey, version } = options;
-  checkKey(endpoint, apiKey, 'apiKey');
+  const checkApiKey: Check = (key, option) => checkKey(endpoint, key as ApiKey, option);
+  const checks = { apiKey: checkApiKey, baseUrl: check.httpUrl, version: checkVersion };
+  check.shape(checks, { open: true, required: ['apiKey', 'baseUrl'] })(options, '');
+  const { baseUrl, version } = options;
   const { auth } = ENDPOINTS[endpoint];
-  if (version !== undefined) checkVersion(version, 'version');
-  check.httpUrl(baseUrl, 'baseUrl');
   const url = new URL(baseUrl);
   const site = url.pathname.replace(/\/ghost\/api(\/.*)?$|\/+$/, '');
   url.pathname = `${site}/ghost/api/${endpoint}`;

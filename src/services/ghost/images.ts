@@ -14,11 +14,11 @@ export type GhostImage = z.output<typeof adminImage>;
 /** What goes with an image. */
 export interface ImageOptions {
   /** Default `image`. Ghost wants the other two square. */
-  purpose?: 'image' | 'profile_image' | 'icon';
+  purpose?: 'image' | 'profile_image' | 'icon' | undefined;
   /** Any text, which comes back with the URL. */
-  ref?: string;
+  ref?: string | undefined;
   /** The name to store it under, with its extension. A `Blob` that is no `File` needs one. */
-  filename?: string;
+  filename?: string | undefined;
 }
 
 const checkOptions = check.shape<ImageOptions>({

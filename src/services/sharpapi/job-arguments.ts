@@ -13,29 +13,29 @@ export interface JobDescriptionParameters {
   /** The title. */
   name: string;
   /** The employer. */
-  company_name?: string | null;
+  company_name?: string | null | undefined;
   /** Such as "5 years". */
-  minimum_work_experience?: string | null;
+  minimum_work_experience?: string | null | undefined;
   /** Such as "Bachelor's degree". */
-  minimum_education?: string | null;
+  minimum_education?: string | null | undefined;
   /** Such as "full time". */
-  employment_type?: string | null;
+  employment_type?: string | null | undefined;
   /** Where the job is. */
-  country?: string | null;
+  country?: string | null | undefined;
   /** Skills that a candidate must have. */
-  required_skills?: readonly string[] | null;
+  required_skills?: readonly string[] | null | undefined;
   /** Skills that would help. */
-  optional_skills?: readonly string[] | null;
+  optional_skills?: readonly string[] | null | undefined;
   /** Whether the work is remote. */
-  remote?: boolean | null;
+  remote?: boolean | null | undefined;
   /** Whether the employer sponsors a visa. */
-  visa_sponsored?: boolean | null;
+  visa_sponsored?: boolean | null | undefined;
   /** The tone to write in. */
-  voice_tone?: VoiceTone;
+  voice_tone?: VoiceTone | undefined;
   /** Further instructions. */
-  context?: string | null;
+  context?: string | null | undefined;
   /** The language to write in. */
-  language?: Language;
+  language?: Language | undefined;
 }
 
 const MAX_MATCH_CONTEXT_LENGTH = 5000;

@@ -17,33 +17,33 @@ export type SharpApiList<Item> = Paginator<Item, ResponsePage<Item>>;
 /** Where a list starts, and the size of its pages. */
 export interface PageQuery {
   /** The first page to read. Default 1. */
-  page?: number;
+  page?: number | undefined;
   /** Items on a page. At most 100 for airports and workflows. */
-  per_page?: number;
+  per_page?: number | undefined;
 }
 
 /** Narrows the job positions or the skills. */
 export interface DirectoryQuery extends PageQuery {
   /** Text in the name. */
-  name?: string;
+  name?: string | undefined;
   /** Whether each entry brings those related to it. */
-  include_related?: boolean;
+  include_related?: boolean | undefined;
 }
 
 /** Narrows the airports. */
 export interface AirportQuery extends PageQuery {
   /** Text in the name. */
-  name?: string;
+  name?: string | undefined;
   /** The country. */
-  country?: string;
+  country?: string | undefined;
   /** The time zone. */
-  timezone?: string;
+  timezone?: string | undefined;
   /** Whether it has an IATA code. */
-  iata_assigned?: boolean;
+  iata_assigned?: boolean | undefined;
   /** Whether it has an ICAO code. */
-  icao_assigned?: boolean;
+  icao_assigned?: boolean | undefined;
   /** Whether it has a local identifier. */
-  lid_assigned?: boolean;
+  lid_assigned?: boolean | undefined;
 }
 
 /** Where a page stands in its list. */

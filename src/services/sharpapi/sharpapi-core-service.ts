@@ -53,6 +53,11 @@ const subscriptionOrNull = field.object((body) =>
   body.raw.timestamp ? new SharpApiSubscriptionInfo(body) : null,
 );
 
+/** For a status check, which skips the queue and the cache unless the caller says otherwise. */
+function unthrottled(options?: CallOptions): CallOptions {
+  return { ...options, throttle: options?.throttle ?? false, cache: options?.cache ?? false };
+}
+
 /**
  * Takes the place of the class of this name in `@sharpapi/sharpapi-node-core`.
  *
@@ -251,7 +256,7 @@ export class SharpApiCoreService extends CoreService {
 
   /** Checks that the API is up. This call does not wait for the throttle. */
   ping(options?: CallOptions): Promise<SharpApiPing> {
-    return this.get('/ping', { throttle: false, cache: false, ...options, parse: ping });
+    return this.get('/ping', { ...unthrottled(options), parse: ping });
   }
 
   /**
@@ -260,12 +265,7 @@ export class SharpApiCoreService extends CoreService {
    * @returns Null when the reply describes no subscription.
    */
   async quota(options?: CallOptions): Promise<SharpApiSubscriptionInfo | null> {
-    const info = await this.get('/quota', {
-      throttle: false,
-      cache: false,
-      ...options,
-      parse: subscriptionOrNull,
-    });
+    const info = await this.get('/quota', { ...unthrottled(options), parse: subscriptionOrNull });
     this.#adoptRate(Math.floor(info?.requests_per_minute ?? 0));
     return info;
   }

@@ -3,9 +3,9 @@ import { defineErrorKind, SdkError, type SdkErrorInit } from 'paceline';
 /** What a UCubix error is built from. */
 export interface UcubixErrorInit extends SdkErrorInit {
   /** The field or key that the server named. */
-  errorKey?: string;
+  errorKey?: string | undefined;
   /** What the server added to its message. */
-  errorDetail?: string;
+  errorDetail?: string | undefined;
 }
 
 /**
@@ -45,7 +45,7 @@ export class ValidationError extends ApiError {
   /** The field at fault, where the server names one. */
   readonly field: string | undefined;
 
-  constructor(message: string, init: UcubixErrorInit & { field?: string } = {}) {
+  constructor(message: string, init: UcubixErrorInit & { field?: string | undefined } = {}) {
     super(message, init);
     this.field = init.errorKey ?? init.field;
   }

@@ -26,31 +26,31 @@ export type CatalogSort = Sort<'name'> | (string & {});
 /** Narrows the products. */
 export interface ProductFilters {
   /** Text to look for. */
-  search?: string;
+  search?: string | undefined;
   /** A category's UUID. */
-  category?: string;
+  category?: string | undefined;
   /** A publisher's UUID. */
-  publisher?: string;
+  publisher?: string | undefined;
   /** A developer's UUID. */
-  developer?: string;
+  developer?: string | undefined;
   /** A franchise's UUID. */
-  franchise?: string;
+  franchise?: string | undefined;
   /** A platform's UUID. */
-  platform?: string;
+  platform?: string | undefined;
 }
 
 /** Narrows the orders. */
 export interface OrderFilters {
   /** The order's code. */
-  code?: string;
+  code?: string | undefined;
   /** The reference that you gave to `createOrder`. */
-  external_reference?: string;
+  external_reference?: string | undefined;
 }
 
 /** Options of an iterator. Those of a call apply to each page. */
 export interface IterateOptions extends Omit<CallOptions, 'cacheKey'> {
   /** Items on a page. Default 15. */
-  perPage?: number;
+  perPage?: number | undefined;
 }
 
 /** One page of one list. */

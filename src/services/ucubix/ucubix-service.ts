@@ -358,7 +358,7 @@ export class UcubixService extends CoreService {
   /** Every product that passes `filters`. */
   iterateProducts(
     filters?: ProductFilters,
-    { perPage, sort, ...options }: IterateOptions & { sort?: ProductSort } = {},
+    { perPage, sort, ...options }: IterateOptions & { sort?: ProductSort | undefined } = {},
   ): Paginator<Product, UcubixPage<Product>> {
     return this.iterate((page) => this.getProducts(filters, page, perPage, sort, options));
   }
@@ -366,7 +366,7 @@ export class UcubixService extends CoreService {
   /** Every order that passes `filters`. */
   iterateOrders(
     filters?: OrderFilters,
-    { perPage, sort, ...options }: IterateOptions & { sort?: OrderSort } = {},
+    { perPage, sort, ...options }: IterateOptions & { sort?: OrderSort | undefined } = {},
   ): Paginator<Order, UcubixPage<Order>> {
     return this.iterate((page) => this.getOrders(filters, page, perPage, sort, options));
   }

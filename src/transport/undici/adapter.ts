@@ -9,7 +9,7 @@ import { checkUndiciVersion } from './version';
 /** Options of {@link createUndiciAdapter}. */
 export interface UndiciAdapterOptions {
   /** What sends: an `Agent`, a `ProxyAgent` or the like. It is yours to close. Default: a new `Agent`. */
-  dispatcher?: Pick<Dispatcher, 'dispatch'>;
+  dispatcher?: Pick<Dispatcher, 'dispatch'> | undefined;
 }
 
 const checkOptions = is.shape<UndiciAdapterOptions>({ dispatcher: is.withMethods('dispatch') });

@@ -10,7 +10,7 @@ import { DEFAULT_ROUTES, type Operation } from './default-routes';
 import { checkRouteLine, Route, type RouteDefinition, type RouteLine } from './route';
 
 /** The routes to use in place of the default ones. */
-export type RouteOverrides = Partial<Record<Operation, RouteLine | RouteDefinition>>;
+export type RouteOverrides = Partial<Record<Operation, RouteLine | RouteDefinition | undefined>>;
 
 const OPERATIONS = Object.keys(DEFAULT_ROUTES) as Operation[];
 const TRADES: readonly Operation[] = ['hoppers.buy', 'hoppers.sell', 'hoppers.panic'];

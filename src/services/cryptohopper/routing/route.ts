@@ -18,9 +18,9 @@ export interface RouteDefinition {
   /** The method and path. */
   route: RouteLine;
   /** Turns the call's parameters into those that this route takes. */
-  mapParams?: (params: BodyParams) => BodyParams;
+  mapParams?: ((params: BodyParams) => BodyParams) | undefined;
   /** The field of `data` that holds the result. Default: `data` itself. */
-  resultAt?: string;
+  resultAt?: string | undefined;
 }
 
 const PLACEHOLDER = /\{(\w+)\}/g;

@@ -61,7 +61,7 @@ export class DriftstackApiError extends DriftstackError implements core.ApiError
     const { response } = init;
     const problem = isRecord(response.data) ? response.data : {};
     const requestId = init.requestId ?? textOf(problem.instance);
-    super(message, { status: response.status, ...init, requestId });
+    super(message, { ...init, status: init.status ?? response.status, requestId });
     this.response = response;
     this.responseBody = response.data;
     this.type = textOf(problem.type);

@@ -16,15 +16,15 @@ export interface CreateApiKeyParams {
   /** 1 to 120 characters. */
   name: string;
   /** What it may do. Repeats are dropped. Default: `read` and `write`. */
-  scopes?: readonly OpenEnum<ApiKeyScope>[];
+  scopes?: readonly OpenEnum<ApiKeyScope>[] | undefined;
   /** When it stops working, as a `Date` or in ISO 8601. Default: never. */
-  expires_at?: Date | string | null;
+  expires_at?: Date | string | null | undefined;
 }
 
 /** What a rotation changes. */
 export interface RotateApiKeyParams {
   /** The new key's name. Default: that of the old key. */
-  name?: string;
+  name?: string | undefined;
 }
 
 // JSON writes an invalid Date as null, which would mint a key that never expires.

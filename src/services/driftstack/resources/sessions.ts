@@ -14,25 +14,25 @@ import type { BehavioralProfile, SessionPurpose } from '../enums/session';
 /** What a session is created with. */
 export interface CreateSessionParams {
   /** The device and browser to present, such as `iphone17_ios18_7_safari26_4`. */
-  archetype?: string;
+  archetype?: string | undefined;
   /** Default `production_customer`. */
-  purpose?: OpenEnum<SessionPurpose>;
+  purpose?: OpenEnum<SessionPurpose> | undefined;
   /** Up to 120 characters. */
-  label?: string;
+  label?: string | undefined;
   /** Your own data, up to 8,192 bytes as JSON. */
-  metadata?: Readonly<Record<string, unknown>>;
+  metadata?: Readonly<Record<string, unknown>> | undefined;
   /** The saved browser profile to start from. */
-  profile_id?: string;
+  profile_id?: string | undefined;
   /** Default `regular`. */
-  behavioral_profile?: OpenEnum<BehavioralProfile>;
+  behavioral_profile?: OpenEnum<BehavioralProfile> | undefined;
 }
 
 /** Which page of sessions to read. */
 export interface ListSessionsParams {
   /** Sessions in one page, 1 to 100. Default 50. */
-  limit?: number;
+  limit?: number | undefined;
   /** The `next_cursor` of the page before. Default: the first page. */
-  cursor?: string | null;
+  cursor?: string | null | undefined;
 }
 
 const checkCreate = check.shape<CreateSessionParams>({

@@ -5,9 +5,9 @@ export const DAY_MS = 86_400_000;
 /** When a key counts as stale. */
 export interface StaleOptions {
   /** How long it may go unused. Default 90. */
-  unusedForDays?: number;
+  unusedForDays?: number | undefined;
   /** The moment to judge at, in milliseconds since 1970. Default: the present. */
-  nowMs?: number;
+  nowMs?: number | undefined;
 }
 
 export const checkStaleOptions: Check = check.shape<StaleOptions>({

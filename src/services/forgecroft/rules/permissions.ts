@@ -12,7 +12,7 @@ export interface Grant {
   /** Its level. */
   readonly actionScope: OpenEnum<ActionScope>;
   /** Its capabilities and verbs. None makes it a legacy key. */
-  readonly scopes?: readonly Permission[];
+  readonly scopes?: readonly Permission[] | undefined;
 }
 
 /** Where a key may act. */
@@ -20,15 +20,15 @@ export interface Reach {
   /** The kind of resource that it is tied to. */
   readonly scopeType: OpenEnum<ScopeType>;
   /** That project or workspace. */
-  readonly scopeId?: string | null;
+  readonly scopeId?: string | null | undefined;
 }
 
 /** Where a resource lies. For a workspace, give its project too. */
 export interface Target {
   /** The project, or the workspace's project. */
-  projectId?: string;
+  projectId?: string | undefined;
   /** The workspace. */
-  workspaceId?: string;
+  workspaceId?: string | undefined;
 }
 
 const ACTION_LEVELS: readonly string[] = [ActionScope.READ, ActionScope.WRITE, ActionScope.ADMIN];

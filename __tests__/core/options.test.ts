@@ -1,0 +1,132 @@
+import MockAdapter from 'axios-mock-adapter';
+import { ConfigurationError, CoreService, createClient, DisposedError } from 'paceline';
+import { NotFoundError, TimeoutError, withDefaults } from 'paceline';
+import { CryptohopperService } from 'paceline/cryptohopper';
+import { GhostContentService } from 'paceline/ghost';
+import { SharpApiService } from 'paceline/sharpapi';
+
+const baseUrl = 'https://api.example.com';
+
+function build(options, make = createClient) {
+  const warn = jest.fn();
+  const client = make({ baseUrl, logger: { warn }, ...options });
+  const mock = new MockAdapter(client.http);
+  mock.onAny().reply(200, { status: 'success' });
+  return { client, mock, warnings: () => warn.mock.calls.map(([message]) => message) };
+}
+
+describe('an option under the wrong name', () => {
+  it.each([
+    ['apikey', 'apiKey'],
+    ['API_KEY', 'apiKey'],
+    ['apiKye', 'apiKey'],
+    ['token', 'apiKey'],
+    ['baseURL', 'baseUrl'],
+    ['timeout', 'timeoutMs'],
+    ['timeotMs', 'timeoutMs'],
+    ['headers', 'defaultHeaders'],
+    ['ratelimits', 'rateLimit'],
+    ['retries', 'retry.maxRetries'],
+    ['maxConcurrent', 'rateLimit.maxConcurrent'],
+    ['httpsAgent', 'axios.httpsAgent'],
+    ['params', 'axios.params'],
+  ])('%s warns of %s, without the value', (given, meant) => {
+    expect(build({ [given]: 'secret' }).warnings()).toEqual([
+      `Paceline: ${given} is not an option of a service, and is ignored. Did you mean ${meant}?`,
+    ]);
+  });
+
+  it('warns once, however many services are built', () => {
+    const logger = { warn: jest.fn() };
+    for (const timeout of [1, 2]) build({ logger, timeout });
+    expect(logger.warn).toHaveBeenCalledTimes(1);
+  });
+
+  it('warns where a default hides the loss', () => {
+    const make = (options) => createClient(withDefaults({ baseUrl }, options));
+    const { warnings } = build({ baseURL: 'https://test.example.com', headers: {} }, make);
+    expect(warnings()).toHaveLength(2);
+  });
+
+  it("says nothing of a subclass's own options, or of those that it hands on", () => {
+    const own = { region: 'eu', appKey: 'a', timeout: 5, timeoutMs: 5, apikey: undefined };
+    expect(build(own).warnings()).toEqual([]);
+    const make = (options) => new CryptohopperService(options);
+    expect(build({ apiKey: 'k', appKey: 'a', maxRetries: 1 }, make).warnings()).toEqual([]);
+  });
+
+  it.each([
+    [{ baseUrl: undefined, baseURL: baseUrl }, 'baseUrl'],
+    [{ apikey: 'k', auth: { required: true } }, 'apiKey'],
+    [{ retry: { retries: 1 } }, 'maxRetries'],
+    [{ rateLimit: { window: 1 } }, 'windowMs'],
+  ])('%j fails, and names %s', (options, meant) => {
+    expect(() => build(options)).toThrow(ConfigurationError);
+    expect(() => build(options)).toThrow(`Did you mean ${meant}?`);
+  });
+
+  it('is named by a service that reads its options first', () => {
+    expect(() => new GhostContentService({ baseUrl, key: 'k' } as never)).toThrow(
+      'apiKey is missing, and key is not an option. Did you mean apiKey?',
+    );
+  });
+
+  it('warns for a job', async () => {
+    const { client, warnings } = build({});
+    const options = { interval: 1, concurency: 1 } as never;
+    for await (const { job } of client.runJobs([1], async () => '/job', options)) {
+      expect(job.succeeded).toBe(true);
+    }
+    expect(warnings()).toEqual([
+      expect.stringContaining('Did you mean concurrency?'),
+      expect.stringContaining('Did you mean intervalMs?'),
+    ]);
+  });
+});
+
+describe('an option that is undefined', () => {
+  const unset = (names) => Object.fromEntries(names.split(' ').map((name) => [name, undefined]));
+
+  it('leaves the default of a service and of a call', async () => {
+    const defaults = { baseUrl, apiKey: 'k', auth: { scheme: 'Token' }, timeoutMs: 7 };
+    const { client, mock } = build(
+      {
+        ...unset('baseUrl apiKey timeoutMs userAgent defaultHeaders plugins fetch transport'),
+        auth: unset('scheme headerName'),
+        retry: unset('maxRetries maxAttempts'),
+        rateLimit: unset('requests windowMs store buckets'),
+        polling: unset('protocol'),
+        axios: unset('adapter headers'),
+        json: unset('parse stringify'),
+      },
+      (options) => new (class extends CoreService {})(withDefaults(defaults, options)),
+    );
+    const call = unset('method signal headers timeoutMs retry query tags responseType parse cost');
+    const { data, request } = await client.requestWithResponse('/', call);
+    expect([data, request.method, request.timeoutMs]).toEqual([{ status: 'success' }, 'GET', 7]);
+    expect(mock.history.get[0].headers.get('authorization')).toBe('Token k');
+    expect([client.getRequestsPerMinute(), client.getMaxRetryOnRateLimit()]).toEqual([60, 3]);
+  });
+
+  it("leaves the default of a service's method", async () => {
+    const { client } = build({ apiKey: 'k' }, (options) => new SharpApiService(options));
+    const get = jest.spyOn(client, 'get').mockResolvedValue({});
+    await client.ping(unset('throttle cache'));
+    expect(get.mock.calls[0][1]).toMatchObject({ throttle: false, cache: false });
+  });
+
+  it('leaves the default of an error', () => {
+    const init = { ...unset('code retryable'), response: { status: 404, headers: new Headers() } };
+    expect(new NotFoundError('', init as never).code).toBe('NOT_FOUND');
+    expect(new TimeoutError('', init)).toMatchObject({ code: 'TIMEOUT', retryable: true });
+  });
+});
+
+it('is disposed at the end of an `await using` block', async () => {
+  const { client } = build({});
+  {
+    await using used = client;
+    await used.get('/');
+  }
+  await expect(client.get('/')).rejects.toThrow(DisposedError);
+});
