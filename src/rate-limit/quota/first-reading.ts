@@ -63,7 +63,7 @@ export function createQuota(
     overMs: 0,
   };
   ruleOutShorter(length, reading, sample);
-  const window = openWindow(sample, lengthOf(length), 0, early.from);
+  const window = openWindow(sample, lengthOf(length), 0, 0);
   if (reading.limit !== undefined && used <= cost) {
     learnFromOpener(length, reading, sample);
     window.openedFrom = sample.from;

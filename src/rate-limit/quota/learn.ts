@@ -1,6 +1,6 @@
 import type { QuotaReading } from '../ledger/protocol';
 import { ROUNDING_MS } from '../limiters/meter';
-import { reconcile, TOLERANCE } from './balance';
+import { catchUp, reconcile, TOLERANCE } from './balance';
 import { learnCost } from './cost-estimate';
 import { narrowWindow, openWindow, relate, type Relation } from './current-window';
 import { arrivedBy } from './history';
@@ -148,21 +148,21 @@ export function learnReading(
   if (quota.estimate && reply.isEstimate) quota.estimate.answered++;
 
   if (sample.by < quota.readFrom) {
-    // This reply was slow. A newer reading has counted its request, which is now no longer out.
-    confirmed.base = Math.max(confirmed.base, confirmed.lowest + sample.answered);
+    catchUp(confirmed, sample);
     return false;
   }
   if (evidence.relation === 'earlier') {
-    quota.unreported += reply.cost;
+    // If it was in this window after all, and came after the others, nothing has counted it yet.
+    if (sample.remaining < confirmed.lowest) quota.unreported += reply.cost;
     return false;
   }
 
   const mustLook = quota.keepsBack && !quota.hasReset && statedLengthOf(length) === undefined;
   if (mustLook && !reply.refusal) learnWithoutReset(quota, evidence);
-  const unexplained = Math.max(
-    reconcile(confirmed, sample, 0, 0),
-    testCandidates(quota.candidates, sample, quota, evidence),
-  );
+  reconcile(confirmed, sample, 0, 0);
+  // We send only what we expect to fit, so a refusal is a sign of others even if no figure is.
+  const refused = reply.refusal ? reply.cost : 0;
+  const unexplained = Math.max(refused, testCandidates(quota.candidates, sample, quota, evidence));
   if (!reply.isEstimate && !wasEarly) learnOfOthers(quota, unexplained, sample, reply);
   learnOfCost(quota, reading.remaining, evidence, reply);
   followWindow(quota, evidence, reply.cost);

@@ -64,8 +64,11 @@ export function toSample(
   const { sentAt: from, now } = reply;
   const delayMs = fixedDelayMs(network);
   const by = reading.atEnd ? now : Math.max(from, Math.min(now - delayMs, from + history.tripMs));
-  // Beside others, giving our later requests the benefit of the doubt would hide theirs.
-  const mostCounted = atMost(history.sent, sharing ? from : by + delayMs);
+  const mostCounted = atMost(history.sent, by + delayMs);
+  // Giving all our later requests the benefit of the doubt would hide those of others.
+  const overtakenUntil = sharing
+    ? from
+    : Math.min(by + delayMs, Math.max(from, now - network.shortestMs));
   const [resetFrom, resetBy] = resetBounds(
     reading,
     reply,
@@ -79,6 +82,7 @@ export function toSample(
     mostRemaining: reading.remaining + grain / 2,
     counted: Math.min(mostCounted, arrivedBy(history, from - JUST_BEFORE_MS) + reply.cost),
     mostCounted,
+    likelyCounted: reading.atEnd ? mostCounted : atMost(history.sent, overtakenUntil),
     answered: totalOf(history.answered) - quota.unreported,
     alone: reply.alone,
     isShared: sharing !== undefined,

@@ -9,6 +9,8 @@ export interface Sample {
   /** The least and the most of our own total that the server had counted by then. */
   counted: number;
   mostCounted: number;
+  /** The most that it is likely to have counted. More than that is put down to others. */
+  likelyCounted: number;
   /** The total of our requests that have been answered with figures, this one included. */
   answered: number;
   /** Whether no other request was answered while this one was out. */

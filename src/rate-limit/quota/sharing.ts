@@ -1,7 +1,8 @@
 /** Others are taken to send this many times what they have been seen to, for each of our sends. */
 const CAUTION = 2;
-/** What has been seen is too low at first, and one process among four is common. */
-const MIN_OTHERS_PER_OWN = 3;
+/** A process that starts first sees less of the others, so a real share counts as three at least. */
+const LIKELY_OTHERS_PER_OWN = 3;
+const REAL_SHARE = 0.5;
 const MAX_OTHERS_PER_OWN = 16;
 /** Others count as gone after a window in which they seemed to use less than this part of ours. */
 const QUIET = 0.1;
@@ -46,8 +47,11 @@ export function noteOthers(
   return lately.others < lately.own * QUIET ? undefined : sharing;
 }
 
-function othersPerOwn({ others, own }: Sharing): number {
-  return CAUTION * Math.min(MAX_OTHERS_PER_OWN, Math.max(MIN_OTHERS_PER_OWN, others / own || 0));
+function othersPerOwn({ others, own, dearest }: Sharing): number {
+  // Until a few of our calls have been answered, even a trace of others counts as a real share.
+  const share = (others + 2 * dearest) / (own + 4 * dearest) || REAL_SHARE;
+  const likely = LIKELY_OTHERS_PER_OWN * Math.min(1, share / REAL_SHARE);
+  return CAUTION * Math.min(MAX_OTHERS_PER_OWN, Math.max(likely, others / own || 0));
 }
 
 /** What to leave for the requests that others send while ours, worth `unread`, are unanswered. */
