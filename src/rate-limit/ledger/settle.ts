@@ -25,7 +25,7 @@ import {
   type QuotaReading,
   type Refusal,
 } from './protocol';
-import { ANSWERED_WAVE, type SlowStart } from './slow-start';
+import { ANSWERED_WAVE, noteAccepted, type SlowStart } from './slow-start';
 
 /** A server cannot make a budget follow more than this. */
 export const MAX_QUOTAS = 16;
@@ -210,7 +210,7 @@ export function settle(budget: Budget, request: Request, answer?: Partial<Answer
   if (isFirstAnswer || hasOpened || (knewQuotas && budget.quotas.length === 0)) {
     budget.slowStart = startSlowly(budget, now);
   } else if (slowStart && !answer.refusal) {
-    slowStart.accepted++;
+    noteAccepted(slowStart, budget.quotas.length > 0);
   }
   if (answer.refusal) refuse(budget, request, answer, answer.refusal);
   else noteAcceptance(budget, endedOf(budget, request));

@@ -22,12 +22,17 @@ export interface SlowStart {
   wave?: number;
   /** Until the first answer: when each request was sent. */
   sends?: number[];
-  /** Each accepted request makes room for one more. */
+  /** The room that accepted requests have added. */
   accepted: number;
   /** Further room with time, so that a known quota is used before it resets. */
   perMs: number;
   /** That starts only after this long, so that quick replies can show others first. */
   graceMs?: number;
+}
+
+/** With no figures only refusals can show a limit, so the first steps are smaller. */
+export function noteAccepted(slowStart: SlowStart, hasFigures: boolean): void {
+  slowStart.accepted += hasFigures || slowStart.accepted > 4 * ANSWERED_WAVE ? 1 : 0.5;
 }
 
 export function isFullSpeed(slowStart: SlowStart, now: number): boolean {

@@ -24,6 +24,8 @@ import {
   statedLengthOf,
 } from './window-length';
 
+const MAX_OVERTAKERS = 4;
+
 /** A sample, with all that it shows when set beside the earlier ones. */
 interface Evidence extends Findings {
   sample: Sample;
@@ -75,7 +77,8 @@ function showsLength(quota: Quota, { sample, prompt, isOpener }: Evidence, reply
   const { tokenBucket, slidingWindow } = quota.candidates;
   if (!prompt || reply.refusal || sample.by < quota.readFrom) return false;
   // A bucket's reset moves with its use, so only a wait for a spent one is like a window.
-  if (tokenBucket && (quota.remaining >= reply.cost || sample.from < resetOf(quota))) return false;
+  if (tokenBucket && (quota.window.lowestRemaining >= reply.cost || sample.from < resetOf(quota)))
+    return false;
   // A sliding window's reset is that of its oldest request, unless there is none but this one.
   return !slidingWindow || quota.length.isOnClock === true || isOpener;
 }
@@ -89,7 +92,13 @@ function learnWithoutReset(quota: Quota, { sample, countedBefore }: Evidence): v
   candidates.slidingWindow ??= openCandidates(sample, quota, ['slidingWindow']).slidingWindow;
 }
 
-function learnOfOthers(quota: Quota, unexplained: number, { by }: Sample, reply: Reply): void {
+function learnOfOthers(quota: Quota, unexplained: number, sample: Sample, reply: Reply): void {
+  const { by, mostCounted, likelyCounted } = sample;
+  // A few of our own requests may have overtaken this one after all.
+  const doubt = Math.min(MAX_OVERTAKERS * reply.cost, mostCounted - likelyCounted);
+  if (!quota.sharing && unexplained <= doubt) unexplained = 0;
+  // We send only what we expect to fit, so a refusal is a sign of others even if no figure is.
+  if (reply.refusal) unexplained = Math.max(unexplained, reply.cost);
   const size = { limit: quota.limit, windowMs: roughLengthOf(quota.length) };
   quota.sharing = noteOthers(quota.sharing, { unexplained, cost: reply.cost, time: by }, size);
   if (quota.sharing && unexplained > 0 && !reply.refusal) quota.sharing.isSure = true;
@@ -160,14 +169,17 @@ export function learnReading(
   const mustLook = quota.keepsBack && !quota.hasReset && statedLengthOf(length) === undefined;
   if (mustLook && !reply.refusal) learnWithoutReset(quota, evidence);
   reconcile(confirmed, sample, 0, 0);
-  // We send only what we expect to fit, so a refusal is a sign of others even if no figure is.
-  const refused = reply.refusal ? reply.cost : 0;
-  const unexplained = Math.max(refused, testCandidates(quota.candidates, sample, quota, evidence));
+  const unexplained = testCandidates(quota.candidates, sample, quota, evidence);
   if (!reply.isEstimate && !wasEarly) learnOfOthers(quota, unexplained, sample, reply);
   learnOfCost(quota, reading.remaining, evidence, reply);
   followWindow(quota, evidence, reply.cost);
 
-  if (sample.from >= quota.readFrom) quota.remaining = reading.remaining;
+  // Of requests that were out together, the one that was told of least arrived last.
+  if (sample.from >= quota.readBy || reading.remaining <= quota.remaining) {
+    const resetBy = Math.min(sample.resetBy, sample.by + lengthOf(length));
+    quota.remaining = reading.remaining;
+    quota.readResetBy = resetBy < Infinity ? resetBy : undefined;
+  }
   if (sample.from >= (quota.retryAt ?? Infinity)) quota.retryAt = undefined;
   quota.readFrom = Math.max(quota.readFrom, sample.from);
   quota.readBy = Math.max(quota.readBy, sample.by);

@@ -20,8 +20,9 @@ export function roundsDown(
 
 /** Whether a request that we sent at the reset was refused because the old window was still open. */
 export function cameTooEarly(quota: Quota, reading: QuotaReading, reply: Reply): boolean {
-  const { window, length, remaining, sharing } = quota;
-  if (!reply.refusal || sharing || reply.isEstimate || remaining >= reply.cost) return false;
+  const { window, length, sharing } = quota;
+  if (!reply.refusal || sharing?.isSure || reply.isEstimate || window.lowestRemaining >= reply.cost)
+    return false;
   if (reply.sentAt < (window.endsBy ?? window.openedBy + ASSUMED_WINDOW_MS)) return false;
   // A reset that is a whole window away again means that others were quicker.
   if (reading.resetAt !== undefined) return reading.resetAt === window.resetAt;

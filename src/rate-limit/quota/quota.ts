@@ -7,7 +7,7 @@ import { fixedDelayMs, longestTripMs, type Network } from './network';
 import { ASSUMED_WINDOW_MS } from './no-reset';
 import type { Habits, Reply } from './reply';
 import { add, totalOf } from './series';
-import { lengthOf, roughLengthOf, testDelayMs } from './window-length';
+import { roughLengthOf, testDelayMs } from './window-length';
 
 /** The history covers this many windows or round trips, and at least this long. */
 const REMEMBERED_WINDOWS = 3;
@@ -26,6 +26,7 @@ export interface Quota extends Facts, Habits {
   /** When the request that brought the newest reading was sent, and what it was told. */
   readFrom: number;
   remaining: number;
+  readResetBy?: number;
   /** Until then our own total is not exact, as after a refusal, which the server may not count. */
   blurredUntil: number;
   /** The end of the wait that the last refusal named. */
@@ -93,15 +94,13 @@ export function isBucket({ candidates }: Quota): boolean {
 }
 
 /** When at least one request's worth is back, whatever the model. */
-export function resetOf({ retryAt, window, length, candidates, readBy }: Quota): number {
+export function resetOf({ retryAt, window, length, candidates, readResetBy = 0 }: Quota): number {
   if (retryAt !== undefined) return retryAt;
-  const { endsBy, namedEndsBy = Infinity, openedBy } = window;
+  const { endsBy, openedBy } = window;
   if (endsBy === undefined) return openedBy + Math.max(ASSUMED_WINDOW_MS, 2 * length.overMs);
-  // A bucket has no window that an earlier request could have opened.
-  const refilledBy = candidates.tokenBucket
-    ? Math.min(namedEndsBy, readBy + lengthOf(length))
-    : endsBy;
-  return Math.max(endsBy, refilledBy < Infinity ? refilledBy : endsBy) + testDelayMs(length);
+  // Only in a fixed window does an earlier reading tell of the same reset as the newest.
+  const isFixed = candidates.fixedWindow && !candidates.tokenBucket;
+  return Math.max(endsBy, isFixed ? 0 : readResetBy) + testDelayMs(length);
 }
 
 /** How much comes back in a millisecond, as far as is known. */

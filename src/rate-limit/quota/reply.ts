@@ -46,7 +46,10 @@ function resetBounds(
   { clock }: Network,
 ): [from: number, by: number] {
   if (resetInMs === undefined) return [sentAt, Infinity];
-  if (resetAt === undefined) return [sentAt + resetInMs - resetSlackMs, countsFrom + resetInMs];
+  // Even an exact delay is rounded to the millisecond.
+  const spareMs = resetSlackMs === 0 ? Math.min(1, now - sentAt) : 0;
+  if (resetAt === undefined)
+    return [sentAt + resetInMs - resetSlackMs, countsFrom + resetInMs + spareMs];
   if (!clock || resetSlackMs < ROUNDING_MS)
     return [now + resetInMs - resetSlackMs, now + resetInMs];
   // One second of the slack is that of the `Date` header, which the clock knows better.
@@ -66,9 +69,7 @@ export function toSample(
   const by = reading.atEnd ? now : Math.max(from, Math.min(now - delayMs, from + history.tripMs));
   const mostCounted = atMost(history.sent, by + delayMs);
   // Giving all our later requests the benefit of the doubt would hide those of others.
-  const overtakenUntil = sharing
-    ? from
-    : Math.min(by + delayMs, Math.max(from, now - network.shortestMs));
+  const overtakenUntil = Math.min(by + delayMs, Math.max(from, now - network.shortestMs));
   const [resetFrom, resetBy] = resetBounds(
     reading,
     reply,

@@ -1,18 +1,22 @@
 import type { Refusal } from '../ledger/protocol';
 
 /** A gap this long ends a run of sends. */
-export const RUN_GAP_MS = 1000;
+const RUN_GAP_MS = 1000;
 /** One refusal says little, as a burst hides the rate, so the first pace is at least 10 a second. */
-export const FIRST_INTERVAL_CAP_MS = 100;
-export const MIN_SLOWDOWN = 1.1;
-export const MAX_SLOWDOWN = 2;
+const FIRST_INTERVAL_CAP_MS = 100;
+const MIN_SLOWDOWN = 1.1;
+const MAX_SLOWDOWN = 2;
 /** After n acceptances the rate is up by e^(a·n + b·n²): gently at first, then ever faster. */
-export const LINEAR_GAIN = 0.003;
-export const QUADRATIC_GAIN = 0.0001;
+const LINEAR_GAIN = 0.003;
+const QUADRATIC_GAIN = 0.0001;
+/** A rate that refusals keep confirming is tested up to this many times more slowly. */
+const MAX_PATIENCE = 4;
+/** Refusals before this many acceptances confirm the rate, and more show that it has risen. */
+const CONFIRMING_STREAK = 45;
 /** Below this the pace holds nothing back and is dropped. */
-export const MIN_INTERVAL_MS = 0.25;
+const MIN_INTERVAL_MS = 0.25;
 /** Lets a late timer catch up. */
-export const TIMER_SLACK_MS = 4;
+const TIMER_SLACK_MS = 4;
 
 /** The rate of a server that sends no figures, found from its refusals. */
 export interface Pace {
@@ -27,6 +31,8 @@ export interface Pace {
   passed: number;
   /** Acceptances since the last slow-down. */
   streak: number;
+  /** How many acceptances count as one, while the rate is near the one that was found. */
+  patience?: number;
   /** Slow-downs since the last acceptance. */
   slowdowns: number;
   /** Requests up to this mark were sent before the last slow-down, and cause no other. */
@@ -78,7 +84,8 @@ export function paceAcceptance(
     pace.passed = sentSince;
   }
   // With many requests out a refusal is slow to come back, so each acceptance counts for less.
-  pace.streak += 1 / Math.max(1, overlapped / 4);
+  const patience = pace.streak < CONFIRMING_STREAK ? (pace.patience ?? 1) : 1;
+  pace.streak += 1 / Math.max(patience, overlapped / 4);
   if (currentIntervalMs(pace) < MIN_INTERVAL_MS) pace.intervalMs = 0;
 }
 
@@ -97,6 +104,8 @@ export function paceRefusal(
     const unnamed = backoffMs === undefined ? Infinity : current * MAX_SLOWDOWN;
     pace.maxMs = Math.min(named, current > 0 ? unnamed : FIRST_INTERVAL_CAP_MS);
     pace.minMs = current * MIN_SLOWDOWN;
+    const confirms = pace.streak > 10 && pace.streak < CONFIRMING_STREAK;
+    pace.patience = confirms ? Math.min(MAX_PATIENCE, 2 * (pace.patience ?? 1)) : 1;
     pace.slowedAt = sent;
     pace.streak = 0;
     pace.slowdowns++;

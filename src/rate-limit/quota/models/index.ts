@@ -26,6 +26,7 @@ export const MODEL_NAMES = Object.keys(MODELS) as ModelName[];
 
 /** A model that needs this much of the limit to have been used by others is a poor explanation. */
 const FAR_OFF = 0.25;
+const FAR_OFF_WHEN_SHARED = 0.75;
 
 export function namesOf(candidates: Candidates): ModelName[] {
   return MODEL_NAMES.filter((name) => candidates[name]);
@@ -54,6 +55,7 @@ export function testCandidates(
   facts: Facts,
   findings: Findings,
 ): number {
+  const farOffBy = facts.limit * (sample.isShared ? FAR_OFF_WHEN_SHARED : FAR_OFF);
   let least = Infinity;
   let most = 0;
   let farOff: ModelName[] | undefined;
@@ -62,18 +64,17 @@ export function testCandidates(
     if (!state) continue;
     const unexplained = MODELS[name].learn(state, sample, facts, findings);
     if (unexplained === undefined) candidates[name] = undefined;
-    else if (unexplained > facts.limit * FAR_OFF) (farOff ??= []).push(name);
+    else if (unexplained > farOffBy) (farOff ??= []).push(name);
     least = Math.min(least, unexplained ?? Infinity);
     most = Math.max(most, unexplained ?? 0);
   }
-  const isSurprise = !sample.isShared && findings.exact;
-  if (least === 0 && isSurprise) for (const name of farOff ?? []) candidates[name] = undefined;
-  if (least === Infinity || (isSurprise && least > facts.limit * FAR_OFF)) {
+  if (least === 0 && findings.exact) for (const name of farOff ?? []) candidates[name] = undefined;
+  if (least === Infinity || (findings.exact && least > farOffBy)) {
     const dropped = MODEL_NAMES.filter((name) => !candidates[name]);
     Object.assign(candidates, openCandidates(sample, facts, dropped));
   }
   // A model that expects little to come back would hide them.
-  if (sample.isShared) return most;
+  if (sample.isShared && !farOff) return most;
   return least < Infinity ? least : 0;
 }
 

@@ -1,3 +1,4 @@
+import { ROUNDING_MS } from '../../limiters/meter';
 import { openBalance, reconcile, TOLERANCE, type Balance } from '../balance';
 import { arrivalOf, arrivedBy } from '../history';
 import type { Sample } from '../sample';
@@ -22,6 +23,16 @@ function mostReturned({ by, mostCounted }: Sample, { length, history }: Facts): 
   return Math.min(mostCounted, atMost(history.sent, by - shortestMs));
 }
 
+/** Whether the reset is further off than one window after the oldest request that still counts. */
+function resetsTooLate(log: SlidingWindow, sample: Sample, facts: Facts): boolean {
+  const before = sample.mostCounted - (facts.limit - sample.mostRemaining);
+  if (before < 0 || sample.isShared) return false;
+  return (
+    sample.resetFrom >
+    arrivalOf(facts.history, before + 2 * TOLERANCE) + longestMs(log, facts) + ROUNDING_MS
+  );
+}
+
 /** The reset is one window after the oldest request that still counts, and we know when that was. */
 function boundLength(log: SlidingWindow, sample: Sample, { limit, history, length }: Facts): void {
   const before = sample.counted - (limit - sample.remaining);
@@ -38,7 +49,12 @@ export const slidingWindow: Model<SlidingWindow> = {
   learn(log, sample, facts, { moved, exact }) {
     const most = mostReturned(sample, facts);
     const hasTooMuch = sample.remaining + sample.counted - most > facts.limit + TOLERANCE;
-    if (moved || facts.length.isOnClock || (exact && hasTooMuch)) return undefined;
+    if (
+      moved ||
+      facts.length.isOnClock ||
+      (exact && (hasTooMuch || resetsTooLate(log, sample, facts)))
+    )
+      return undefined;
     const least = arrivedBy(facts.history, sample.from - longestMs(log, facts));
     const unexplained = reconcile(log, sample, least, most);
     log.base = Math.min(log.base, facts.limit);
