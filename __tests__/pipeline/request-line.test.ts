@@ -6,7 +6,7 @@ it.each([
   ['hang', /^The request timed out after 50 ms \(DELETE \/things\/7\)$/],
   ['reset', /^The request failed: .* \(DELETE \/things\/7\)$/],
   ['html', /^The response .* \(DELETE \/things\/7\)/],
-])('names the request after %j, once and without its query', (fault: any, message) =>
+])('names the request after %j, once and without its query', (fault, message) =>
   virtual(async () => {
     const { service } = setUp({ faults: () => fault }, { timeoutMs: 50 });
     const error = await failureOf(service.delete('/things/7?a=hidden', { query: { b: 'hidden' } }));

@@ -54,7 +54,7 @@ it.each([
   ['a first attempt', [], { idempotencyKey: 'k' }],
   ['a retry after a refusal', [{ status: 429 }], { idempotencyKey: 'k' }],
   ['a retry with no key', ['hang'], { idempotent: true }],
-])('a 409 to %s is final', (_, before: any[], options) =>
+])('a 409 to %s is final', (_, before, options) =>
   virtual(async () => {
     const { service } = setUp({ faults: [...before, IN_PROGRESS] });
     const error = await failureOf(service.post('/orders', {}, options));

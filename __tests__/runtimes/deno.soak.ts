@@ -1,6 +1,7 @@
 import { execFile } from 'node:child_process';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
+import { runInstall } from 'deno/install_api.cjs';
 import { startTestApi } from 'paceline/testing';
 import { times } from '../helpers/promises';
 import { bundled } from '../helpers/script';
@@ -12,7 +13,7 @@ it('paces a service, a fetch and an axios instance on Deno, and reads streams', 
   const streams = await startStreams();
   try {
     // What the package's install script would do. It finds the binary that npm has installed.
-    const deno = require('deno/install_api.cjs').runInstall();
+    const deno = runInstall();
     const flags = [
       '--no-lock',
       '--allow-net=127.0.0.1',

@@ -31,7 +31,7 @@ describe.each([
   ['today', []],
   ['as before late 2024', ['no_handle_cross_request_promise_resolution']],
 ])('workerd %s', (_, compatibilityFlags) => {
-  const apis: Record<string, any> = {};
+  const apis = {};
   let miniflare: Miniflare;
 
   beforeAll(async () => {

@@ -83,8 +83,8 @@ it(
     const http = paceAxios(axios.create(), {
       rateLimit: {
         quotas: { tokens: { limit: 100, windowMs: 1000 } },
-        costFor: ({ body }: any) => ({ tokens: body.tokens }),
-        usageFrom: ({ data }: any) => ({ cost: { tokens: data.used } }),
+        costFor: ({ body }) => ({ tokens: body.tokens }),
+        usageFrom: ({ data }) => ({ cost: { tokens: data.used } }),
       },
     });
     new MockAdapter(http).onPost().reply(200, { used: 30 }, { 'content-type': 'application/json' });
@@ -108,8 +108,8 @@ it('gives an AxiosError for a wait that is too long to sit out', async () => {
 });
 
 it('refuses what is no instance, a wrong option, and a second pacing', () => {
-  expect(() => paceAxios({} as any)).toThrow('instance must be an axios instance');
-  expect(() => paceAxios(axios.create(), { retries: 1 } as any)).toThrow(ConfigurationError);
+  expect(() => paceAxios({} as never)).toThrow('instance must be an axios instance');
+  expect(() => paceAxios(axios.create(), { retries: 1 } as never)).toThrow(ConfigurationError);
   expect(() => paceAxios(paceAxios(axios.create()))).toThrow('paced already');
 });
 

@@ -20,7 +20,10 @@ const as = (key: string) => ({ headers: { authorization: `Bearer ${key}` } });
 const post = (data: unknown) => ({ method: 'POST', body: JSON.stringify(data) });
 
 /** A paced fetch over a scripted one. */
-function setUp(answer: (index: number, request: Request) => any, options: PacedFetchOptions = {}) {
+function setUp(
+  answer: (index: number, request: Request) => unknown,
+  options: PacedFetchOptions = {},
+) {
   const startedAt = performance.now();
   const sent: { request: Request; at: number }[] = [];
   const paced = createPacedFetch({
@@ -53,7 +56,7 @@ describe('as a fetch', () => {
 
   const form = new FormData();
   form.append('a', 'payload');
-  it.each<[string, () => [any, any?]]>([
+  it.each<[string, () => Parameters<typeof fetch>]>([
     ['text', () => [URL_A, { method: 'POST', body: 'payload' }]],
     ['bytes', () => [URL_A, { method: 'POST', body: Buffer.from('payload') }]],
     ['a form', () => [URL_A, { method: 'POST', body: form }]],
@@ -217,7 +220,7 @@ describe('cost and partition', () => {
   it.each([
     ['text', () => [URL_A, post({ max_tokens: 60 })]],
     ['a Request', () => [new Request(URL_A, post({ max_tokens: 60 }))]],
-  ])('come from the JSON in %s', (_, args: any) =>
+  ])('come from the JSON in %s', (_, args) =>
     virtual(async () => {
       const { paced, arrivals } = setUp(() => undefined, { rateLimit });
       await Promise.all(times(2, () => paced(...(args() as [string]))));
@@ -235,7 +238,7 @@ describe('cost and partition', () => {
         {
           rateLimit: {
             ...rateLimit,
-            usageFrom: ({ data }: any) => ({ cost: { tokens: data.used } }),
+            usageFrom: ({ data }) => ({ cost: { tokens: data.used } }),
           },
         },
       );
@@ -254,7 +257,7 @@ describe('cost and partition', () => {
     'keeps a spent model from holding another',
     virtual(async () => {
       const { paced, arrivals } = setUp(() => new Response('', { headers: SPENT }), {
-        rateLimit: { partitionFor: ({ body }: any) => body.model },
+        rateLimit: { partitionFor: ({ body }) => body.model },
       });
       for (const model of ['a', 'b', 'a']) await paced(URL_A, post({ model }));
       expect(arrivals().map((at) => at >= 29_000)).toEqual([false, false, true]);
@@ -310,15 +313,15 @@ describe('budgets', () => {
 
   it.each(['{', { version: 2 }, { version: 1 }, { version: 1, accounts: { a: 7 } }])(
     'are not taken from %j',
-    (state: any) =>
-      expect(() => createPacedFetch().setRateLimitState(state)).toThrow(InvalidStateError),
+    (state) => expect(() => createPacedFetch().setRateLimitState(state)).toThrow(InvalidStateError),
   );
 
   it(
     'are shared through a store with a service that has the same key',
     virtual(async () => {
       const rateLimit = { store: new MemoryRateLimitStore() };
-      const adapter = async (config) => ({ status: 200, headers: SPENT, data: '', config }) as any;
+      const adapter = async (config) =>
+        ({ status: 200, headers: SPENT, data: '', config }) as never;
       const baseUrl = 'https://a.test';
       await createClient({ baseUrl, apiKey: 'first-key', rateLimit, axios: { adapter } }).get(
         '/things',
@@ -387,7 +390,7 @@ it(
     const { paced } = setUp((index) =>
       index ? undefined : Response.json({ message: 'Not so fast, first-key' }, { status: 429 }),
     );
-    const retries: any[] = [];
+    const retries = [];
     paced.on('retry', (event) => retries.push(event));
     await paced(`${URL_A}?q=1`, as('first-key'));
     expect(retries).toMatchObject([{ method: 'GET', url: URL_A, attempt: 1 }]);
@@ -399,7 +402,7 @@ it(
 
 it.each([{ ratelimit: {} }, { rateLimit: { requests: -1 } }, { fetch: 1 }])(
   'refuses %j',
-  (options: any) => expect(() => createPacedFetch(options)).toThrow(ConfigurationError),
+  (options) => expect(() => createPacedFetch(options)).toThrow(ConfigurationError),
 );
 
 it('imports no package', () => {

@@ -116,6 +116,8 @@ export class Call implements PacedCall {
       query,
       body,
       attempt: 1,
+      // Each attempt sets it in a copy, which is far cheaper if the field is there already.
+      retryCount: undefined,
       timeoutMs,
       responseType: onTheWire(responseType),
       tags,

@@ -76,7 +76,8 @@ function clientFor(adapter: AxiosAdapter, config: Config, url: URL): Client<Axio
 
 async function sendPaced(pacer: Pacer, config: Config, uri: string): Promise<AxiosResponse> {
   // Its type leaves out the config, from which the fetch adapter takes `env`.
-  const getAdapter: (adapter: Config['adapter'], config: Config) => AxiosAdapter = axios.getAdapter;
+  const getAdapter: (adapter: Config['adapter'], config: Config) => AxiosAdapter =
+    axios.getAdapter.bind(axios);
   const adapter = getAdapter(config.adapter ?? axios.defaults.adapter, {
     ...config,
     env: watchingRedirects(config.env),
