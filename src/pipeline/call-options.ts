@@ -7,7 +7,7 @@ import { tagOf } from '../support/values';
 
 const METHOD = /^(GET|POST|PUT|PATCH|DELETE|HEAD|OPTIONS)$/i;
 
-export const checkRequestOptions: is.Check = is.shape<RequestInput>(
+export const checkRequestOptions: is.ShapeCheck = is.shape<RequestInput>(
   {
     method: is.rule('an HTTP method', (method) => METHOD.test(String(method))),
     body: is.checkedElsewhere,

@@ -1,4 +1,5 @@
 import type { Credential } from '../auth/credential';
+import type { OnUnknown } from '../checks/checks';
 import { PluginError } from '../errors';
 import type { Origins } from '../http/origins';
 import type { RequestContext } from '../http/request';
@@ -19,6 +20,7 @@ export interface CallSettings extends Origins {
   readonly json: Required<JsonCodec>;
   readonly plugins: readonly ApiPlugin[];
   readonly isIdempotent: (route: Route) => boolean;
+  readonly onUnknownOption: OnUnknown;
   retry: RetryPolicy;
 }
 

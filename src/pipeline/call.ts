@@ -72,7 +72,7 @@ export class Call implements PacedCall {
     if (typeof path !== 'string') {
       throw new ConfigurationError('path', `must be a string, got ${describeValue(path)}`);
     }
-    checkRequestOptions(options, '');
+    checkRequestOptions(options, '', settings.onUnknownOption);
     const { body, idempotencyKey, responseType, tags = [], cacheKey, cache } = options;
     const method = (options.method?.toUpperCase() ?? 'GET') as HttpMethod;
     const url = joinUrl(settings.baseUrl, path);

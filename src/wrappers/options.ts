@@ -42,7 +42,7 @@ export interface PacingControls {
 }
 
 export const PACING_CHECKS: Record<keyof PacingOptions, is.Check> = {
-  rateLimit: is.or(checkRateLimitOptions, false),
+  rateLimit: /* @__PURE__ */ is.or(checkRateLimitOptions, false),
   retry: checkRetryOptions,
   retryBudget: is.countBound,
   idempotent: checkIdempotent,

@@ -21,7 +21,7 @@ type Config = InternalAxiosRequestConfig<unknown>;
 /** axios's codes for a request that it will not send, or for a loop of redirects. */
 const BAD_REQUEST = /^ERR_(BAD_OPTION|BAD_REQUEST|INVALID_|NOT_SUPPORT|FR_|CANCELED)/;
 
-const checkInstance = is.rule(
+const checkInstance = /* @__PURE__ */ is.rule(
   'an axios instance',
   (value) => typeof value === 'function' && 'interceptors' in value && 'getUri' in value,
 );
