@@ -17,7 +17,6 @@ export interface Settings extends CallSettings {
   readonly rateLimit: RateLimitOptions | false;
   readonly retryBudget: number;
   readonly logger: Logger;
-  readonly onUnknownOption: OnUnknown;
   polling: PollingPolicy;
 }
 
