@@ -11,6 +11,7 @@ import type * as otel from 'paceline/otel';
 import type * as redis from 'paceline/redis';
 import type * as resources from 'paceline/resources';
 import type * as sharpapi from 'paceline/sharpapi';
+import type * as testing from 'paceline/testing';
 import type * as ucubix from 'paceline/ucubix';
 import type * as undici from 'paceline/undici';
 
@@ -67,6 +68,9 @@ expectNone<
       resources.BrowseParams,
       resources.ResourceSchemas,
       sharpapi.JobDescriptionParameters,
+      testing.TestApiOptions,
+      testing.TestJobs,
+      testing.VirtualTimeOptions,
       ucubix.ProductFilters,
       undici.UndiciAdapterOptions,
     ]

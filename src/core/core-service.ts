@@ -12,6 +12,7 @@ import type { ApiKey } from '../auth/credential';
 import type { HttpMethod, HttpResponse, QueryInput } from '../http/types';
 import type { ApiResponse, RequestInput } from '../http/request';
 import { toAxiosResponse } from './axios-response';
+import type { VendorOptions } from './defaults';
 import type { ServiceOptions } from './options';
 import { pollJob } from './poll-job';
 import { runJobs } from './run-jobs';
@@ -20,9 +21,6 @@ import { Runtime } from './runtime';
 import { ServiceControls } from './service-controls';
 import { openFile, toFormData, type FileInput } from '../transport/form-data';
 import type { AsksForItems, ItemStream, ItemStreamRequest } from '../transport/items/types';
-
-/** `baseUrl` may come from the environment, or from a user's options spread over a default. */
-type ServiceInput = Omit<ServiceOptions, 'baseUrl'> & { baseUrl: string | undefined };
 
 /**
  * The base class of an API's SDK. A subclass adds resource methods, and inherits pacing, retries,
@@ -45,11 +43,14 @@ type ServiceInput = Omit<ServiceOptions, 'baseUrl'> & { baseUrl: string | undefi
 export abstract class CoreService extends ServiceControls {
   readonly #runtime: Runtime;
 
-  /** @throws `ConfigurationError` that names the option at fault. */
-  constructor(options: ServiceInput);
+  /**
+   * @param options - `baseUrl` may come from the environment, but must be set.
+   * @throws `ConfigurationError` that names the option at fault.
+   */
+  constructor(options: Omit<ServiceOptions, 'baseUrl'> & { baseUrl: string | undefined });
   /** The short form, in which the key is required. */
   constructor(apiKey: ApiKey | undefined, baseUrl: string, userAgent?: string);
-  constructor(first: ServiceInput | ApiKey | undefined, baseUrl = '', userAgent?: string) {
+  constructor(first: VendorOptions | ApiKey | undefined, baseUrl = '', userAgent?: string) {
     const options =
       first && typeof first === 'object'
         ? first
@@ -172,7 +173,8 @@ export abstract class CoreService extends ServiceControls {
   }
 
   /**
-   * Sends a request and gives the response in axios's shape.
+   * Sends a request and gives the response in axios's shape, as SharpAPI's core does. In new code,
+   * use `get`, `post` and the like, or `requestWithResponse`.
    *
    * @param data - The query of a GET or HEAD, and otherwise the body.
    * @param file - Makes the body multipart, with this as the part named `file`.

@@ -1,10 +1,10 @@
 import * as is from '../checks/checks';
 import { mergeHeaders } from '../http/headers';
-import { isPlainObject, withOverrides, type AllOptional } from '../support/values';
+import { isPlainObject, withOverrides } from '../support/values';
 import type { ServiceOptions } from './options';
 
 /** The options of a service that has its own base URL. */
-export type VendorOptions = AllOptional<ServiceOptions>;
+export type VendorOptions = { [Name in keyof ServiceOptions]?: ServiceOptions[Name] | undefined };
 
 function mergeGroup<T>(defaults: T, given: T): T {
   if (isPlainObject(defaults) && isPlainObject(given)) return withOverrides(defaults, given);

@@ -122,7 +122,7 @@ export abstract class ServiceControls {
     meter.resize(requests);
   }
 
-  /** Whether calls pass the gate. */
+  /** Whether calls wait for the rate limit. */
   getThrottleRequests(): boolean {
     return this.#runtime.gate.enabled;
   }

@@ -1,14 +1,11 @@
 import * as is from '../checks/checks';
 import type { CallOptions } from '../http/request';
-import type { AllOptional } from '../support/values';
 
 /** The settings of `fetch` that a call may hold. They apply where the service sends with `fetch`. */
-export type FetchSettings = AllOptional<
-  Pick<
-    RequestInit,
-    'credentials' | 'integrity' | 'keepalive' | 'mode' | 'referrer' | 'referrerPolicy'
-  >
->;
+export type FetchSettings = {
+  [Name in 'credentials' | 'integrity' | 'keepalive' | 'mode' | 'referrer' | 'referrerPolicy']?:
+    RequestInit[Name] | undefined;
+};
 
 /** The options of one call: those of every service, and those of a `RequestInit`. */
 export interface FetchOptions

@@ -1,9 +1,6 @@
 /** A value, or a promise of one. */
 export type MaybePromise<T> = T | Promise<T>;
 
-/** As `Partial`, but a field may be `undefined` under `exactOptionalPropertyTypes` too. */
-export type AllOptional<T> = { [Name in keyof T]?: T[Name] | undefined };
-
 /** Whether this is an object whose fields can be read: not null, and not an array. */
 export function isRecord(value: unknown): value is Record<string, unknown> {
   return typeof value === 'object' && value !== null && !Array.isArray(value);

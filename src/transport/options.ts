@@ -1,6 +1,5 @@
 import type { CreateAxiosDefaults } from 'axios';
 import type { RequestContext } from '../http/request';
-import type { AllOptional } from '../support/values';
 
 /** A function that works as `fetch` does. */
 export type FetchLike = (input: string | URL | Request, init?: RequestInit) => Promise<Response>;
@@ -20,20 +19,22 @@ export interface JsonCodec {
 }
 
 /** The axios settings that a service leaves to you: agents, proxy, adapter and the like. */
-export type AxiosOptions = AllOptional<
-  Omit<
-    CreateAxiosDefaults<unknown>,
-    | 'baseURL'
-    | 'timeout'
-    | 'maxRedirects'
-    | 'maxContentLength'
-    | 'responseType'
-    | 'validateStatus'
-    | 'transformRequest'
-    | 'transformResponse'
-    | 'paramsSerializer'
-  >
->;
+export type AxiosOptions = {
+  [
+    Name in Exclude<
+      keyof CreateAxiosDefaults,
+      | 'baseURL'
+      | 'timeout'
+      | 'maxRedirects'
+      | 'maxContentLength'
+      | 'responseType'
+      | 'validateStatus'
+      | 'transformRequest'
+      | 'transformResponse'
+      | 'paramsSerializer'
+    >
+  ]?: CreateAxiosDefaults<unknown>[Name] | undefined;
+};
 
 /** The options that choose what sends a request. */
 export interface AdapterOptions {
