@@ -39,6 +39,7 @@ expectNone<
       core.AxiosOptions,
       core.JsonCodec,
       core.RateLimitOptions,
+      core.WaitOptions,
       core.Usage,
       core.QuotaFigures,
       core.RetryOptions,

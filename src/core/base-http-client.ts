@@ -29,7 +29,9 @@ export class BaseHttpClient extends CoreService {
   }
 }
 
-/** Builds a {@link BaseHttpClient}. */
-export function createClient(config: ClientConfig): BaseHttpClient {
-  return new BaseHttpClient(config);
+/** Builds a {@link BaseHttpClient}. `baseUrl` may come from the environment, but must be set. */
+export function createClient(
+  config: Omit<ClientConfig, 'baseUrl'> & { baseUrl: string | undefined },
+): BaseHttpClient {
+  return new BaseHttpClient(config as ClientConfig);
 }

@@ -8,9 +8,9 @@ import { EPSILON, type Meter } from './meter';
 /** Options of {@link RateLimiter.waitIfNeeded}. */
 export interface WaitOptions {
   /** Ends the wait with the signal's reason, and gives up the place in the queue. */
-  signal?: AbortSignal;
+  signal?: AbortSignal | undefined;
   /** How many slots to take. Default 1. */
-  cost?: number;
+  cost?: number | undefined;
 }
 
 interface Waiter {
