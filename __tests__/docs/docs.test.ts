@@ -1,5 +1,8 @@
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
+import { CoreService } from 'paceline';
+import { checkServiceOptions } from '../../src/core/options';
+import { checkRequestOptions } from '../../src/pipeline/call-options';
 import { runScript } from '../helpers/script';
 
 const root = resolve(__dirname, '../..');
@@ -37,4 +40,28 @@ it('has no broken link', () => {
 
 it('lists every page in the README', () => {
   expect(pages.slice(1).filter((page) => !read('README.md').includes(`](${page})`))).toEqual([]);
+});
+
+it("lists every member of CoreService among the guide's names to avoid", () => {
+  const members = new Set();
+  const service = new (class extends CoreService {})({ baseUrl: 'https://api.example.com' });
+  for (let owner = service; owner !== Object.prototype; owner = Object.getPrototypeOf(owner)) {
+    for (const key of Reflect.ownKeys(owner)) {
+      members.add(key === Symbol.asyncDispose ? '[Symbol.asyncDispose]' : key);
+    }
+  }
+  members.delete('constructor');
+  const [table] = /^## Names to avoid.*?^##/ms.exec(read('docs/writing-a-service.md'));
+  const listed = table.match(/^\|.*/gm).flatMap((row) => row.match(/(?<=\s`)[^`]+/g) ?? []);
+  expect(new Set(listed)).toEqual(members);
+});
+
+it('explains every option of a service and of a call', () => {
+  const page = read('docs/limits.md');
+  const options = [checkServiceOptions, checkRequestOptions].flatMap((check) => {
+    const onUnknown = jest.fn();
+    check({ unknown: true }, '', onUnknown);
+    return onUnknown.mock.calls[0][2];
+  });
+  expect(options.filter((name) => !page.includes(`\`${name}\``))).toEqual([]);
 });

@@ -7,7 +7,8 @@ class Renderer extends CoreService {
   }
 
   async render(page: string, options?: CallOptions): Promise<string> {
-    return this.parseStatusUrl(await this.makeRequest('POST', '/jobs', { page }, null, options));
+    const request = { ...options, method: 'POST', body: { page } } as const;
+    return this.parseStatusUrl(await this.requestWithResponse('/jobs', request));
   }
 }
 

@@ -8,8 +8,8 @@ import type { BatchProgress, CallOptions, Job, JobOutcome } from 'paceline';
 export class WordCounter extends CoreService {
   /** Starts a job and gives its status URL. */
   async submit(text: string, options?: CallOptions): Promise<string> {
-    const response = await this.makeRequest('POST', '/jobs', { text }, null, options);
-    return this.parseStatusUrl(response);
+    const request = { ...options, method: 'POST', body: { text } } as const;
+    return this.parseStatusUrl(await this.requestWithResponse('/jobs', request));
   }
 
   /** Runs a job for each text, and yields each outcome as it comes. */
