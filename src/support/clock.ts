@@ -1,9 +1,27 @@
 /** Past this, `setTimeout` overflows and fires at once. */
 const MAX_TIMER_MS = 2 ** 31 - 1;
 
-/** Milliseconds on the clock that all waits use. A change of the system time does not move it. */
+/** A real timer may fire a millisecond or two early. A fake one may fire with no time gone by. */
+const EARLY_MS = 50;
+
+let offsetMs = 0;
+let latest = 0;
+
+/**
+ * Milliseconds on the clock that all waits use. A change of the system time does not move it, and it
+ * never goes back, not even when a test switches between fake and real timers.
+ */
 export function now(): number {
-  return performance.now();
+  const time = performance.now() + offsetMs;
+  if (time >= latest) return (latest = time);
+  offsetMs += Math.ceil(latest - time);
+  return now();
+}
+
+/** Fake timers that leave `performance` alone would have each wait start over for ever. */
+export function catchUpTo(dueAt: number): void {
+  const earlyMs = dueAt - now();
+  if (earlyMs > EARLY_MS) offsetMs += Math.ceil(earlyMs);
 }
 
 /** Milliseconds since 1970, for what other processes and servers read. */

@@ -34,14 +34,9 @@ test('every figure is finite and not negative, whatever the headers and the cloc
   let withQuota = 0;
   fc.assert(
     fc.property(headers, fc.oneof(fc.constant(NOW_MS), fc.double()), (record, nowMs) => {
-      const {
-        tightest,
-        requests,
-        quotas = [],
-        retryAfterMs = 0,
-      } = readRateLimitHeaders(record, nowMs);
+      const { tightest, quotas = [], retryAfterMs = 0 } = readRateLimitHeaders(record, nowMs);
       if (tightest) withQuota++;
-      const figures = [tightest, requests, parseRateLimitHeaders(record, nowMs)].flatMap((found) =>
+      const figures = [tightest, parseRateLimitHeaders(record, nowMs)].flatMap((found) =>
         Object.values(found ?? {}),
       );
       for (const { name, unit, ...rest } of quotas) {
@@ -69,7 +64,7 @@ test('a token quota never counts as requests', () => {
   const tokenName = joined(word, '-', 3).map((words) => `x-ratelimit-tokens-${words}`);
   fc.assert(
     fc.property(fc.dictionary(tokenName, value), (record) => {
-      return readRateLimitHeaders(record, NOW_MS).requests === undefined;
+      return !readRateLimitHeaders(record, NOW_MS).quotas?.some(({ unit }) => unit === 'requests');
     }),
     RUNS,
   );

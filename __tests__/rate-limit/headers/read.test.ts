@@ -4,6 +4,9 @@ import { DATE, headersOf, NOW_MS, NOW_S } from './lines';
 const read = (lines: string) => readRateLimitHeaders(headersOf(lines), NOW_MS);
 
 describe('requests', () => {
+  const requestsIn = (lines) =>
+    read(lines).quotas?.find(({ unit, limit }) => unit === 'requests' && limit);
+
   test.each([
     'x-ratelimit-limit-tokens: 900',
     'x-tokenlimit-limit: 900 | x-tokenlimit-remaining: 1',
@@ -24,7 +27,7 @@ describe('requests', () => {
     'x-ratelimit-limit: 900 | x-ratelimit-unit: tokens',
   ])('leaves out %s', (lines) => {
     expect(read(lines).tightest?.limit).toBe(900);
-    expect(read(lines).requests).toBeUndefined();
+    expect(requestsIn(lines)).toBeUndefined();
   });
 
   test.each([
@@ -34,7 +37,7 @@ describe('requests', () => {
     'ratelimit-policy: "token-bucket";q=50',
     'x-ratelimit-limit: 50 | x-ratelimit-remaining: 9 | x-daylimit-remaining: 1',
   ])('takes %s', (lines) => {
-    expect(read(lines).requests?.limit).toBe(50);
+    expect(requestsIn(lines)?.limit).toBe(50);
   });
 
   test('is told apart from a tighter token quota', () => {
@@ -47,7 +50,6 @@ describe('requests', () => {
         expect.objectContaining({ unit: 'tokens' }),
       ],
       tightest: { limit: 900, remaining: 0, resetSlackMs: 0 },
-      requests: { limit: 50, remaining: 9, resetSlackMs: 0 },
     });
   });
 });

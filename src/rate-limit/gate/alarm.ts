@@ -1,4 +1,4 @@
-import { now, startTimer } from '../../support/clock';
+import { catchUpTo, now, startTimer } from '../../support/clock';
 import { ON_WORKERS } from '../../support/workers';
 import type { Meter } from '../limiters/meter';
 
@@ -9,7 +9,7 @@ import type { Meter } from '../limiters/meter';
 export class Alarm {
   readonly #meters: readonly Meter[];
   readonly #wake: (dueAt: number) => void;
-  #set: { at: number; cancel: () => void } | undefined;
+  #set: { at: number; timers: unknown; cancel: () => void } | undefined;
 
   /** @param wake - Told the time that has come, or `Infinity` if a limit has changed. */
   constructor(meters: readonly Meter[], wake: (dueAt: number) => void) {
@@ -19,11 +19,12 @@ export class Alarm {
 
   /** With `Infinity` it only watches the limits. */
   setFor(at: number): void {
-    if (at === this.#set?.at) return;
+    // A timer never fires once a test has switched between fake and real ones.
+    if (at === this.#set?.at && this.#set.timers === setTimeout) return;
     this.clear();
     const isTimed = at < Infinity && !ON_WORKERS;
     const cancel = isTimed ? startTimer(at - now(), () => this.#ring(at)) : (): void => {};
-    this.#set = { at, cancel };
+    this.#set = { at, timers: setTimeout, cancel };
     for (const meter of this.#meters) meter.watchers.add(this.#onResize);
   }
 
@@ -38,6 +39,7 @@ export class Alarm {
 
   #ring(dueAt: number): void {
     this.clear();
+    if (dueAt < Infinity) catchUpTo(dueAt);
     this.#wake(dueAt);
   }
 }

@@ -4,7 +4,7 @@ import { mergeTwins } from './merge';
 import { nameQuotas } from './name-quotas';
 import type { RateLimitReport } from './report';
 import { pickTightest } from './tightest';
-import { isOtherUnit } from './unit';
+
 import { parseWaits, ServerClock } from './wait';
 
 const MAX_VALUE_LENGTH = 2048;
@@ -31,16 +31,13 @@ export function readRateLimitHeaders(
   const quotas = isCached ? [] : mergeTwins(assembleQuotas(fields, clock));
   const named = nameQuotas(quotas);
   const tightest = pickTightest(quotas);
-  const requests = pickTightest(
-    quotas.filter(({ limit, unit }) => limit !== undefined && !isOtherUnit(unit)),
-  );
+
   const retryAfterMs = readRetryAfterMs(fields, clock);
   const bucket = readBucket(fields);
 
   if (named.length > 0) report.quotas = named;
   if (clock.serverTime !== undefined) report.serverTime = clock.serverTime;
   if (tightest) report.tightest = tightest;
-  if (requests) report.requests = requests;
   if (retryAfterMs !== undefined) report.retryAfterMs = retryAfterMs;
   if (bucket) report.bucket = bucket;
   return report;

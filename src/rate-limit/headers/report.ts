@@ -32,8 +32,6 @@ export interface RateLimitReport {
   serverTime?: number;
   /** The quota that runs out first, whatever it counts. */
   tightest?: RateLimitPolicy;
-  /** The tightest quota that has a limit and counts requests, not tokens, cost or bytes. */
-  requests?: RateLimitPolicy;
   retryAfterMs?: number;
   /** The server's name for the bucket that it charged. */
   bucket?: string;

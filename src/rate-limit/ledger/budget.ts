@@ -12,6 +12,7 @@ import { isFullSpeed, slowStartAllowsAt, type SlowStart } from './slow-start';
 export const IDLE_MS = 300_000;
 /** Requests count as lost once nothing has been sent for this long, or for five round trips. */
 const LOST_AFTER_MS = 30_000;
+const SLOW_ROUND_TRIPS = 5;
 
 const MAX_FIRST_SENDS = 32;
 
@@ -102,7 +103,12 @@ function mayRefill({ candidates }: Quota): boolean {
 }
 
 function lostAt({ lastSentAt, network }: Budget): number {
-  return lastSentAt + Math.max(LOST_AFTER_MS, 5 * network.meanMs);
+  return lastSentAt + Math.max(LOST_AFTER_MS, SLOW_ROUND_TRIPS * network.meanMs);
+}
+
+/** Requests that take far longer than any so far must not hold the others up on a mere guess. */
+function capDoubtedAt({ usedAt, network }: Budget): number {
+  return usedAt + Math.max(MAX_TRANSIT_MS, SLOW_ROUND_TRIPS * network.meanMs);
 }
 
 function slowStartWait({ slowStart, out }: Budget, claim: Claim, now: number): Wait | undefined {
@@ -115,7 +121,7 @@ function slowStartWait({ slowStart, out }: Budget, claim: Claim, now: number): W
 function guessWait(budget: Budget, { cost }: Claim, now: number): Wait | undefined {
   const { pace, cap, window, out, lastSentAt, network } = budget;
   let at = pace.intervalMs > 0 ? pace.nextAt : now;
-  if (cap && out.calls >= cap.size) at = Math.max(at, lostAt(budget));
+  if (cap && out.calls >= cap.size) at = Math.max(at, capDoubtedAt(budget));
   if (window) {
     const heardAt = lastSentAt + (out.calls > 0 ? Math.min(MAX_TRANSIT_MS, 2 * network.meanMs) : 0);
     at = Math.max(at, windowAllowsAt(window, cost, { lastSentAt, heardAt }));
@@ -159,6 +165,10 @@ export function admit(budget: Budget, claim: Claim, now: number): Mark {
   if (now >= lostAt(budget) && out.calls > 0) {
     Object.assign(out, { calls: 0, cost: 0, units: [] });
     budget.settled = budget.sent;
+  }
+  if (budget.cap && out.calls >= budget.cap.size && now >= capDoubtedAt(budget)) {
+    budget.cap = undefined;
+    budget.slowStart = { since: now, wave: out.calls + 1, accepted: 0, perMs: 0 };
   }
   if (out.calls === 0) out.since = now;
   budget.slowStart ??= { since: now, sends: [], accepted: 0, perMs: 0 };

@@ -1,0 +1,86 @@
+import { fixedWindow } from '../../../src/rate-limit/quota/models/fixed-window';
+import { slidingCounter } from '../../../src/rate-limit/quota/models/sliding-counter';
+import { slidingWindow } from '../../../src/rate-limit/quota/models/sliding-window';
+import { tokenBucket } from '../../../src/rate-limit/quota/models/token-bucket';
+import { times } from '../../helpers/promises';
+import { factsAfter, NOTHING, sampleAt } from './facts';
+
+/** Four requests at 0 s and six at 3 s, which have spent the quota. */
+function spent(model, last = sampleAt(3000, 0, 10), length?) {
+  const facts = factsAfter([...times(4, () => 0), ...times(6, () => 3000)], last, length);
+  const state = model.open(last, facts);
+  return {
+    allowsAt: (more) => Math.round(model.allowsAt(state, 10 + more, facts)),
+    learn: (sample, findings = {}) =>
+      model.learn(state, sample, facts, { ...NOTHING, ...findings }),
+  };
+}
+
+describe('a fixed window', () => {
+  it('gives all back at its reset, and the next lot a window after those were sent', () => {
+    expect([1, 10, 11].map(spent(fixedWindow).allowsAt)).toEqual([10_000, 10_000, Infinity]);
+  });
+
+  it('puts down to others what a new window shows beyond our own', () => {
+    expect(spent(fixedWindow).learn(sampleAt(10_000, 6, 11, 20_000), { countedBefore: 10 })).toBe(
+      3,
+    );
+  });
+
+  it.each(['moved', 'cutShort'])('is ruled out by a reset that is %s', (finding) => {
+    expect(spent(fixedWindow).learn(sampleAt(4000, 0, 10), { [finding]: true })).toBeUndefined();
+  });
+});
+
+describe('a sliding window', () => {
+  it('gives each request back a window after it was sent', () => {
+    expect([1, 4, 5, 10].map(spent(slidingWindow).allowsAt)).toEqual([
+      10_000, 10_000, 13_000, 13_000,
+    ]);
+  });
+
+  it('fits a reading that shows only the oldest as gone', () => {
+    expect(spent(slidingWindow).learn(sampleAt(10_001, 3, 11, 13_000))).toBe(0);
+  });
+
+  it.each([
+    ['more is back than it can have let go', sampleAt(10_001, 9, 11, 20_000)],
+    ['the reset is later than its oldest request leaves', sampleAt(10_001, 3, 11, 20_000)],
+  ])('is ruled out when %s', (_name, sample) => {
+    expect(spent(slidingWindow).learn(sample)).toBeUndefined();
+  });
+});
+
+describe('a sliding counter', () => {
+  it('gives nothing back until its reset, and then a little less than evenly', () => {
+    expect([1, 5].map(spent(slidingCounter).allowsAt)).toEqual([11_031, 15_155]);
+  });
+
+  it('is ruled out when a new window has forgotten the last at once', () => {
+    const findings = { prompt: true, countedBefore: 10 };
+    expect(spent(slidingCounter).learn(sampleAt(10_001, 0, 11, 20_000), findings)).toBeDefined();
+    expect(spent(slidingCounter).learn(sampleAt(10_001, 9, 11, 20_000), findings)).toBeUndefined();
+  });
+});
+
+describe('a token bucket', () => {
+  const unnamed = () => ({ overMs: 0 });
+
+  it('refills at the rate of its named window', () => {
+    expect([1, 5].map(spent(tokenBucket).allowsAt)).toEqual([4000, 8000]);
+  });
+
+  it('takes the lowest rate that a reset allows when no window is named', () => {
+    // Over 9 are missing, and they are back within 9 s.
+    expect(spent(tokenBucket, sampleAt(3000, 0, 10, 12_000), unnamed()).allowsAt(2)).toBe(5000);
+  });
+
+  it('never holds more than its limit, however long it has stood', () => {
+    expect(spent(tokenBucket).allowsAt(21)).toBe(Infinity);
+  });
+
+  it('is ruled out when the reset does not grow with what is used', () => {
+    const bucket = spent(tokenBucket, sampleAt(0, 9, 1), unnamed());
+    expect(bucket.learn(sampleAt(3000, 0, 10))).toBeUndefined();
+  });
+});
