@@ -33,7 +33,7 @@ export { locationProtocol } from './jobs/protocols/location';
 export { operationLocationProtocol } from './jobs/protocols/operation-location';
 export { toJobStatus } from './jobs/protocols/read';
 export { statusUrlProtocol } from './jobs/protocols/status-url';
-export type { SavedJobKind } from './jobs/timing/saved';
+export type { SavedJobKind } from './rate-limit/state/job-kinds';
 
 export type { PaginateOptions, ResponsePage } from './pagination/paginate';
 export { Paginator, type Page, type PageLoader, type PagingOptions } from './pagination/paginator';

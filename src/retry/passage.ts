@@ -4,7 +4,7 @@ import type { HttpResponse } from '../http/types';
 import type { Demand } from '../rate-limit/gate/demand';
 import type { Gate, Outcome } from '../rate-limit/gate/gate';
 import type { Permit } from '../rate-limit/gate/permits';
-import type { Admission } from '../rate-limit/gate/scheduler';
+import type { Admission } from '../rate-limit/gate/admission';
 import { readRateLimitHeaders, type RateLimitReport } from '../rate-limit/headers';
 import { now, wallNow } from '../support/clock';
 import type { Scope } from '../support/scope';

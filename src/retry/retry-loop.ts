@@ -3,7 +3,7 @@ import type { ServiceEvents } from '../events/events';
 import type { Monitor } from '../events/monitor';
 import type { Demand } from '../rate-limit/gate/demand';
 import type { Gate } from '../rate-limit/gate/gate';
-import type { Admission } from '../rate-limit/gate/scheduler';
+import type { Admission } from '../rate-limit/gate/admission';
 import { sleep, type Scope } from '../support/scope';
 import type { RetryBudget } from './budget';
 import { Passage } from './passage';

@@ -63,7 +63,8 @@ describe('with figures in the headers', () => {
         { rateLimit: { requests: 10, windowMs: 2000 } },
       );
       await burst(service, 50);
-      expect([api.stats.refused, arrivals().at(-1)]).toEqual([0, 8050]);
+      const starts = arrivals().filter((_, index) => index % 10 === 0);
+      expect([api.stats.refused, starts]).toEqual([0, [0, 2010, 4020, 6030, 8040]]);
     }),
   );
 

@@ -83,7 +83,7 @@ describe.each([
         {
           rateLimit: { ...points, headers: 'none', cost: () => ({ points: 250 }) },
           routes: {
-            'POST /graphql': ({ quotas }) => ({ body: { left: quotas.default.remaining } }),
+            'POST /graphql': ({ quotas }) => ({ body: { left: quotas[0].remaining } }),
           },
           latencyOutMs: 10,
         },

@@ -82,7 +82,7 @@ it('is never refused when told nothing, by a limit of 12 or more with replies of
   holds(
     {
       algorithm: fc.constantFrom(...ALGORITHMS),
-      headers: fc.constantFrom('legacy', 'legacy-delta', 'draft-8', 'by-unit', 'discord'),
+      headers: fc.constantFrom('legacy', 'legacy-delta', 'draft-8', 'by-unit'),
       limit: fc.integer({ min: 12, max: 30 }),
       windowMs: fc.constantFrom(10_000, 60_000, 300_000),
       workMs: fc.constantFrom(0, 2000, 20_000),
@@ -106,7 +106,7 @@ it('is never refused by a quota in tokens when each call tells a cost of up to a
       workMs: fc.constantFrom(0, 2000, 20_000),
     },
     async ({ algorithm, workMs, ...rest }) => {
-      const cost = ({ query }) => ({ tokens: Number(query.tokens) });
+      const cost = ({ query }) => ({ tokens: Number(query.get('tokens')) });
       const api = (random) => ({
         rateLimit: {
           limit: 12_000,

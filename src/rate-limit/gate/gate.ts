@@ -9,6 +9,7 @@ import { shortQuota } from '../ledger/settle';
 import { DEFAULT_BUCKET, type PacedRequest, type RateLimitOptions, type Usage } from '../options';
 import { sustainedRate } from '../quota/quota';
 import { REQUESTS } from '../units';
+import type { Admission } from './admission';
 import { checkUsage, toReadings, toSingleReading } from './answers';
 import { Buckets } from './buckets';
 import { Claims } from './claims';
@@ -17,7 +18,7 @@ import { Permits, type Permit } from './permits';
 import { allowedSize, serverWindowMs } from './ratchet';
 import { ReportedFigures } from './reported-figures';
 import { policyOf, Routes } from './routes';
-import { Scheduler, type Admission } from './scheduler';
+import { Scheduler } from './scheduler';
 import { StoreLink } from './store-link';
 
 /** What a request brought back from the API's own origin. */

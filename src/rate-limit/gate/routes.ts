@@ -28,6 +28,12 @@ export class Routes {
     return this.policies.likely(keys) ?? this.#commonest;
   }
 
+  /** Whether a route has not been seen, and the others do not show that all share one counter. */
+  mayBeApart(keys: RouteKeys): boolean {
+    if (this.#commonest === undefined || this.policies.known(keys) !== undefined) return false;
+    return this.#isSplit || this.#counts.get(this.#commonest) === 1;
+  }
+
   /**
    * Whether a route that has not been seen may well have a counter of its own, so that one request
    * is worth risking. If so, it is given a budget apart until its response tells.
@@ -35,9 +41,8 @@ export class Routes {
    * @param isLongWait - Whether it would otherwise fail, or wait for minutes.
    */
   tryApart(keys: RouteKeys, isLongWait: boolean): boolean {
-    if (this.#commonest === undefined || this.policies.known(keys) !== undefined) return false;
-    const isOnlyRoute = this.#counts.get(this.#commonest) === 1;
-    const isWorthIt = isLongWait ? isOnlyRoute || this.#isSplit : isOnlyRoute && this.#isSplit;
+    const areAllApart = this.#isSplit && this.#counts.get(this.#commonest!) === 1;
+    const isWorthIt = (isLongWait || areAllApart) && this.mayBeApart(keys);
     if (isWorthIt) this.policies.routes.set(keys.pattern, `?${keys.pattern}`);
     return isWorthIt;
   }

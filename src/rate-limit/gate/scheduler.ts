@@ -1,33 +1,20 @@
-import { QueueFullError, type RateLimitError } from '../../errors';
-import { foreseenRateLimit } from '../../errors/from-response';
+import { QueueFullError } from '../../errors';
 import { now, startTimer } from '../../support/clock';
 import { LinkedQueue, type Link } from '../../support/linked-queue';
-import type { Scope } from '../../support/scope';
 import { BEAT_MS, ON_WORKERS, pollUntil, takeLease } from '../../support/workers';
 import type { EmitGateEvent, GateEvents } from '../events';
 import type { Ledger } from '../ledger/ledger';
 import { isHold, type Claim, type Hold } from '../ledger/protocol';
 import type { Meter } from '../limiters/meter';
 import type { RateLimitOptions } from '../options';
+import { goesApart, laneKey, tooLong, type Admission } from './admission';
 import { Alarm } from './alarm';
 import type { Claims } from './claims';
-import type { Demand } from './demand';
 import { waitOnOwnTimer, type Place } from './own-timer';
 import type { Permit, Permits } from './permits';
 import type { Routes } from './routes';
 import { Slots } from './slots';
-import { WaitQueue, type Entry, type Standing } from './wait-queue';
-
-/** A wait that is worth one request to find out whether it is needed. */
-const LONG_WAIT_MS = 120_000;
-
-/** One attempt that wants to go. */
-export interface Admission extends Standing {
-  demand: Demand;
-  /** A longer wait that the server has ordered fails at once. */
-  maxOrderedWaitMs: number;
-  scope: Scope;
-}
+import { WaitQueue, type Entry } from './wait-queue';
 
 interface Waiter {
   readonly admission: Admission;
@@ -50,18 +37,6 @@ export interface SchedulerParts {
 }
 
 type Candidate = [entry: Entry<Waiter>, claim: Claim];
-
-function laneKey({ limits, budgets, policy = '' }: Claim): string {
-  return `${limits.map(({ bucket }) => bucket).join('\n')}\r${budgets.join('\n')}\r${policy}`;
-}
-
-function orderedWaitError({ bucket }: Hold, retryAfterMs: number): RateLimitError {
-  return foreseenRateLimit(
-    `Not sent: the server allows nothing in bucket "${bucket}" for another ` +
-      `${Math.ceil(retryAfterMs / 1000)} s, which is more than retry.maxRetryAfterMs`,
-    { retryAfterMs: Math.ceil(retryAfterMs) },
-  );
-}
 
 /** Lets attempts through in order, as fast as the ledger, `maxConcurrent` and `minTimeMs` allow. */
 export class Scheduler {
@@ -122,7 +97,7 @@ export class Scheduler {
   /** Sorts the waiters anew, after the server has shown a counter that was not known. */
   regroup(): void {
     for (const entry of this.#queue.all()) {
-      const key = laneKey(this.#claimOf(entry));
+      const key = laneKey(entry.value.admission, this.#claimOf(entry), this.#parts.routes);
       if (key !== entry.lane.key) this.#queue.move(entry, key);
     }
   }
@@ -149,7 +124,7 @@ export class Scheduler {
     reject: Waiter['reject'],
   ): Entry<Waiter> {
     const waiter: Waiter = { admission, resolve, reject, stopWatching: undefined };
-    const entry = this.#queue.add(waiter, admission, laneKey(claim));
+    const entry = this.#queue.add(waiter, admission, laneKey(admission, claim, this.#parts.routes));
     waiter.stopWatching = admission.scope.onAbort((reason) => this.#withdraw(entry, reason));
     // A hold was about the cost of another, and one who jumps the queue may fit.
     if (entry.priority > 0 || entry.goesFirst) this.#liftHolds(claim);
@@ -310,18 +285,19 @@ export class Scheduler {
   }
 
   #nextCandidate(): Candidate | undefined {
-    const { claims, ledger } = this.#parts;
+    const { claims, ledger, routes } = this.#parts;
     for (let entry; (entry = this.#queue.first);) {
       const claim = this.#claimOf(entry);
-      const key = laneKey(claim);
+      const { admission } = entry.value;
+      const key = laneKey(admission, claim, routes);
       const tooDear = claims.tooDear(claim);
       const time = now();
       const hold = this.#queue.holdOn(ledger.linesOf(claim, time), time);
       if (tooDear) this.#finish(entry)?.reject(tooDear);
       // The server has named this route's counter since the call was queued.
       else if (key !== entry.lane.key) this.#queue.move(entry, key);
-      else if (hold) this.#queue.hold(entry, hold.line, hold, time);
-      else return [entry, claim];
+      else if (!hold) return [entry, claim];
+      else if (!goesApart(admission, hold, routes)) this.#queue.hold(entry, hold.line, hold, time);
     }
     return undefined;
   }
@@ -336,19 +312,15 @@ export class Scheduler {
     }
     const { stopWatching, admission } = entry.value;
     if (!stopWatching) return;
-    const { maxOrderedWaitMs, demand } = admission;
-    const orderedMs = outcome?.orderedMs ?? 0;
-    const isLongWait = orderedMs > Math.min(LONG_WAIT_MS, maxOrderedWaitMs);
-    const goesApart =
-      !admission.isPoll &&
-      outcome?.reason === 'budget' &&
-      routes.tryApart(demand.route, isLongWait);
-    if (outcome && !goesApart && orderedMs > maxOrderedWaitMs) {
-      return this.#finish(entry)?.reject(orderedWaitError(outcome, orderedMs));
-    }
+    // What was learned during the trip to the store may have outdated the hold.
+    const isCurrent =
+      outcome &&
+      !goesApart(admission, outcome, routes) &&
+      this.#claimOf(entry).policy === claim.policy;
+    const error = isCurrent && tooLong(admission, outcome);
+    if (error) return this.#finish(entry)?.reject(error);
     this.#queue.putBack(entry);
-    // An answer that came during the trip to the store may have outdated the hold.
-    if (outcome && !goesApart && !permits.hasUnsentSettlements) {
+    if (isCurrent && !permits.hasUnsentSettlements) {
       this.#queue.hold(entry, ledger.lineOf(outcome, claim, now()), outcome, now());
     }
   }

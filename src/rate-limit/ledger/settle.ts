@@ -1,7 +1,6 @@
 import { ROUNDING_MS } from '../limiters/meter';
 import { meanCost } from '../quota/cost-estimate';
 import { createQuota, type EarlySends } from '../quota/first-reading';
-import { confirmsFirst } from '../quota/fits-at';
 import { learnReading } from '../quota/learn';
 import { noteRoundTrip, noteServerTime } from '../quota/network';
 import {
@@ -110,53 +109,57 @@ function startSlowly({ quotas, network }: Budget, now: number): SlowStart {
   return { since: now, wave, accepted: 0, perMs, graceMs };
 }
 
-/** Gives whether a window that we waited to see confirmed has opened. */
+/** Whether a quota no longer stands, as the server has changed its limit or stopped reporting it. */
+function isOutdated(
+  quota: Quota,
+  reading: QuotaReading | undefined,
+  sentAt: number,
+  answer: Partial<Answer>,
+): boolean {
+  if (reading) return quota.hasLimit && (reading.limit ?? quota.limit) !== quota.limit;
+  if (quota.name === UNNAMED && readingsOf(answer).length > 0) return true;
+  return answer.bucket !== undefined && !answer.refusal && sentAt >= resetOf(quota);
+}
+
 function updateQuotas(
   budget: Budget,
   request: Request,
   answer: Partial<Answer>,
   alone: boolean,
-): boolean {
+): void {
   const { claim, sentAt, now } = request;
   const { network } = budget;
   const { refusal, used } = answer;
   const readings = readingsOf(answer);
   const cause = refusal && shortQuota(readings, claim);
-  const unread = new Set(readings);
-  let hasOpened = false;
+  const kept: Quota[] = [];
 
-  budget.quotas = budget.quotas.filter((quota) => {
-    const reading = readings.find(({ name, unit }) => name === quota.name && unit === quota.unit);
-    if (reading && quota.hasLimit && (reading.limit ?? quota.limit) !== quota.limit) return false;
-    if (quota.name === UNNAMED && readings.length > 0) return false;
+  for (const quota of budget.quotas) {
+    const reading = readings.find((one) => isSameQuota(one, quota));
+    if (isOutdated(quota, reading, sentAt, answer)) continue;
+    kept.push(quota);
     const reply = replyFor(quota, request, alone);
+    if (cause && reading === cause) reply.refusal = refusal;
     noteReply(quota, reply, network);
     if (refusal || !reading) blur(quota, now);
-    if (reading) {
-      unread.delete(reading);
-      if (reading === cause) reply.refusal = refusal;
-      const wasSpent = quota.remaining < reply.cost;
-      const isNext = learnReading(quota, reading, reply, network);
-      hasOpened ||= isNext && wasSpent && confirmsFirst(quota, network);
-    } else {
-      quota.unreported += reply.cost;
-      // The figures have stopped coming.
-      if (answer.bucket !== undefined && !refusal && sentAt >= resetOf(quota)) return false;
-    }
+    if (reading) learnReading(quota, reading, reply, network);
+    else quota.unreported += reply.cost;
     const trueCost = used && Object.hasOwn(used, quota.unit) ? used[quota.unit] : undefined;
     if (trueCost !== undefined) noteTrueCost(quota, reply, trueCost, reading !== undefined);
-    return true;
-  });
+  }
 
-  for (const reading of unread) {
-    if (budget.quotas.length >= MAX_QUOTAS) break;
+  for (const reading of readings) {
+    if (kept.length >= MAX_QUOTAS || kept.some((quota) => isSameQuota(reading, quota))) continue;
     const told = toldCost(claim, reading.unit);
     const reply: Reply = { sentAt, now, cost: told ?? 0, isEstimate: told === undefined, alone };
     if (reading === cause) reply.refusal = refusal;
-    const early = earlySends(budget, reading.unit, sentAt);
-    budget.quotas.push(createQuota(reading, reply, early, network));
+    kept.push(createQuota(reading, reply, earlySends(budget, reading.unit, sentAt), network));
   }
-  return hasOpened;
+  budget.quotas = kept;
+}
+
+function isSameQuota(reading: QuotaReading, { name, unit }: Quota): boolean {
+  return reading.name === name && reading.unit === unit;
 }
 
 function refuse(budget: Budget, request: Request, answer: Partial<Answer>, refusal: Refusal): void {
@@ -196,18 +199,18 @@ export function settle(budget: Budget, request: Request, answer?: Partial<Answer
     countOut(budget.out, claim, -1);
     budget.settled += claim.cost;
   }
-  if (!answer) return void updateQuotas(budget, request, {}, alone);
+  if (!answer) return updateQuotas(budget, request, {}, alone);
 
   budget.usedAt = now;
   noteRoundTrip(budget.network, now - sentAt);
   if (answer.serverTime !== undefined)
     noteServerTime(budget.network, answer.serverTime, sentAt, now);
   const knewQuotas = budget.quotas.length > 0;
-  const hasOpened = updateQuotas(budget, request, answer, alone);
+  updateQuotas(budget, request, answer, alone);
 
   const { slowStart } = budget;
   const isFirstAnswer = slowStart ? slowStart.wave === undefined : slowStart === undefined;
-  if (isFirstAnswer || hasOpened || (knewQuotas && budget.quotas.length === 0)) {
+  if (isFirstAnswer || (knewQuotas && budget.quotas.length === 0)) {
     budget.slowStart = startSlowly(budget, now);
   } else if (slowStart && !answer.refusal) {
     noteAccepted(slowStart, budget.quotas.length > 0);

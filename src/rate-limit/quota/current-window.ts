@@ -29,6 +29,8 @@ export interface CurrentWindow {
   soonestEnd?: number;
   /** The most of our own total that any of its samples can have counted. */
   mostCounted: number;
+  /** Use that we could not explain, and put down to our requests arriving out of order. */
+  excused: number;
   lowestRemaining: number;
   lowestBy: number;
 }
@@ -59,6 +61,7 @@ export function openWindow(
     opensAt,
     countedBefore,
     soonestEnd: endsBy,
+    excused: 0,
     mostCounted: sample.mostCounted,
     lowestRemaining: sample.remaining,
     lowestBy: sample.by,

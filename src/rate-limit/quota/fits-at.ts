@@ -3,7 +3,7 @@ import { TOLERANCE } from './balance';
 import { spareForError } from './cost-estimate';
 import { arrivedBy, inFlight, lastSentAt } from './history';
 import { allAllowAt } from './models';
-import type { Network } from './network';
+import { isMostlyQuick, type Network } from './network';
 import { ASSUMED_WINDOW_MS, nextLookAt } from './no-reset';
 import { confirmedLeft, costOf, isBucket, resetOf, type Quota } from './quota';
 import { totalOf } from './series';
@@ -35,8 +35,13 @@ function isAskingSince({ history }: Quota, time: number): boolean {
 }
 
 /** Whether to see a new window confirmed before using it, which is safer where it costs little. */
-export function confirmsFirst({ candidates, length }: Quota, { meanMs }: Network): boolean {
-  return candidates.fixedWindow !== undefined && meanMs < roughLengthOf(length) * CHEAP_ROUND_TRIP;
+function confirmsFirst({ candidates, length }: Quota, network: Network): boolean {
+  const { meanMs, shortestMs } = network;
+  // On a busy machine a request may arrive later than we think, so the look is worth more there.
+  const roundTripMs = isMostlyQuick(network) ? Math.min(meanMs, 3 * shortestMs) : meanMs;
+  return (
+    candidates.fixedWindow !== undefined && roundTripMs < roughLengthOf(length) * CHEAP_ROUND_TRIP
+  );
 }
 
 /** When a call that the readings have room for had better go. `callsLeft` would be left after it. */

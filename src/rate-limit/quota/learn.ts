@@ -95,8 +95,15 @@ function learnWithoutReset(quota: Quota, { sample, countedBefore }: Evidence): v
 function learnOfOthers(quota: Quota, unexplained: number, sample: Sample, reply: Reply): void {
   const { by, mostCounted, likelyCounted } = sample;
   // A few of our own requests may have overtaken this one after all.
-  const doubt = Math.min(MAX_OVERTAKERS * reply.cost, mostCounted - likelyCounted);
-  if (!quota.sharing && unexplained <= doubt) unexplained = 0;
+  const { window } = quota;
+  const excusable = Math.min(
+    MAX_OVERTAKERS * reply.cost - window.excused,
+    mostCounted - likelyCounted,
+  );
+  if (!quota.sharing && unexplained <= excusable) {
+    window.excused += unexplained;
+    unexplained = 0;
+  }
   // We send only what we expect to fit, so a refusal is a sign of others even if no figure is.
   if (reply.refusal) unexplained = Math.max(unexplained, reply.cost);
   const size = { limit: quota.limit, windowMs: roughLengthOf(quota.length) };
@@ -134,13 +141,13 @@ function followWindow(quota: Quota, evidence: Evidence, cost: number): void {
   if (evidence.isOpener) quota.window.openedFrom = sample.from;
 }
 
-/** Takes in a reading. Gives whether it is the first of a new window. */
+/** Takes in a reading, whatever the order in which the replies come. */
 export function learnReading(
   quota: Quota,
   reading: QuotaReading,
   reply: Reply,
   network: Network,
-): boolean {
+): void {
   const { length, confirmed } = quota;
   noteFigures(quota, reading, reply);
   const wasEarly = cameTooEarly(quota, reading, reply);
@@ -156,14 +163,11 @@ export function learnReading(
   if (evidence.isOpener) learnFromOpener(length, reading, sample);
   if (quota.estimate && reply.isEstimate) quota.estimate.answered++;
 
-  if (sample.by < quota.readFrom) {
-    catchUp(confirmed, sample);
-    return false;
-  }
+  if (sample.by < quota.readFrom) return catchUp(confirmed, sample);
   if (evidence.relation === 'earlier') {
     // If it was in this window after all, and came after the others, nothing has counted it yet.
     if (sample.remaining < confirmed.lowest) quota.unreported += reply.cost;
-    return false;
+    return;
   }
 
   const mustLook = quota.keepsBack && !quota.hasReset && statedLengthOf(length) === undefined;
@@ -184,5 +188,4 @@ export function learnReading(
   quota.readFrom = Math.max(quota.readFrom, sample.from);
   quota.readBy = Math.max(quota.readBy, sample.by);
   if (reply.refusal) noteShortfall(quota, reply, reply.refusal);
-  return evidence.countedBefore !== undefined;
 }

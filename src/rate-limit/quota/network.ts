@@ -1,6 +1,7 @@
 import { MAX_TRANSIT_MS, ROUNDING_MS } from '../limiters/meter';
 
 const MIN_TRIP_MS = 200;
+const MAX_STALL_MS = 5000;
 /** The shortest round trip is not trusted before this many have been seen. */
 const MIN_REPLIES = 16;
 const MAX_REPLIES = 1000;
@@ -46,6 +47,18 @@ export function noteServerTime(network: Network, date: number, sentAt: number, n
 export function longestTripMs({ meanMs }: Network, windowMs: number): number {
   if (meanMs <= MAX_TRANSIT_MS) return MAX_TRANSIT_MS;
   return Math.min(MAX_TRANSIT_MS, Math.max(MIN_TRIP_MS, windowMs / 10));
+}
+
+/** The latest that an answered request can have arrived, had it taken the least time on its way. */
+export function arrivalBy(network: Network, sentAt: number, now: number, tripMs: number): number {
+  // A slow reply from a server that is otherwise quick may have been held up on the way there.
+  const longestMs = isMostlyQuick(network) ? MAX_STALL_MS : tripMs;
+  return Math.max(sentAt, Math.min(now - fixedDelayMs(network), sentAt + longestMs));
+}
+
+/** Whether slow replies are more likely a sign of a busy machine than of the server's work. */
+export function isMostlyQuick({ shortestMs, meanMs }: Network): boolean {
+  return shortestMs < MIN_TRIP_MS && meanMs < 2 * MAX_TRANSIT_MS;
 }
 
 /**

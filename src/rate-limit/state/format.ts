@@ -1,4 +1,4 @@
-import type { SavedJobKind } from '../../jobs/timing/saved';
+import type { SavedJobKind } from './job-kinds';
 
 export const STATE_VERSION = 1;
 

@@ -1,6 +1,6 @@
 import { InvalidResponseError, InvalidStateError } from '../../errors';
 import { field, Fields, type FieldType } from '../../dto/fields';
-import { savedJobKinds } from '../../jobs/timing/saved';
+import { savedJobKinds } from './job-kinds';
 import { decodeText, toBytes } from '../../support/text';
 import { describeValue, isPlainObject, isRecord } from '../../support/values';
 import {

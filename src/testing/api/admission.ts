@@ -1,5 +1,5 @@
 import { ConfigurationError } from '../../errors';
-import { now, wallNow } from '../../support/clock';
+import { wallNow } from '../../support/clock';
 import { Bill } from './bill';
 import type { Exchange } from './exchange';
 import type { HeaderValues } from './header-styles';
@@ -108,6 +108,6 @@ export class Admission {
   }
 
   #now(): Instant {
-    return { monotonicMs: now(), epochMs: wallNow() + this.#clockSkewMs };
+    return { monotonicMs: performance.now(), epochMs: wallNow() + this.#clockSkewMs };
   }
 }

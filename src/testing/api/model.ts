@@ -8,7 +8,7 @@ import {
   shape,
 } from '../../checks/checks';
 import { messageOf } from '../../errors/local-errors';
-import { now, wallNow } from '../../support/clock';
+import { wallNow } from '../../support/clock';
 import { withOverrides } from '../../support/values';
 import { Admission } from './admission';
 import type { Exchange } from './exchange';
@@ -92,12 +92,15 @@ export class ApiModel {
     const stats = this.#stats;
     stats.peakConcurrency = Math.max(stats.peakConcurrency, ++stats.inFlight);
     exchange.onEnd(() => stats.inFlight--);
-    const entry: TestLogEntry = { ...(await parseRequest(wire, stats.received++)), timeMs: now() };
+    const entry: TestLogEntry = {
+      ...(await parseRequest(wire, stats.received++)),
+      timeMs: performance.now(),
+    };
 
     try {
       await exchange.wait(this.#latencyInMs(entry));
       if (exchange.isOver) return { ending: 'hang' };
-      entry.timeMs = now();
+      entry.timeMs = performance.now();
       this.#log.add(entry);
 
       entry.fault = this.#faults.next(entry);

@@ -58,6 +58,7 @@ export function testCandidates(
   const farOffBy = facts.limit * (sample.isShared ? FAR_OFF_WHEN_SHARED : FAR_OFF);
   let least = Infinity;
   let most = 0;
+  let withNoReturn = 0;
   let farOff: ModelName[] | undefined;
   for (const name of MODEL_NAMES) {
     const state = candidates[name];
@@ -67,6 +68,8 @@ export function testCandidates(
     else if (unexplained > farOffBy) (farOff ??= []).push(name);
     least = Math.min(least, unexplained ?? Infinity);
     most = Math.max(most, unexplained ?? 0);
+    if (name === 'fixedWindow' && findings.countedBefore === undefined)
+      withNoReturn = unexplained ?? 0;
   }
   if (least === 0 && findings.exact) for (const name of farOff ?? []) candidates[name] = undefined;
   if (least === Infinity || (findings.exact && least > farOffBy)) {
@@ -75,7 +78,8 @@ export function testCandidates(
   }
   // A model that expects little to come back would hide them.
   if (sample.isShared && !farOff) return most;
-  return least < Infinity ? least : 0;
+  // No model explains a fall that is too large even if nothing has come back.
+  return Math.max(withNoReturn, least < Infinity ? least : 0);
 }
 
 /** When every model that is left allows our own total to reach `total`. */

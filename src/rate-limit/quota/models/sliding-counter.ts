@@ -1,6 +1,6 @@
 import { ROUNDING_MS } from '../../limiters/meter';
 import { openBalance, reconcile, TOLERANCE, type Balance } from '../balance';
-import { arrivedBy } from '../history';
+import { arrivedBy, JUST_BEFORE_MS } from '../history';
 import { lengthOf } from '../window-length';
 import type { Facts, Model } from './model';
 
@@ -30,8 +30,11 @@ function* fades(
   for (let index = 0; index < FADED_WINDOWS; index++) {
     const start = first + index * lengthMs;
     const count =
-      Math.min(limit, arrivedBy(history, start - doubtMs) - arrivedBy(history, start - lengthMs)) *
-      SAFE_PART;
+      Math.min(
+        limit,
+        arrivedBy(history, start - doubtMs - JUST_BEFORE_MS) -
+          arrivedBy(history, start - lengthMs - JUST_BEFORE_MS),
+      ) * SAFE_PART;
     yield [start + lengthMs, Math.max(0, count) / lengthMs];
   }
 }

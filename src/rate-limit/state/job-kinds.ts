@@ -1,6 +1,5 @@
 import { field, type FieldType } from '../../dto/fields';
 import { InvalidStateError } from '../../errors';
-import type { Span } from './job-kind';
 
 /** How long one kind of job has taken, in saved state. */
 export interface SavedJobKind {
@@ -10,7 +9,7 @@ export interface SavedJobKind {
   spans: [number, number][];
 }
 
-const span: FieldType<Span> = (value, path) => {
+const span: FieldType<[number, number]> = (value, path) => {
   const [runningMs = NaN, doneMs = NaN] = field.list(field.number)(value, path);
   if (runningMs >= 0 && runningMs <= doneMs && doneMs < Infinity) return [runningMs, doneMs];
   throw new InvalidStateError(`is corrupt: ${path} is not two ages in order`);
