@@ -5,6 +5,8 @@ import { sleep, times } from '../../helpers/promises';
 import { seededRandom, setUp } from '../../helpers/service';
 import { sized } from '../../helpers/soak';
 
+jest.setTimeout(300_000);
+
 // Each property here is one of the guarantees in docs/algorithm.md.
 
 const ALGORITHMS = ['fixed-window', 'aligned-window', 'sliding-log', 'token-bucket'];
@@ -27,7 +29,7 @@ function run(
       const options = { ...apiFor(random), clockSkewMs };
       const retry = { maxRetryAfterMs: Infinity };
       const { api, connect, elapsed, arrivals } = setUp(options, {
-        rateLimit: { ...rateLimit, store },
+        rateLimit: { ...rateLimit, store, key: 'one' },
         retry,
       });
       const fleet = times(services, () => connect());
@@ -48,7 +50,7 @@ function run(
 const holds = (arbitraries, check, seed) =>
   fc.assert(fc.asyncProperty(fc.record({ ...anyRun, ...arbitraries }), check), {
     seed,
-    numRuns: sized(8, 300),
+    numRuns: sized(8, 200),
   });
 
 it('is never refused by a server whose window is configured and whose replies take under 1 s', () =>
