@@ -21,6 +21,7 @@ const MIN_RATIO = 0.7;
 const DELAY_MS = 5;
 const ROUNDS = 3;
 const ROUND_MS = 1000;
+const PACED = { processes: 32, calls: 20, requests: 100, windowMs: 1000 };
 const root = resolve(__dirname, '../..');
 
 const LOADS = [
@@ -96,35 +97,27 @@ function compareAdmissions(builds: string[], ports: Record<string, number>): Pro
   });
 }
 
-/** The release's row is not judged. If it too is refused, the machine is too busy for the test. */
-function paceFleet(released: string, current: string, redisPort: number): Promise<boolean> {
-  const [processes, calls, requests, windowMs] = [32, 20, 100, 1000];
-  console.log(`\n${processes} processes on ${requests} requests a second:\n`);
-  printHead('Version', 'Calls', 'Refused', 'Lost', 'None of either');
+/** Each version gets new processes, as their first calls are the slowest to reach the server. */
+function paceFleet(title: string, build: string, redisPort: number): Promise<boolean> {
+  const { processes, ...pace } = PACED;
   return withFleet(processes, async (runAll) => {
-    async function measure(title: string, build: string): Promise<boolean> {
-      const task = { build, redisPort, key: randomUUID() };
-      // Loading the code in 32 processes at once would stall those that are already sending.
-      await runAll({ ...task, kind: 'store', atOnce: 0, durationMs: 0 });
-      const api = await startTestApi({
-        rateLimit: { limit: requests, windowMs },
-        routes: { 'GET /': () => ({ status: 200 }) },
-      });
-      try {
-        const pace = { baseUrl: api.url, calls, requests, windowMs };
-        const lost = processes * calls - (await runAll({ ...task, kind: 'paced', ...pace }));
-        const { refused } = api.stats;
-        const met = lost === 0 && refused === 0;
-        printRow(title, `${processes * calls}`, `${refused}`, `${lost}`, verdict(met));
-        return met;
-      } finally {
-        await api.close();
-      }
+    const task = { build, redisPort, key: randomUUID() };
+    // Loading the code in 32 processes at once would stall those that are already sending.
+    await runAll({ ...task, kind: 'store', atOnce: 0, durationMs: 0 });
+    const api = await startTestApi({
+      rateLimit: { limit: pace.requests, windowMs: pace.windowMs },
+      routes: { 'GET /': () => ({ status: 200 }) },
+    });
+    try {
+      const calls = processes * pace.calls;
+      const lost = calls - (await runAll({ ...task, ...pace, kind: 'paced', baseUrl: api.url }));
+      const { refused } = api.stats;
+      const met = lost === 0 && refused === 0;
+      printRow(title, `${calls}`, `${refused}`, `${lost}`, verdict(met));
+      return met;
+    } finally {
+      await api.close();
     }
-    // This one goes first, and so pays for the cold processes.
-    const met = await measure('Now', current);
-    await measure('Released', released);
-    return met;
   });
 }
 
@@ -145,7 +138,11 @@ export async function benchStores(): Promise<boolean> {
     const current = build(root, join(folder, 'current.cjs'));
     const ports = { Direct: redis.port, [`${DELAY_MS} ms`]: proxy.port };
     const isQuick = await compareAdmissions([released, current], ports);
-    return (await paceFleet(released, current, redis.port)) && isQuick;
+    console.log(`\n${PACED.processes} processes on ${PACED.requests} requests a second:\n`);
+    printHead('Version', 'Calls', 'Refused', 'Lost', 'None of either');
+    // The release is only there to compare with.
+    await paceFleet('Released', released, redis.port);
+    return (await paceFleet('Now', current, redis.port)) && isQuick;
   } finally {
     await proxy.close();
     await redis.stop();
