@@ -1,6 +1,6 @@
 import { MAX_TRANSIT_MS } from '../limiters/meter';
 import { createNetwork, type Network } from '../quota/network';
-import { fitsAt } from '../quota/fits-at';
+import { fitsAt, roomAt } from '../quota/fits-at';
 import { costOf, resetOf, spend, type Quota } from '../quota/quota';
 import type { Guesses } from '../silent/guesses';
 import { windowAllowsAt, windowSend } from '../silent/inferred-window';
@@ -92,7 +92,8 @@ function quotaWait({ quotas, network, out }: Budget, claim: Claim, now: number):
     longest = { reason: untilResetMs <= 0 && out.calls > 0 ? 'probe' : 'budget', waitMs };
     // While answers are still to come, they may yet show that there is room.
     const isSpent = out.calls === 0 || (quota.remaining < costOf(quota, told) && !mayRefill(quota));
-    if (quota.hasReset && isSpent && untilResetMs > 0) longest.orderedMs = waitMs;
+    if (!quota.hasReset || !isSpent || untilResetMs <= 0) continue;
+    longest.orderedMs = Math.max(0, Math.min(waitMs, roomAt(quota, told) - now));
   }
   return longest;
 }

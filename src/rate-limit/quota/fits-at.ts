@@ -15,6 +15,7 @@ const CHEAP_ROUND_TRIP = 1 / 8;
 /** Beside others, requests that go one by one are at least a round trip or this far apart. */
 const SHARED_GAP_MS = 250;
 const SHARED_LOOK_MS = 2000;
+const LOST_ROUND_TRIPS = 4;
 
 /** What must be left beside a call's own cost, for what we cannot see. */
 function marginOf(quota: Quota, told: number | undefined, cost: number): number {
@@ -78,7 +79,10 @@ function probeAt(quota: Quota, { meanMs }: Network): number {
   // Requests that a model let through may have taken what comes back.
   const isUnclaimed = !isAskingSince(quota, resetAt) && confirmedLeft(quota) >= -TOLERANCE;
   if (isUnclaimed || inFlight(history) <= TOLERANCE) return resetAt;
-  return Math.max(resetAt, lastSentAt(history) + Math.max(MAX_TRANSIT_MS, 2 * meanMs));
+  return Math.max(
+    resetAt,
+    lastSentAt(history) + Math.max(MAX_TRANSIT_MS, LOST_ROUND_TRIPS * meanMs),
+  );
 }
 
 /**
@@ -95,6 +99,11 @@ function oneByOneAt(quota: Quota, cost: number, { meanMs }: Network): number {
   return (
     sentAt + Math.max((window.endsFrom - sentAt) / (calls + 1), Math.min(meanMs, SHARED_GAP_MS))
   );
+}
+
+/** When the server itself will have room for a call, leaving our own caution aside. */
+export function roomAt(quota: Quota, told: number | undefined): number {
+  return allAllowAt(quota.candidates, totalOf(quota.history.sent) + costOf(quota, told), quota);
 }
 
 /** When a call fits in a quota. A reply may bring that forward. */

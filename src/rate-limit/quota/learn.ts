@@ -101,7 +101,8 @@ function learnOfOthers(quota: Quota, unexplained: number, sample: Sample, reply:
     mostCounted - likelyCounted,
   );
   if (!quota.sharing && unexplained <= excusable) {
-    window.excused += unexplained;
+    // The balance has dropped by all that was in doubt, which would hide as much again.
+    if (unexplained > 0) window.excused += unexplained + likelyCounted - sample.counted;
     unexplained = 0;
   }
   // We send only what we expect to fit, so a refusal is a sign of others even if no figure is.

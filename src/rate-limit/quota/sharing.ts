@@ -64,5 +64,11 @@ export function leftForOthers(sharing: Sharing, unread: number): number {
  * once, where a window would lose it each time.
  */
 export function sharedReserve(sharing: Sharing, limit: number): number {
-  return Math.min(limit / 3, sharing.dearest * (2 + 2 * othersPerOwn(sharing)));
+  const { others, dearest } = sharing;
+  // One stray call is no reason for a reserve.
+  return Math.min(
+    limit / 3,
+    dearest * (2 + 2 * othersPerOwn(sharing)),
+    Math.max(0, others - dearest),
+  );
 }
