@@ -105,6 +105,12 @@ export class Credential {
     return typeof this.#source === 'string' ? this.#source : this.#lastRead;
   }
 
+  /** The key, if it is sent just as it was given, so that there is nothing to wait for. */
+  get plainKey(): string | undefined {
+    const { sign, refresh } = this.#options;
+    return typeof this.#source === 'string' && !sign && !refresh ? this.#source : undefined;
+  }
+
   async readKey(): Promise<string | undefined> {
     const source = this.#source;
     const key =

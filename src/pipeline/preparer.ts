@@ -6,6 +6,7 @@ import { flattenQuery } from '../http/query';
 import type { RequestContext } from '../http/request';
 import type { QueryValue } from '../http/types';
 import type { PluginHost } from '../plugins/plugin-host';
+import { copyToExtend } from '../support/values';
 import { encodeBody, type EncodedBody } from '../transport/request-body';
 import type { Call } from './call';
 import type { CallSettings } from './call-settings';
@@ -33,7 +34,7 @@ export class Preparer {
 
   async prepare(call: Call, base: RequestContext): Promise<Prepared> {
     const plugins = this.#plugins;
-    const headers = { ...base.headers };
+    const headers = copyToExtend(base.headers);
     const query = { ...base.query };
     const { policy, used, attempts } = call.retries;
     const retryCount = policy.maxRetries - used;
@@ -46,9 +47,10 @@ export class Preparer {
         : Object.hasOwn(call.ownHeaders, header);
       if (isOverridden) continue;
       if (isTrusted(this.#settings, base.url)) generations.push([credential, generation]);
-      const key = await credential.readKey();
+      const { plainKey } = credential;
+      const key = plainKey ?? (await credential.readKey());
       if (key === undefined) continue;
-      const token = await credential.tokenFor(key);
+      const token = plainKey ?? (await credential.tokenFor(key));
       call.secrets.add(key, token);
       if (queryParam) query[queryParam] = token;
       else headers[header] = credential.headerValue(token);

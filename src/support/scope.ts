@@ -93,7 +93,16 @@ export class Scope {
     return new Promise<T>((resolve, reject) => {
       if (this.#aborted) reject(this.#reason);
       const forget = this.onAbort(reject);
-      void Promise.resolve(work).then(resolve, reject).then(forget);
+      Promise.resolve(work).then(
+        (value) => {
+          forget();
+          resolve(value);
+        },
+        (error: unknown) => {
+          forget();
+          reject(error);
+        },
+      );
     });
   }
 

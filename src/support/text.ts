@@ -11,8 +11,10 @@ export function toBytes(value: unknown): Uint8Array | undefined {
 }
 
 /** A byte-order mark outranks a declared charset. Unmarked UTF-16 shows by its zero bytes. */
-function sniffEncoding([first, second, third]: Uint8Array, declared = ''): string {
-  if (first === 0xef && second === 0xbb && third === 0xbf) return '';
+function sniffEncoding(bytes: Uint8Array, declared = ''): string {
+  const first = bytes[0];
+  const second = bytes[1];
+  if (first === 0xef && second === 0xbb && bytes[2] === 0xbf) return '';
   if (first === 0xff && second === 0xfe) return 'utf-16le';
   if (first === 0xfe && second === 0xff) return 'utf-16be';
   if (first && second === 0) return 'utf-16le';

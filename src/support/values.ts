@@ -27,6 +27,14 @@ export function describeValue(value: unknown): string {
   return typeof value === 'object' ? 'an object' : `a ${typeof value}`;
 }
 
+/**
+ * A shallow copy that is about to get more fields. On Node 20, a spread copy that gains a field gets
+ * a hidden class of its own each time, which slows down all code that reads it.
+ */
+export function copyToExtend<T extends object>(source: T): T {
+  return Object.assign({}, source);
+}
+
 /** `base` with those of `overrides` that are set. A spread would let `undefined` win. */
 export function withOverrides<T extends object>(
   base: T,

@@ -1,4 +1,5 @@
 import * as is from '../../checks/checks';
+import { copyToExtend } from '../../support/values';
 import type { RateLimitReport, ReportedQuota } from '../headers/report';
 import type { QuotaReading, Reading } from '../ledger/protocol';
 import type { Meter } from '../limiters/meter';
@@ -36,7 +37,8 @@ function toReading(
   remaining: number,
   meter: Meter | undefined,
 ): QuotaReading {
-  const reading: QuotaReading = { ...quota, remaining };
+  const reading = copyToExtend(quota) as QuotaReading;
+  reading.remaining = remaining;
   if (!meter) return reading;
   if (isTokenMeter(meter)) {
     reading.refills = true;

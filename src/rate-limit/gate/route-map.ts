@@ -9,6 +9,7 @@ export const MAX_ROUTES = 2000;
 export class RouteKeys {
   readonly #route: Route;
   #pattern: string | undefined;
+  #family: string | undefined;
 
   constructor(route: Route) {
     this.#route = route;
@@ -24,9 +25,10 @@ export class RouteKeys {
 
   /** Routes of one depth under one first segment, which may differ only by a name. */
   get family(): string {
+    if (this.#family !== undefined) return this.#family;
     const segments = this.#route.path.split('/');
     const parent = segments.length > 2 ? segments[1] : '';
-    return `${this.#route.method} ${segments.length} ${parent}`;
+    return (this.#family = `${this.#route.method} ${segments.length} ${parent}`);
   }
 }
 
