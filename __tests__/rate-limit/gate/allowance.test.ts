@@ -48,7 +48,8 @@ describe('with figures in the headers', () => {
       await sleep(2600);
       await Promise.all([first, burst(service, 8)]);
       expect(api.stats.refused).toBe(0);
-      expect(arrivals().at(-1)).toBe(2600);
+      // The slow request may yet count in this window, so the last call waits for one more reply.
+      expect(arrivals().at(-1)).toBe(2610);
     }),
   );
 

@@ -1,7 +1,10 @@
 import { createClient } from 'paceline';
 import { createTestApi } from 'paceline/testing';
 import { sleep, times } from '../../helpers/promises';
-import { setUp, virtual } from '../../helpers/service';
+import { seededRandom, setUp, virtual } from '../../helpers/service';
+
+beforeEach(() => jest.spyOn(Math, 'random').mockImplementation(seededRandom(5)));
+afterEach(() => jest.restoreAllMocks());
 
 const HOUR_MS = 3_600_000;
 const burst = (service, count) => Promise.all(times(count, () => service.get('/x')));
@@ -138,7 +141,8 @@ describe('saved state carries', () => {
       expect(service.getRateLimitState().budgets).toMatchObject([{ maxConcurrent: 4 }]);
       const [next, { refused }] = [connect(), api.stats];
       handOver(service, next);
-      await burst(next, 5);
+      expect(next.getRateLimitState().budgets).toMatchObject([{ maxConcurrent: 4 }]);
+      await burst(next, 8);
       expect(api.stats.refused).toBe(refused);
     }),
   );
@@ -173,5 +177,16 @@ it(
     );
     handOver(service, connect({ logger, rateLimit: {} }));
     expect(logger.warn.mock.calls).toEqual([[expect.stringContaining('["old"]')]]);
+  }),
+);
+
+it(
+  'is soon back at full pace after minutes of bare refusals',
+  virtual(async () => {
+    const faults = () => (elapsed() < 900_000 ? { status: 429 } : undefined);
+    const { service, elapsed } = setUp({ faults }, { rateLimit: { requests: 0 } });
+    while (elapsed() < 900_000) await service.get('/x').catch(() => {});
+    await burst(service, 200);
+    expect(elapsed()).toBeLessThan(900_000 + 300_000);
   }),
 );

@@ -53,7 +53,7 @@ describe('a sliding window', () => {
 
 describe('a sliding counter', () => {
   it('gives nothing back until its reset, and then a little less than evenly', () => {
-    expect([1, 5].map(spent(slidingCounter).allowsAt)).toEqual([11_031, 15_155]);
+    expect([1, 5].map(spent(slidingCounter).allowsAt)).toEqual([11_010, 15_051]);
   });
 
   it('is ruled out when a new window has forgotten the last at once', () => {

@@ -95,6 +95,25 @@ it(
 );
 
 it(
+  'opens the sample with learned quotas and routes, and follows them',
+  virtual(async () => {
+    const file = join(__dirname, '../../fixtures/formats/rate-limit-state.v1-learned.json');
+    const learned = JSON.parse(readFileSync(file, 'utf8'));
+    const { service, arrivals } = setUp();
+    await sleep(learned.savedAt - Date.now());
+    service.setRateLimitState(learned);
+    const { budgets, routes } = service.getRateLimitState();
+    const essentials = (list) =>
+      list.map(({ quotas }) =>
+        quotas.map(({ name, remaining, models }) => ({ name, remaining, models })),
+      );
+    expect([essentials(budgets), routes]).toEqual([essentials(learned.budgets), learned.routes]);
+    await Promise.all([service.get('/search'), service.get('/a')]);
+    expect(arrivals().map((at) => Math.round(at / 1000))).toEqual([0, 60]);
+  }),
+);
+
+it(
   'lets stale figures expire',
   virtual(async () => {
     const { service, arrivals } = setUp({}, sampleOptions);

@@ -1,12 +1,15 @@
 import { BoundedMap } from '../../support/bounded-map';
-import type { RateLimitReport } from '../headers/report';
+import type { RateLimitReport, ReportedQuota } from '../headers/report';
 import { MAX_ROUTES, RouteMap, type RouteKeys } from './route-map';
 
 /** The limits that a response reports, as one word. Routes that differ in it have their own counters. */
 export function policyOf({ quotas, bucket }: RateLimitReport): string | undefined {
   // A server that names its buckets needs no guessing.
-  const first = bucket === undefined ? quotas?.find(({ limit }) => limit !== undefined) : undefined;
-  return first && `${first.name}=${first.limit}`;
+  if (bucket !== undefined || !quotas) return undefined;
+  // A route's own quota is smaller than one that it shares with others.
+  let narrowest: ReportedQuota | undefined;
+  for (const quota of quotas) if (quota.limit! < (narrowest?.limit ?? Infinity)) narrowest = quota;
+  return narrowest && `${narrowest.name}=${narrowest.limit}`;
 }
 
 /** Stands in for the policy of a route that is being tried apart. */

@@ -109,7 +109,8 @@ function lostAt({ lastSentAt, network }: Budget): number {
 
 /** Requests that take far longer than any so far must not hold the others up on a mere guess. */
 function capDoubtedAt({ usedAt, network }: Budget): number {
-  return usedAt + Math.max(MAX_TRANSIT_MS, SLOW_ROUND_TRIPS * network.meanMs);
+  const usualMs = network.replies > 0 ? SLOW_ROUND_TRIPS * network.meanMs : LOST_AFTER_MS;
+  return usedAt + Math.max(MAX_TRANSIT_MS, usualMs);
 }
 
 function slowStartWait({ slowStart, out }: Budget, claim: Claim, now: number): Wait | undefined {

@@ -31,6 +31,7 @@ export class SharedLedger {
   readonly reservations = new Reservations();
   /** When nothing in it matters any more, and the store may drop it. */
   expiresAt = 0;
+  #lastUsed: { id: string; bucket: string; windowMs: number | undefined } | undefined;
 
   exchange({ settlements, claims }: Exchange, now: number): Verdict[] {
     for (const settlement of settlements) {
@@ -87,7 +88,11 @@ export class SharedLedger {
 
   #meterFor(limit: LimitSpec): Meter {
     const { size, windowMs, refillPerSecond = 1 } = limit;
-    const id = meterId(limit);
+    const last = this.#lastUsed;
+    // Most claims name the same limit, and making its id for each would be much of the work.
+    const id =
+      last?.bucket === limit.bucket && last.windowMs === windowMs ? last.id : meterId(limit);
+    if (id !== last?.id) this.#lastUsed = { id, bucket: limit.bucket, windowMs };
     let meter = this.meters.get(id);
     if (!meter) {
       meter = windowMs ? new WindowMeter(size, windowMs) : new TokenMeter(size, refillPerSecond);

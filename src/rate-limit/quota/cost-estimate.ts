@@ -25,7 +25,7 @@ export interface CostEstimate extends MeanCost {
 
 /** @param used - What the first reading shows as used, of which some may be another's. */
 export function createEstimate(used: number, limit: number): CostEstimate {
-  const floor = limit / 1e5;
+  const floor = Math.max(1, limit) / 1e5;
   return {
     used: Math.min(used, limit / 10),
     calls: 1,

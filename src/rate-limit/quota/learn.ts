@@ -75,7 +75,7 @@ function weigh(quota: Quota, sample: Sample, reply: Reply, wasEarly: boolean): E
 /** Whether the gap between two resets can be taken for the length of a window. */
 function showsLength(quota: Quota, { sample, prompt, isOpener }: Evidence, reply: Reply): boolean {
   const { tokenBucket, slidingWindow } = quota.candidates;
-  if (!prompt || reply.refusal || sample.by < quota.readFrom) return false;
+  if (!prompt || reply.refusal || !quota.hasReset) return false;
   // A bucket's reset moves with its use, so only a wait for a spent one is like a window.
   if (tokenBucket && (quota.window.lowestRemaining >= reply.cost || sample.from < resetOf(quota)))
     return false;
@@ -159,8 +159,7 @@ export function learnReading(
 
   ruleOutShorter(length, reading, sample);
   const evidence = weigh(quota, sample, reply, wasEarly);
-  if (quota.hasReset && showsLength(quota, evidence, reply))
-    learnFromNextWindow(length, quota.window, sample, reading);
+  const { openerMs: lastOpenerMs } = length;
   if (evidence.isOpener) learnFromOpener(length, reading, sample);
   if (quota.estimate && reply.isEstimate) quota.estimate.answered++;
 
@@ -175,6 +174,8 @@ export function learnReading(
   if (mustLook && !reply.refusal) learnWithoutReset(quota, evidence);
   reconcile(confirmed, sample, 0, 0);
   const unexplained = testCandidates(quota.candidates, sample, quota, evidence);
+  if (showsLength(quota, evidence, reply))
+    learnFromNextWindow(length, { ...quota.window, openerMs: lastOpenerMs }, sample, reading);
   if (!reply.isEstimate && !wasEarly) learnOfOthers(quota, unexplained, sample, reply);
   learnOfCost(quota, reading.remaining, evidence, reply);
   followWindow(quota, evidence, reply.cost);

@@ -44,16 +44,11 @@ export function noteServerTime(network: Network, date: number, sentAt: number, n
  * The longest that a request is taken to need to reach the server. Slow replies say nothing of
  * that, and waiting a second for each short window would waste much of it.
  */
-export function longestTripMs({ meanMs }: Network, windowMs: number): number {
-  if (meanMs <= MAX_TRANSIT_MS) return MAX_TRANSIT_MS;
+export function longestTripMs(network: Network, windowMs: number): number {
+  // Where replies are otherwise quick, a slow one may have been held up on the way there.
+  if (isMostlyQuick(network)) return MAX_STALL_MS;
+  if (network.meanMs <= MAX_TRANSIT_MS) return MAX_TRANSIT_MS;
   return Math.min(MAX_TRANSIT_MS, Math.max(MIN_TRIP_MS, windowMs / 10));
-}
-
-/** The latest that an answered request can have arrived, had it taken the least time on its way. */
-export function arrivalBy(network: Network, sentAt: number, now: number, tripMs: number): number {
-  // A slow reply from a server that is otherwise quick may have been held up on the way there.
-  const longestMs = isMostlyQuick(network) ? MAX_STALL_MS : tripMs;
-  return Math.max(sentAt, Math.min(now - fixedDelayMs(network), sentAt + longestMs));
 }
 
 /** Whether slow replies are more likely a sign of a busy machine than of the server's work. */

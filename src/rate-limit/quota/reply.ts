@@ -1,7 +1,7 @@
 import type { Mark, QuotaReading, Refusal } from '../ledger/protocol';
 import { ROUNDING_MS } from '../limiters/meter';
 import { arrivedBy, JUST_BEFORE_MS, type History } from './history';
-import { arrivalBy, fixedDelayMs, type Network } from './network';
+import { fixedDelayMs, type Network } from './network';
 import type { Sample } from './sample';
 import { atMost, totalOf } from './series';
 import type { Sharing } from './sharing';
@@ -66,7 +66,7 @@ export function toSample(
   const { history, grain, sharing } = quota;
   const { sentAt: from, now } = reply;
   const delayMs = fixedDelayMs(network);
-  const by = reading.atEnd ? now : arrivalBy(network, from, now, history.tripMs);
+  const by = reading.atEnd ? now : Math.max(from, Math.min(now - delayMs, from + history.tripMs));
   const mostCounted = atMost(history.sent, by + delayMs);
   // Giving all our later requests the benefit of the doubt would hide those of others.
   const overtakenUntil = Math.min(by + delayMs, Math.max(from, now - network.shortestMs));

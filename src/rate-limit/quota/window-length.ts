@@ -120,7 +120,7 @@ function learnFromInstants(
 /** Learns from the first sample of a window that followed `last` at once. */
 export function learnFromNextWindow(
   length: WindowLength,
-  last: CurrentWindow,
+  last: { resetAt?: number; openerMs?: number },
   sample: Sample,
   { resetInMs = 0, resetSlackMs }: QuotaReading,
 ): void {
@@ -137,7 +137,7 @@ export function learnFromNextWindow(
       !(length.opensOnUse === true && length.learnedMs)
     ) {
       const untilResetMs = sample.resetBy - sample.from;
-      const opensLikeLast = Math.abs(untilResetMs - (length.openerMs ?? NaN)) <= 2 * ROUNDING_MS;
+      const opensLikeLast = Math.abs(untilResetMs - (last.openerMs ?? NaN)) <= 2 * ROUNDING_MS;
       foundMs = learnFromInstants(length, foundMs, opensLikeLast, sample.by === sample.from);
     }
   } else {

@@ -13,6 +13,10 @@ const QUADRATIC_GAIN = 0.0001;
 const MAX_PATIENCE = 4;
 /** Refusals before this many acceptances confirm the rate, and more show that it has risen. */
 const CONFIRMING_STREAK = 45;
+/** No gap grows past this, unless the server names a longer wait. */
+const MAX_INTERVAL_MS = 60_000;
+/** This many slow-downs with nothing accepted may be an outage, which says nothing of the rate. */
+const OUTAGE_SLOWDOWNS = 4;
 /** Below this the pace holds nothing back and is dropped. */
 const MIN_INTERVAL_MS = 0.25;
 /** Lets a late timer catch up. */
@@ -33,6 +37,8 @@ export interface Pace {
   streak: number;
   /** How many acceptances count as one, while the rate is near the one that was found. */
   patience?: number;
+  /** Set after what may have been an outage: each acceptance then halves the gap. */
+  isRecovering?: boolean;
   /** Slow-downs since the last acceptance. */
   slowdowns: number;
   /** Requests up to this mark were sent before the last slow-down, and cause no other. */
@@ -77,7 +83,9 @@ export function paceAcceptance(
   sentSince: number,
 ): void {
   if (mark <= pace.slowedAt) return;
+  if (pace.slowdowns >= OUTAGE_SLOWDOWNS) pace.isRecovering = true;
   pace.slowdowns = 0;
+  if (pace.isRecovering) pace.intervalMs /= 2;
   if (pace.intervalMs === 0) return;
   if (pace.streak === 0) {
     pace.runStart = sentAt;
@@ -102,7 +110,9 @@ export function paceRefusal(
     // A server that names its wait says how much too early we were, at most.
     const named = backoffMs === undefined ? current + pauseMs : Infinity;
     const unnamed = backoffMs === undefined ? Infinity : current * MAX_SLOWDOWN;
-    pace.maxMs = Math.min(named, current > 0 ? unnamed : FIRST_INTERVAL_CAP_MS);
+    const longest = current > 0 ? Math.max(MAX_INTERVAL_MS, pauseMs) : FIRST_INTERVAL_CAP_MS;
+    pace.maxMs = Math.min(named, current > 0 ? unnamed : Infinity, longest);
+    pace.isRecovering = false;
     pace.minMs = current * MIN_SLOWDOWN;
     const confirms = pace.streak > 10 && pace.streak < CONFIRMING_STREAK;
     pace.patience = confirms ? Math.min(MAX_PATIENCE, 2 * (pace.patience ?? 1)) : 1;

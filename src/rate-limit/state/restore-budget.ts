@@ -11,6 +11,7 @@ import type { SavedBudget, SavedQuota } from './format';
 const LEARNED_FOR_MS = 86_400_000;
 /** A saved mean cost weighs as much as this many calls. */
 const SAVED_COST_CALLS = 20;
+const SAVED_CAP_PATIENCE = 8;
 
 /** The saver's times, brought onto this process's clock. */
 export interface Timeline {
@@ -48,7 +49,11 @@ function restoreGuesses(budget: Budget, saved: SavedBudget, timeline: Timeline):
     Object.assign(budget.pace, { intervalMs: paceMs, streak: 0, nextAt: time, runStart: time });
   }
   if (ageMs > LEARNED_FOR_MS) return;
-  if (maxConcurrent >= 1) budget.cap ??= createCap(Math.floor(maxConcurrent), budget.sent);
+  if (maxConcurrent >= 1)
+    budget.cap ??= {
+      ...createCap(Math.floor(maxConcurrent), budget.sent),
+      patience: SAVED_CAP_PATIENCE,
+    };
   if (window?.requests) {
     const { requests: size, windowMs: lengthMs, used, startedAt } = window;
     const known = { size, lengthMs, agreed: 1, untested: 2 };

@@ -1,56 +1,59 @@
 import { ROUNDING_MS } from '../../limiters/meter';
 import { openBalance, reconcile, TOLERANCE, type Balance } from '../balance';
 import { arrivedBy, JUST_BEFORE_MS } from '../history';
+import type { Sample } from '../sample';
 import { lengthOf } from '../window-length';
 import type { Facts, Model } from './model';
 
 /** How much of a window's count must still weigh just after its end. */
 const LEAST_CARRIED = 0.1;
 /** Refused and misplaced requests make our count too high, and readings give back what this keeps. */
-const SAFE_PART = 0.97;
+const SAFE_PART = 0.99;
 /** All that has been sent has faded within this many windows. */
 const FADED_WINDOWS = 3;
+const TRIP_JITTER_MS = 200;
 
 export interface SlidingCounter extends Balance {
   /** The time from which what has faded counts as returned. */
   at: number;
 }
 
-/** From `time` on: until when each window lasts, and how fast our count in the one before fades. */
-function* fades(
-  time: number,
-  { history, length, window, limit }: Facts,
-): Generator<[end: number, perMs: number]> {
-  const { endsBy, endsFrom } = window;
+/** Whatever lag we keep is lost in every window, and later requests make the same trip as this one. */
+function takenAt({ from, by }: Sample): number {
+  return Math.min(by, from + TRIP_JITTER_MS);
+}
+
+/** The start of the window that `time` is in, or nothing while the windows cannot be placed. */
+function startOf(time: number, { length, window: { endsBy } }: Facts): number | undefined {
   const lengthMs = lengthOf(length);
-  if (endsBy === undefined || lengthMs === Infinity) return;
+  if (endsBy === undefined || lengthMs === Infinity) return undefined;
+  return endsBy + Math.floor((time - endsBy) / lengthMs) * lengthMs;
+}
+
+/** How fast our count in the window that ended at `end` fades. */
+function fadePerMs(end: number, { history, length, window, limit }: Facts): number {
+  const lengthMs = lengthOf(length);
   // A request this near the end may have been counted in the next window.
-  const doubtMs = Math.min(2 * ROUNDING_MS, Math.max(0, endsBy - endsFrom));
-  const first = endsBy + Math.floor((time - endsBy) / lengthMs) * lengthMs;
-  for (let index = 0; index < FADED_WINDOWS; index++) {
-    const start = first + index * lengthMs;
-    const count =
-      Math.min(
-        limit,
-        arrivedBy(history, start - doubtMs - JUST_BEFORE_MS) -
-          arrivedBy(history, start - lengthMs - JUST_BEFORE_MS),
-      ) * SAFE_PART;
-    yield [start + lengthMs, Math.max(0, count) / lengthMs];
-  }
+  const doubtMs = Math.min(ROUNDING_MS, Math.max(0, window.endsBy! - window.endsFrom));
+  const before = end - JUST_BEFORE_MS;
+  const count = arrivedBy(history, before - doubtMs) - arrivedBy(history, before - lengthMs);
+  return (Math.max(0, Math.min(limit, count)) * SAFE_PART) / lengthMs;
 }
 
 function fadedBetween(from: number, to: number, facts: Facts): number {
   let faded = 0;
-  for (const [end, perMs] of fades(from, facts)) {
-    faded += perMs * (Math.min(end, to) - from);
-    if ((from = end) >= to) break;
+  let start = startOf(from, facts);
+  for (let index = 0; start !== undefined && from < to && index < FADED_WINDOWS; index++) {
+    const end = start + lengthOf(facts.length);
+    faded += fadePerMs(start, facts) * (Math.min(end, to) - from);
+    from = start = end;
   }
   return faded;
 }
 
 /** Windows lie on the clock, and the count of one fades evenly over the next. */
 export const slidingCounter: Model<SlidingCounter> = {
-  open: (sample) => ({ ...openBalance(sample, 0), at: sample.by }),
+  open: (sample) => ({ ...openBalance(sample, 0), at: takenAt(sample) }),
 
   learn(counter, sample, facts, { moved, cutShort, prompt, countedBefore = 0 }) {
     const { limit, window } = facts;
@@ -58,11 +61,11 @@ export const slidingCounter: Model<SlidingCounter> = {
       limit - window.lowestRemaining,
       countedBefore - window.countedBefore,
     );
-    const carried = limit - sample.remaining - (sample.mostCounted - countedBefore);
+    const carried = limit - sample.remaining - Math.max(0, sample.counted - countedBefore);
     const hasForgotten = prompt && countBefore > 1 && carried < countBefore * LEAST_CARRIED;
     if (moved || cutShort || hasForgotten) return undefined;
 
-    const at = Math.max(counter.at, sample.by);
+    const at = Math.max(counter.at, takenAt(sample));
     const returned = fadedBetween(counter.at, at, facts);
     counter.base = Math.min(counter.base + returned, limit + sample.mostCounted);
     counter.lowest += returned;
@@ -75,10 +78,13 @@ export const slidingCounter: Model<SlidingCounter> = {
   allowsAt({ base, at }, total, facts) {
     let needed = total - base;
     if (needed <= TOLERANCE) return -Infinity;
-    for (const [end, perMs] of fades(at, facts)) {
+    let start = startOf(at, facts);
+    for (let index = 0; start !== undefined && index < FADED_WINDOWS; index++) {
+      const end = start + lengthOf(facts.length);
+      const perMs = fadePerMs(start, facts);
       if (needed <= perMs * (end - at)) return at + needed / perMs;
       needed -= perMs * (end - at);
-      at = end;
+      at = start = end;
     }
     return Infinity;
   },
