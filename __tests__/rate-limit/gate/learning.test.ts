@@ -187,6 +187,6 @@ it(
     const { service, elapsed } = setUp({ faults }, { rateLimit: { requests: 0 } });
     while (elapsed() < 900_000) await service.get('/x').catch(() => {});
     await burst(service, 200);
-    expect(elapsed()).toBeLessThan(900_000 + 300_000);
+    expect(elapsed()).toBeLessThan(900_000 + 400_000);
   }),
 );

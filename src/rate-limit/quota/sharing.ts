@@ -1,12 +1,18 @@
+import { MAX_TRANSIT_MS } from '../limiters/meter';
+
 /** Others are taken to send this many times what they have been seen to, for each of our sends. */
 const CAUTION = 2;
 /** A process that starts first sees less of the others, so a real share counts as three at least. */
 const LIKELY_OTHERS_PER_OWN = 3;
 const REAL_SHARE = 0.5;
 const MAX_OTHERS_PER_OWN = 16;
-/** Others count as gone after a window in which they seemed to use less than this part of ours. */
+/** A window is quiet if the others seemed to use less than this part of what we did. */
 const QUIET = 0.1;
+/** They count as gone after this many in a row. After one, they may only have come too late. */
+const QUIET_WINDOWS = 3;
 const MIN_READINGS = 4;
+/** A refusal was our own misjudgement if this many calls after it show no one else. */
+const FLUKE_CALLS = 12;
 const DEAREST_FADE = 0.95;
 
 /** The use of a quota by clients that we do not hear from, beside our own in the same time. */
@@ -15,6 +21,7 @@ export interface Sharing {
   own: number;
   /** The cost of our dearest recent call, as theirs are likely to be like ours. */
   dearest: number;
+  quietWindows: number;
   /** Whether an accepted request has shown them. A refusal alone can have other causes. */
   isSure?: boolean;
   /** The same for the present window alone, and the readings in it. */
@@ -29,7 +36,7 @@ export function noteOthers(
 ): Sharing | undefined {
   if (!sharing && unexplained === 0) return undefined;
   const fresh = { since: time, others: 0, own: 0, readings: 0 };
-  sharing ??= { others: 0, own: 0, dearest: 0, lately: fresh };
+  sharing ??= { others: 0, own: 0, dearest: 0, quietWindows: 0, lately: fresh };
   sharing.dearest = Math.max(cost, sharing.dearest * DEAREST_FADE);
   const { lately } = sharing;
   for (const use of [sharing, lately]) {
@@ -40,11 +47,18 @@ export function noteOthers(
     sharing.own /= 2;
     sharing.others /= 2;
   }
+  const wasFluke =
+    !sharing.isSure &&
+    unexplained === 0 &&
+    time > lately.since + MAX_TRANSIT_MS &&
+    sharing.own - sharing.others > FLUKE_CALLS * sharing.dearest;
+  if (wasFluke) return undefined;
   if (++lately.readings < MIN_READINGS || time < lately.since + windowMs) return sharing;
   // A window's first readings come before the others have had time to show.
   if (lately.own < limit / 4 && time < lately.since + 3 * windowMs) return sharing;
   sharing.lately = fresh;
-  return lately.others < lately.own * QUIET ? undefined : sharing;
+  sharing.quietWindows = lately.others < lately.own * QUIET ? sharing.quietWindows + 1 : 0;
+  return sharing.quietWindows < QUIET_WINDOWS ? sharing : undefined;
 }
 
 function othersPerOwn({ others, own, dearest }: Sharing): number {

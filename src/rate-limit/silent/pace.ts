@@ -17,6 +17,9 @@ const CONFIRMING_STREAK = 45;
 const MAX_INTERVAL_MS = 60_000;
 /** This many slow-downs with nothing accepted may be an outage, which says nothing of the rate. */
 const OUTAGE_SLOWDOWNS = 4;
+/** After one, a longer gap than this halves with each acceptance, and a shorter one shrinks faster. */
+const SLOWEST_RECOVERY_MS = 5000;
+const RECOVERY_GAIN = 3;
 /** Below this the pace holds nothing back and is dropped. */
 const MIN_INTERVAL_MS = 0.25;
 /** Lets a late timer catch up. */
@@ -37,7 +40,7 @@ export interface Pace {
   streak: number;
   /** How many acceptances count as one, while the rate is near the one that was found. */
   patience?: number;
-  /** Set after what may have been an outage: each acceptance then halves the gap. */
+  /** Set after what may have been an outage, until the next refusal. */
   isRecovering?: boolean;
   /** Slow-downs since the last acceptance. */
   slowdowns: number;
@@ -85,7 +88,7 @@ export function paceAcceptance(
   if (mark <= pace.slowedAt) return;
   if (pace.slowdowns >= OUTAGE_SLOWDOWNS) pace.isRecovering = true;
   pace.slowdowns = 0;
-  if (pace.isRecovering) pace.intervalMs /= 2;
+  if (pace.isRecovering && pace.intervalMs > SLOWEST_RECOVERY_MS) pace.intervalMs /= 2;
   if (pace.intervalMs === 0) return;
   if (pace.streak === 0) {
     pace.runStart = sentAt;
@@ -93,7 +96,7 @@ export function paceAcceptance(
   }
   // With many requests out a refusal is slow to come back, so each acceptance counts for less.
   const patience = pace.streak < CONFIRMING_STREAK ? (pace.patience ?? 1) : 1;
-  pace.streak += 1 / Math.max(patience, overlapped / 4);
+  pace.streak += (pace.isRecovering ? RECOVERY_GAIN : 1) / Math.max(patience, overlapped / 4);
   if (currentIntervalMs(pace) < MIN_INTERVAL_MS) pace.intervalMs = 0;
 }
 
