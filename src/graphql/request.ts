@@ -3,7 +3,7 @@ import * as is from '../checks/checks';
 import { field, Fields, type FieldType } from '../dto/fields';
 import type { CallOptions, RequestOptions } from '../http/request';
 import type { StandardSchema } from '../dto/standard-schema';
-import { isRecord } from '../support/values';
+import { extended, isRecord } from '../support/values';
 import { isQuery } from './document';
 
 /** Options of `graphql`. */
@@ -40,12 +40,11 @@ export function toGraphQLRequest<Data, Variables>(
   const { query, variables, operationName, ...rest } = options;
   is.text(query, 'query');
   const reads = isQuery(query, operationName);
-  return {
-    ...rest,
+  return extended(rest, {
     method: 'POST',
     body: { query, variables, operationName },
     idempotent: reads || undefined,
     cache: reads ? rest.cache : false,
     parse: readData as FieldType<Data>,
-  };
+  });
 }

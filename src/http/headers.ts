@@ -1,6 +1,6 @@
 import { ConfigurationError } from '../errors/local-errors';
 import { object, rule } from '../checks/checks';
-import { copyToExtend } from '../support/values';
+import { extended } from '../support/values';
 import type { HeaderInput, ResponseHeaders } from './types';
 
 const HEADER_NAME = /^[\w!#$%&'*+.^`|~-]+$/;
@@ -34,7 +34,7 @@ export function mergeHeaders(
   option: string,
   given: Record<string, string> = {},
 ): Record<string, string> {
-  const merged: Record<string, string> = copyToExtend(base);
+  const merged: Record<string, string> = extended(base);
   if (input === undefined) return merged;
   if (!Array.isArray(input)) object(input, option);
   const entries = Symbol.iterator in input ? input : Object.entries(input);

@@ -5,6 +5,7 @@ import type { PluginClient } from '../plugins/plugin';
 import type { PluginHost } from '../plugins/plugin-host';
 import { sendWithRetries, type Pacing, type PollLink } from '../retry/retry-loop';
 import { Scope } from '../support/scope';
+import { extended } from '../support/values';
 import { isItemStream } from '../transport/items/response-types';
 import type { Wire } from '../transport/wire';
 import type { AttemptParts } from './attempt';
@@ -119,7 +120,7 @@ export class Pipeline {
         own.close();
       }
     };
-    const request = { ...call.request, signal: scope.signal };
+    const request = extended(call.request, { signal: scope.signal });
     return plugins.aroundCall(request, { next, preview }, call.secrets.values);
   }
 }

@@ -6,7 +6,7 @@ import { flattenQuery } from '../http/query';
 import type { RequestContext } from '../http/request';
 import type { QueryValue } from '../http/types';
 import type { PluginHost } from '../plugins/plugin-host';
-import { copyToExtend } from '../support/values';
+import { extended } from '../support/values';
 import { encodeBody, type EncodedBody } from '../transport/request-body';
 import type { Call } from './call';
 import type { CallSettings } from './call-settings';
@@ -34,7 +34,7 @@ export class Preparer {
 
   async prepare(call: Call, base: RequestContext): Promise<Prepared> {
     const plugins = this.#plugins;
-    const headers = copyToExtend(base.headers);
+    const headers = extended(base.headers);
     const query = { ...base.query };
     const { policy, used, attempts } = call.retries;
     const retryCount = policy.maxRetries - used;

@@ -28,11 +28,14 @@ export function describeValue(value: unknown): string {
 }
 
 /**
- * A shallow copy that is about to get more fields. On Node 20, a spread copy that gains a field gets
- * a hidden class of its own each time, which slows down all code that reads it.
+ * `{ ...source, ...fields }`, for code that runs on each request. On Node 20, a spread copy that
+ * gains a field gets a new hidden class every time, which slows down all code that reads it.
  */
-export function copyToExtend<T extends object>(source: T): T {
-  return Object.assign({}, source);
+export function extended<Source extends object, const Fields extends object = object>(
+  source: Source | undefined,
+  fields?: Fields,
+): Source & Fields {
+  return Object.assign({}, source, fields);
 }
 
 /** `base` with those of `overrides` that are set. A spread would let `undefined` win. */

@@ -6,7 +6,7 @@ import axios, {
   type InternalAxiosRequestConfig,
 } from 'axios';
 import { ConfigurationError } from '../errors';
-import { isRecord, tagOf } from '../support/values';
+import { extended, isRecord, tagOf } from '../support/values';
 
 /** What came out of the response interceptors. */
 export interface Intercepted extends AxiosResponse<unknown> {
@@ -69,7 +69,7 @@ export async function requestIntercepted(
 
   let result: unknown;
   try {
-    result = await http.request({ ...config, adapter });
+    result = await http.request(extended(config, { adapter }));
   } catch (error) {
     if (failed) {
       const passedOn = isRecord(error) && error.response === failed;

@@ -1,5 +1,5 @@
 import * as is from '../../checks/checks';
-import { copyToExtend } from '../../support/values';
+import { extended } from '../../support/values';
 import type { RateLimitReport, ReportedQuota } from '../headers/report';
 import type { QuotaReading, Reading } from '../ledger/protocol';
 import type { Meter } from '../limiters/meter';
@@ -37,8 +37,7 @@ function toReading(
   remaining: number,
   meter: Meter | undefined,
 ): QuotaReading {
-  const reading = copyToExtend(quota) as QuotaReading;
-  reading.remaining = remaining;
+  const reading: QuotaReading = extended(quota, { remaining });
   if (!meter) return reading;
   if (isTokenMeter(meter)) {
     reading.refills = true;

@@ -1,6 +1,7 @@
 import { ConfigurationError, markAs, QuotaExceededError, type SdkError } from '../../errors';
 import { foreseenRateLimit } from '../../errors/from-response';
 import { now } from '../../support/clock';
+import { extended } from '../../support/values';
 import type { Ledger } from '../ledger/ledger';
 import { costOn, toldCost, type Claim } from '../ledger/protocol';
 import { meanCost, noteCost, type MeanCost } from '../quota/cost-estimate';
@@ -46,7 +47,7 @@ export class Claims {
     for (const [unit, bucket] of this.#buckets.byUnit) {
       const spec = this.#buckets.spec(bucket);
       const amount = toldCost(claim, unit) ?? Math.min(spec.size, this.#estimate(claim, unit));
-      if (spec.size > 0) limits.push({ ...spec, unit, cost: amount });
+      if (spec.size > 0) limits.push(extended(spec, { unit, cost: amount }));
     }
     return claim;
   }
