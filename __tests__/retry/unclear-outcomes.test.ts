@@ -122,3 +122,32 @@ describe('a call that is refused while others are accepted', () => {
     virtual(async () => expect(await run(8, { deadlineMs: 2500 })).toBeInstanceOf(TimeoutError)),
   );
 });
+
+describe('a client that joins a key whose quota others use up', () => {
+  it(
+    'waits its turn, though none of its own calls is accepted meanwhile',
+    virtual(async () => {
+      const { api, service, connect } = setUp({
+        rateLimit: { limit: 5, windowMs: 1000, headers: 'draft-8' },
+        latencyInMs: 10,
+      });
+      const first = Promise.all(times(40, () => service.get('/x')));
+      await sleep(700);
+      expect(await connect().get('/x')).toEqual({ ok: true });
+      await first;
+      expect(api.stats.refused).toBeGreaterThan(3);
+    }),
+  );
+
+  it.each([
+    ['allows nothing at all', { 'x-ratelimit-limit': 0, 'x-ratelimit-reset': 1 }],
+    ['names no reset', { 'x-ratelimit-limit': 5, 'retry-after': 1 }],
+  ])(
+    'is not imagined where the server %s',
+    virtual(async (_name, figures) => {
+      const headers = { ...figures, 'x-ratelimit-remaining': 0 };
+      const { service } = setUp({ faults: () => ({ status: 429, headers }) });
+      expect(await failureOf(service.get('/x'))).toMatchObject({ status: 429, attempts: 4 });
+    }),
+  );
+});

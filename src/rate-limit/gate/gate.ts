@@ -30,6 +30,18 @@ export interface Outcome {
   refusal?: Refusal;
 }
 
+/**
+ * Whether a refusal shows that the server accepts other clients' requests. One who joins late may
+ * get nothing through, and then sees them only as a quota that is spent again after each reset.
+ */
+function showsOthersAccepted({ quotas = [] }: RateLimitReport, budget?: Budget): boolean {
+  const isSpent = quotas.some(
+    ({ unit, limit = 0, remaining, resetInMs = 0 }) =>
+      unit === REQUESTS && limit > 0 && remaining === 0 && resetInMs > 0,
+  );
+  return isSpent || (budget?.quotas.some(({ sharing }) => sharing?.isSure) ?? false);
+}
+
 /** What every request passes on its way out, and reports to on its way back. */
 export class Gate {
   readonly buckets: Buckets;
@@ -123,7 +135,7 @@ export class Gate {
     }
     if (report.tightest)
       this.figures.update(report.tightest, meter.periodMs || 60_000, sentAt, time);
-    if (!refusal || budget?.quotas.some(({ sharing }) => sharing?.isSure)) this.accepted++;
+    if (!refusal || showsOthersAccepted(report, budget)) this.accepted++;
     if (isNew) this.#scheduler.regroup();
     meter.raise(size);
     if (bucket === claim.budgets[0] && policy === claim.policy) this.#scheduler.settled(claim);
