@@ -94,6 +94,8 @@ export class Passage {
     if (waitMs !== undefined) error.retryAfterMs = waitMs;
 
     if (refused) this.#counters.refusals++;
+    // Such a refusal is about this call, and must not slow the others.
+    if (refused && resetInMs === undefined && this.#retries.isSingledOut) this.#outcome = undefined;
     if (refused && this.#outcome) {
       const { policy, used } = this.#retries;
       const fullMs = backoffMs(policy, Math.max(used + 1, this.#gate.refusalsInRow(permit)));

@@ -1,5 +1,6 @@
 /** A call that the server singles out for refusal must still end. */
 const MAX_FORGIVEN = 20;
+const SINGLED_OUT_AFTER = 2;
 
 /**
  * While the server accepts other calls, a refusal is the gate's misjudgement and not this call's
@@ -9,16 +10,23 @@ export class RefusalCredit {
   #accepted: number;
   #owed = 0;
   #forgiven = 0;
+  #timesPassed = 0;
 
   /** @param accepted - The gate's count of accepted requests. */
   constructor(accepted: number) {
     this.#accepted = accepted;
   }
 
+  /** Whether the server keeps refusing this call while it accepts others. */
+  get isSingledOut(): boolean {
+    return this.#timesPassed >= SINGLED_OUT_AFTER;
+  }
+
   /** Notes a refusal. Gives how many of the retries that earlier ones used are to be given back. */
   forgive(accepted: number): number {
     const given =
       accepted > this.#accepted ? Math.min(this.#owed, MAX_FORGIVEN - this.#forgiven) : 0;
+    if (given > 0) this.#timesPassed++;
     this.#accepted = accepted;
     this.#forgiven += given;
     this.#owed += 1 - given;

@@ -70,6 +70,10 @@ export class Retries {
     return isLastTry && isRefusal(error) && error.retryAfterMs === undefined;
   }
 
+  get isSingledOut(): boolean {
+    return this.#credit?.isSingledOut ?? false;
+  }
+
   noteSend(idempotencyKey: string | undefined, isOneShot = false): void {
     this.#attempts++;
     this.#sentKey = idempotencyKey;

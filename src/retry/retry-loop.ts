@@ -99,7 +99,8 @@ export async function sendWithRetries<T>(
         const isMended = await sender.recover?.(error);
         const { pauseMs } = passage;
         poll?.onLimited(isRefusal(error));
-        if (pauseMs !== undefined) retries.forgiveRefusal(gate.accepted, acceptedBefore);
+        if (pauseMs !== undefined || (isRefusal(error) && retries.isSingledOut))
+          retries.forgiveRefusal(gate.accepted, acceptedBefore);
         const backoffMs = isMended ? 0 : retries.take(error, retryBudget);
         if (backoffMs === undefined || lifetime.aborted) throw error;
         const delayMs = pauseMs ?? backoffMs;

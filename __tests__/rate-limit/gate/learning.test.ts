@@ -1,6 +1,6 @@
 import { createClient } from 'paceline';
 import { createTestApi } from 'paceline/testing';
-import { sleep, times } from '../../helpers/promises';
+import { failureOf, sleep, times } from '../../helpers/promises';
 import { seededRandom, setUp, virtual } from '../../helpers/service';
 
 beforeEach(() => jest.spyOn(Math, 'random').mockImplementation(seededRandom(5)));
@@ -188,5 +188,20 @@ it(
     while (elapsed() < 900_000) await service.get('/x').catch(() => {});
     await burst(service, 200);
     expect(elapsed()).toBeLessThan(900_000 + 400_000);
+  }),
+);
+
+it(
+  'stops slowing other calls for one that the server keeps refusing',
+  virtual(async () => {
+    const faults = ({ path }) => (path === '/bad' ? { status: 429 } : undefined);
+    const { service, elapsed } = setUp(
+      { faults, latencyOutMs: 10 },
+      { rateLimit: { requests: 0 } },
+    );
+    const bad = failureOf(service.get('/bad'));
+    for (let call = 0; call < 200; call++) await service.get('/x');
+    expect((await bad).status).toBe(429);
+    expect(elapsed()).toBeLessThan(70_000);
   }),
 );
