@@ -35,6 +35,20 @@ describe.each([
   );
 
   it(
+    'is not held back by a limit of 0 that the server does not enforce',
+    virtual(async () => {
+      const headers = {
+        'x-ratelimit-limit-tokens': 0,
+        'x-ratelimit-remaining-tokens': 0,
+        'x-ratelimit-reset-tokens': '0s',
+      };
+      const { service, elapsed } = connect({ routes: { 'POST /chat': () => ({ headers }) } });
+      await Promise.all(times(10, () => ask(service, 100)));
+      expect(elapsed()).toBeLessThan(1000);
+    }),
+  );
+
+  it(
     'works out the cost from the request',
     virtual(async () => {
       const costFor = jest.fn(({ body }) => ({ tokens: body.tokens }));

@@ -55,6 +55,7 @@ export function toReadings(
   usage: Usage | undefined,
   buckets: Buckets,
   requestBucket: string,
+  wasRefused: boolean,
 ): QuotaReading[] {
   const meterOf = (unit: string): Meter | undefined => {
     const bucket = unit === REQUESTS ? requestBucket : buckets.byUnit.get(unit);
@@ -63,6 +64,8 @@ export function toReadings(
   const readings: QuotaReading[] = [];
   for (const quota of quotas) {
     if (quota.remaining === undefined || quota.unit === CONCURRENCY) continue;
+    // A server that allows nothing would have refused, so here 0 means that it sets no limit.
+    if (quota.limit === 0 && !wasRefused) continue;
     readings.push(toReading(quota, quota.remaining, meterOf(quota.unit)));
   }
   for (const [name, figures] of Object.entries(usage?.quotas ?? {})) {

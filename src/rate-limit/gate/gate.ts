@@ -120,7 +120,7 @@ export class Gate {
       policyChanged: changed,
     };
     if (report.quotas ?? usage?.quotas)
-      answer.readings = toReadings(report, usage, this.buckets, own);
+      answer.readings = toReadings(report, usage, this.buckets, own, refusal !== undefined);
     if (usage?.cost !== undefined) this.#claims.noteUsed((answer.used = toUnits(usage.cost ?? {})));
     answer.serverTime = report.serverTime;
     if (this.#enforces(report, claim, own, time)) answer.enforces = own;
