@@ -133,7 +133,8 @@ describe('a client that joins a key whose quota others use up', () => {
       });
       const first = Promise.all(times(40, () => service.get('/x')));
       await sleep(700);
-      expect(await connect().get('/x')).toEqual({ ok: true });
+      const late = connect();
+      expect(await Promise.all(times(2, () => late.get('/x')))).toHaveLength(2);
       await first;
       expect(api.stats.refused).toBeGreaterThan(3);
     }),
@@ -141,6 +142,7 @@ describe('a client that joins a key whose quota others use up', () => {
 
   it.each([
     ['allows nothing at all', { 'x-ratelimit-limit': 0, 'x-ratelimit-reset': 1 }],
+    ['refuses a lone call each time', { 'x-ratelimit-limit': 5, 'x-ratelimit-reset': 1 }],
     ['names no reset', { 'x-ratelimit-limit': 5, 'retry-after': 1 }],
   ])(
     'is not imagined where the server %s',

@@ -34,12 +34,11 @@ export interface Outcome {
  * Whether a refusal shows that the server accepts other clients' requests. One who joins late may
  * get nothing through, and then sees them only as a quota that is spent again after each reset.
  */
-function showsOthersAccepted({ quotas = [] }: RateLimitReport, budget?: Budget): boolean {
-  const isSpent = quotas.some(
+function isSpentByOthers({ quotas = [] }: RateLimitReport): boolean {
+  return quotas.some(
     ({ unit, limit = 0, remaining, resetInMs = 0 }) =>
       unit === REQUESTS && limit > 0 && remaining === 0 && resetInMs > 0,
   );
-  return isSpent || (budget?.quotas.some(({ sharing }) => sharing?.isSure) ?? false);
 }
 
 /** What every request passes on its way out, and reports to on its way back. */
@@ -135,7 +134,10 @@ export class Gate {
     }
     if (report.tightest)
       this.figures.update(report.tightest, meter.periodMs || 60_000, sentAt, time);
-    if (!refusal || showsOthersAccepted(report, budget)) this.accepted++;
+    // A lone call that is refused each time looks the same as one to a server that is shut to us.
+    const isCrowdedOut = refusal && this.waiting > 0 && isSpentByOthers(report);
+    const isShared = refusal && budget?.quotas.some(({ sharing }) => sharing?.isSure);
+    if (!refusal || isCrowdedOut || isShared) this.accepted++;
     if (isNew) this.#scheduler.regroup();
     meter.raise(size);
     if (bucket === claim.budgets[0] && policy === claim.policy) this.#scheduler.settled(claim);

@@ -14,9 +14,9 @@ const MAX_PATIENCE = 4;
 /** Refusals before this many acceptances confirm the rate, and more show that it has risen. */
 const CONFIRMING_STREAK = 45;
 /** No gap grows past this, unless the server names a longer wait. */
-const MAX_INTERVAL_MS = 60_000;
-/** This many slow-downs with nothing accepted may be an outage, which says nothing of the rate. */
-const OUTAGE_SLOWDOWNS = 4;
+const MAX_INTERVAL_MS = 120_000;
+/** This many slow-downs with nothing accepted outlast a minute's window, and are an outage. */
+const OUTAGE_SLOWDOWNS = 12;
 /** After one, a longer gap than this halves with each acceptance, and a shorter one shrinks faster. */
 const SLOWEST_RECOVERY_MS = 5000;
 const RECOVERY_GAIN = 3;
@@ -40,7 +40,7 @@ export interface Pace {
   streak: number;
   /** How many acceptances count as one, while the rate is near the one that was found. */
   patience?: number;
-  /** Set after what may have been an outage, until the next refusal. */
+  /** Set after an outage, until the next refusal. */
   isRecovering?: boolean;
   /** Slow-downs since the last acceptance. */
   slowdowns: number;
