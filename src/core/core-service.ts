@@ -11,6 +11,7 @@ import { defaultErrorFor } from '../rate-limit/refusals';
 import type { ApiKey } from '../auth/credential';
 import type { HttpMethod, HttpResponse, QueryInput } from '../http/types';
 import type { ApiResponse, RequestInput } from '../http/request';
+import { extended } from '../support/values';
 import { toAxiosResponse } from './axios-response';
 import type { VendorOptions } from './defaults';
 import type { ServiceOptions } from './options';
@@ -102,7 +103,7 @@ export abstract class CoreService extends ServiceControls {
   /** Sends a GET. */
   get<T = unknown>(path: string, options?: RequestInput<T>): Promise<T>;
   get<T = unknown>(path: string, options?: RequestInput<T>): Promise<T> {
-    return this.request(path, { ...options, method: 'GET' });
+    return this.request(path, extended(options, { method: 'GET' }));
   }
 
   /** Opens a stream of events or lines with a POST. */
@@ -114,7 +115,7 @@ export abstract class CoreService extends ServiceControls {
   /** Sends a POST. */
   post<T = unknown>(path: string, body?: unknown, options?: RequestInput<T>): Promise<T>;
   post<T = unknown>(path: string, body?: unknown, options?: RequestInput<T>): Promise<T> {
-    return this.request(path, { ...options, method: 'POST', body });
+    return this.request(path, extended(options, { method: 'POST', body }));
   }
 
   /** Opens a stream of events or lines with a PUT. */
@@ -126,7 +127,7 @@ export abstract class CoreService extends ServiceControls {
   /** Sends a PUT. */
   put<T = unknown>(path: string, body?: unknown, options?: RequestInput<T>): Promise<T>;
   put<T = unknown>(path: string, body?: unknown, options?: RequestInput<T>): Promise<T> {
-    return this.request(path, { ...options, method: 'PUT', body });
+    return this.request(path, extended(options, { method: 'PUT', body }));
   }
 
   /** Opens a stream of events or lines with a PATCH. */
@@ -138,22 +139,22 @@ export abstract class CoreService extends ServiceControls {
   /** Sends a PATCH. */
   patch<T = unknown>(path: string, body?: unknown, options?: RequestInput<T>): Promise<T>;
   patch<T = unknown>(path: string, body?: unknown, options?: RequestInput<T>): Promise<T> {
-    return this.request(path, { ...options, method: 'PATCH', body });
+    return this.request(path, extended(options, { method: 'PATCH', body }));
   }
 
   /** Sends a DELETE. */
   delete<T = unknown>(path: string, options?: RequestInput<T>): Promise<T> {
-    return this.request(path, { ...options, method: 'DELETE' });
+    return this.request(path, extended(options, { method: 'DELETE' }));
   }
 
   /** Sends a HEAD. */
   head<T = unknown>(path: string, options?: RequestInput<T>): Promise<T> {
-    return this.request(path, { ...options, method: 'HEAD' });
+    return this.request(path, extended(options, { method: 'HEAD' }));
   }
 
   /** Sends an OPTIONS. */
   options<T = unknown>(path: string, options?: RequestInput<T>): Promise<T> {
-    return this.request(path, { ...options, method: 'OPTIONS' });
+    return this.request(path, extended(options, { method: 'OPTIONS' }));
   }
 
   /** Runs a GraphQL operation and gives its `data`. A query is retried, a mutation is not. */
@@ -186,7 +187,7 @@ export abstract class CoreService extends ServiceControls {
     file?: FileInput | null,
     options?: RequestInput<T>,
   ): Promise<AxiosResponse<T, unknown>> {
-    const request: RequestInput<T> = { ...options, method };
+    const request: RequestInput<T> = extended(options, { method });
     if (/^(GET|HEAD)$/i.test(method))
       request.query = { ...options?.query, ...(data as QueryInput) };
     else if (file === undefined || file === null) request.body = data;
