@@ -27,7 +27,7 @@ describe('a fixed window', () => {
     );
   });
 
-  it.each(['moved', 'cutShort'])('is ruled out by a reset that is %s', (finding) => {
+  it.each(['moved', 'carried', 'cutShort'])('is ruled out by a reset that is %s', (finding) => {
     expect(spent(fixedWindow).learn(sampleAt(4000, 0, 10), { [finding]: true })).toBeUndefined();
   });
 });

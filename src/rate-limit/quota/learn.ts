@@ -65,8 +65,8 @@ function weigh(quota: Quota, sample: Sample, reply: Reply, wasEarly: boolean): E
     wasEarly,
     isOpener: quota.hasLimit && used <= reply.cost + TOLERANCE,
     moved: relation === 'moved',
-    cutShort:
-      relation === 'carried' || (isNext && sample.resetBy < window.endsFrom + length.overMs),
+    carried: relation === 'carried',
+    cutShort: isNext && sample.resetBy < window.endsFrom + length.overMs,
     countedBefore: isNext ? countedBefore(quota, sample) : undefined,
     prompt: isNext && isPrompt(window, sample),
   };

@@ -22,6 +22,8 @@ export interface Findings {
   moved: boolean;
   /** Two resets were less than a window apart. */
   cutShort: boolean;
+  /** What looked like a new window still counts the use of the last. */
+  carried: boolean;
   /** Set for the first sample of a new window: our own total that was counted before it. */
   countedBefore?: number;
   /** Whether it is such a sample, and came right after the last window's end. */
