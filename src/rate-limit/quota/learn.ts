@@ -2,7 +2,7 @@ import type { QuotaReading } from '../ledger/protocol';
 import { ROUNDING_MS } from '../limiters/meter';
 import { catchUp, reconcile, TOLERANCE } from './balance';
 import { learnCost } from './cost-estimate';
-import { narrowWindow, openWindow, relate, type Relation } from './current-window';
+import { countOwn, narrowWindow, openWindow, relate, type Relation } from './current-window';
 import { arrivedBy } from './history';
 import { cameTooEarly, correctReset, noteShortfall, roundsDown } from './mistakes';
 import { openCandidates, testCandidates } from './models';
@@ -136,6 +136,7 @@ function followWindow(quota: Quota, evidence: Evidence, cost: number): void {
     const hadEnded = sample.from >= (last.endsBy ?? Infinity);
     const opensAt = hadEnded ? last.endsBy! : last.opensAt;
     quota.window = openWindow(sample, lengthOf(length), countedBefore(quota, sample), opensAt);
+    if (evidence.prompt) quota.window.ownInLast = last.own;
     if (wasEarly) quota.window.openedBy = last.openedBy;
     else if (relation === 'next' && !hadEnded) quota.window.answeredBefore = sample.answered - cost;
   }
@@ -159,6 +160,9 @@ export function learnReading(
 
   ruleOutShorter(length, reading, sample);
   const evidence = weigh(quota, sample, reply, wasEarly);
+  const isOld = sample.by < quota.readFrom || evidence.relation === 'earlier';
+  const counted = reply.refusal ? 0 : reply.cost;
+  if (isOld) countOwn(quota.window, sample, counted, lengthOf(length));
   const { openerMs: lastOpenerMs } = length;
   if (evidence.isOpener) learnFromOpener(length, reading, sample);
   if (quota.estimate && reply.isEstimate) quota.estimate.answered++;
@@ -179,6 +183,7 @@ export function learnReading(
   if (!reply.isEstimate && !wasEarly) learnOfOthers(quota, unexplained, sample, reply);
   learnOfCost(quota, reading.remaining, evidence, reply);
   followWindow(quota, evidence, reply.cost);
+  countOwn(quota.window, sample, counted, lengthOf(length));
 
   // Of requests that were out together, the one that was told of least arrived last.
   if (sample.from >= quota.readBy || reading.remaining <= quota.remaining) {

@@ -2,11 +2,14 @@ import { ROUNDING_MS } from '../../limiters/meter';
 import { openBalance, reconcile, TOLERANCE, type Balance } from '../balance';
 import { arrivedBy, JUST_BEFORE_MS } from '../history';
 import type { Sample } from '../sample';
+import { atMost } from '../series';
 import { lengthOf } from '../window-length';
 import type { Facts, Model } from './model';
 
 /** How much of a window's count must still weigh just after its end. */
 const LEAST_CARRIED = 0.1;
+/** What a count under this part of the limit carries over is lost among the requests that are out. */
+const TELLING_PART = 0.25;
 /** Refused and misplaced requests make our count too high, and readings give back what this keeps. */
 const SAFE_PART = 0.99;
 /** All that has been sent has faded within this many windows. */
@@ -36,8 +39,10 @@ function fadePerMs(end: number, { history, length, window, limit }: Facts): numb
   // A request this near the end may have been counted in the next window.
   const doubtMs = Math.min(ROUNDING_MS, Math.max(0, window.endsBy! - window.endsFrom));
   const before = end - JUST_BEFORE_MS;
-  const count = arrivedBy(history, before - doubtMs) - arrivedBy(history, before - lengthMs);
-  return (Math.max(0, Math.min(limit, count)) * SAFE_PART) / lengthMs;
+  const timed = arrivedBy(history, before - doubtMs) - atMost(history.sent, before - lengthMs);
+  const windowsBack = Math.round((window.endsBy! - end) / lengthMs);
+  const named = [window.own, window.ownInLast][windowsBack] ?? 0;
+  return (Math.min(limit, Math.max(timed, named)) * SAFE_PART) / lengthMs;
 }
 
 function fadedBetween(from: number, to: number, facts: Facts): number {
@@ -56,13 +61,12 @@ export const slidingCounter: Model<SlidingCounter> = {
   open: (sample) => ({ ...openBalance(sample, 0), at: takenAt(sample) }),
 
   learn(counter, sample, facts, { moved, cutShort, prompt, countedBefore = 0 }) {
-    const { limit, window } = facts;
-    const countBefore = Math.min(
-      limit - window.lowestRemaining,
-      countedBefore - window.countedBefore,
-    );
+    const { limit, window, history } = facts;
+    const sentInside = countedBefore - atMost(history.sent, window.openedBy - JUST_BEFORE_MS);
+    const countBefore = Math.min(limit - window.lowestRemaining, Math.max(window.own, sentInside));
     const carried = limit - sample.remaining - Math.max(0, sample.counted - countedBefore);
-    const hasForgotten = prompt && countBefore > 1 && carried < countBefore * LEAST_CARRIED;
+    const isTelling = prompt && countBefore > Math.max(1, limit * TELLING_PART);
+    const hasForgotten = isTelling && carried < countBefore * LEAST_CARRIED;
     if (moved || cutShort || hasForgotten) return undefined;
 
     const at = Math.max(counter.at, takenAt(sample));
