@@ -4,7 +4,13 @@ import { add } from '../../../src/rate-limit/quota/series';
 
 export const LIMIT = 10;
 export const WINDOW_MS = 10_000;
-export const NOTHING = { moved: false, carried: false, cutShort: false, prompt: false, exact: true };
+export const NOTHING = {
+  moved: false,
+  carried: false,
+  cutShort: false,
+  prompt: false,
+  exact: true,
+};
 
 /** What a request that was answered at once was told, with `sent` the total up to and with it. */
 export const sampleAt = (at, remaining, sent, resetAt = WINDOW_MS) => ({

@@ -64,7 +64,8 @@ export function noteOthers(
 function othersPerOwn({ others, own, dearest }: Sharing): number {
   // Until a few of our calls have been answered, even a trace of others counts as a real share.
   const share = (others + 2 * dearest) / (own + 4 * dearest) || REAL_SHARE;
-  const likely = LIKELY_OTHERS_PER_OWN * Math.min(1, Math.max(0, share - QUIET) / (REAL_SHARE - QUIET));
+  const likely =
+    LIKELY_OTHERS_PER_OWN * Math.min(1, Math.max(0, share - QUIET) / (REAL_SHARE - QUIET));
   return CAUTION * Math.min(MAX_OTHERS_PER_OWN, Math.max(likely, others / own || 0));
 }
 
