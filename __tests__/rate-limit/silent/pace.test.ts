@@ -9,7 +9,7 @@ function patienceAfter(streak: number, patience: number) {
 
 describe('how slowly a silent server is tested for a higher rate', () => {
   it.each([
-    ['stays after a refusal that follows a slow-down at once', 3, 4, 4],
+    ['starts over when a refusal follows a slow-down at once', 3, 4, 1],
     ['doubles when a refusal confirms the rate', 60, 1, 2],
     ['has a bound', 60, 4, 4],
     ['only halves after one long run, which a burst allowance can explain', 200, 4, 2],

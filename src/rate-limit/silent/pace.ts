@@ -12,8 +12,8 @@ const QUADRATIC_GAIN = 0.0001;
 /** A rate that refusals keep confirming is tested up to this many times more slowly. */
 const MAX_PATIENCE = 4;
 /** Refusals before this many acceptances confirm the rate, and more show that it has risen. */
-const CONFIRMING_STREAK = 70;
-/** A refusal sooner than this only shows that the last slow-down was too small. */
+const CONFIRMING_STREAK = 100;
+/** A refusal sooner than this shows that the rate has not been found. */
 const TELLING_STREAK = 10;
 /** No gap grows past this, unless the server names a longer wait. */
 const MAX_INTERVAL_MS = 120_000;
@@ -119,10 +119,9 @@ export function paceRefusal(
     pace.maxMs = Math.min(named, current > 0 ? unnamed : Infinity, longest);
     pace.isRecovering = false;
     pace.minMs = current * MIN_SLOWDOWN;
-    if (pace.streak > TELLING_STREAK) {
-      const factor = pace.streak < CONFIRMING_STREAK ? 2 : 0.5;
-      pace.patience = Math.max(1, Math.min(MAX_PATIENCE, factor * (pace.patience ?? 1)));
-    }
+    const factor = pace.streak < CONFIRMING_STREAK ? 2 : 0.5;
+    const patience = pace.streak > TELLING_STREAK ? factor * (pace.patience ?? 1) : 1;
+    pace.patience = Math.max(1, Math.min(MAX_PATIENCE, patience));
     pace.slowedAt = sent;
     pace.streak = 0;
     pace.slowdowns++;
