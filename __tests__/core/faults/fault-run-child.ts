@@ -98,7 +98,7 @@ async function run(transport: TransportName, count: number) {
     }
     // On a busy machine a short limit can end a healthy attempt too, so either outcome will do.
     const hurried = plan.faults.includes('hang') || plan.faults.includes('stall');
-    if (hurried) options.timeoutMs = 150;
+    if (hurried) options.timeoutMs = 600;
     try {
       const result = await client.request(`/${id}`, options);
       if ((result as { id: number }).id !== id || !(hurried || survives(plan)))
