@@ -11,6 +11,8 @@ const LINEAR_GAIN = 0.003;
 const QUADRATIC_GAIN = 0.0001;
 /** A rate that refusals keep confirming is tested up to this many times more slowly. */
 const MAX_PATIENCE = 4;
+/** Patience ends here, some 40% above the rate that was found, so that a raised limit is soon used. */
+const PATIENT_STREAK = 45;
 /** Refusals before this many acceptances confirm the rate, and more show that it has risen. */
 const CONFIRMING_STREAK = 100;
 /** A refusal sooner than this shows that the rate has not been found. */
@@ -97,7 +99,7 @@ export function paceAcceptance(
     pace.passed = sentSince;
   }
   // With many requests out a refusal is slow to come back, so each acceptance counts for less.
-  const patience = pace.streak < CONFIRMING_STREAK ? (pace.patience ?? 1) : 1;
+  const patience = pace.streak < PATIENT_STREAK ? (pace.patience ?? 1) : 1;
   pace.streak += (pace.isRecovering ? RECOVERY_GAIN : 1) / Math.max(patience, overlapped / 4);
   if (currentIntervalMs(pace) < MIN_INTERVAL_MS) pace.intervalMs = 0;
 }
