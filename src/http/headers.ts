@@ -6,6 +6,9 @@ import type { HeaderInput, ResponseHeaders } from './types';
 const HEADER_NAME = /^[\w!#$%&'*+.^`|~-]+$/;
 const NOT_IN_HEADER_VALUE = /[^\t\x20-\x7e\x80-\xff]/;
 
+/** Matches a `Content-Type` of JSON, such as `application/problem+json`. */
+export const JSON_TYPE = /^[^;]*[/+]json\s*(;|$)/i;
+
 export const headerName = rule(
   'a valid header name',
   (name) => typeof name === 'string' && HEADER_NAME.test(name),

@@ -1,10 +1,10 @@
 import { TransportError } from '../errors';
+import { REDIRECTS, turnsIntoGet } from '../http/redirect-rules';
 import type { HttpMethod, HttpResponse, QueryParams } from '../http/types';
 import { parseHttpUrl, urlFromHeader } from '../http/url';
 import { NO_BODY, type EncodedBody } from './encoded-body';
 
 export const MAX_REDIRECTS = 10;
-const REDIRECTS = [301, 302, 303, 307, 308];
 
 /** One request on the wire. */
 export interface Hop {
@@ -38,8 +38,7 @@ function targetOf(location: string, from: string): string {
 export function nextHop(hop: Hop, { status, headers }: HttpResponse): Hop | undefined {
   if (!REDIRECTS.includes(status) || !headers.location) return undefined;
   const url = targetOf(headers.location, hop.url);
-  const becomesGet = status === 303 ? hop.method !== 'HEAD' : status < 303 && hop.method === 'POST';
-  if (becomesGet) {
+  if (turnsIntoGet(status, hop.method)) {
     // A server that is told of a body waits for it.
     const kept = Object.entries(hop.headers).filter(([name]) => !name.startsWith('content-'));
     return { method: 'GET', url, query: {}, headers: Object.fromEntries(kept), body: NO_BODY };

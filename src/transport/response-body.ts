@@ -1,13 +1,13 @@
 import { InvalidResponseError } from '../errors';
 import { summariseText } from '../errors/error-body';
 import { messageOf } from '../errors/local-errors';
+import { JSON_TYPE } from '../http/headers';
 import type { HttpResponse } from '../http/types';
 import type { RequestContext } from '../http/request';
 import { decodeText, toBytes } from '../support/text';
 
 type Parse = (text: string) => unknown;
 
-const JSON_TYPE = /^[^;]*[/+]json\s*(;|$)/i;
 const TEXT_TYPE = /^text\/|xml|javascript|urlencoded|ndjson|yaml|charset=/i;
 const HTML = /^\s*(<!doctype html|<html|<head|<body)/i;
 const LOOKS_LIKE_JSON = /^\s*[[{]/;

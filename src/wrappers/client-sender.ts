@@ -1,4 +1,5 @@
 import type { SdkError } from '../errors';
+import { JSON_TYPE } from '../http/headers';
 import { redact, secretsIn } from '../http/redact';
 import type { HttpResponse } from '../http/types';
 import { withoutQuery } from '../http/url';
@@ -12,7 +13,6 @@ import { ON_WORKERS } from '../support/workers';
 import { toNetworkError } from '../transport/network-error';
 import { readData, type Client, type ClientRequest, type Reply } from './client';
 
-const JSON_TYPE = /^[^;]*[/+]json\s*(;|$)/i;
 const GRAPHQL_SEARCH_BYTES = 4096;
 
 function isGraphQL({ url, body }: ClientRequest): boolean {

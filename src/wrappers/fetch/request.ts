@@ -1,4 +1,5 @@
 import { isSensitiveName } from '../../http/redact';
+import { REDIRECTS, turnsIntoGet } from '../../http/redirect-rules';
 import { urlFromHeader } from '../../http/url';
 import { toBytes } from '../../support/text';
 import { tagOf } from '../../support/values';
@@ -8,7 +9,6 @@ import { isWebStream, readWithin } from '../web-body';
 /** A `Request` hides whether its body is a stream. One that is there at once is taken not to be. */
 const MAX_KEPT_BYTES = 32 * 1024 * 1024;
 const MAX_KEEPING_MS = 250;
-const REDIRECTS = [301, 302, 303, 307, 308];
 
 /** A request, with the arguments that send it. They are copies, as the caller may reuse its own. */
 export interface FetchRequest extends ClientRequest {
@@ -81,8 +81,7 @@ export function nextHop(from: FetchRequest, { status, headers }: Reply): FetchRe
   if (from.isOneShot && status !== 303) {
     throw new TypeError(`A stream cannot be sent again to follow a ${status} redirect`);
   }
-  const becomesGet =
-    status === 303 ? from.method !== 'HEAD' : status < 303 && from.method === 'POST';
+  const becomesGet = turnsIntoGet(status, from.method);
   const isElsewhere = url.origin !== from.url.origin;
   const kept = Object.entries(from.headers).filter(
     ([name]) =>
