@@ -1,7 +1,13 @@
-import { CoreService, type ServiceOptions } from 'paceline';
+import { CoreService, MemoryRateLimitStore, type ServiceOptions } from 'paceline';
 import { createTestApi, withVirtualTime, type TestApiOptions } from 'paceline/testing';
 
 export class Service extends CoreService {}
+
+/** For `describe.each`: the gate must behave alike with a store and without. */
+export const STORES = [
+  ['on its own', () => undefined],
+  ['through a store', () => new MemoryRateLimitStore()],
+] as const;
 
 /** A small seeded generator of numbers in (0, 1). */
 export function seededRandom(seed: number) {

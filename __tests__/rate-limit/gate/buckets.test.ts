@@ -1,16 +1,13 @@
-import { MemoryRateLimitStore, TokenBucketRateLimiter } from 'paceline';
+import { TokenBucketRateLimiter } from 'paceline';
 import { sleep, times } from '../../helpers/promises';
-import { setUp, virtual } from '../../helpers/service';
+import { setUp, STORES, virtual } from '../../helpers/service';
 
 const arrivalsAt = ({ paths, arrivals }, path) => {
   const all = paths();
   return arrivals().filter((_, index) => all[index].startsWith(path));
 };
 
-describe.each([
-  ['on its own', () => undefined],
-  ['through a store', () => new MemoryRateLimitStore()],
-])('%s', (_name, makeStore) => {
+describe.each(STORES)('%s', (_name, makeStore) => {
   const named = (bucketFor, more = {}) => ({
     rateLimit: {
       requests: 3,

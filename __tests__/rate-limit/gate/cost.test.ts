@@ -1,6 +1,6 @@
 import { MemoryRateLimitStore, QuotaExceededError, RateLimitError } from 'paceline';
 import { failureOf, sleep, times } from '../../helpers/promises';
-import { setUp, virtual } from '../../helpers/service';
+import { setUp, STORES, virtual } from '../../helpers/service';
 
 /** 6,000 tokens a minute, which is 100 a second. A request says what it costs in its body. */
 const tokenApi = (more = {}, unit = 'tokens') => ({
@@ -17,10 +17,7 @@ const tokenApi = (more = {}, unit = 'tokens') => ({
 });
 const ask = (service, tokens, options?) => service.post('/chat', { tokens }, options);
 
-describe.each([
-  ['on its own', () => undefined],
-  ['through a store', () => new MemoryRateLimitStore()],
-])('%s', (_name, makeStore) => {
+describe.each(STORES)('%s', (_name, makeStore) => {
   const connect = (api, rateLimit = {}, options = {}) =>
     setUp(api, { rateLimit: { ...rateLimit, store: makeStore() }, ...options });
 

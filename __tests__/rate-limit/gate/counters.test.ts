@@ -1,8 +1,7 @@
-import { MemoryRateLimitStore } from 'paceline';
 import { MAX_BUDGETS } from '../../../src/rate-limit/ledger/ledger';
 import { SharedLedger } from '../../../src/rate-limit/ledger/shared-ledger';
 import { failureOf, sleep, times } from '../../helpers/promises';
-import { setUp, virtual } from '../../helpers/service';
+import { setUp, STORES, virtual } from '../../helpers/service';
 
 const QUARTER_MS = 900_000;
 const patient = { retry: { maxRetryAfterMs: Infinity } };
@@ -17,10 +16,7 @@ const searchApart = {
 const jwt = (claims) =>
   `Bearer ${[{ alg: 'HS256' }, claims, 'signed'].map((part) => Buffer.from(JSON.stringify(part)).toString('base64url')).join('.')}`;
 
-describe.each([
-  ['on its own', () => undefined],
-  ['through a store', () => new MemoryRateLimitStore()],
-])('%s', (_name, makeStore) => {
+describe.each(STORES)('%s', (_name, makeStore) => {
   const connect = (api, rateLimit = {}, options = {}) =>
     setUp(api, { rateLimit: { ...rateLimit, store: makeStore() }, ...options });
 

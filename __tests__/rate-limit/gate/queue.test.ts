@@ -1,11 +1,7 @@
-import { MemoryRateLimitStore } from 'paceline';
 import { failureOf, sleep, times } from '../../helpers/promises';
-import { setUp, virtual } from '../../helpers/service';
+import { setUp, STORES, virtual } from '../../helpers/service';
 
-describe.each([
-  ['on its own', () => undefined],
-  ['through a store', () => new MemoryRateLimitStore()],
-])('%s', (_name, makeStore) => {
+describe.each(STORES)('%s', (_name, makeStore) => {
   const limited = (rateLimit, apiOptions = {}, options = {}) =>
     setUp(apiOptions, { rateLimit: { ...rateLimit, store: makeStore() }, ...options });
   const onePerSecond = { requests: 1, windowMs: 1000 };
