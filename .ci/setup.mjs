@@ -1,10 +1,17 @@
-// Installs the locked dependencies when they are missing or out of date, so that `npm start` and
-// `npm test` work on a fresh clone.
+// Installs the locked dependencies and the tools in `.ci/tools` when they are missing or out of
+// date, so that each npm script works on a fresh clone.
 import { execSync } from 'node:child_process';
-import { statSync } from 'node:fs';
+import { existsSync, statSync } from 'node:fs';
+
+const INSTALL = 'npm ci --workspaces --include-workspace-root --include=dev --ignore-scripts';
 
 const changedAt = (path) => statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? 0;
 
-if (changedAt('node_modules/.package-lock.json') < changedAt('package-lock.json')) {
-  execSync('npm ci --include=dev --ignore-scripts --no-audit --no-fund', { stdio: 'inherit' });
-}
+// npm sets this while it builds the package for an install from a git URL, which needs no tools.
+const isBuildForUser = '_PACOTE_NO_PREPARE_' in process.env;
+const isCurrent =
+  existsSync('node_modules/paceline-tools') &&
+  changedAt('node_modules/.package-lock.json') >= changedAt('package-lock.json');
+
+if (!isBuildForUser && !isCurrent)
+  execSync(`${INSTALL} --no-audit --no-fund`, { stdio: 'inherit' });

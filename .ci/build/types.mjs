@@ -1,29 +1,24 @@
 // Writes the declarations, for ESM and for CJS. It does not check types: `npm run typecheck` does.
+import { execFile } from 'node:child_process';
+import { readFileSync, rmSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { resolve } from 'node:path';
+import { join, relative } from 'node:path';
+import { promisify } from 'node:util';
 import { rollup } from 'rollup';
 import { entryPoints, sourceOf } from './sources.mjs';
 
-// To import TypeScript, Node would first scan all of its source for the names that it exports.
-const require = createRequire(import.meta.url);
-const ts = require('typescript');
-const { dts } = require('rollup-plugin-dts');
+const EMITTED = 'node_modules/.cache/declarations';
+// TypeScript 7 is a native program, and several times as quick as the 6 that the other tools need.
+const TSC = 'node_modules/typescript-7/bin/tsc';
 
-const { config } = ts.readConfigFile('tsconfig.json', ts.sys.readFile);
-const options = {
-  ...ts.convertCompilerOptionsFromJson(config.compilerOptions, process.cwd()).options,
-  pathsBasePath: process.cwd(),
-  noEmit: false,
-  noCheck: true,
-  declaration: true,
-  emitDeclarationOnly: true,
-  stripInternal: true,
-  // Otherwise the order of an inferred union shifts with unrelated edits, and the API report too.
-  stableTypeOrdering: true,
-};
-const host = ts.createCompilerHost(options);
-host.jsDocParsingMode = ts.JSDocParsingMode.ParseForTypeErrors;
-const program = ts.createProgram(Object.values(entryPoints), options, host);
+rmSync(EMITTED, { recursive: true, force: true });
+const command = [TSC, '--project', '.ci/build', '--outDir', EMITTED];
+const emitting = promisify(execFile)(process.execPath, command);
+// To import the plugin, Node would first scan all of TypeScript for the names that it exports.
+const { dts } = createRequire(import.meta.url)('rollup-plugin-dts');
+await emitting.catch((error) => {
+  throw new Error(`The declarations could not be written:\n${error.stdout}${error.stderr}`);
+});
 
 const declarationOf = (source) => source?.replace(/\.ts$/, '.d.ts');
 
@@ -31,14 +26,7 @@ const declarations = {
   name: 'declarations',
   resolveId: (specifier, importer) =>
     importer ? (declarationOf(sourceOf(specifier, importer)) ?? false) : specifier,
-  // Only the files that the public types reach are asked for.
-  load(id) {
-    let code;
-    const source = program.getSourceFile(resolve(id.replace(/\.d\.ts$/, '.ts')));
-    const { diagnostics } = program.emit(source, (_, text) => (code = text));
-    if (diagnostics.length > 0) throw new Error(ts.formatDiagnostics(diagnostics, host));
-    return code;
-  },
+  load: (id) => readFileSync(join(EMITTED, relative('src', id)), 'utf8'),
 };
 
 const bundle = await rollup({

@@ -64,7 +64,10 @@ function checkTypes(folder, names) {
   const files = ['types.mts', 'types.cts'];
   for (const file of files) writeFileSync(join(folder, file), source);
   const flags = ['--noEmit', '--strict', '--module', 'node16', '--target', 'es2022'];
-  expect(tool(folder, 'tsc', ...flags, '--types', 'node', ...files)).toBe('');
+  for (const compiler of ['typescript', 'typescript-7']) {
+    const tsc = join(root, 'node_modules', compiler, 'bin/tsc');
+    expect(run(folder, process.execPath, tsc, ...flags, '--types', 'node', ...files)).toBe('');
+  }
 }
 
 let tarball;
@@ -151,8 +154,12 @@ it('ships ?. and ?? as written, and nothing marked @internal', () => {
   expect(textOf('ts').includes('@internal')).toBe(false);
 });
 
-it('installs from a git URL', () => {
-  const folder = project('git', `git+${pathToFileURL(root)}`, '@types/node@20');
+it('installs from a git URL, and fetches only what the build needs', () => {
+  const cache = `--cache=${join(scratch, 'empty-cache')}`;
+  const folder = project('git', cache, `git+${pathToFileURL(root)}`, '@types/node@20');
+  const fetched = run(folder, 'npm', 'cache', 'ls', cache);
+  expect(fetched).toMatch(/\/rollup-[\d.]+tgz/);
+  expect(fetched).not.toMatch(/\/jest-[\d.]+tgz/);
   expect(run(folder, process.execPath, 'smoke.mjs', ...withoutPeers)).toBe('ok\n');
   checkTypes(folder, withoutPeers);
 });
