@@ -1,5 +1,6 @@
-// Jest's Node environment, less its two largest costs. Each test file still gets new globals and
+// Jest's Node environment, less its largest costs. Each test file still gets new globals and
 // its own copy of every module.
+const { AsyncLocalStorage } = require('node:async_hooks');
 const vm = require('node:vm');
 const { TestEnvironment } = require('jest-environment-node');
 
@@ -19,6 +20,15 @@ vm.compileFunction = (source, parameters, options) => {
   return scripts.get(filename).script.runInContext(parsingContext);
 };
 
+// Jest makes an AsyncLocalStorage for each test file and leaves it on. Each one slows down every
+// later promise in the worker, and keeps its file's modules in memory.
+const storages = new Set();
+const { run } = AsyncLocalStorage.prototype;
+AsyncLocalStorage.prototype.run = function (...args) {
+  storages.add(this);
+  return run.apply(this, args);
+};
+
 module.exports = class extends TestEnvironment {
   constructor(config, context) {
     super(config, context);
@@ -26,6 +36,12 @@ module.exports = class extends TestEnvironment {
     if (vm.constants?.DONT_CONTEXTIFY) this.#usePlainGlobals(config.projectConfig);
     // V8's coverage counts offsets in the source, which the wrapper above would shift.
     if (!config.globalConfig.collectCoverage) sandboxes.add(this.context);
+  }
+
+  async teardown() {
+    for (const storage of storages) storage.disable();
+    storages.clear();
+    await super.teardown();
   }
 
   /** Jest's global object is a proxy, which makes each use of `Math` or `Object` a slow call. */
