@@ -2,19 +2,21 @@ import js from '@eslint/js';
 import { defineConfig } from 'eslint/config';
 import tseslint from 'typescript-eslint';
 
-/** The folders of `src`, top to bottom. A file may import from its own row and those below. */
+/** The folders of `src`, top to bottom. A folder may import only from the rows below its own. */
 const LAYERS = [
   ['services'],
-  ['resources'],
-  ['testing', 'compat'],
+  ['resources', 'testing', 'compat'],
   ['core', 'wrappers'],
+  ['jobs', 'pagination', 'graphql'],
   ['pipeline'],
-  ['plugins', 'jobs', 'pagination', 'graphql', 'transport'],
-  ['retry', 'auth'],
+  ['plugins', 'items'],
+  ['transport', 'retry', 'auth'],
   ['events'],
   ['rate-limit'],
-  ['errors', 'http', 'dto', 'checks'],
-  ['support'],
+  ['http'],
+  ['dto', 'checks'],
+  ['errors'],
+  ['response', 'support'],
 ];
 
 /** One rule for each depth, since `../events` is the top folder only from just below `src`. */
@@ -55,8 +57,8 @@ export default defineConfig(
   LAYERS.slice(1).map((row, index) =>
     forbidImports(
       row,
-      LAYERS.slice(0, index + 1).flat(),
-      'Imports point down the layers, never up.',
+      LAYERS.slice(0, index + 2).flat(),
+      'Imports point down the layers, never up or across.',
     ),
   ),
   // The services are there to be copied, so they may use only what a user's own service can.

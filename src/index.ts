@@ -10,9 +10,9 @@ export type { Check } from './checks/checks';
 export { CoreService } from './core/core-service';
 export { withDefaults, type VendorOptions } from './core/defaults';
 export type { AxiosOptions, FetchLike, JsonCodec, ServiceOptions, Transport } from './core/options';
-export type { JobSubmission } from './core/start-job';
+export type { JobSubmission } from './jobs/start-job';
 export type { ServiceControls } from './core/service-controls';
-export type * from './transport/items/types';
+export type * from './items/types';
 export { openFile, toFormData, type FileInput } from './transport/form-data';
 
 export * from './errors';
@@ -91,6 +91,9 @@ export { Dto, type OpenEnum } from './dto/dto';
 export { field, Fields, type EnumValues, type FieldType, type FieldTypes } from './dto/fields';
 export type * from './http/types';
 export type * from './http/request';
+export type { ResponseHeaders } from './response/headers';
+export type { HttpResponse } from './response/response';
+export type { Logger } from './support/logger';
 export type {
   StandardSchema,
   StandardSchemaIssue,

@@ -1,5 +1,5 @@
 import type { RequestInput } from '../http/request';
-import type { AsksForItems, ItemStream, ItemStreamRequest } from '../transport/items/types';
+import type { AsksForItems, ItemStream, ItemStreamRequest } from '../items/types';
 import { CoreService } from './core-service';
 import { withDefaults } from './defaults';
 import type { ServiceOptions } from './options';

@@ -9,19 +9,20 @@ import { paginate, type PaginateOptions, type ResponsePage } from '../pagination
 import type { Paginator } from '../pagination/paginator';
 import { defaultErrorFor } from '../rate-limit/refusals';
 import type { ApiKey } from '../auth/credential';
-import type { HttpMethod, HttpResponse, QueryInput } from '../http/types';
+import type { HttpMethod, QueryInput } from '../http/types';
+import type { HttpResponse } from '../response/response';
 import type { ApiResponse, RequestInput } from '../http/request';
 import { extended } from '../support/values';
 import { toAxiosResponse } from './axios-response';
 import type { VendorOptions } from './defaults';
 import type { ServiceOptions } from './options';
-import { pollJob } from './poll-job';
-import { runJobs } from './run-jobs';
-import { startJob, type JobSubmission } from './start-job';
+import { pollJob } from '../jobs/poll-job';
+import { runJobs } from '../jobs/run-jobs';
+import { startJob, type JobSubmission } from '../jobs/start-job';
 import { Runtime } from './runtime';
 import { ServiceControls } from './service-controls';
 import { openFile, toFormData, type FileInput } from '../transport/form-data';
-import type { AsksForItems, ItemStream, ItemStreamRequest } from '../transport/items/types';
+import type { AsksForItems, ItemStream, ItemStreamRequest } from '../items/types';
 
 /**
  * The base class of an API's SDK. A subclass adds resource methods, and inherits pacing, retries,

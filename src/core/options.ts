@@ -6,7 +6,8 @@ import { checkRateLimitOptions, type RateLimitOptions, type Route } from '../rat
 import { checkIdempotent, checkRetryOptions } from '../retry/policy';
 import * as is from '../checks/checks';
 import { ARRAY_FORMATS } from '../http/query';
-import type { ArrayFormat, HeaderInput, Logger } from '../http/types';
+import type { ArrayFormat, HeaderInput } from '../http/types';
+import type { Logger } from '../support/logger';
 import type { RetryOptions } from '../http/request';
 import type { AxiosOptions, FetchLike, JsonCodec, Transport } from '../transport/options';
 

@@ -6,11 +6,11 @@ import type { CallSettings } from '../pipeline/call-settings';
 import type { RateLimitOptions } from '../rate-limit/options';
 import { DEFAULT_RETRY, withRetryOptions } from '../retry/policy';
 import { mergeHeaders, toHeaderValue } from '../http/headers';
-import type { Logger } from '../http/types';
+import type { Logger } from '../support/logger';
 import { parseHttpUrl } from '../http/url';
 import { withOverrides } from '../support/values';
 import { checkServiceOptions, type ServiceOptions } from './options';
-import { warnOfSlips } from './unknown-options';
+import { warnOfSlips } from '../checks/unknown-options';
 
 /** A service's options, checked, with its plugins' settings and the defaults filled in. */
 export interface Settings extends CallSettings {

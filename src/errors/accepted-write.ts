@@ -1,4 +1,4 @@
-import type { HttpResponse } from '../http/types';
+import type { HttpResponse } from '../response/response';
 import { isRecord } from '../support/values';
 import { PluginError } from './local-errors';
 import { InvalidResponseError } from './result-errors';

@@ -1,6 +1,6 @@
-import type { HttpResponse } from '../http/types';
+import type { HttpResponse } from '../response/response';
 import { defineErrorKind } from './kinds';
-import { bareResponse } from './positional';
+import { bareResponse } from '../response/response';
 import { orDefaults, SdkError, type SdkErrorInit } from './sdk-error';
 
 /** What an {@link ApiError} is built from. Another `ApiError` will do. */

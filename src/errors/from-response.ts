@@ -1,5 +1,4 @@
-import { toResponseHeaders } from '../http/headers';
-import type { HttpResponse } from '../http/types';
+import { bareResponse, type HttpResponse } from '../response/response';
 import {
   ApiError,
   AuthError,
@@ -35,7 +34,5 @@ export function errorFromResponse(response: HttpResponse): ApiError {
 
 /** A 429 that was foreseen rather than received, and so has an empty response. */
 export function foreseenRateLimit(message: string, init: SdkErrorInit): RateLimitError {
-  const headers = toResponseHeaders();
-  const response = { status: 429, statusText: '', ok: false, url: '', headers, data: undefined };
-  return new RateLimitError(message, { ...init, response });
+  return new RateLimitError(message, { ...init, response: bareResponse(429) });
 }

@@ -1,16 +1,8 @@
-import { toResponseHeaders } from '../http/headers';
-import type { HttpResponse } from '../http/types';
 import { isPlainObject } from '../support/values';
 import { SdkError, type SdkErrorInit } from './sdk-error';
 
 const INIT_FIELD =
   /^(code|status|retryable|retryAfterMs|requestId|attempts|statusUrl|cause|neverSent|response)$/;
-
-/** Stands in for the response of an error that was built without one. */
-export function bareResponse(status: number, data?: unknown): HttpResponse {
-  const ok = status >= 200 && status < 300;
-  return { status, statusText: '', ok, url: '', headers: toResponseHeaders(), data };
-}
 
 /** Reads a last argument that is either our fields or, as api-core has it, the cause itself. */
 export function initOrCause<Init extends SdkErrorInit>(last: unknown): Partial<Init> {

@@ -1,6 +1,6 @@
 import { ApiError } from './api-errors';
 import { defineErrorKind } from './kinds';
-import { bareResponse } from './positional';
+import { bareResponse } from '../response/response';
 import { orDefaults, SdkError, type SdkErrorInit } from './sdk-error';
 
 /** One thing wrong with a response's body. */

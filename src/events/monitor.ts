@@ -1,5 +1,5 @@
 import * as is from '../checks/checks';
-import type { Logger } from '../http/types';
+import type { Logger } from '../support/logger';
 import type { EmitGateEvent } from '../rate-limit/events';
 import { Emitter } from './emitter';
 import type { ServiceEvents, ServiceStats } from './events';

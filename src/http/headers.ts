@@ -1,7 +1,7 @@
 import { ConfigurationError } from '../errors/local-errors';
 import { object, rule } from '../checks/checks';
 import { extended } from '../support/values';
-import type { HeaderInput, ResponseHeaders } from './types';
+import type { HeaderInput } from './types';
 
 const HEADER_NAME = /^[\w!#$%&'*+.^`|~-]+$/;
 const NOT_IN_HEADER_VALUE = /[^\t\x20-\x7e\x80-\xff]/;
@@ -49,25 +49,4 @@ export function mergeHeaders(
     else given[key] = merged[key] = toHeaderValue(value, `${option}.${name}`);
   }
   return merged;
-}
-
-class HeaderReader {
-  get(name: string): string | null {
-    return this.has(name) ? (Reflect.get(this, name.toLowerCase()) as string) : null;
-  }
-
-  has(name: string): boolean {
-    return Object.hasOwn(this, name.toLowerCase());
-  }
-}
-
-export function toResponseHeaders(source: object = {}): ResponseHeaders {
-  const headers = new HeaderReader() as unknown as Record<string, string>;
-  for (const rawName of Object.keys(source)) {
-    const value = (source as Record<string, unknown>)[rawName];
-    const name = rawName.toLowerCase();
-    if (value === undefined || value === null || name in HeaderReader.prototype) continue;
-    headers[name] = Array.isArray(value) ? value.join(', ') : `${value as string}`;
-  }
-  return headers as ResponseHeaders;
 }

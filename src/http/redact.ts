@@ -1,4 +1,4 @@
-import { toResponseHeaders } from './headers';
+import { toResponseHeaders } from '../response/headers';
 import { toBytes } from '../support/text';
 import { isPlainObject, isRecord, tagOf } from '../support/values';
 

@@ -1,12 +1,6 @@
 import type { FieldType } from '../dto/fields';
-import type {
-  ArrayFormat,
-  HeaderInput,
-  HttpMethod,
-  HttpResponse,
-  QueryInput,
-  QueryParams,
-} from './types';
+import type { ArrayFormat, HeaderInput, HttpMethod, QueryInput, QueryParams } from './types';
+import type { HttpResponse } from '../response/response';
 import type { StandardSchema } from '../dto/standard-schema';
 
 /** When and how a failed attempt is tried again. */

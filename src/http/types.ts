@@ -24,39 +24,3 @@ export type QueryInput =
  * `id[]=1&id[]=2`, `indices` is `id[0]=1&id[1]=2` and `comma` is `id=1,2`.
  */
 export type ArrayFormat = 'repeat' | 'brackets' | 'indices' | 'comma';
-
-/** Response headers by lower-case name, which can also be read like a fetch `Headers`. */
-export type ResponseHeaders = Readonly<Record<string, string>> & {
-  /** The header's value, whatever the case of `name`, or null. */
-  get(name: string): string | null;
-  /** Whether the response has this header. */
-  has(name: string): boolean;
-};
-
-/** A response, with nothing of the request's credentials in it. */
-export interface HttpResponse<T = unknown> {
-  /** The HTTP status. */
-  readonly status: number;
-  /** The reason phrase, which may be empty. */
-  readonly statusText: string;
-  /** Whether the status is 2xx. */
-  readonly ok: boolean;
-  /** The URL that answered, after redirects and without its query. */
-  readonly url: string;
-  /** The headers. */
-  readonly headers: ResponseHeaders;
-  /** The parsed body. */
-  readonly data: T;
-}
-
-/** Where diagnostics go. `console` will do, and so will pino or winston. */
-export interface Logger {
-  /** Detail of each request. */
-  debug?(message: string, details?: unknown): void;
-  /** Normal progress. */
-  info?(message: string, details?: unknown): void;
-  /** Trouble that calls survive. */
-  warn?(message: string, details?: unknown): void;
-  /** Failures. */
-  error?(message: string, details?: unknown): void;
-}

@@ -1,5 +1,5 @@
 import type { ApiError } from '../errors';
-import type { HttpResponse } from '../http/types';
+import type { HttpResponse } from '../response/response';
 
 /** What one poll says of a job. */
 export interface JobUpdate {

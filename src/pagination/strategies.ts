@@ -1,6 +1,7 @@
 import * as is from '../checks/checks';
 import { Fields } from '../dto/fields';
-import type { HttpResponse, QueryParams } from '../http/types';
+import type { QueryParams } from '../http/types';
+import type { HttpResponse } from '../response/response';
 import { urlFromHeader, withoutParams } from '../http/url';
 
 /** Where one page is. */

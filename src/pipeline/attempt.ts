@@ -1,7 +1,7 @@
 import { TimeoutError, TransportError, type SdkError } from '../errors';
 import { noteAcceptedWrite } from '../errors/accepted-write';
 import type { ApiResponse, RequestContext } from '../http/request';
-import type { HttpResponse } from '../http/types';
+import type { HttpResponse } from '../response/response';
 import type { PluginHost } from '../plugins/plugin-host';
 import { readSyntheticResponse } from '../plugins/synthetic-response';
 import type { Passage } from '../retry/passage';

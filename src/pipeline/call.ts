@@ -15,7 +15,7 @@ import { now } from '../support/clock';
 import { Scope } from '../support/scope';
 import { describeValue } from '../support/values';
 import { NO_BODY, type EncodedBody } from '../transport/encoded-body';
-import { onTheWire, withAccept } from '../transport/items/response-types';
+import { onTheWire, withAccept } from '../http/response-types';
 import type { Hop } from '../transport/redirects';
 import { encodeBody } from '../transport/request-body';
 import { checkRequestOptions } from './call-options';

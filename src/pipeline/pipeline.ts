@@ -1,12 +1,12 @@
 import { TimeoutError, type SdkError } from '../errors';
 import type { ApiResponse, RequestContext, RequestInput } from '../http/request';
-import type { HttpResponse } from '../http/types';
+import type { HttpResponse } from '../response/response';
 import type { PluginClient } from '../plugins/plugin';
 import type { PluginHost } from '../plugins/plugin-host';
 import { sendWithRetries, type Pacing, type PollLink } from '../retry/retry-loop';
 import { Scope } from '../support/scope';
 import { extended } from '../support/values';
-import { isItemStream } from '../transport/items/response-types';
+import { isItemStream } from '../http/response-types';
 import type { Wire } from '../transport/wire';
 import type { AttemptParts } from './attempt';
 import { Call } from './call';

@@ -2,7 +2,7 @@ import { validateResponse } from '../dto/standard-schema';
 import { GraphQLRequestError, SdkError } from '../errors';
 import { noteAcceptedWrite } from '../errors/accepted-write';
 import type { ApiResponse, RequestInput } from '../http/request';
-import { withItems } from '../transport/items/read-items';
+import { withItems } from '../items/read-items';
 import type { Call } from './call';
 import type { CallSettings } from './call-settings';
 import { explain } from './explain';

@@ -2,7 +2,7 @@ import { SdkError } from '../errors';
 import * as is from '../checks/checks';
 import { now } from '../support/clock';
 import { isPlainObject, tagOf } from '../support/values';
-import type { Logger } from '../http/types';
+import type { Logger } from '../support/logger';
 import type { RequestContext } from '../http/request';
 import { AllowList } from './allow-list';
 import type { ApiPlugin } from './plugin';

@@ -1,8 +1,9 @@
 import { PluginError, SdkError } from '../errors';
 import { noteAcceptedWrite } from '../errors/accepted-write';
 import * as is from '../checks/checks';
-import { mergeHeaders, toResponseHeaders } from '../http/headers';
-import type { ResponseHeaders } from '../http/types';
+import { mergeHeaders } from '../http/headers';
+import { toResponseHeaders } from '../response/headers';
+import type { ResponseHeaders } from '../response/headers';
 import { redact } from '../http/redact';
 import type { RequestContext } from '../http/request';
 import { Scope } from '../support/scope';

@@ -1,6 +1,6 @@
-import { toResponseHeaders } from '../http/headers';
+import { toResponseHeaders } from '../response/headers';
 import type { RequestContext } from '../http/request';
-import type { HttpResponse } from '../http/types';
+import type { HttpResponse } from '../response/response';
 import { withoutQuery } from '../http/url';
 
 /** A plugin's own answer, in the form that a response from the network has before it is decoded. */

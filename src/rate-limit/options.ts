@@ -1,6 +1,7 @@
 import { ConfigurationError } from '../errors';
 import * as is from '../checks/checks';
-import type { HttpMethod, HttpResponse, QueryParams } from '../http/types';
+import type { HttpMethod, QueryParams } from '../http/types';
+import type { HttpResponse } from '../response/response';
 import type { Cost } from '../http/request';
 import { isRecord } from '../support/values';
 import type { RateLimitStore } from './ledger/protocol';

@@ -1,6 +1,6 @@
 import type { SdkError } from '../errors';
 import type { Monitor } from '../events/monitor';
-import type { HttpResponse } from '../http/types';
+import type { HttpResponse } from '../response/response';
 import type { Demand } from '../rate-limit/gate/demand';
 import type { Gate, Outcome } from '../rate-limit/gate/gate';
 import type { Permit } from '../rate-limit/gate/permits';

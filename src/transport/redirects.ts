@@ -1,6 +1,7 @@
 import { TransportError } from '../errors';
 import { REDIRECTS, turnsIntoGet } from '../http/redirect-rules';
-import type { HttpMethod, HttpResponse, QueryParams } from '../http/types';
+import type { HttpMethod, QueryParams } from '../http/types';
+import type { HttpResponse } from '../response/response';
 import { parseHttpUrl, urlFromHeader } from '../http/url';
 import { NO_BODY, type EncodedBody } from './encoded-body';
 

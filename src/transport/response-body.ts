@@ -2,7 +2,7 @@ import { InvalidResponseError } from '../errors';
 import { summariseText } from '../errors/error-body';
 import { messageOf } from '../errors/local-errors';
 import { JSON_TYPE } from '../http/headers';
-import type { HttpResponse } from '../http/types';
+import type { HttpResponse } from '../response/response';
 import type { RequestContext } from '../http/request';
 import { decodeText, toBytes } from '../support/text';
 

@@ -4,10 +4,11 @@ import axios, {
   type AxiosRequestConfig,
   type AxiosResponse,
 } from 'axios';
-import { toResponseHeaders } from '../http/headers';
+import { toResponseHeaders } from '../response/headers';
 import { belowBase, isTrusted, type Origins } from '../http/origins';
 import { serializeQuery } from '../http/query';
-import type { ArrayFormat, HttpResponse } from '../http/types';
+import type { ArrayFormat } from '../http/types';
+import type { HttpResponse } from '../response/response';
 import type { RequestContext, RequestInput, TransferProgress } from '../http/request';
 import type { Scope } from '../support/scope';
 import { ON_WORKERS } from '../support/workers';
@@ -16,7 +17,7 @@ import { decompress, decompressesLoosely } from './decompress';
 import type { EncodedBody } from './encoded-body';
 import { fetchAdapterSettings, type AttemptLink } from './fetch-adapter';
 import { hasResponseInterceptors, requestIntercepted, type Intercepted } from './interceptors';
-import { isItemStream } from './items/response-types';
+import { isItemStream } from '../http/response-types';
 import { toNetworkError, withSuccessStatus } from './network-error';
 import type { AdapterOptions, JsonCodec } from './options';
 import { MAX_REDIRECTS, nextHop, tooManyRedirects, type Hop } from './redirects';

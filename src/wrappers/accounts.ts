@@ -1,7 +1,7 @@
 import { ownKeyOf } from '../auth/own-key';
 import { DisposedError } from '../errors';
 import type { Monitor } from '../events/monitor';
-import type { Logger } from '../http/types';
+import type { Logger } from '../support/logger';
 import { Gate } from '../rate-limit/gate/gate';
 import type { PacedRequest, RateLimitOptions } from '../rate-limit/options';
 import { restoreState } from '../rate-limit/state/restore';

@@ -1,7 +1,7 @@
 import type { SdkError } from '../errors';
 import { JSON_TYPE } from '../http/headers';
 import { redact, secretsIn } from '../http/redact';
-import type { HttpResponse } from '../http/types';
+import type { HttpResponse } from '../response/response';
 import { withoutQuery } from '../http/url';
 import type { PacedRequest, RateLimitOptions } from '../rate-limit/options';
 import { defaultErrorFor, looksLikeGraphQL, mayBeRefusal } from '../rate-limit/refusals';

@@ -1,4 +1,4 @@
-import type { ResponseHeaders } from '../http/types';
+import type { ResponseHeaders } from '../response/headers';
 import { toBytes } from '../support/text';
 
 /** A request of the user's own client, as far as pacing needs to know it. */

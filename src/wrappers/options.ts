@@ -1,7 +1,7 @@
 import * as is from '../checks/checks';
 import type { ServiceEvents, ServiceStats } from '../events/events';
 import type { RetryOptions } from '../http/request';
-import type { Logger } from '../http/types';
+import type { Logger } from '../support/logger';
 import { checkRateLimitOptions, type RateLimitOptions, type Route } from '../rate-limit/options';
 import { checkIdempotent, checkRetryOptions } from '../retry/policy';
 import type { PacingState } from './state';

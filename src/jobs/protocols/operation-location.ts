@@ -1,5 +1,5 @@
 import { field, Fields } from '../../dto/fields';
-import type { HttpResponse } from '../../http/types';
+import type { HttpResponse } from '../../response/response';
 import { JobStatus } from '../job';
 import type { JobProtocol } from '../protocol';
 import { headerUrl, readStatus, textOf } from './read';

@@ -1,4 +1,4 @@
-import type { HttpResponse } from '../../http/types';
+import type { HttpResponse } from '../../response/response';
 import { urlFromHeader } from '../../http/url';
 import { JobStatus } from '../job';
 import type { JobUpdate } from '../protocol';

@@ -1,5 +1,5 @@
-import { toResponseHeaders } from '../../http/headers';
-import type { HttpResponse } from '../../http/types';
+import { toResponseHeaders } from '../../response/headers';
+import type { HttpResponse } from '../../response/response';
 import { isSensitiveName, redact, secretsIn } from '../../http/redact';
 import type { RequestContext } from '../../http/request';
 import { withoutQuery, withQuery } from '../../http/url';

@@ -1,6 +1,6 @@
 import { ApiError, InvalidResponseError, TransportError } from '../../errors';
 import { wallNow } from '../../support/clock';
-import type { HttpResponse } from '../../http/types';
+import type { HttpResponse } from '../../response/response';
 import type { RequestContext } from '../../http/request';
 import { Scope } from '../../support/scope';
 import type { AttemptChain, CallChain, ResponseContext } from '../plugin';

@@ -1,6 +1,7 @@
 import * as is from '../../checks/checks';
 import type { RequestContext } from '../../http/request';
-import type { HttpMethod, Logger } from '../../http/types';
+import type { HttpMethod } from '../../http/types';
+import type { Logger } from '../../support/logger';
 import { withOverrides } from '../../support/values';
 import { MemoryStore } from './memory-store';
 import type { CacheStore } from './store';

@@ -1,4 +1,5 @@
-import type { HttpResponse, Logger } from '../../http/types';
+import type { Logger } from '../../support/logger';
+import type { HttpResponse } from '../../response/response';
 import { now } from '../../support/clock';
 import type { EmitGateEvent } from '../events';
 import type { RateLimitReport } from '../headers/report';

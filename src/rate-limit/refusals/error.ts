@@ -7,7 +7,7 @@ import {
   type ApiError,
   type ErrorClass,
 } from '../../errors';
-import type { HttpResponse } from '../../http/types';
+import type { HttpResponse } from '../../response/response';
 import { wallNow } from '../../support/clock';
 import { isGraphQLFailure } from './graphql';
 import { readRefusal } from './read';

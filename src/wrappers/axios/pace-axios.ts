@@ -7,7 +7,7 @@ import axios, {
 } from 'axios';
 import * as is from '../../checks/checks';
 import { ConfigurationError } from '../../errors';
-import { toResponseHeaders } from '../../http/headers';
+import { toResponseHeaders } from '../../response/headers';
 import { Scope } from '../../support/scope';
 import type { Client, ClientRequest } from '../client';
 import { PACING_CHECKS, type PacingControls, type PacingOptions } from '../options';

@@ -1,5 +1,5 @@
 import type { AxiosResponse } from 'axios';
-import { toResponseHeaders } from '../../http/headers';
+import { toResponseHeaders } from '../../response/headers';
 import { tagOf } from '../../support/values';
 import { wholeBody, type Reply, type ReplyBody } from '../client';
 import { isWebStream, WebBody } from '../web-body';

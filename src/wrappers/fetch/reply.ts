@@ -1,4 +1,4 @@
-import { toResponseHeaders } from '../../http/headers';
+import { toResponseHeaders } from '../../response/headers';
 import { wholeBody, type Reply } from '../client';
 import { isWebStream, WebBody } from '../web-body';
 

@@ -1,5 +1,5 @@
 import { createParser } from 'eventsource-parser';
-import { InvalidResponseError } from '../../errors';
+import { InvalidResponseError } from '../errors';
 import { cutShort, itemTooLarge, type RawItem } from './format';
 
 /** Room for `data: `, which the parser counts while a line is unfinished. */

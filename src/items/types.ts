@@ -1,6 +1,6 @@
-import type { FieldType } from '../../dto/fields';
-import type { StandardSchema } from '../../dto/standard-schema';
-import type { RequestInput } from '../../http/request';
+import type { FieldType } from '../dto/fields';
+import type { StandardSchema } from '../dto/standard-schema';
+import type { RequestInput } from '../http/request';
 
 /** One server-sent event. */
 export interface ServerSentEvent<Data = string> {

@@ -1,4 +1,4 @@
-import { InvalidResponseError, TransportError } from '../../errors';
+import { InvalidResponseError, TransportError } from '../errors';
 
 /** One item, as text. */
 export interface RawItem {

@@ -1,17 +1,17 @@
 import * as is from '../checks/checks';
 import { InvalidResponseError } from '../errors';
 import { noteAcceptedWrite } from '../errors/accepted-write';
-import { toResponseHeaders } from '../http/headers';
+import { toResponseHeaders } from '../response/headers';
 import { flattenQuery } from '../http/query';
 import { REDACTED } from '../http/redact';
-import type { HttpResponse } from '../http/types';
+import type { HttpResponse } from '../response/response';
 import { withoutParams, withoutQuery, withQuery } from '../http/url';
-import type { JobProtocol } from '../jobs/protocol';
+import type { JobProtocol } from './protocol';
 import { parseRateLimitHeaders } from '../rate-limit/headers';
 import { routePattern } from '../rate-limit/route-pattern';
 import { now } from '../support/clock';
 import { isPlainObject } from '../support/values';
-import type { Runtime } from './runtime';
+import type { JobOwner } from './service';
 
 /** The response that started a job, from `makeRequest` or `requestWithResponse`. */
 export interface JobSubmission {
@@ -51,7 +51,7 @@ function requestOf({ config, request, response }: JobSubmission): { method: stri
 
 /** Finds a job's status URL, and keeps what else its first reply told for when it is polled. */
 export function startJob(
-  { settings, jobs }: Runtime,
+  { settings, jobs }: JobOwner,
   submission: JobSubmission,
   protocol: JobProtocol = settings.polling.protocol,
 ): string {

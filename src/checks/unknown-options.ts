@@ -1,6 +1,6 @@
-import type { OnUnknown } from '../checks/checks';
-import { meantOption } from '../checks/slips';
-import type { Logger } from '../http/types';
+import type { OnUnknown } from './checks';
+import { meantOption } from './slips';
+import type { Logger } from '../support/logger';
 
 const MAX_REMEMBERED = 1000;
 /**

@@ -6,15 +6,15 @@ import {
   type JobOutcome,
   type RunJobsOptions,
   type SubmitJob,
-} from '../jobs/batch';
-import { BatchTally } from '../jobs/batch-progress';
-import type { Job } from '../jobs/job';
-import { checkFetchResultsOptions, type FetchResultsOptions } from '../jobs/options';
-import { fromResumeUrl } from '../jobs/resume-url';
+} from './batch';
+import { BatchTally } from './batch-progress';
+import type { Job } from './job';
+import { checkFetchResultsOptions, type FetchResultsOptions } from './options';
+import { fromResumeUrl } from './resume-url';
 import { now } from '../support/clock';
 import { safeResumeUrl } from './poll-job';
-import type { Runtime } from './runtime';
-import { warnOfSlips } from './unknown-options';
+import type { JobOwner } from './service';
+import { warnOfSlips } from '../checks/unknown-options';
 
 const DEFAULT_CONCURRENCY = 32;
 
@@ -25,7 +25,7 @@ function sizeOf(inputs: object): number | undefined {
 
 /** @param fetchResults - The service's own, which a subclass may have overridden. */
 export async function* runJobs<Input>(
-  { settings, jobs }: Runtime,
+  { settings, jobs }: JobOwner,
   inputs: Iterable<Input> | AsyncIterable<Input>,
   submit: SubmitJob<Input>,
   fetchResults: (statusUrl: string, options: FetchResultsOptions) => Promise<Job>,

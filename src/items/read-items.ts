@@ -1,8 +1,8 @@
-import { validateResponse } from '../../dto/standard-schema';
-import { ConfigurationError, InvalidResponseError, SdkError } from '../../errors';
-import type { ApiResponse, RequestInput } from '../../http/request';
-import { toBytes } from '../../support/text';
-import { isStream, type Chunks } from '../streams';
+import { validateResponse } from '../dto/standard-schema';
+import { ConfigurationError, InvalidResponseError, SdkError } from '../errors';
+import type { ApiResponse, RequestInput } from '../http/request';
+import { toBytes } from '../support/text';
+import { isStream, type Chunks } from '../transport/streams';
 import { splitEvents } from './events';
 import { cutShort, itemTooLarge, type Format, type RawItem } from './format';
 import { splitLines } from './lines';

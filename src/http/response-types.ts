@@ -1,4 +1,4 @@
-import type { RequestInput, ResponseType } from '../../http/request';
+import type { RequestInput, ResponseType } from './request';
 
 type Asked = RequestInput['responseType'];
 

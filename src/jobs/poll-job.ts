@@ -3,37 +3,36 @@ import { validateResponse } from '../dto/standard-schema';
 import { InvalidResponseError, SdkError } from '../errors';
 import { messageOf } from '../errors/local-errors';
 import { withoutParams, withoutQuery } from '../http/url';
-import { Job } from '../jobs/job';
+import { Job } from './job';
 import {
   checkFetchResultsOptions,
   type FetchResultsOptions,
   type JobResultOptions,
-} from '../jobs/options';
-import { Poller, toJob, type PollHost } from '../jobs/poller';
-import { fromResumeUrl, toResumeUrl, type JobUrls } from '../jobs/resume-url';
-import { Schedule } from '../jobs/timing/schedule';
-import { TimeLimit } from '../jobs/timing/time-limit';
+} from './options';
+import { Poller, toJob, type PollHost } from './poller';
+import { fromResumeUrl, toResumeUrl, type JobUrls } from './resume-url';
+import { Schedule } from './timing/schedule';
+import { TimeLimit } from './timing/time-limit';
 import { deadlineExceeded } from '../pipeline/call';
 import { ownCopy } from '../pipeline/failure';
 import { now } from '../support/clock';
 import { Scope, sleep } from '../support/scope';
 import { withOverrides } from '../support/values';
-import type { Runtime } from './runtime';
-import { warnOfSlips } from './unknown-options';
-import type { Settings } from './settings';
+import { warnOfSlips } from '../checks/unknown-options';
+import type { JobSettings, PollingService } from './service';
 
 /** The default time limit is checked between polls, so no poll may be retried without end. */
 const MAX_POLL_RETRIES = 5;
 
 /** A server's own link may start at the root, and so hold the base URL's path already. */
-function resolveLink({ baseUrl, origin }: Settings, link: string): string {
+function resolveLink({ baseUrl, origin }: JobSettings, link: string): string {
   return `${origin}${link}`.startsWith(`${baseUrl}/`) && !link.startsWith('//')
     ? origin + link
     : link;
 }
 
 /** A link may echo a key that travels in the query. It is added again on resuming. */
-export function safeResumeUrl({ credentials }: Settings, urls: JobUrls): string {
+export function safeResumeUrl({ credentials }: JobSettings, urls: JobUrls): string {
   const withoutKey = (url: string): string =>
     withoutParams(url, (name) => credentials.some(({ queryParam }) => queryParam === name));
   return toResumeUrl({
@@ -44,13 +43,12 @@ export function safeResumeUrl({ credentials }: Settings, urls: JobUrls): string 
 
 /** Makes the poller's calls. `mapped` collects the errors that have passed `mapError` already. */
 function createHost(
-  runtime: Pick<Runtime, 'settings' | 'pipeline' | 'monitor' | 'lifetime' | 'jobs'>,
+  { settings, pipeline, monitor, lifetime, jobs }: PollingService,
   statusUrl: string,
   { headers, priority, query, onProgress }: FetchResultsOptions,
   limit: TimeLimit,
   mapped: WeakSet<object>,
 ): PollHost {
-  const { settings, pipeline, monitor, lifetime, jobs } = runtime;
   return {
     async get(url, scope, onLimited) {
       // The job's own limits take the place of those on one call.
@@ -98,13 +96,13 @@ function asWrongShape(cause: unknown): never {
 }
 
 export async function pollJob<Result>(
-  runtime: Runtime,
+  service: PollingService,
   resumeUrl: string,
   options: FetchResultsOptions & JobResultOptions<Result>,
 ): Promise<Job<Result>> {
   is.text(resumeUrl, 'statusUrl');
-  checkFetchResultsOptions(options, '', warnOfSlips(runtime.settings.logger, 'fetchResults'));
-  const { settings, seams, jobs } = runtime;
+  checkFetchResultsOptions(options, '', warnOfSlips(service.settings.logger, 'fetchResults'));
+  const { settings, seams, jobs } = service;
   const { signal, deadlineMs = settings.deadlineMs ?? Infinity } = options;
   const policy = withOverrides(settings.polling, options);
   const urls = fromResumeUrl(resumeUrl);
@@ -117,7 +115,7 @@ export async function pollJob<Result>(
   const limit = new TimeLimit(policy.timeoutMs, deadlineMs);
   const kind = jobs.kindOf(statusUrl, options.kind);
   const schedule = new Schedule(policy, limit, kind, jobs.crowding, submission);
-  const host = createHost(runtime, statusUrl, options, limit, mapped);
+  const host = createHost(service, statusUrl, options, limit, mapped);
   const scope = new Scope(signal).abortAfter(deadlineMs, () => deadlineExceeded(deadlineMs));
   try {
     scope.throwIfAborted();
