@@ -88,7 +88,8 @@ export type { PacingControls, PacingOptions } from './wrappers/options';
 export type { PacingState } from './wrappers/state';
 
 export { Dto, type OpenEnum } from './dto/dto';
-export { field, Fields, type EnumValues, type FieldType, type FieldTypes } from './dto/fields';
+export { Fields, type FieldType } from './dto/fields';
+export { field, type EnumValues, type FieldTypes } from './dto/field-types';
 export type * from './http/types';
 export type * from './http/request';
 export type { ResponseHeaders } from './response/headers';

@@ -196,3 +196,7 @@ it(
     await expect(sleep(1, AbortSignal.abort('stop'))).rejects.toBe('stop');
   }),
 );
+
+it('adds a query to a URL whose fragment holds a question mark', () => {
+  expect(buildUrl('/a#x?y', { q: 1 })).toBe('/a?q=1');
+});

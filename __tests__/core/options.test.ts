@@ -1,6 +1,6 @@
 import MockAdapter from 'axios-mock-adapter';
 import { ConfigurationError, CoreService, createClient, DisposedError } from 'paceline';
-import { NotFoundError, TimeoutError, withDefaults } from 'paceline';
+import { createTimeoutPlugin, NotFoundError, TimeoutError, withDefaults } from 'paceline';
 import { CryptohopperService } from 'paceline/cryptohopper';
 import { GhostContentService } from 'paceline/ghost';
 import { SharpApiService } from 'paceline/sharpapi';
@@ -30,10 +30,50 @@ describe('an option under the wrong name', () => {
     ['maxConcurrent', 'rateLimit.maxConcurrent'],
     ['httpsAgent', 'axios.httpsAgent'],
     ['params', 'axios.params'],
+    ['store', 'rateLimit.store'],
+    ['concurrency', 'rateLimit.maxConcurrent'],
+    ['pollInterval', 'polling.intervalMs'],
   ])('%s warns of %s, without the value', (given, meant) => {
     expect(build({ [given]: 'secret' }).warnings()).toEqual([
       `Paceline: ${given} is not an option of a service, and is ignored. Did you mean ${meant}?`,
     ]);
+  });
+
+  it.each([
+    [{ plugins: [{ name: 'a', beforerequest() {} }] }, 'plugins[0].beforerequest', 'beforeRequest'],
+    [{ plugins: [{ name: 'a', onResponse() {} }] }, 'plugins[0].onResponse', 'afterResponse'],
+    [{ plugins: [{ name: 'a', settings: { timeout: 3 } }] }, '"a".timeout', 'timeoutMs'],
+    [{ json: { prase: JSON.parse } }, 'json.prase', 'parse'],
+  ])('warns inside %j', (options, given, meant) => {
+    expect(build(options).warnings()).toEqual([
+      expect.stringContaining(
+        `${given} is not an option of a service, and is ignored. Did you mean ${meant}?`,
+      ),
+    ]);
+  });
+
+  it('warns of the options of paginate and graphql', async () => {
+    const { client, warnings } = build({});
+    client.paginate('/', { strategy: { next() {} }, itemAt: 'users', query: {}, timeoutMs: 5 });
+    await client.graphql('/', { query: '{ a }', Variables: {}, timeoutMs: 500 }).catch(() => {});
+    expect(warnings()).toEqual([
+      'Paceline: itemAt is not an option of paginate, and is ignored. Did you mean itemsAt?',
+      'Paceline: Variables is not an option of graphql, and is ignored. Did you mean variables?',
+    ]);
+  });
+
+  it("warns of a service's option on a call, without its value", async () => {
+    const { client, warnings } = build({ apiKey: 'ours' });
+    await client.get('/', { apiKey: 'theirs' });
+    expect(warnings()).toEqual([
+      'Paceline: apiKey is not an option of a call, and is ignored. Set it on the service.',
+    ]);
+  });
+
+  it('is named in the error for a required option or a choice', () => {
+    expect(() => createTimeoutPlugin({ timeout: 5 })).toThrow('Did you mean timeoutMs?');
+    expect(() => createClient({ endpoint: baseUrl })).toThrow('Did you mean baseUrl?');
+    expect(() => build({}).client.on('retyr', () => {})).toThrow('Did you mean retry?');
   });
 
   it('warns once, however many services are built', () => {

@@ -58,10 +58,7 @@ it("lists every member of CoreService among the guide's names to avoid", () => {
 
 it('explains every option of a service and of a call', () => {
   const page = read('docs/limits.md');
-  const options = [checkServiceOptions, checkRequestOptions].flatMap((check) => {
-    const onUnknown = jest.fn();
-    check({ unknown: true }, '', onUnknown);
-    return onUnknown.mock.calls[0][2];
-  });
-  expect(options.filter((name) => !page.includes(`\`${name}\``))).toEqual([]);
+  const options = [...checkServiceOptions.known, ...checkRequestOptions.known];
+  const internal = ['onlyReads'];
+  expect(options.filter((name) => !page.includes(`\`${name}\``))).toEqual(internal);
 });

@@ -96,3 +96,8 @@ describe('field.enum', () => {
     expect(() => field.enum(values)).toThrow(/field.enum needs an enum/);
   });
 });
+
+it.each(['2025-02-29', '2025-02-30', '2025-04-31T10:00:00Z'])('has no date %s', (text) => {
+  expect(() => field.date(text, 'at')).toThrow('at should be an ISO 8601 date');
+  expect(field.date('2024-02-29T23:30-01:00', 'at').toISOString()).toBe('2024-03-01T00:30:00.000Z');
+});

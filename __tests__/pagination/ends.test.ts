@@ -10,6 +10,7 @@ import {
   Paginator,
 } from 'paceline';
 import { failureOf, times } from '../helpers/promises';
+import { setUp } from '../helpers/service';
 import { connect } from '../plugins/harness';
 
 const cursor = byCursor({ next: (body) => body.optional('next', field.string) });
@@ -189,4 +190,20 @@ test('a refusal from an untrusted origin says why it had no credentials', async 
   expect(error.message).toMatch(/on https:\/\/other.test, which is not a trusted.*trustedOrigins/);
   const trusted = await failure({ apiKey: 'secret', trustedOrigins: ['https://other.test'] });
   expect(trusted.message).not.toMatch(/trusted/);
+});
+
+it('sends each page under an idempotency key of its own', async () => {
+  const { api, service } = setUp({
+    routes: { 'POST /search': () => ({ body: [api.requests.length] }) },
+  });
+  const strategy = {
+    next: ({ path, query }) =>
+      query.page < 3 ? { path, query: { page: query.page + 1 } } : undefined,
+  };
+  await service
+    .paginate('/search', { method: 'POST', query: { page: 1 }, idempotencyKey: 'k', strategy })
+    .toArray();
+  const keys = api.requests.map(({ headers }) => headers['idempotency-key']);
+  expect(keys).toEqual(['k', expect.any(String), expect.any(String)]);
+  expect(new Set(keys).size).toBe(3);
 });

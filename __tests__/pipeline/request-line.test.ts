@@ -1,3 +1,4 @@
+import { field } from 'paceline';
 import { failureOf } from '../helpers/promises';
 import { Service, setUp, virtual } from '../helpers/service';
 
@@ -54,3 +55,31 @@ it(
     expect(await lineOf(`/commits/${'a3'.repeat(20)}`)).toBe(`GET /commits/${'a3'.repeat(20)}`);
   }),
 );
+
+describe('an error that is raised between calls', () => {
+  const answering = (body) =>
+    setUp({ routes: { 'GET /things/:key': () => ({ body }) } }, { apiKey: 'the-key' }).service;
+  const url = '/things/the-key?a=hidden';
+  const list = (next) => answering([1]).paginate(url, { strategy: { next } }).toArray();
+
+  it.each([
+    ['a job timeout', () => answering({ status: 'new' }).fetchResults(url, { timeoutMs: 80 })],
+    ['a job deadline', () => answering({ status: 'new' }).fetchResults(url, { deadlineMs: 80 })],
+    ['an unreadable job', () => answering({}).fetchResults(url)],
+    [
+      'no status URL',
+      async () => {
+        const service = answering({});
+        service.parseStatusUrl(await service.requestWithResponse(url));
+      },
+    ],
+    ['endless paging', () => list((request) => request)],
+    ['a missing cursor', () => list(() => field.string(undefined, 'cursor'))],
+  ])('names the request after %s', (_, run) =>
+    virtual(async () => {
+      const error = await failureOf(run());
+      expect(error.requestLine).toBe('GET /things/[redacted]');
+      expect(error.stack).toMatch(/ \(GET \/things\/\[redacted\]\)$/m);
+    })(),
+  );
+});

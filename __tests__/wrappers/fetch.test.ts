@@ -414,3 +414,28 @@ it('imports no package', () => {
   });
   expect(Object.keys(metafile.inputs).filter((file) => file.includes('node_modules'))).toEqual([]);
 });
+
+it('takes its saved state as bytes, and an empty file for a cache miss', async () => {
+  const headers = {
+    'x-ratelimit-limit': '9',
+    'x-ratelimit-remaining': '3',
+    'x-ratelimit-reset': '60',
+  };
+  const first = createPacedFetch({ fetch: async () => new Response(null, { headers }) });
+  await first('https://api.example.com/a');
+  const saved = first.getRateLimitState();
+  const second = createPacedFetch();
+  second.setRateLimitState(Buffer.alloc(0));
+  expect(second.getRateLimitState().accounts).toEqual({});
+  second.setRateLimitState(Buffer.from(`\ufeff${JSON.stringify(saved)}`, 'utf16le'));
+  expect(Object.values(second.getRateLimitState().accounts)).toMatchObject([{ remaining: 3 }]);
+});
+
+it('is disposed at the end of an await using block', async () => {
+  const paced = createPacedFetch({ fetch: async () => new Response() });
+  {
+    await using held = paced;
+    expect((await held('https://api.example.com/a')).ok).toBe(true);
+  }
+  await expect(paced('https://api.example.com/a')).rejects.toMatchObject({ code: 'DISPOSED' });
+});

@@ -2,18 +2,27 @@ import { ConfigurationError } from '../errors/local-errors';
 import { describeValue, isRecord } from '../support/values';
 import { meantOption } from './slips';
 
+/** A field that an open shape has no check for. */
+export interface UnknownField {
+  readonly name: string;
+  /** Its full name, such as `plugins[0].onRequest`. */
+  readonly option: string;
+  /** The object that holds it. */
+  readonly fields: Record<string, unknown>;
+  /** The names that the shape does know. */
+  readonly known: readonly string[];
+}
+
+export type OnUnknown = (field: UnknownField) => void;
+
 /** Throws a `ConfigurationError` that names `option` when `value` will not do. */
 export type Check = (value: unknown, option: string) => void;
 
-/** Told of a field that an open shape has no check for, with the names that it does know. */
-export type OnUnknown = (
-  name: string,
-  fields: Record<string, unknown>,
-  known: readonly string[],
-) => void;
+/** A check of a value that may hold objects, whose unknown fields it reports. */
+type DeepCheck = (value: unknown, option: string, onUnknown?: OnUnknown) => void;
 
 /** The check of an object's fields. */
-export type ShapeCheck = (value: unknown, option: string, onUnknown?: OnUnknown) => void;
+export type ShapeCheck = DeepCheck & { readonly known: readonly string[] };
 
 export function rule(expected: string, accepts: (value: unknown) => boolean): Check {
   return (value, option) => {
@@ -45,7 +54,9 @@ export const positiveCountBound = numberRule('a whole number above 0', (n) => n 
 export const flag = rule('true or false', (value) => typeof value === 'boolean');
 export const callable = rule('a function', (value) => typeof value === 'function');
 export const object = rule('an object', isRecord);
+export const string = rule('a string', (value) => typeof value === 'string');
 export const text = rule('a non-empty string', (v) => typeof v === 'string' && v.trim() !== '');
+export const schema = rule('a Standard Schema', (value) => '~standard' in Object(value));
 /** For options that are checked where they are read. */
 export const checkedElsewhere: Check = () => undefined;
 
@@ -54,15 +65,25 @@ export const abortSignal = rule(
   (value) => isRecord(value) && typeof value.addEventListener === 'function',
 );
 
-export function oneOf(...choices: readonly string[]): Check {
-  return rule(`one of ${choices.join(', ')}`, (value) => choices.includes(value as string));
+function didYouMean(given: string, names: readonly string[]): string {
+  const meant = meantOption(given, names);
+  return meant ? `. Did you mean ${meant}?` : '';
 }
 
-export function listOf(check: Check): Check {
-  const list = rule('an array', Array.isArray);
+export function oneOf(...choices: readonly string[]): Check {
   return (value, option) => {
+    if (choices.includes(value as string)) return;
+    const hint = typeof value === 'string' ? didYouMean(value, choices) : '';
+    const problem = `must be one of ${choices.join(', ')}, got ${describeValue(value)}`;
+    throw new ConfigurationError(option, problem + hint);
+  };
+}
+
+export function listOf(check: DeepCheck): DeepCheck {
+  const list = rule('an array', Array.isArray);
+  return (value, option, onUnknown) => {
     list(value, option);
-    (value as unknown[]).forEach((item, index) => check(item, `${option}[${index}]`));
+    (value as unknown[]).forEach((item, index) => check(item, `${option}[${index}]`, onUnknown));
   };
 }
 
@@ -102,9 +123,9 @@ export function shape<T>(
     required = [],
   }: { open?: boolean | undefined; required?: readonly string[] | undefined } = {},
 ): ShapeCheck {
-  const byName = new Map<string, Check>(Object.entries(checks));
+  const byName = new Map<string, DeepCheck>(Object.entries(checks));
   const known = [...byName.keys()];
-  return (value, option, onUnknown) => {
+  const checkFields: DeepCheck = (value, option, onUnknown) => {
     object(value, option || 'options');
     const fields = value as Record<string, unknown>;
     for (const key of required.length > 0
@@ -120,13 +141,13 @@ export function shape<T>(
           key,
           name,
         );
-      if (check) check(field, name);
-      else if (open) onUnknown?.(key, fields, known);
+      if (check) check(field, name, onUnknown);
+      else if (open) onUnknown?.({ name: key, option: name, fields, known });
       else {
-        const meant = meantOption(key, known);
-        const hint = meant ? `. Did you mean ${meant}?` : '';
+        const hint = didYouMean(key, known);
         throw new ConfigurationError(name, `is not an option; use ${known.join(', ')}${hint}`);
       }
     }
   };
+  return Object.assign(checkFields, { known });
 }

@@ -1,8 +1,8 @@
 /** What axios, fetch and other clients call our options. `*` stands for the name that was given. */
 const OTHER_NAMES: Record<string, string> = {
   apiKey: 'key token accessToken',
-  baseUrl: 'url prefixUrl',
-  defaultHeaders: 'headers',
+  baseUrl: 'url prefixUrl endpoint host',
+  defaultHeaders: 'headers header',
   maxResponseBytes: 'maxContentLength',
   query: 'params searchParams qs',
   body: 'data json',
@@ -11,7 +11,14 @@ const OTHER_NAMES: Record<string, string> = {
   maxRetries: 'retries',
   'retry.maxRetries': 'retries maxRetries',
   'rateLimit.requests': 'requestsPerMinute',
-  'rateLimit.*': 'maxConcurrent',
+  rateLimit: 'rateLimiter',
+  'rateLimit.maxConcurrent': 'concurrency',
+  'rateLimit.*': 'maxConcurrent store',
+  'polling.intervalMs': 'pollInterval pollIntervalMs pollingInterval',
+  beforeRequest: 'onRequest',
+  afterResponse: 'onResponse afterRequest',
+  variables: 'vars',
+  onSubmitted: 'onSubmit',
   'axios.*': 'adapter httpAgent httpsAgent params proxy withCredentials',
   'fetchOptions.*': 'credentials keepalive mode',
 };

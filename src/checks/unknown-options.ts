@@ -14,22 +14,42 @@ const suggestions = /* @__PURE__ */ new WeakMap<Logger, Map<string, string | und
  * error: a subclass may have options of its own, and a released program may be passing it.
  *
  * @param of - What takes the options, such as `a call`.
+ * @param serviceOptions - Names that would have worked on the service instead.
  */
-export function warnOfSlips(logger: Logger, of: string): OnUnknown {
-  return (given, options, known) => {
+export function warnOfSlips(
+  logger: Logger,
+  of: string,
+  serviceOptions: readonly string[] = [],
+): OnUnknown {
+  return ({ name, option, fields, known }) => {
     const seen = suggestions.get(logger) ?? new Map<string, string | undefined>();
-    const subject = `${given} is not an option of ${of}`;
+    const subject = `${option} is not an option of ${of}`;
     if (!seen.has(subject) && seen.size < MAX_REMEMBERED) {
-      suggestions.set(logger, seen.set(subject, meantOption(given, known)));
+      const meant = serviceOptions.includes(name) ? name : meantOption(name, known);
+      suggestions.set(logger, seen.set(subject, meant));
     }
     const meant = seen.get(subject);
     if (!meant) return;
+    const isMisplaced = meant === name;
     // A subclass that hands its own option on under our name has lost nothing.
     const ours = meant
       .split('.')
-      .reduce<unknown>((group, name) => (Object(group) as typeof options)[name], options);
-    if (ours === options[given]) return;
+      .reduce<unknown>((group, part) => (Object(group) as typeof fields)[part], fields);
+    if (!isMisplaced && ours === fields[name]) return;
     seen.set(subject, undefined);
-    logger.warn?.(`Paceline: ${subject}, and is ignored. Did you mean ${meant}?`);
+    const advice = isMisplaced ? 'Set it on the service.' : `Did you mean ${meant}?`;
+    logger.warn?.(`Paceline: ${subject}, and is ignored. ${advice}`);
   };
+}
+
+/** Warns of misspellings of the options that a method takes beside those of its calls. */
+export function warnOfSlipsIn(
+  options: object,
+  known: readonly string[],
+  onUnknown: OnUnknown,
+): void {
+  const fields = options as Record<string, unknown>;
+  for (const name of Object.keys(fields)) {
+    if (!known.includes(name)) onUnknown({ name, option: name, fields, known });
+  }
 }

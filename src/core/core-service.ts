@@ -7,6 +7,7 @@ import type { FetchResultsOptions, JobResultOptions } from '../jobs/options';
 import type { JobProtocol } from '../jobs/protocol';
 import { paginate, type PaginateOptions, type ResponsePage } from '../pagination/paginate';
 import type { Paginator } from '../pagination/paginator';
+import { checkQuery } from '../pipeline/call-options';
 import { defaultErrorFor } from '../rate-limit/refusals';
 import type { ApiKey } from '../auth/credential';
 import type { HttpMethod, QueryInput } from '../http/types';
@@ -163,7 +164,7 @@ export abstract class CoreService extends ServiceControls {
     path: string,
     options: GraphQLOptions<Data, Variables>,
   ): Promise<Data> {
-    return this.request(path, toGraphQLRequest(options));
+    return this.request(path, toGraphQLRequest(options, this.#runtime.settings.logger));
   }
 
   /** A list that loads its pages as they are read. */
@@ -189,10 +190,16 @@ export abstract class CoreService extends ServiceControls {
     options?: RequestInput<T>,
   ): Promise<AxiosResponse<T, unknown>> {
     const request: RequestInput<T> = extended(options, { method });
-    if (/^(GET|HEAD)$/i.test(method))
+    if (/^(GET|HEAD)$/i.test(method)) {
+      // Programs ported from PHP pass `[]` for no parameters.
+      if (data && !Array.isArray(data)) checkQuery(data, 'data');
       request.query = { ...options?.query, ...(data as QueryInput) };
-    else if (file === undefined || file === null) request.body = data;
-    else request.body = toFormData({ ...(data as object), file: await openFile(file) });
+    } else if (file === undefined || file === null) {
+      request.body = data;
+    } else {
+      const form = (request.body = toFormData(data ?? {}));
+      form.set('file', await openFile(file));
+    }
     return toAxiosResponse(await this.requestWithResponse(path, request));
   }
 

@@ -40,7 +40,7 @@ export interface ServiceOptions {
   idempotent?: boolean | ((route: Route) => boolean) | undefined;
   /** Retries after faults that calls may share before successes earn more. Default 50. */
   retryBudget?: number | undefined;
-  /** Default: every 10 s, for 180 s. */
+  /** Default: polls are placed by how long such jobs have taken, for up to 180 s. */
   polling?: PollingOptions | undefined;
   /** Hooks into each request. */
   plugins?: readonly ApiPlugin[] | undefined;

@@ -5,7 +5,7 @@ import { Pipeline, type Seams } from '../pipeline/pipeline';
 import { PluginHost } from '../plugins/plugin-host';
 import { Gate } from '../rate-limit/gate/gate';
 import { RetryBudget } from '../retry/budget';
-import { fingerprint } from '../support/fingerprint';
+import { fingerprint } from '../auth/fingerprint';
 import { secretsIn } from '../http/redact';
 import { now } from '../support/clock';
 import { Scope } from '../support/scope';

@@ -10,20 +10,10 @@ import { parseState } from '../rate-limit/state/parse';
 import { restoreState } from '../rate-limit/state/restore';
 import { requestsPerMinute, saveState } from '../rate-limit/state/save';
 import * as is from '../checks/checks';
+import { ASYNC_DISPOSE } from '../support/async-dispose';
 import { now } from '../support/clock';
 import { withRetryOptions } from '../retry/policy';
 import type { Runtime } from './runtime';
-
-declare global {
-  // For programs whose `lib` is too old to have it. It merges with the standard declaration.
-  interface SymbolConstructor {
-    readonly asyncDispose: unique symbol;
-  }
-}
-
-/** Where the runtime lacks the symbol, compilers that rewrite `await using` look for this one. */
-const ASYNC_DISPOSE: typeof Symbol.asyncDispose =
-  Symbol.asyncDispose ?? Symbol.for('Symbol.asyncDispose');
 
 /** The half of `CoreService` that sends nothing: reading and tuning how it paces itself. */
 export abstract class ServiceControls {

@@ -1,7 +1,7 @@
 import { ConfigurationError } from '../errors';
 import { DEFAULT_POLLING, type PollingPolicy } from '../jobs/options';
 import { Credential } from '../auth/credential';
-import { notMisnamed, type OnUnknown } from '../checks/checks';
+import { notMisnamed, type UnknownField } from '../checks/checks';
 import type { CallSettings } from '../pipeline/call-settings';
 import type { RateLimitOptions } from '../rate-limit/options';
 import { DEFAULT_RETRY, withRetryOptions } from '../retry/policy';
@@ -36,9 +36,10 @@ function baseHeaders({ defaultHeaders, userAgent }: ServiceOptions): Record<stri
 }
 
 export function resolveSettings(options: ServiceOptions): Settings {
-  const unknown: Parameters<OnUnknown>[] = [];
-  checkServiceOptions(options, '', (...found) => unknown.push(found));
-  const unknownNames = unknown.map(([name]) => name);
+  const unknown: UnknownField[] = [];
+  const onUnknown = (field: UnknownField): number => unknown.push(field);
+  checkServiceOptions(options, '', onUnknown);
+  const unknownNames = unknown.map(({ option }) => option);
   if (options.baseUrl === undefined) notMisnamed(unknownNames, 'baseUrl');
   const { apiKey, auth, trustedOrigins = [], json, idempotent = false } = options;
   const plugins = (options.plugins ?? []).filter(({ enabled }) => enabled !== false);
@@ -52,7 +53,7 @@ export function resolveSettings(options: ServiceOptions): Settings {
 
   for (const { name, settings = {} } of plugins) {
     const { credential, ...rest } = settings;
-    checkServiceOptions(rest, `The settings of plugin "${name}"`);
+    checkServiceOptions(rest, `The settings of plugin "${name}"`, onUnknown);
     if (credential) credentials.push(new Credential(credential, `The token of plugin "${name}"`));
     if (rest.rateLimit) rateLimit = withOverrides(rateLimit || { requests: 0 }, rest.rateLimit);
     timeoutMs = rest.timeoutMs ?? timeoutMs;
@@ -63,7 +64,7 @@ export function resolveSettings(options: ServiceOptions): Settings {
     credentials.unshift(new Credential({ ...auth, key: apiKey }, 'apiKey'));
   }
   const logger = options.logger ?? console;
-  for (const found of unknown) warnOfSlips(logger, 'a service')(...found);
+  unknown.forEach(warnOfSlips(logger, 'a service'));
   return {
     baseUrl: url.origin + url.pathname.replace(/\/+$/, ''),
     origin: url.origin,
@@ -80,7 +81,7 @@ export function resolveSettings(options: ServiceOptions): Settings {
     arrayFormat: options.arrayFormat,
     json: { parse: json?.parse ?? JSON.parse, stringify: json?.stringify ?? JSON.stringify },
     logger,
-    onUnknownOption: warnOfSlips(logger, 'a call'),
+    onUnknownOption: warnOfSlips(logger, 'a call', checkServiceOptions.known),
     plugins,
     isIdempotent: typeof idempotent === 'function' ? idempotent : () => idempotent,
   };

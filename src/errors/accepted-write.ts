@@ -1,12 +1,19 @@
 import type { HttpResponse } from '../response/response';
 import { isRecord } from '../support/values';
 import { PluginError } from './local-errors';
+import { setMessage } from './message';
 import { InvalidResponseError } from './result-errors';
 import { SdkError } from './sdk-error';
 import { TransportError } from './transport-errors';
 
 const READS = /^(GET|HEAD|OPTIONS)$/i;
 const BUILT_IN = /^(Type|Range|Syntax)?Error$/;
+
+/** The options of a call that show whether it writes, whatever its method. */
+interface Intent {
+  idempotent?: boolean | undefined;
+  onlyReads?: boolean | undefined;
+}
 
 /** Any other error is the service's own verdict on the reply, such as a declined payment. */
 function isFailureToRead(error: unknown): error is Error {
@@ -21,17 +28,9 @@ function isFailureToRead(error: unknown): error is Error {
 /** Adds the warning and the body to the error itself, so that its class stays what callers catch. */
 export function markAccepted(error: Error, body: unknown): void {
   const warning = 'The server accepted the write, so check before you send it again';
-  const message = error.message.includes(warning)
-    ? error.message
-    : `${error.message.replace(/\.$/, '')}. ${warning}`;
-  const define = (name: string, value: unknown, enumerable = false): boolean =>
-    Reflect.defineProperty(error, name, { value, enumerable, writable: true, configurable: true });
-  define(
-    'stack',
-    error.stack?.replace(error.message, () => message),
-  );
-  define('message', message);
-  define('accepted', true, true);
+  if (!error.message.includes(warning))
+    setMessage(error, `${error.message.replace(/\.$/, '')}. ${warning}`);
+  Reflect.set(error, 'accepted', true);
   // Behind a getter, so that no log shows it: the reply to a write may hold a new key.
   Reflect.defineProperty(error, 'responseBody', {
     get: () => body,
@@ -44,16 +43,14 @@ export function markAccepted(error: Error, body: unknown): void {
 /**
  * If `error` says that the 2xx reply to a write could not be read, makes it say too that the write
  * happened. A bare failure would invite a second one.
- *
- * @param idempotent - The call's option. `false` shows that even a GET is a write.
  */
 export function noteAcceptedWrite(
   error: unknown,
   method: string,
   { status, data }: Pick<HttpResponse, 'status' | 'data'>,
-  idempotent?: boolean,
+  { idempotent, onlyReads }: Intent = {},
 ): void {
-  const isWrite = idempotent === false || !READS.test(method);
+  const isWrite = idempotent === false || !(onlyReads ?? READS.test(method));
   if (status >= 200 && status < 300 && isWrite && isFailureToRead(error)) {
     markAccepted(error, data);
   }

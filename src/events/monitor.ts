@@ -1,13 +1,14 @@
 import * as is from '../checks/checks';
 import type { Logger } from '../support/logger';
 import type { EmitGateEvent } from '../rate-limit/events';
-import { Emitter } from './emitter';
 import type { ServiceEvents, ServiceStats } from './events';
+
+type Listener = (event: never) => unknown;
 
 const checkEventName = is.oneOf('queued', 'paused', 'retry', 'poll', 'storeDown', 'storeUp');
 
 /** A client's events, and its counters. */
-export class Monitor extends Emitter<ServiceEvents> {
+export class Monitor {
   readonly counters: Omit<ServiceStats, 'waiting'> = {
     calls: 0,
     failures: 0,
@@ -22,9 +23,11 @@ export class Monitor extends Emitter<ServiceEvents> {
   };
   readonly emitGateEvent: EmitGateEvent = (name, event) =>
     this.emit(name, event as ServiceEvents[typeof name]);
+  readonly #listeners = new Map<keyof ServiceEvents, Set<Listener>>();
+  readonly #onListenerError: (error: unknown) => void;
 
   constructor(logger: Logger) {
-    super((error) => logger.error?.('Paceline: an event listener threw', error));
+    this.#onListenerError = (error) => logger.error?.('Paceline: an event listener threw', error);
     this.on('queued', () => this.counters.queued++);
     this.on('poll', () => this.counters.polls++);
     this.on('storeDown', ({ error }) => {
@@ -33,12 +36,25 @@ export class Monitor extends Emitter<ServiceEvents> {
     });
   }
 
-  override on<Name extends keyof ServiceEvents>(
+  on<Name extends keyof ServiceEvents>(
     name: Name,
     listener: (event: ServiceEvents[Name]) => unknown,
   ): () => void {
     checkEventName(name, 'The event');
     is.callable(listener, 'The listener');
-    return super.on(name, listener);
+    const listeners = this.#listeners.get(name) ?? new Set();
+    this.#listeners.set(name, listeners.add(listener));
+    return () => listeners.delete(listener);
+  }
+
+  /** A listener that throws is reported, and never disturbs the call that it watches. */
+  emit<Name extends keyof ServiceEvents>(name: Name, event: ServiceEvents[Name]): void {
+    this.#listeners.get(name)?.forEach((listener) => {
+      try {
+        Promise.resolve(listener(event as never)).catch(this.#onListenerError);
+      } catch (error) {
+        this.#onListenerError(error);
+      }
+    });
   }
 }

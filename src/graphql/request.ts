@@ -1,8 +1,11 @@
 import { GraphQLRequestError, type GraphQLErrorDetail } from '../errors';
 import * as is from '../checks/checks';
-import { field, Fields, type FieldType } from '../dto/fields';
+import { warnOfSlips, warnOfSlipsIn } from '../checks/unknown-options';
+import { Fields, type FieldType } from '../dto/fields';
+import * as field from '../dto/fields';
 import type { CallOptions, RequestOptions } from '../http/request';
 import type { StandardSchema } from '../dto/standard-schema';
+import type { Logger } from '../support/logger';
 import { extended, isRecord } from '../support/values';
 import { isQuery } from './document';
 
@@ -35,8 +38,10 @@ function readData(value: unknown, path: string): unknown {
 
 export function toGraphQLRequest<Data, Variables>(
   options: GraphQLOptions<Data, Variables>,
+  logger: Logger = console,
 ): RequestOptions<Data> {
   is.object(options, 'options');
+  warnOfSlipsIn(options, ['variables', 'operationName'], warnOfSlips(logger, 'graphql'));
   const { query, variables, operationName, ...rest } = options;
   is.text(query, 'query');
   const reads = isQuery(query, operationName);
@@ -44,6 +49,7 @@ export function toGraphQLRequest<Data, Variables>(
     method: 'POST',
     body: { query, variables, operationName },
     idempotent: reads || undefined,
+    onlyReads: reads,
     cache: reads ? rest.cache : false,
     parse: readData as FieldType<Data>,
   });

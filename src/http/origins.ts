@@ -1,3 +1,5 @@
+import { withoutQuery } from './url';
+
 /** Where a service's API is, and who else may see its credentials. */
 export interface Origins {
   /** Without a final slash. */
@@ -15,4 +17,10 @@ export function isTrusted({ origin, trustedOrigins }: Origins, url: string): boo
 export function belowBase({ baseUrl }: Pick<Origins, 'baseUrl'>, url: string): string | undefined {
   const rest = url.startsWith(baseUrl) ? url.slice(baseUrl.length) : undefined;
   return rest !== undefined && /^($|\/(?![/\\]))/.test(rest) ? rest : undefined;
+}
+
+/** The path of `url` without its query: below the base URL where it can be, and else whole. */
+export function pathOf(origins: Origins, url: string): string {
+  const bare = withoutQuery(url);
+  return (belowBase(origins, bare) ?? new URL(bare).pathname) || '/';
 }

@@ -18,7 +18,7 @@ export function percentEncode(text: string, option: string): string {
 const isSet = (value: unknown): boolean => value !== undefined && value !== null;
 const isNested = (value: unknown): boolean => Array.isArray(value) || isPlainObject(value);
 
-function toText(value: unknown, option: string): string {
+export function toText(value: unknown, option: string): string {
   if (tagOf(value) === 'Date' && !Number.isNaN(Number(value))) return (value as Date).toISOString();
   if (Object(value) === value || typeof value === 'symbol' || Number.isNaN(value)) {
     throw new ConfigurationError(

@@ -85,7 +85,7 @@ function contentsOf(value: object): unknown[] {
 
 class Redaction {
   readonly #patterns: readonly RegExp[];
-  /** Ends cycles, and keeps what was one object one. */
+  /** The result for each object seen so far, so that cycles end and shared objects stay shared. */
   readonly #done = new Map<object, unknown>();
 
   constructor(secrets: readonly string[]) {

@@ -110,6 +110,8 @@ export interface RequestInput<T = never> extends Omit<RequestOptions<T>, 'query'
   maxItemBytes?: number | undefined;
   /** The line, or the data or name of the event, that ends a stream. To end without it is an error. */
   endMarker?: string | undefined;
+  /** @internal Marks a POST that changes nothing, such as a GraphQL query. */
+  onlyReads?: boolean | undefined;
 }
 
 /** A request, as plugins see it. */

@@ -1,7 +1,7 @@
 import { ConfigurationError } from '../errors/local-errors';
 import { describeValue } from '../support/values';
 import { percentEncode, serializeQuery } from './query';
-import type { QueryParams } from './types';
+import type { QueryInput } from './types';
 
 const HAS_SCHEME = /^[a-z][a-z\d+.-]*:\/\//i;
 
@@ -51,9 +51,10 @@ export function withoutQuery(url: string): string {
 }
 
 /** The URL as it goes on the wire. */
-export function withQuery(url: string, query: QueryParams): string {
+export function withQuery(url: string, query: QueryInput): string {
   const search = serializeQuery(query);
-  return search ? `${url.replace(/#.*/s, '')}${url.includes('?') ? '&' : '?'}${search}` : url;
+  const sent = url.replace(/#.*/s, '');
+  return search ? `${sent}${sent.includes('?') ? '&' : '?'}${search}` : url;
 }
 
 /** `url` without the query parameters that `drop` picks. The others keep their exact bytes. */

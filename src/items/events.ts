@@ -33,7 +33,8 @@ export async function* splitEvents(
     if (problems.has('max-buffer-size-exceeded')) throw itemTooLarge(maxBytes);
   }
 
-  // The parser drops an unfinished event in silence. One more event of ours would join it.
+  // The parser drops an unfinished event in silence. To find one, we feed it a dummy event: if that
+  // comes out changed, the stream ended inside an event.
   const endsInLine = last !== '\n' && last !== '\r';
   parser.feed(`${endsInLine ? '\n' : ''}data:.\n\n`);
   if (!hadEvent && problems.has('unknown-field')) throw notEvents();

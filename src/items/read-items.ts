@@ -1,8 +1,9 @@
-import { validateResponse } from '../dto/standard-schema';
+import { toTyped } from '../dto/typed';
 import { ConfigurationError, InvalidResponseError, SdkError } from '../errors';
 import type { ApiResponse, RequestInput } from '../http/request';
 import { toBytes } from '../support/text';
-import { isStream, type Chunks } from '../transport/streams';
+import { ignore } from '../support/values';
+import { isStream, iterable, type Chunks } from '../transport/streams';
 import { splitEvents } from './events';
 import { cutShort, itemTooLarge, type Format, type RawItem } from './format';
 import { splitLines } from './lines';
@@ -19,7 +20,7 @@ export interface ItemSource {
 
 /** A mock or a browser's XHR gives the whole body at once. */
 function chunksOf(body: unknown): Chunks | Uint8Array[] {
-  if (isStream(body)) return body;
+  if (isStream(body)) return iterable(body);
   const bytes = typeof body === 'string' ? new TextEncoder().encode(body) : toBytes(body);
   if (bytes) return [bytes];
   throw new InvalidResponseError('The response is a value, not a stream, text or bytes');
@@ -50,8 +51,7 @@ function isLarger(text: string, maxBytes: number): boolean {
   return text.length * 3 > maxBytes && new TextEncoder().encode(text).length > maxBytes;
 }
 
-async function valueOf({ data }: RawItem, index: number, source: ItemSource): Promise<unknown> {
-  const { parse, schema } = source.options;
+function valueOf({ data }: RawItem, index: number, source: ItemSource): Promise<unknown> {
   let value: unknown;
   try {
     value = source.parseJson(data);
@@ -59,8 +59,7 @@ async function valueOf({ data }: RawItem, index: number, source: ItemSource): Pr
     const hint = data === '[DONE]' ? `. Set endMarker: '[DONE]'` : '';
     throw new InvalidResponseError(`Item ${index} of the stream is not JSON${hint}`);
   }
-  if (parse) value = parse(value, `response.${index}`);
-  return schema ? await validateResponse(schema, value) : value;
+  return toTyped(value, `response.${index}`, source.options);
 }
 
 async function* itemsOf(body: unknown, source: ItemSource): AsyncGenerator<unknown> {
@@ -85,7 +84,7 @@ async function* itemsOf(body: unknown, source: ItemSource): AsyncGenerator<unkno
 function discard(body: unknown): void {
   const stream = body as { destroy?(): void; cancel?(): Promise<void> } | undefined;
   stream?.destroy?.();
-  stream?.cancel?.().catch(() => undefined);
+  stream?.cancel?.().catch(ignore);
 }
 
 /** Puts the items that a streamed body holds in its place. */

@@ -18,7 +18,7 @@ export class Job<Result = unknown> {
   readonly type: string;
   /** A {@link JobStatus}, or a word of the server's own while it is not finished. */
   readonly status: string;
-  /** Null unless it succeeded. */
+  /** Its result, if it succeeded. Otherwise null, or what the server put there, unparsed. */
   readonly result: Result | null;
   /** Why it failed, as the server put it. Null otherwise. */
   readonly error: unknown;

@@ -15,8 +15,8 @@ export interface PollingOptions {
    */
   intervalMs?: number | undefined;
   /**
-   * A limit on the clock for polling one job. Default: 180,000 without the time that polls wait in
-   * the queue, and then one last poll.
+   * How long to poll one job. A value that you set counts all the time that passes. The default,
+   * 180,000, leaves out waits for the rate limit, and ends with one last poll.
    */
   timeoutMs?: number | undefined;
   /** At or under this many remaining requests, polls slow down. Default 3. */
@@ -77,7 +77,7 @@ export const checkFetchResultsOptions: is.ShapeCheck = is.shape<
     onProgress: is.callable,
     kind: is.text,
     parse: is.callable,
-    schema: is.rule('a Standard Schema', (value) => '~standard' in Object(value)),
+    schema: is.schema,
     headers: is.checkedElsewhere,
     priority: is.checkedElsewhere,
     query: is.checkedElsewhere,

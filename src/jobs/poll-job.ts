@@ -1,8 +1,9 @@
 import * as is from '../checks/checks';
-import { validateResponse } from '../dto/standard-schema';
-import { InvalidResponseError, SdkError } from '../errors';
+import { toTyped } from '../dto/typed';
+import { ConfigurationError, InvalidResponseError, SdkError } from '../errors';
 import { messageOf } from '../errors/local-errors';
-import { withoutParams, withoutQuery } from '../http/url';
+import type { QueryParams } from '../http/types';
+import { joinUrl, withoutParams, withoutQuery } from '../http/url';
 import { Job } from './job';
 import {
   checkFetchResultsOptions,
@@ -14,6 +15,7 @@ import { fromResumeUrl, toResumeUrl, type JobUrls } from './resume-url';
 import { Schedule } from './timing/schedule';
 import { TimeLimit } from './timing/time-limit';
 import { deadlineExceeded } from '../pipeline/call';
+import { nameRequest } from '../pipeline/explain';
 import { ownCopy } from '../pipeline/failure';
 import { now } from '../support/clock';
 import { Scope, sleep } from '../support/scope';
@@ -44,8 +46,8 @@ export function safeResumeUrl({ credentials }: JobSettings, urls: JobUrls): stri
 /** Makes the poller's calls. `mapped` collects the errors that have passed `mapError` already. */
 function createHost(
   { settings, pipeline, monitor, lifetime, jobs }: PollingService,
-  statusUrl: string,
-  { headers, priority, query, onProgress }: FetchResultsOptions,
+  queryFor: (url: string) => QueryParams | undefined,
+  { headers, priority, onProgress }: FetchResultsOptions,
   limit: TimeLimit,
   mapped: WeakSet<object>,
 ): PollHost {
@@ -60,8 +62,8 @@ function createHost(
             maxRetries: settings.retry.maxRetries > MAX_POLL_RETRIES ? MAX_POLL_RETRIES : undefined,
           }
         : { maxRetryAfterMs: leftMs };
-      const each = { deadlineMs: Infinity, retry, headers, priority, cache: false };
-      const request = url === statusUrl ? { ...each, query } : each;
+      const query = queryFor(url);
+      const request = { deadlineMs: Infinity, retry, headers, priority, query, cache: false };
       const urgentAt = limit.urgentAt(windowMs);
       const link = { scope, onLimited, urgentAt, patient: limit.isDefault };
       try {
@@ -81,11 +83,10 @@ function createHost(
 
 async function withTypedResult<Result>(
   job: Job,
-  { parse, schema }: JobResultOptions<Result>,
+  options: JobResultOptions<Result>,
 ): Promise<Job<Result>> {
-  if (!job.succeeded || (!parse && !schema)) return job as Job<Result>;
-  const parsed = parse ? parse(job.result, 'result') : (job.result as Result);
-  const result = schema ? await validateResponse(schema, parsed) : parsed;
+  if (!job.succeeded || !(options.parse ?? options.schema)) return job as Job<Result>;
+  const result = await toTyped(job.result, 'result', options);
   return new Job(job.id, job.type, job.status, result, job.error);
 }
 
@@ -108,14 +109,16 @@ export async function pollJob<Result>(
   const urls = fromResumeUrl(resumeUrl);
   const { statusUrl } = urls;
   const submission = jobs.submissions.get(statusUrl) ?? {};
-  const { finished, resultUrl } = submission;
+  const { finished, resultUrl, resultQuery } = submission;
   urls.resultUrl ??= resultUrl;
 
   const mapped = new WeakSet<object>();
   const limit = new TimeLimit(policy.timeoutMs, deadlineMs);
   const kind = jobs.kindOf(statusUrl, options.kind);
   const schedule = new Schedule(policy, limit, kind, jobs.crowding, submission);
-  const host = createHost(service, statusUrl, options, limit, mapped);
+  const queryFor = (url: string): QueryParams | undefined =>
+    url === statusUrl ? options.query : url === resultUrl ? resultQuery : undefined;
+  const host = createHost(service, queryFor, options, limit, mapped);
   const scope = new Scope(signal).abortAfter(deadlineMs, () => deadlineExceeded(deadlineMs));
   try {
     scope.throwIfAborted();
@@ -127,11 +130,13 @@ export async function pollJob<Result>(
     jobs.submissions.delete(statusUrl);
     return typed;
   } catch (thrown) {
-    jobs.submissions.set(statusUrl, { finished, resultUrl, resumed: true });
+    jobs.submissions.set(statusUrl, { finished, resultUrl, resultQuery, resumed: true });
     if (!(thrown instanceof SdkError) || thrown === signal?.reason) throw thrown;
     const error = mapped.has(thrown) ? thrown : seams.mapError(ownCopy(thrown));
     error.statusUrl = safeResumeUrl(settings, urls);
-    throw error;
+    if (finished || thrown instanceof ConfigurationError) throw error;
+    const url = joinUrl(settings.baseUrl, resolveLink(settings, urls.statusUrl));
+    throw nameRequest(error, { method: 'GET', url }, settings);
   } finally {
     schedule.close();
     scope.close();

@@ -1,9 +1,9 @@
 import { ApiError, InvalidResponseError, JobTimeoutError, SdkError } from '../errors';
 import { foreseenRateLimit } from '../errors/from-response';
 import type { ServiceEvents } from '../events/events';
-import { parseRateLimitHeaders } from '../rate-limit/headers';
+import { readRateLimitHeaders } from '../rate-limit/headers';
 import { isRefusal } from '../retry/policy';
-import { now } from '../support/clock';
+import { now, wallNow } from '../support/clock';
 import { Scope } from '../support/scope';
 import { withoutQuery } from '../http/url';
 import { Job, JobStatus } from './job';
@@ -139,7 +139,7 @@ export class Poller {
     try {
       this.#sentAt = now();
       const response = await this.#get(statusUrl, scope, () => (this.#sentAt = now()));
-      const { retryAfterMs } = parseRateLimitHeaders(response.headers);
+      const { retryAfterMs } = readRateLimitHeaders(response.headers, wallNow());
       return { update: this.#protocol.read({ ...response, resultUrl }), retryAfterMs };
     } catch (error) {
       const update = error instanceof ApiError && this.#protocol.readError?.(error);
@@ -155,7 +155,8 @@ export class Poller {
       this.#limited = limited;
       if (limited) queuedAt ??= now();
       if (limited) return;
-      // A later wait follows a refusal or a fault. It counts, or endless refusals would never end.
+      // Only the wait before the first attempt extends the time limit. If those before retries did
+      // too, constant 429s would keep the polling going for ever.
       if (!hasGone && queuedAt !== undefined) this.#limit.excuse(now() - queuedAt);
       hasGone = true;
       onSend?.();

@@ -1,5 +1,6 @@
 import type { Monitor } from '../events/monitor';
 import type { CallSettings } from '../pipeline/call-settings';
+import type { NamingSettings } from '../pipeline/explain';
 import type { Pipeline, Seams } from '../pipeline/pipeline';
 import type { Logger } from '../support/logger';
 import type { Scope } from '../support/scope';
@@ -7,10 +8,7 @@ import type { JobMemory } from './job-memory';
 import type { PollingPolicy } from './options';
 
 /** The settings of a service that shape its jobs. */
-export interface JobSettings extends Pick<
-  CallSettings,
-  'baseUrl' | 'origin' | 'credentials' | 'deadlineMs' | 'retry'
-> {
+export interface JobSettings extends NamingSettings, Pick<CallSettings, 'deadlineMs' | 'retry'> {
   readonly logger: Logger;
   readonly polling: PollingPolicy;
 }

@@ -2,14 +2,16 @@ import * as is from '../checks/checks';
 import { InvalidResponseError } from '../errors';
 import { noteAcceptedWrite } from '../errors/accepted-write';
 import { toResponseHeaders } from '../response/headers';
-import { flattenQuery } from '../http/query';
 import { REDACTED } from '../http/redact';
 import type { HttpResponse } from '../response/response';
+import type { QueryParams } from '../http/types';
 import { withoutParams, withoutQuery, withQuery } from '../http/url';
 import type { JobProtocol } from './protocol';
-import { parseRateLimitHeaders } from '../rate-limit/headers';
+import { nameRequest } from '../pipeline/explain';
+import { hiddenParams } from '../pipeline/secrets';
+import { readRateLimitHeaders } from '../rate-limit/headers';
 import { routePattern } from '../rate-limit/route-pattern';
-import { now } from '../support/clock';
+import { now, wallNow } from '../support/clock';
 import { isPlainObject } from '../support/values';
 import type { JobOwner } from './service';
 
@@ -37,15 +39,22 @@ function responseOf(submission: JobSubmission): HttpResponse {
   );
 }
 
-function requestOf({ config, request, response }: JobSubmission): { method: string; url: string } {
+interface StartRequest {
+  method: string;
+  /** With its query, less the parameters that were masked. */
+  url: string;
+  hidden: QueryParams | undefined;
+}
+
+function requestOf({ config, request, response }: JobSubmission): StartRequest {
   const sent = config ? { ...config, query: config.params } : request;
   const { method, url = response?.url, query } = isPlainObject(sent) ? sent : ({} as never);
-  const bare = typeof url === 'string' ? url : '';
-  const full = isPlainObject(query) ? withQuery(bare, flattenQuery(query)) : bare;
+  const params = isPlainObject(query) ? query : {};
+  const full = withQuery(typeof url === 'string' ? url : '', params);
   return {
     method: typeof method === 'string' ? method.toUpperCase() : 'POST',
-    // A masked key is of no use, and the real one is added to each request anyway.
     url: withoutParams(full, (_, value) => value === REDACTED),
+    hidden: hiddenParams(params),
   };
 }
 
@@ -57,7 +66,7 @@ export function startJob(
 ): string {
   is.object(submission, 'response');
   const response = responseOf(submission);
-  const request = requestOf(submission);
+  const { hidden, ...request } = requestOf(submission);
   try {
     const statusUrl = protocol.statusUrl(response);
     const start = protocol.readStart?.(response, request);
@@ -68,10 +77,11 @@ export function startJob(
       });
     }
     const route = request.url && `${request.method} ${routePattern(withoutQuery(request.url))}`;
-    const { retryAfterMs } = parseRateLimitHeaders(response.headers);
+    const { retryAfterMs } = readRateLimitHeaders(toResponseHeaders(response.headers), wallNow());
     const startedAt = now();
     jobs.submissions.set(statusUrl, {
       ...start,
+      resultQuery: start?.resultUrl === request.url ? hidden : undefined,
       startedAt,
       route: route || undefined,
       retryAfterMs,
@@ -79,6 +89,6 @@ export function startJob(
     return statusUrl;
   } catch (error) {
     noteAcceptedWrite(error, request.method, response);
-    throw error;
+    throw nameRequest(error, request, settings);
   }
 }

@@ -1,8 +1,11 @@
+import type { QueryParams } from '../http/types';
 import { BoundedMap } from '../support/bounded-map';
 import type { JobStart } from './protocol';
 
 /** What the reply that started a job told, beside its status URL. */
 export interface Submission extends JobStart {
+  /** Parameters of `resultUrl` that look like secrets, and so are kept out of it. */
+  resultQuery?: QueryParams | undefined;
   /** When the reply came. Unset for a job that is taken up again. */
   startedAt?: number | undefined;
   /** The method and route that started it. */

@@ -1,4 +1,5 @@
-import { field, type FieldType } from '../dto/fields';
+import type { FieldType } from '../dto/fields';
+import * as field from '../dto/fields';
 import { isRecord } from '../support/values';
 
 const hasItems = (value: unknown): boolean => Array.isArray(value) && value.length > 0;

@@ -1,12 +1,17 @@
 import * as is from '../checks/checks';
-import { field, type FieldType } from '../dto/fields';
+import { warnOfSlips, warnOfSlipsIn } from '../checks/unknown-options';
+import type { FieldType } from '../dto/fields';
+import * as field from '../dto/fields';
 import { SdkError } from '../errors';
+import { setMessage } from '../errors/message';
 import { isTrusted, type Origins } from '../http/origins';
 import { flattenQuery } from '../http/query';
 import type { QueryInput, QueryParams } from '../http/types';
 import type { HttpResponse } from '../response/response';
 import type { Requester, RequestOptions } from '../http/request';
 import { paramsIn, withoutParams } from '../http/url';
+import { nameRequest, type NamingSettings } from '../pipeline/explain';
+import type { Logger } from '../support/logger';
 import { itemsReader } from './items';
 import { Paginator, type Page, type PageLoader } from './paginator';
 import type { PageRequest, PageStrategy } from './strategies';
@@ -30,6 +35,8 @@ export interface ResponsePage<Item> extends Page<Item> {
   /** The response, whose body holds any totals. */
   readonly response: HttpResponse;
 }
+
+const OWN_OPTIONS = ['strategy', 'itemsAt', 'item', 'maxEmptyPages'];
 
 /** The caller's own position wins over the strategy's, whether it is in the query or the path. */
 function firstRequest(
@@ -61,9 +68,10 @@ function nextRequest(
 function explainRefusal(error: unknown, link: string, origins: Origins): unknown {
   const refused = error instanceof SdkError && [400, 401, 403, 404].includes(error.status);
   if (!refused || !/^https?:/i.test(link) || isTrusted(origins, link)) return error;
-  const message = `The next page is on ${new URL(link).origin}, which is not a trusted origin, so it was sent no credentials. If it is part of the API, add it to trustedOrigins. It answered: ${error.message}`;
-  error.stack = error.stack?.replace(error.message, () => message);
-  error.message = message;
+  setMessage(
+    error,
+    `The next page is on ${new URL(link).origin}, which is not a trusted origin, so it was sent no credentials. If it is part of the API, add it to trustedOrigins. It answered: ${error.message}`,
+  );
   return error;
 }
 
@@ -71,10 +79,11 @@ export function paginate<Item>(
   service: Requester,
   path: string,
   options: PaginateOptions<Item, QueryInput>,
-  origins: Origins,
+  settings: NamingSettings & { logger: Logger },
 ): Paginator<Item, ResponsePage<Item>> {
-  is.rule('a string', (value) => typeof value === 'string')(path, 'path');
+  is.string(path, 'path');
   is.object(options, 'options');
+  warnOfSlipsIn(options, OWN_OPTIONS, warnOfSlips(settings.logger, 'paginate'));
   const {
     strategy,
     itemsAt,
@@ -87,6 +96,9 @@ export function paginate<Item>(
   /** Requests that are the same as the one before, for a server that keeps the position. */
   const repeats = new WeakSet<PageRequest>();
 
+  const explain = (error: unknown, { response: { url } }: ResponsePage<Item>): unknown =>
+    nameRequest(error, { method: each.method?.toUpperCase() ?? 'GET', url }, settings);
+
   const load: PageLoader<ResponsePage<Item>, PageRequest> = async (request) => {
     const isFirst = request === first;
     const { data: items, response } = await service
@@ -95,16 +107,23 @@ export function paginate<Item>(
         query: request.query,
         // One key for all pages would make the cache answer each with the first.
         cacheKey: isFirst ? each.cacheKey : undefined,
+        // Likewise a server that knows the key would repeat its first answer.
+        idempotencyKey: isFirst || !each.idempotencyKey ? each.idempotencyKey : true,
         cache: repeats.has(request) ? false : each.cache,
         parse: itemsReader(itemsAt, item, isFirst),
       })
       .catch((error: unknown) => {
-        throw isFirst ? error : explainRefusal(error, request.path, origins);
+        throw isFirst ? error : explainRefusal(error, request.path, settings);
       });
     const page = { items, response };
-    const next = nextRequest(strategy, request, page);
-    if (next && textOf(next) === textOf(request)) repeats.add(next);
-    return { page, next };
+    try {
+      const next = nextRequest(strategy, request, page);
+      if (next && textOf(next) === textOf(request)) repeats.add(next);
+      return { page, next };
+    } catch (error) {
+      throw explain(error, page);
+    }
   };
-  return Paginator.from(first, load, { endsOnEmptyPage: strategy.endsOnEmptyPage, maxEmptyPages });
+  const { endsOnEmptyPage } = strategy;
+  return Paginator.explained(first, load, { endsOnEmptyPage, maxEmptyPages }, explain);
 }

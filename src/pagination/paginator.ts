@@ -43,13 +43,28 @@ export class Paginator<Item, P extends Page<Item> = Page<Item>> implements Async
     load: PageLoader<P, Cursor>,
     options: PagingOptions = {},
   ): Paginator<P['items'][number], P> {
+    return Paginator.explained(first, load, options, (error) => error);
+  }
+
+  /** @internal As `from`. An error that ends the list after `page` passes through `explain`. */
+  static explained<P extends Page<unknown>, Cursor>(
+    first: Cursor,
+    load: PageLoader<P, Cursor>,
+    options: PagingOptions,
+    explain: (error: unknown, page: P) => unknown,
+  ): Paginator<P['items'][number], P> {
     checkOptions(options, '');
     return new Paginator(async function* walk() {
       const trail = new Trail(first, options);
       for (let cursor = first; ;) {
         const { page, next } = await load(cursor);
-        // Asked first, so that a page that has come before is not handed out again.
-        const leadsOn = trail.leadsOn(page.items, next);
+        let leadsOn: boolean;
+        try {
+          // Asked first, so that a page that has come before is not handed out again.
+          leadsOn = trail.leadsOn(page.items, next);
+        } catch (error) {
+          throw explain(error, page);
+        }
         if (page.items.length > 0) yield page;
         if (!leadsOn) return;
         cursor = next!;

@@ -49,7 +49,7 @@ export class Attempt {
     this.#prepared = ready;
   }
 
-  /** The credentials that the response is about. A stranger's 401 is about none. */
+  /** The credentials that were sent. Empty if an untrusted origin answered, whose 401 means nothing. */
   get generations(): Prepared['generations'] {
     return (this.#endedAtApi && this.#prepared?.generations) || [];
   }
@@ -82,9 +82,17 @@ export class Attempt {
     // Raced here too, so that a wrapper sees the attempt end even if the adapter ignores the abort.
     const send = (context: RequestContext): Promise<ApiResponse> =>
       this.#scope.race(this.#send(context));
-    return plugins.afterResponse(
-      await plugins.aroundAttempt(request, this.#passage.queuedMs, send, this.#call.secrets.values),
+    const { secrets, options } = this.#call;
+    const result = await plugins.aroundAttempt(
+      request,
+      this.#passage.queuedMs,
+      send,
+      secrets.values,
     );
+    return plugins.afterResponse(result).catch((error: unknown) => {
+      noteAcceptedWrite(error, request.method, result.response, options);
+      throw error;
+    });
   }
 
   #limitTo(timeoutMs: number, leftMs = timeoutMs): void {
@@ -139,7 +147,7 @@ export class Attempt {
     this.#passage.readHeaders(isFromApi ? plugins.rateLimitHeaders(headers) : headers, isFromApi);
   }
 
-  /** The server counts each hop. The wait for the next is ours, so the attempt's clock stops. */
+  /** Each redirect counts against the rate limit, so it queues again. `timeoutMs` pauses meanwhile. */
   async #redirect(response: HttpResponse, next: Hop, trusted: RedirectTrust): Promise<void> {
     const scope = this.#scope;
     scope.throwIfAborted();
@@ -162,7 +170,7 @@ export class Attempt {
         error,
         request.method,
         { status: raw.status, data: text },
-        this.#call.options.idempotent,
+        this.#call.options,
       );
       throw error;
     }

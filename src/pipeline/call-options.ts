@@ -7,12 +7,14 @@ import { tagOf } from '../support/values';
 
 const METHOD = /^(GET|POST|PUT|PATCH|DELETE|HEAD|OPTIONS)$/i;
 
+export const checkQuery = is.rule('an object of parameters', (query) => tagOf(query) === 'Object');
+
 export const checkRequestOptions: is.ShapeCheck = is.shape<RequestInput>(
   {
     method: is.rule('an HTTP method', (method) => METHOD.test(String(method))),
     body: is.checkedElsewhere,
     headers: is.checkedElsewhere,
-    query: is.rule('an object of parameters', (query) => tagOf(query) === 'Object'),
+    query: checkQuery,
     arrayFormat: is.oneOf(...ARRAY_FORMATS),
     signal: is.or(is.abortSignal, null),
     timeoutMs: is.positiveBound,
@@ -33,13 +35,14 @@ export const checkRequestOptions: is.ShapeCheck = is.shape<RequestInput>(
     endMarker: is.text,
     idempotencyKey: is.or(is.text, true),
     idempotent: is.flag,
+    onlyReads: is.checkedElsewhere,
     priority: is.finite,
     cost: checkCost,
     partition: is.text,
     bucket: (bucket, option) =>
       (Array.isArray(bucket) ? is.listOf(is.text) : is.text)(bucket, option),
     throttle: is.flag,
-    schema: is.rule('a Standard Schema', (schema) => '~standard' in Object(schema)),
+    schema: is.schema,
     parse: is.callable,
     tags: is.listOf(is.text),
     cacheKey: is.text,

@@ -13,7 +13,7 @@ export interface Dispatch {
   readonly request: RequestContext;
   readonly scope: Scope;
   readonly lifetime: Scope;
-  /** The request as already prepared, good only if the gate is open. */
+  /** As prepared for a plugin's preview. After a wait it is not used: its token may have expired. */
   readonly preview?: Prepared | undefined;
 }
 

@@ -1,11 +1,12 @@
 import { ownKeyOf } from '../auth/own-key';
-import { ConfigurationError, TimeoutError } from '../errors';
+import * as is from '../checks/checks';
+import { TimeoutError } from '../errors';
 import { mergeHeaders, toHeaderValue } from '../http/headers';
-import { belowBase, type Origins } from '../http/origins';
+import { pathOf, type Origins } from '../http/origins';
 import { flattenQuery, serializeQuery } from '../http/query';
 import type { RequestContext, RequestInput } from '../http/request';
 import type { ArrayFormat, HttpMethod } from '../http/types';
-import { joinUrl, withoutQuery } from '../http/url';
+import { joinUrl } from '../http/url';
 import type { Demand } from '../rate-limit/gate/demand';
 import type { Gate } from '../rate-limit/gate/gate';
 import { withRetryOptions } from '../retry/policy';
@@ -13,7 +14,6 @@ import { Retries } from '../retry/retries';
 import type { PacedCall, PollLink } from '../retry/retry-loop';
 import { now } from '../support/clock';
 import { Scope } from '../support/scope';
-import { describeValue } from '../support/values';
 import { NO_BODY, type EncodedBody } from '../transport/encoded-body';
 import { onTheWire, withAccept } from '../http/response-types';
 import type { Hop } from '../transport/redirects';
@@ -32,11 +32,6 @@ export function deadlineExceeded(deadlineMs: number, cause?: unknown): TimeoutEr
 function randomKey(): string {
   // `randomUUID` is missing on pages that are not served over HTTPS.
   return crypto.randomUUID?.() ?? crypto.getRandomValues(new Uint32Array(4)).join('-');
-}
-
-function pathOf(origins: Origins, url: string): string {
-  const bare = withoutQuery(url);
-  return (belowBase(origins, bare) ?? new URL(bare).pathname) || '/';
 }
 
 /** One call's arguments, checked and worked out once. No attempt changes them. */
@@ -69,9 +64,7 @@ export class Call implements PacedCall {
     gate: Pick<Gate, 'demandOf'>,
     poll?: PollLink,
   ) {
-    if (typeof path !== 'string') {
-      throw new ConfigurationError('path', `must be a string, got ${describeValue(path)}`);
-    }
+    is.string(path, 'path');
     checkRequestOptions(options, '', settings.onUnknownOption);
     const { body, idempotencyKey, responseType, tags = [], cacheKey, cache } = options;
     const method = (options.method?.toUpperCase() ?? 'GET') as HttpMethod;

@@ -1,21 +1,24 @@
-import { InvalidResponseError, TransportError, type ApiError, type SdkError } from '../errors';
+import { InvalidResponseError, SdkError, TransportError, type ApiError } from '../errors';
 import { describeErrorBody } from '../errors/error-body';
-import { REDACTED } from '../http/redact';
+import { setMessage, setMessageInStack } from '../errors/message';
+import { pathOf, type Origins } from '../http/origins';
+import { redact, REDACTED, secretsIn } from '../http/redact';
 import type { Call } from './call';
+import type { CallSettings } from './call-settings';
 
-/** Long, and in both cases, as the token in a webhook's path is and as ids and hashes seldom are. */
+/** What `explain` needs of a call. */
+export type Explainable = Pick<Call, 'request' | 'path' | 'secrets' | 'retries'>;
+
+/** What `nameRequest` needs of a service, to shorten a URL and to keep its keys out. */
+export type NamingSettings = Origins & Pick<CallSettings, 'credentials' | 'headers'>;
+
+/** A long path segment with both cases and a digit. Webhook tokens look so; ids and hashes seldom do. */
 const LIKELY_TOKEN = /(?<=\/)(?=[^/]*[a-z])(?=[^/]*[A-Z])(?=[^/]*\d)[\w:.=~-]{32,}(?=\/|$)/g;
 const OUR_STATUS_MESSAGE = /^(HTTP \d{3}\b|Not sent:)/;
 
 /** @param inMessage - If false, the note goes in the stack alone. */
 function addNote(error: Error, note: string, inMessage: boolean): void {
-  const { message } = error;
-  Reflect.set(
-    error,
-    'stack',
-    error.stack?.replace(message, () => message + note),
-  );
-  if (inMessage) Reflect.set(error, 'message', message + note);
+  (inMessage ? setMessage : setMessageInStack)(error, error.message + note);
 }
 
 /** Programs compare a server's own message, so that one must stay as it is. */
@@ -26,8 +29,12 @@ function hasOurMessage(error: SdkError): boolean {
   return isFault || OUR_STATUS_MESSAGE.test(message);
 }
 
-/** A bare failure would invite a second write. */
-function noteUnknownOutcome(error: SdkError, { retries }: Call, isOurMessage: boolean): void {
+/** Warns that the write may have succeeded, so that the caller does not repeat it blindly. */
+function noteUnknownOutcome(
+  error: SdkError,
+  { retries }: Explainable,
+  isOurMessage: boolean,
+): void {
   const { unresolvedKey, isRedirectedWrite } = retries;
   const { status } = error;
   if (isRedirectedWrite && status === 429) {
@@ -50,15 +57,32 @@ function noteUnknownOutcome(error: SdkError, { retries }: Call, isOurMessage: bo
   }
 }
 
+function addRequestLine(error: SdkError, method: string, path: string, inMessage: boolean): void {
+  const requestLine = `${method} ${path.replace(LIKELY_TOKEN, REDACTED)}`;
+  Reflect.set(error, 'requestLine', requestLine);
+  addNote(error, ` (${requestLine})`, inMessage);
+}
+
 /** Makes an error say which request it is about, and whether that may have been carried out. */
-export function explain<E extends SdkError>(error: E, call: Call): E {
+export function explain<E extends SdkError>(error: E, call: Explainable): E {
   // It comes from another call, which has explained it.
   if (error.requestLine !== undefined) return error;
-  const path = call.secrets.redact(call.path).replace(LIKELY_TOKEN, REDACTED);
-  const requestLine = `${call.request.method} ${path}`;
-  Reflect.set(error, 'requestLine', requestLine);
   const isOurMessage = hasOurMessage(error);
   noteUnknownOutcome(error, call, isOurMessage);
-  addNote(error, ` (${requestLine})`, isOurMessage);
+  addRequestLine(error, call.request.method, call.secrets.redact(call.path), isOurMessage);
+  return error;
+}
+
+/** For an error about a request that is raised outside its call, as in polling or paging. */
+export function nameRequest(
+  error: unknown,
+  { method, url }: { method: string; url: string },
+  settings: NamingSettings,
+): unknown {
+  if (!(error instanceof SdkError) || error.requestLine !== undefined) return error;
+  if (!URL.canParse(url)) return error;
+  const keys = settings.credentials.flatMap(({ knownKey }) => knownKey ?? []);
+  const path = redact(pathOf(settings, url), [...keys, ...secretsIn(settings.headers)]);
+  addRequestLine(error, method, path, hasOurMessage(error));
   return error;
 }

@@ -1,7 +1,7 @@
 import { DisposedError, SdkError, StoreUnavailableError } from '../errors';
 import { isAcceptedWrite, markAccepted, noteAcceptedWrite } from '../errors/accepted-write';
 import type { Call } from './call';
-import { explain } from './explain';
+import { explain, type Explainable } from './explain';
 
 /** Disposal and a store's outage end many waits with one error, but each call marks its own. */
 export function ownCopy(error: SdkError): SdkError {
@@ -12,7 +12,7 @@ export function ownCopy(error: SdkError): SdkError {
 /** Gives the error that a call ends with its last touches. */
 export function toFailure(
   thrown: unknown,
-  call: Call,
+  call: Explainable & Pick<Call, 'options'>,
   mapError: (error: SdkError) => SdkError,
 ): unknown {
   if (!(thrown instanceof SdkError)) return call.secrets.redact(thrown);
@@ -21,7 +21,7 @@ export function toFailure(
   // The body broke off, or was too large to keep.
   if (!isAcceptedWrite(own)) {
     const response = { status: own.status, data: undefined };
-    noteAcceptedWrite(own, call.request.method, response, call.options.idempotent);
+    noteAcceptedWrite(own, call.request.method, response, call.options);
   }
   const mapped = mapError(own);
   if (mapped instanceof SdkError) explain(mapped, call);

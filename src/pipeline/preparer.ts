@@ -32,7 +32,10 @@ export class Preparer {
     this.#plugins = plugins;
   }
 
-  async prepare(call: Call, base: RequestContext): Promise<Prepared> {
+  async prepare(
+    call: Pick<Call, 'retries' | 'ownHeaders' | 'secrets' | 'arrayFormat'>,
+    base: RequestContext,
+  ): Promise<Prepared> {
     const plugins = this.#plugins;
     const headers = extended(base.headers);
     const query = { ...base.query };
@@ -66,13 +69,19 @@ export class Preparer {
   }
 
   /** The call's own body, if neither a plugin nor a function can have made it anew. */
-  readyBody(call: Call, { body }: RequestContext): EncodedBody | undefined {
+  readyBody(
+    call: Pick<Call, 'request' | 'body'>,
+    { body }: RequestContext,
+  ): EncodedBody | undefined {
     if (body !== call.request.body || typeof body === 'function') return undefined;
     // A plugin may have changed the body in place.
     return call.body.oneShot || !this.#plugins.has('beforeRequest') ? call.body : undefined;
   }
 
-  async openBody({ arrayFormat }: Call, { body, headers }: RequestContext): Promise<EncodedBody> {
+  async openBody(
+    { arrayFormat }: Pick<Call, 'arrayFormat'>,
+    { body, headers }: RequestContext,
+  ): Promise<EncodedBody> {
     try {
       const data = typeof body === 'function' ? await (body as () => unknown)() : body;
       return encodeBody(data, headers['content-type'], this.#settings.json, arrayFormat);

@@ -1,16 +1,16 @@
-import { validateResponse } from '../dto/standard-schema';
+import { toTyped } from '../dto/typed';
 import { GraphQLRequestError, SdkError } from '../errors';
 import { noteAcceptedWrite } from '../errors/accepted-write';
 import type { ApiResponse, RequestInput } from '../http/request';
 import { withItems } from '../items/read-items';
 import type { Call } from './call';
 import type { CallSettings } from './call-settings';
-import { explain } from './explain';
+import { explain, type Explainable } from './explain';
 
 /** For `events` and `lines`, where `parse` and `schema` apply to each item as it is read. */
 export function toItems(
   result: ApiResponse,
-  call: Call,
+  call: Explainable & Pick<Call, 'options'>,
   { json }: Pick<CallSettings, 'json'>,
 ): ApiResponse {
   return withItems(result, {
@@ -23,18 +23,17 @@ export function toItems(
 /** Applies a call's `parse` and `schema`. */
 export async function toResult<T>(
   result: ApiResponse,
-  { parse, schema, idempotent }: RequestInput<T>,
+  options: RequestInput<T>,
 ): Promise<ApiResponse<T>> {
   try {
-    const parsed = parse ? parse(result.data, 'response') : result.data;
-    return { ...result, data: schema ? await validateResponse(schema, parsed) : (parsed as T) };
+    return { ...result, data: await toTyped(result.data, 'response', options) };
   } catch (error) {
     const { response, request } = result;
     if (error instanceof SdkError) error.status ||= response.status;
     // `parse` sees only the body, so the error that it throws has no response yet.
     if (error instanceof GraphQLRequestError)
       Object.assign(error, { response, responseBody: response.data });
-    noteAcceptedWrite(error, request.method, response, idempotent);
+    noteAcceptedWrite(error, request.method, response, options);
     throw error;
   }
 }

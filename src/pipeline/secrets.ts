@@ -1,7 +1,15 @@
 import type { Credential } from '../auth/credential';
 import { isSensitiveName, redact, REDACTED, secretsIn } from '../http/redact';
 import type { RequestContext } from '../http/request';
+import type { QueryParams } from '../http/types';
 import { paramsIn, withoutParams } from '../http/url';
+
+const hiddenByQuery = /* @__PURE__ */ new WeakMap<object, QueryParams>();
+
+/** The parameters that `mask` hid in the request that has this `query`, less the service's keys. */
+export function hiddenParams(query: object): QueryParams | undefined {
+  return hiddenByQuery.get(query);
+}
 
 /** Knows the credentials that one call has used, and keeps them out of what it hands out. */
 export class Secrets {
@@ -46,11 +54,18 @@ export class Secrets {
           this.#isSecret(name, value) ? REDACTED : value,
         ]),
       );
+    const query = maskAll(request.query);
+    const hidden = [...paramsIn(request.url), ...Object.entries(request.query)].filter(
+      ([name, value]) =>
+        this.#isSecret(name, value) &&
+        !this.#credentials.some(({ queryParam }) => queryParam === name),
+    );
+    if (hidden.length > 0) hiddenByQuery.set(query, Object.fromEntries(hidden));
     return {
       ...request,
       url: withoutParams(request.url, (name, value) => this.#isSecret(name, value)),
       headers: maskAll(request.headers),
-      query: maskAll(request.query),
+      query,
     };
   }
 

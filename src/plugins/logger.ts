@@ -27,7 +27,7 @@ export interface LoggerPluginOptions {
   allowQuery?: readonly string[] | undefined;
 }
 
-const checkOptions = is.shape<LoggerPluginOptions>({
+const checkOptions = /* @__PURE__ */ is.shape<LoggerPluginOptions>({
   logRequest: is.flag,
   logResponse: is.flag,
   logError: is.flag,

@@ -1,5 +1,4 @@
 import { PluginError, SdkError } from '../errors';
-import { noteAcceptedWrite } from '../errors/accepted-write';
 import * as is from '../checks/checks';
 import { mergeHeaders } from '../http/headers';
 import { toResponseHeaders } from '../response/headers';
@@ -129,7 +128,6 @@ export class PluginHost {
   }
 
   async afterResponse(context: ResponseContext): Promise<ResponseContext> {
-    const { request, response } = context;
     for (const plugin of this.#with('afterResponse').reverse()) {
       context = await guarded(plugin, 'afterResponse', async () => {
         const given = { ...context, parsedBody: context.data };
@@ -137,9 +135,6 @@ export class PluginHost {
         const { parsedBody, ...result } = returned;
         const replaced = 'parsedBody' in returned && !Object.is(parsedBody, context.data);
         return replaced ? { ...result, data: parsedBody } : result;
-      }).catch((error: unknown) => {
-        noteAcceptedWrite(error, request.method, response);
-        throw error;
       });
     }
     return context;
@@ -189,7 +184,9 @@ export class PluginHost {
       const scope = new Scope().abortAfter(
         timeoutMs,
         () =>
-          new Error(`it took over ${timeoutMs} ms (a request begun after an await waits for it)`),
+          new Error(
+            `it took over ${timeoutMs} ms (a request that setup sends after an await waits for setup to end)`,
+          ),
       );
       const starting = plugin;
       await guarded(plugin, 'setup', () => {

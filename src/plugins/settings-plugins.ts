@@ -29,8 +29,8 @@ export interface RateLimitPluginOptions {
   intervalMs?: number | undefined;
 }
 
-/** Sends a token with each request, as the `apiKey` and `auth` options do. */
-export function createAuthPlugin(input: ApiKey | AuthPluginOptions): ApiPlugin {
+/** Sends a token with each request, as the `apiKey` and `auth` options do. It throws if there is none. */
+export function createAuthPlugin(input: ApiKey | AuthPluginOptions | undefined): ApiPlugin {
   const { getToken, ...auth } = isRecord(input)
     ? (input as AuthPluginOptions)
     : { getToken: input };
@@ -58,10 +58,9 @@ export function createRetryPlugin(options: RetryPluginOptions = {}): ApiPlugin {
 
 /** Sets the service's limit on one attempt. */
 export function createTimeoutPlugin(options: { timeoutMs: number }): ApiPlugin {
-  is.object(options, 'createTimeoutPlugin');
-  const { timeoutMs } = options;
-  is.positiveBound(timeoutMs, 'createTimeoutPlugin.timeoutMs');
-  return { name: 'timeout', settings: { timeoutMs } };
+  const check = is.shape({ timeoutMs: is.positiveBound }, { open: true, required: ['timeoutMs'] });
+  check(options, 'createTimeoutPlugin');
+  return { name: 'timeout', settings: { timeoutMs: options.timeoutMs } };
 }
 
 /** Sets the service's rate limit. A rate given here is a cap: the ratchet does not raise it. */

@@ -1,5 +1,5 @@
 import type { z } from 'zod';
-import { field } from '../dto/fields';
+import { field } from '../dto/field-types';
 import { validateResponse } from '../dto/standard-schema';
 import { isRecord } from '../support/values';
 import type { RecordData, ResourceDialect, Selection } from './dialect';

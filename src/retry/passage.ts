@@ -81,7 +81,7 @@ export class Passage {
     if (isFromApi) this.#outcome = { report, sentAt: this.#sentAt };
   }
 
-  /** Takes the whole response, and the error that it stands for. That error gets the wait. */
+  /** Decides what to tell the gate about this response, and sets `error.retryAfterMs`. */
   judge(response: HttpResponse, error: SdkError | undefined): void {
     if (this.#outcome) this.#outcome.response = response;
     const permit = this.#permit;
@@ -94,7 +94,7 @@ export class Passage {
     if (waitMs !== undefined) error.retryAfterMs = waitMs;
 
     if (refused) this.#counters.refusals++;
-    // Such a refusal is about this call, and must not slow the others.
+    // The server keeps refusing this call while it accepts others, so the bucket is not paused.
     if (refused && resetInMs === undefined && this.#retries.isSingledOut) this.#outcome = undefined;
     if (refused && this.#outcome) {
       const { policy, used } = this.#retries;

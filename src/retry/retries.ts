@@ -63,7 +63,10 @@ export class Retries {
     return this.#replayable && !this.isRedirectedWrite;
   }
 
-  /** When the server names no wait, whoever is first only tests it. A last try is not spent on that. */
+  /**
+   * If the server named no wait, the first request after the pause may well be refused again. So a
+   * call on its last retry lets others go first.
+   */
   get letsOthersLead(): boolean {
     const error = this.#lastError;
     const isLastTry = this.#used > 1 && this.#used === this.policy.maxRetries;

@@ -18,7 +18,10 @@ export function now(): number {
   return now();
 }
 
-/** Fake timers that leave `performance` alone would have each wait start over for ever. */
+/**
+ * Some fake timers fire without advancing `performance.now()`. This moves our clock to the time that
+ * the timer was due, or else the wait would start over for ever.
+ */
 export function catchUpTo(dueAt: number): void {
   const earlyMs = dueAt - now();
   if (earlyMs > EARLY_MS) offsetMs += Math.ceil(earlyMs);

@@ -1,6 +1,9 @@
 /** A value, or a promise of one. */
 export type MaybePromise<T> = T | Promise<T>;
 
+/** For a failure that someone else reports, or that no longer matters. */
+export const ignore = (): void => undefined;
+
 /** Whether this is an object whose fields can be read: not null, and not an array. */
 export function isRecord(value: unknown): value is Record<string, unknown> {
   return typeof value === 'object' && value !== null && !Array.isArray(value);
@@ -24,7 +27,8 @@ export function describeValue(value: unknown): string {
   if (typeof value === 'number' || typeof value === 'boolean') return String(value);
   if (value === '') return 'an empty string';
   if (Array.isArray(value)) return 'an array';
-  return typeof value === 'object' ? 'an object' : `a ${typeof value}`;
+  if (typeof value !== 'object') return `a ${typeof value}`;
+  return tagOf(value) === 'Object' ? 'an object' : `an object of type ${tagOf(value)}`;
 }
 
 /**

@@ -1,5 +1,6 @@
 import type { Transform, Writable } from 'node:stream';
 import { nodeBuiltin } from '../support/node-builtins';
+import { ignore } from '../support/values';
 import type { DecoderFactory } from './decoders';
 import type { SizeCheck } from './size-check';
 
@@ -8,8 +9,6 @@ interface Source {
   pause(): unknown;
   resume(): unknown;
 }
-
-const ignore = (): void => undefined;
 
 /**
  * Turns a body's bytes into a stream that is decompressed and bounded in size. It fails if the

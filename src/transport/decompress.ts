@@ -9,7 +9,7 @@ import { collect, isStream } from './streams';
 
 const ON_NODE = nodeBuiltin('node:zlib') !== undefined;
 
-/** Whether axios's Node adapter would decompress. It takes a body that ends early for a whole one. */
+/** Whether axios's Node adapter would decompress. It accepts cut-off gzip, so we do that job. */
 export function decompressesLoosely({
   adapter,
   decompress,

@@ -1,4 +1,5 @@
 import { ConfigurationError } from '../errors';
+import { toText } from '../http/query';
 import { nodeBuiltin } from '../support/node-builtins';
 import { toBytes } from '../support/text';
 import { isRecord, tagOf } from '../support/values';
@@ -62,14 +63,15 @@ function append(form: FormData, name: string, value: unknown): void {
   if (isBlob(value)) form.append(name, value);
   else if (bytes) form.append(name, new Blob([bytes as BlobPart]));
   else if (Array.isArray(value)) value.forEach((item) => append(form, name, item));
-  else if (tagOf(value) === 'Date') form.append(name, (value as Date).toISOString());
+  else if (tagOf(value) === 'Date') form.append(name, toText(value, `body.${name}`));
   else form.append(name, isRecord(value) ? JSON.stringify(value) : `${value as string}`);
 }
 
 /** A multipart body. Arrays repeat their field, objects go as JSON and nullish values are skipped. */
 export function toFormData(fields: object): FormData {
   const form = new FormData();
-  const entries = tagOf(fields) === 'FormData' ? (fields as FormData) : Object.entries(fields);
+  const isCollection = ['FormData', 'URLSearchParams', 'Map'].includes(tagOf(fields));
+  const entries = isCollection ? (fields as Map<string, unknown>) : Object.entries(fields);
   for (const [name, value] of entries) append(form, name, value);
   return form;
 }

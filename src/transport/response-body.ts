@@ -103,7 +103,7 @@ function sniffJson(bytes: Uint8Array, parse: Parse): unknown {
   }
 }
 
-/** The status is the news of a failure, so its body is read as far as it can be, and never throws. */
+/** Reads a failure's body as well as it can. It never throws, as that would hide the HTTP status. */
 export function readFailure(response: HttpResponse, parse: Parse): unknown {
   const bytes = toBytes(response.data);
   let text = response.data;

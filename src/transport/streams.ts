@@ -1,18 +1,35 @@
 import { nodeBuiltin } from '../support/node-builtins';
 import type { Scope } from '../support/scope';
+import { ignore, isRecord, tagOf } from '../support/values';
 import { sizeCheck } from './size-check';
 
 export type Chunks = AsyncIterable<Uint8Array>;
 
 export function isStream(value: unknown): value is Chunks {
-  return typeof value === 'object' && value !== null && Symbol.asyncIterator in value;
+  return isRecord(value) && (Symbol.asyncIterator in value || tagOf(value) === 'ReadableStream');
+}
+
+/** In some browsers a `ReadableStream` does not work with `for await`. */
+export function iterable(stream: Chunks): Chunks {
+  return stream[Symbol.asyncIterator] === undefined
+    ? readWebStream(stream as ReadableStream<Uint8Array>)
+    : stream;
+}
+
+async function* readWebStream(stream: ReadableStream<Uint8Array>): Chunks {
+  const reader = stream.getReader();
+  try {
+    for (let read; !(read = await reader.read()).done;) yield read.value;
+  } finally {
+    reader.cancel().catch(ignore);
+  }
 }
 
 /** Reads a stream whole, for a response that turned out not to be the download. */
 export async function collect(source: Chunks, maxBytes: number): Promise<Uint8Array> {
   const chunks: Uint8Array[] = [];
   const check = sizeCheck(maxBytes);
-  for await (const chunk of source) {
+  for await (const chunk of iterable(source)) {
     const refusal = check(chunk);
     if (refusal) throw refusal;
     chunks.push(chunk);
@@ -34,7 +51,7 @@ export interface StreamGuard {
 /** A Node `Readable` for a Node stream, else a web `ReadableStream`. It fails with our errors. */
 export function guardStream(source: Chunks, guard: StreamGuard): Chunks {
   const { scope } = guard;
-  const chunks = source[Symbol.asyncIterator]();
+  const chunks = iterable(source)[Symbol.asyncIterator]();
   const close = (): void => {
     scope.close();
     guard.release();

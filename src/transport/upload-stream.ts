@@ -2,8 +2,9 @@ import type * as Stream from 'node:stream';
 import { ConfigurationError } from '../errors';
 import { messageOf } from '../errors/local-errors';
 import { nodeBuiltin } from '../support/node-builtins';
-import { isRecord, tagOf } from '../support/values';
+import { ignore, isRecord, tagOf } from '../support/values';
 import type { EncodedBody } from './encoded-body';
+import { isStream } from './streams';
 
 /** A Node or web stream, an async iterable, or a form of the form-data package. */
 export type UploadStream = Partial<Stream.Readable> & {
@@ -12,15 +13,8 @@ export type UploadStream = Partial<Stream.Readable> & {
   getLengthSync?(): number;
 };
 
-const ignore = (): void => undefined;
-
 export function isUploadStream(body: unknown): body is UploadStream {
-  return (
-    isRecord(body) &&
-    (typeof body.pipe === 'function' ||
-      Symbol.asyncIterator in body ||
-      tagOf(body) === 'ReadableStream')
-  );
+  return isStream(body) || (isRecord(body) && typeof body.pipe === 'function');
 }
 
 /** A failure here is the body's, and must not pass for the connection's. */

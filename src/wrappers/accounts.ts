@@ -8,7 +8,7 @@ import { restoreState } from '../rate-limit/state/restore';
 import { saveState } from '../rate-limit/state/save';
 import { RetryBudget } from '../retry/budget';
 import type { Pacing } from '../retry/retry-loop';
-import { fingerprint } from '../support/fingerprint';
+import { fingerprint } from '../auth/fingerprint';
 import { shortHash } from '../support/hash';
 import { Scope } from '../support/scope';
 import { PACING_STATE_VERSION, parseAccounts, type PacingState } from './state';

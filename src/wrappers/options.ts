@@ -4,6 +4,7 @@ import type { RetryOptions } from '../http/request';
 import type { Logger } from '../support/logger';
 import { checkRateLimitOptions, type RateLimitOptions, type Route } from '../rate-limit/options';
 import { checkIdempotent, checkRetryOptions } from '../retry/policy';
+import type { ASYNC_DISPOSE } from '../support/async-dispose';
 import type { PacingState } from './state';
 
 /** How `createPacedFetch` and `paceAxios` pace and retry. */
@@ -32,13 +33,15 @@ export interface PacingControls {
   /** What another process needs to carry on without a burst, as plain JSON. */
   getRateLimitState(): PacingState;
   /**
-   * Takes in saved state, or its JSON text. Null or empty text is a cache miss and does nothing.
+   * Takes in saved state, or its JSON as text or bytes. Null or an empty file is a cache miss and does nothing.
    *
    * @throws `InvalidStateError` for corrupt or newer state, having changed nothing.
    */
-  setRateLimitState(state: PacingState | string | null | undefined): void;
+  setRateLimitState(state: PacingState | string | Uint8Array | null | undefined): void;
   /** Rejects every call that waits and every later one. Requests already out may finish. */
   dispose(): Promise<void>;
+  /** Calls `dispose()` at the end of an `await using` block. */
+  [ASYNC_DISPOSE](): Promise<void>;
 }
 
 export const PACING_CHECKS: Record<keyof PacingOptions, is.Check> = {

@@ -5,6 +5,7 @@ import type { PacedRequest, RateLimitOptions, Route } from '../rate-limit/option
 import { DEFAULT_RETRY, withRetryOptions, type RetryPolicy } from '../retry/policy';
 import { Retries } from '../retry/retries';
 import { sendWithRetries } from '../retry/retry-loop';
+import { ASYNC_DISPOSE } from '../support/async-dispose';
 import type { Scope } from '../support/scope';
 import { withOverrides } from '../support/values';
 import { Accounts } from './accounts';
@@ -63,6 +64,7 @@ export class Pacer {
       getRateLimitState: () => accounts.save(),
       setRateLimitState: (state) => accounts.restore(state),
       dispose: () => accounts.dispose(),
+      [ASYNC_DISPOSE]: () => accounts.dispose(),
     };
   }
 

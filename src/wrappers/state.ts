@@ -1,6 +1,6 @@
 import { InvalidStateError } from '../errors';
 import type { RateLimitState } from '../rate-limit/state/format';
-import { parseState, type ParsedState } from '../rate-limit/state/parse';
+import { decodeState, parseState, type ParsedState } from '../rate-limit/state/parse';
 import { isRecord } from '../support/values';
 
 export const PACING_STATE_VERSION = 1;
@@ -13,18 +13,9 @@ export interface PacingState {
   accounts: Record<string, RateLimitState>;
 }
 
-function parseJson(text: string): unknown {
-  try {
-    return text.trim() === '' ? undefined : JSON.parse(text);
-  } catch {
-    // The parser's message would quote the text, which may be some other, secret cache entry.
-    throw new InvalidStateError('is corrupt: it is not valid JSON');
-  }
-}
-
 /** Gives nothing for a cache miss. @throws InvalidStateError */
 export function parseAccounts(input: unknown): [name: string, state: ParsedState][] {
-  const state = typeof input === 'string' ? parseJson(input) : input;
+  const state = decodeState(input);
   if (state === undefined || state === null) return [];
   const { version, accounts } = isRecord(state) ? state : ({} as Record<string, unknown>);
   if (typeof version === 'number' && version > PACING_STATE_VERSION) {

@@ -1,4 +1,5 @@
 import { startTimer } from '../support/clock';
+import { ignore } from '../support/values';
 import type { ReplyBody } from './client';
 
 type Bytes = ReadableStream<Uint8Array>;
@@ -10,8 +11,6 @@ const READ_AHEAD_BYTES = 64 * 1024;
 
 /** Cancels the source of a body that its caller has dropped. */
 let dropped: FinalizationRegistry<ReadableStreamDefaultReader> | undefined;
-
-const ignore = (): void => {};
 
 export function isWebStream(value: unknown): value is Bytes {
   return typeof (value as Partial<Bytes> | null | undefined)?.getReader === 'function';

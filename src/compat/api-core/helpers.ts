@@ -1,6 +1,6 @@
 import * as is from '../../checks/checks';
 import { mergeHeaders as layOver } from '../../http/headers';
-import type { HeaderInput, QueryParams } from '../../http/types';
+import type { HeaderInput, QueryInput } from '../../http/types';
 import { joinUrl, withQuery } from '../../http/url';
 import { Scope, sleep as sleepIn } from '../../support/scope';
 
@@ -25,6 +25,6 @@ export async function sleep(ms: number, signal?: AbortSignal): Promise<void> {
 }
 
 /** `base` with a query added. Nullish values are skipped, and an array repeats its name. */
-export function buildUrl(base: string, query: QueryParams = {}): string {
+export function buildUrl(base: string, query: QueryInput = {}): string {
   return withQuery(base, query);
 }

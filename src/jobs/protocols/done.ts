@@ -1,4 +1,5 @@
-import { field, Fields } from '../../dto/fields';
+import { Fields } from '../../dto/fields';
+import { field } from '../../dto/field-types';
 import { isRecord } from '../../support/values';
 import { JobStatus } from '../job';
 import type { JobProtocol, JobUpdate } from '../protocol';

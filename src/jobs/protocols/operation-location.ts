@@ -1,4 +1,5 @@
-import { field, Fields } from '../../dto/fields';
+import { Fields } from '../../dto/fields';
+import * as field from '../../dto/fields';
 import type { HttpResponse } from '../../response/response';
 import { JobStatus } from '../job';
 import type { JobProtocol } from '../protocol';

@@ -1,4 +1,5 @@
-import { field, Fields } from '../../dto/fields';
+import { Fields } from '../../dto/fields';
+import * as field from '../../dto/fields';
 import { isRecord } from '../../support/values';
 import type { JobProtocol } from '../protocol';
 import { headerUrl, readStatus, textOf } from './read';

@@ -15,7 +15,7 @@ export interface Allowance {
 }
 
 const USUAL_WINDOW_MS = 60_000;
-/** A long queue puts off the polls of a few jobs no further than this many calls a job would. */
+/** A poll's cost counts at most this many queued calls a job, so a long queue cannot stop polling. */
 const MAX_WAITING_PER_JOB = 4;
 /** The polls that each open job should be able to count on. */
 const POLLS_IN_RESERVE = 2;
@@ -47,8 +47,8 @@ export class Crowding {
     const used = this.#countRecent(sent, windowMs) / (rate * windowMs);
     // Each call in the queue loses one turn.
     const queuedMs = Math.min(waiting / rate, typicalMs + (MAX_WAITING_PER_JOB * openJobs) / rate);
-    // So will each open job if the allowance runs out. That is likely when nearly all of it is in
-    // use, or when what is to be had before the jobs end barely covers their last polls.
+    // If the allowance runs out, each open job loses a turn too. That is likely when nearly all of
+    // it is in use, or when what is left before the jobs end barely covers their last polls.
     const needed = (POLLS_IN_RESERVE * openJobs) / ((remaining ?? Infinity) + rate * typicalMs);
     const risk = Math.min(1, Math.max(used, needed)) ** 4;
     const costMs = queuedMs + (openJobs / rate) * risk;

@@ -13,7 +13,7 @@ export type Chances = readonly number[];
 const ROUNDS = 8;
 /** How much of a step's chance goes to each neighbour in a round. It keeps the estimate smooth. */
 const SPILL = 0.1;
-/** How many jobs' worth of belief is kept for a duration unlike any that was seen. */
+/** The weight of the first guess, counted in jobs. It keeps durations that we have not seen possible. */
 const DOUBT = 0.3;
 const GUESSED_MEDIAN_MS = 10_000;
 

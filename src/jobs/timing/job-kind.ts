@@ -14,7 +14,7 @@ const IDLE_PRICE = 0.02;
 const STREAK_TO_EXPLORE = 3;
 /** A job that ends this far into the early tail of the estimate suggests that it is out of date. */
 const SURPRISE = 0.1;
-/** The most that running jobs weigh together. They are mostly the slow ones, so no fair sample. */
+/** Unfinished jobs count as at most this many samples in all, as they are mostly the slow ones. */
 const RUNNING_WEIGHT = 6;
 
 interface Forecast {

@@ -33,7 +33,7 @@ export class TimeLimit {
     if (this.isDefault) this.#endsAt += queuedMs;
   }
 
-  /** From when polls go before other calls: while the allowance can still come back in time. */
+  /** When polls start to jump the queue: early enough for a spent quota to reset before the cut-off. */
   urgentAt(windowMs: number): number | undefined {
     if (this.cutOffAt === Infinity) return undefined;
     return this.cutOffAt - Math.max(this.#clockMs / 2, windowMs);

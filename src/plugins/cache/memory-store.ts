@@ -12,7 +12,7 @@ export interface MemoryStoreOptions {
   maxBytes?: number | undefined;
 }
 
-const checkOptions = is.shape<MemoryStoreOptions>({
+const checkOptions = /* @__PURE__ */ is.shape<MemoryStoreOptions>({
   maxEntries: is.positiveCount,
   maxBytes: is.positiveCount,
 });

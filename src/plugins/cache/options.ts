@@ -35,7 +35,7 @@ export type CacheSettings = {
   [Name in keyof CachePluginOptions]-?: NonNullable<CachePluginOptions[Name]>;
 };
 
-const checkOptions = is.shape<CachePluginOptions>({
+const checkOptions = /* @__PURE__ */ is.shape<CachePluginOptions>({
   store: is.withMethods('get', 'set', 'delete', 'deleteByTag', 'clear'),
   ttlMs: is.bound,
   keepStaleMs: is.bound,

@@ -46,7 +46,7 @@ export function absorb(quota: Quota, other: Quota): void {
   quota.windowMs ??= other.windowMs;
   quota.refillPerSecond ??= other.refillPerSecond;
   quota.reset = moreExact(quota.reset, other.reset);
-  // One account that speaks of tokens is enough to keep the quota from the ratchet.
+  // If either header names another unit, keep it, so that a token limit never raises the request limit.
   if (!isOtherUnit(quota.unit)) quota.unit = other.unit ?? quota.unit;
   // The more specific name is kept, whichever header came first.
   const longerBy = other.group.length - quota.group.length;

@@ -65,7 +65,7 @@ function classifyNames(headers: readonly string[]): readonly FieldName[] {
   return last.names;
 }
 
-/** The longest wait among the most authoritative fields that give one. A zero hides no other. */
+/** The longest wait among the best-ranked fields that give one. After a 0, lesser fields count too. */
 function readRetryAfterMs(fields: readonly Field[], clock: ServerClock): number | undefined {
   let longestMs: number | undefined;
   let bestRank = Infinity;

@@ -65,7 +65,7 @@ export const NOT_A_FIGURE = words(`
 /** May appear in only some of the names of one quota. */
 export const OPTIONAL = words('quota burst api');
 
-/** Tell no quota from another. */
+/** Words that are ignored when deciding whether two headers describe one quota. */
 export const FILLER = words(`
   per this in at after until to by on of for time timestamp ts date epoch unix utc next rate info
   bucket counter amount

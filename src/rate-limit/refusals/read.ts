@@ -44,7 +44,8 @@ export function readRefusal(
   const isSpent = quotas.some(({ remaining }) => remaining === 0);
   // Some servers put `Retry-After: 0` beside their figures on every response.
   const asksToWait = headerMs !== undefined && (headerMs > 0 || quotas.length === 0);
-  // On these statuses the headers are evidence enough. Any other may only have taken the last unit.
+  // These statuses are refusals if the headers show a spent quota or a wait. A 400 with nothing
+  // remaining may just be a bad request that took the last slot.
   const isBarred = status === 403 || status === 418 || status === 420;
   if (status !== 429 && !body.isThrottled && !(isBarred && (isSpent || asksToWait)))
     return undefined;

@@ -1,4 +1,5 @@
-import { field, type FieldType } from '../../dto/fields';
+import type { FieldType } from '../../dto/fields';
+import * as field from '../../dto/fields';
 import { InvalidStateError } from '../../errors';
 
 /** How long one kind of job has taken, in saved state. */

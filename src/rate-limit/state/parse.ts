@@ -1,5 +1,6 @@
 import { InvalidResponseError, InvalidStateError } from '../../errors';
-import { field, Fields, type FieldType } from '../../dto/fields';
+import { Fields, type FieldType } from '../../dto/fields';
+import * as field from '../../dto/fields';
 import { savedJobKinds } from './job-kinds';
 import { decodeText, toBytes } from '../../support/text';
 import { describeValue, isPlainObject, isRecord } from '../../support/values';
@@ -145,7 +146,7 @@ function readText(bytes: Uint8Array): string {
 }
 
 /** Caches hand back text or bytes, and some encode what was text already. */
-function decode(input: unknown): unknown {
+export function decodeState(input: unknown): unknown {
   const bytes = toBytes(input);
   let value = bytes ? readText(bytes) : input;
   for (let layers = 0; typeof value === 'string' && layers < 2; layers++) {
@@ -168,7 +169,7 @@ function decode(input: unknown): unknown {
 
 /** Gives nothing for a cache miss. @throws InvalidStateError */
 export function parseState(input: unknown): ParsedState | undefined {
-  const value = decode(input);
+  const value = decodeState(input);
   if (value === null || value === undefined) return undefined;
   if (!isRecord(value)) {
     throw new InvalidStateError(`is corrupt: it should be an object, got ${describeValue(value)}`);

@@ -7,7 +7,6 @@ import {
   type Job,
   type JobProtocol,
   type JobUpdate,
-  type QueryParams,
 } from 'paceline';
 import { Backtest, StartedBacktest } from './dto/backtest';
 import type { Id } from './params';
@@ -16,7 +15,7 @@ import type { RouteTable } from './routing/route-table';
 /** The id goes in the URL itself, so that an error's `statusUrl` is enough to resume from. */
 export function backtestUrl(routes: RouteTable, id: Id): string {
   const { path, rest } = routes.get('backtest.get').fill({ backtest_id: id });
-  return buildUrl(path, rest as QueryParams);
+  return buildUrl(path, rest);
 }
 
 function toUpdate(fields: Fields): JobUpdate {

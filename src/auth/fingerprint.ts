@@ -1,4 +1,5 @@
-import { nodeBuiltin } from './node-builtins';
+import { ConfigurationError } from '../errors';
+import { nodeBuiltin } from '../support/node-builtins';
 
 const HEX_DIGITS = 32;
 
@@ -7,6 +8,12 @@ export async function fingerprint(text: string): Promise<string> {
   // WebCrypto answers from a thread pool, which fake timers would run ahead of.
   const native = nodeBuiltin('node:crypto')?.createHash('sha256').update(text).digest('hex');
   if (native) return native.slice(0, HEX_DIGITS);
+  if (!crypto.subtle) {
+    throw new ConfigurationError(
+      'The page',
+      'must be served over HTTPS to use a cache or a store, which need crypto.subtle',
+    );
+  }
   const digest = await crypto.subtle.digest('SHA-256', new TextEncoder().encode(text));
   return Array.from(new Uint8Array(digest, 0, HEX_DIGITS / 2), (byte) =>
     byte.toString(16).padStart(2, '0'),

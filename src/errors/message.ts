@@ -1,0 +1,17 @@
+/** Changes an error's message, and the copy of it in the stack. A frozen error stays as it is. */
+export function setMessage(error: Error, message: string): void {
+  setMessageInStack(error, message);
+  defineHidden(error, 'message', message);
+}
+
+export function setMessageInStack(error: Error, message: string): void {
+  defineHidden(
+    error,
+    'stack',
+    error.stack?.replace(error.message, () => message),
+  );
+}
+
+function defineHidden(error: Error, name: string, value: unknown): void {
+  Reflect.defineProperty(error, name, { value, writable: true, configurable: true });
+}
