@@ -12,7 +12,6 @@ process.env.ESBUILD_WORKER_THREADS = '0';
 const config: Config = {
   testEnvironment: '<rootDir>/__tests__/jest/environment.cjs',
   testMatch: ['<rootDir>/__tests__/**/*.test.ts'],
-  testSequencer: '<rootDir>/__tests__/jest/sequencer.cjs',
   // Jest would run in one process on two cores, though many tests only wait on sockets.
   maxWorkers: Math.max(3, availableParallelism() - 1),
   testTimeout: 30_000,

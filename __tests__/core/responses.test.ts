@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import * as paceline from 'paceline';
-import { ModuleKind, ScriptTarget, transpile } from 'typescript';
+import { transformSync } from 'esbuild';
 import { z } from 'zod';
 import { failureOf } from '../helpers/promises';
 import { connect } from '../plugins/harness';
@@ -88,12 +88,11 @@ describe('the recipe for 64-bit ids, as docs/responses.md prints it', () => {
     .split(/```\w*/)
     .find((block) => block.includes('export function parseKeepingIds'));
   const recipe = {};
-  new Function(
-    'exports',
-    'require',
-    transpile(source, { module: ModuleKind.CommonJS, target: ScriptTarget.ES2022 }),
-  )(recipe, () => paceline);
-  const parse = recipe.parseKeepingIds;
+  new Function('module', 'require', transformSync(source, { loader: 'ts', format: 'cjs' }).code)(
+    recipe,
+    () => paceline,
+  );
+  const parse = recipe.exports.parseKeepingIds;
 
   test('keeps ids exact in results and in errors', async () => {
     const body =

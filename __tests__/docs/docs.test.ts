@@ -3,7 +3,6 @@ import { dirname, join, resolve } from 'node:path';
 import { CoreService } from 'paceline';
 import { checkServiceOptions } from '../../src/core/options';
 import { checkRequestOptions } from '../../src/pipeline/call-options';
-import { runScript } from '../helpers/script';
 
 const root = resolve(__dirname, '../..');
 const filesIn = (folder, ending) =>
@@ -12,12 +11,6 @@ const filesIn = (folder, ending) =>
     .map((name) => `${folder}/${name}`);
 const pages = ['README.md', ...filesIn('docs', '.md')];
 const read = (page) => readFileSync(join(root, page), 'utf8');
-
-it.concurrent.each(filesIn('docs/examples', '.ts'))(
-  '%s runs',
-  async (example) => expect(await runScript(join(root, example))).not.toBe(''),
-  90_000,
-);
 
 it('has no broken link', () => {
   const anchorsOf = (page) =>

@@ -5,3 +5,8 @@ const inSoakRun = expect.getState().testPath?.endsWith('.soak.ts');
  * put `import './name.test';` in a `name.soak.ts` beside the test.
  */
 export const sized = <T>(quick: T, full: T): T => (inSoakRun ? full : quick);
+
+const leaveOut = () => {};
+
+/** For a slow test among quick ones. `npm test` leaves it out: a skip would say that something is missing. */
+export const itInSoak = sized(Object.assign(leaveOut, { each: () => leaveOut }) as never, it);

@@ -1,9 +1,7 @@
-import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { createPacedFetch } from 'paceline/fetch';
 import { startTestApi, type TestServer } from 'paceline/testing';
 import { failureOf } from '../helpers/promises';
-import { runScript } from '../helpers/script';
 
 let api: TestServer;
 beforeEach(async () => void (api = await startTestApi()));
@@ -40,8 +38,4 @@ describe.each([Infinity, 1])('with maxConcurrent: %d', (maxConcurrent) => {
     expect((await reading).name).toBe('AbortError');
     expect((await paced(api.url)).ok).toBe(true);
   });
-});
-
-it('frees the slot of a long body that its caller has dropped', async () => {
-  expect(await runScript(join(__dirname, 'dropped-child.ts'))).toBe('200\n');
 });

@@ -192,7 +192,9 @@ soakOnEachTransport((connect) => {
   test('a failed poll does not show a key that the status URL echoes', async () => {
     const api = await startApi({ faults: [{ status: 404 }] });
     const client = connect(api.url, { apiKey: KEY, auth: { queryParam: 'k' } });
-    const error = await failureOf(client.fetchResults(`/job?id=1&k=${encodeURIComponent(KEY)}`));
+    const error = await failureOf(
+      client.fetchResults(`/job?id=1&k=${encodeURIComponent(KEY)}`, { intervalMs: 1 }),
+    );
     expect(error.statusUrl).toContain('/job?id=1');
     expectNoSecret(error);
   });

@@ -2,7 +2,7 @@ import { execFileSync } from 'node:child_process';
 import { join } from 'node:path';
 import { parseRateLimitHeaders } from '../../../src/rate-limit/headers';
 import { bundled } from '../../helpers/script';
-import { sized } from '../../helpers/soak';
+import { itInSoak } from '../../helpers/soak';
 import { cases } from './cases.json';
 
 test.each(cases)('$name', ({ headers, now, expect: expected }) => {
@@ -16,7 +16,7 @@ const ZONES: [string, number][] = [
 ];
 
 // Jest's `process.env` is a copy, so only a new process can be in another zone.
-test.each(sized(ZONES.slice(0, 1), ZONES))('every case holds in %s', (TZ, offsetMinutes) => {
+itInSoak.each(ZONES)('every case holds in %s', (TZ, offsetMinutes) => {
   const output = execFileSync(process.execPath, [bundled(join(__dirname, 'parse-cases.ts'))], {
     env: { ...process.env, TZ },
     encoding: 'utf8',

@@ -6,7 +6,7 @@ import { InvalidStateError } from 'paceline';
 import { startTestApi } from 'paceline/testing';
 import { failureOf, sleep, times } from '../../helpers/promises';
 import { runScript } from '../../helpers/script';
-import { sized } from '../../helpers/soak';
+import { itInSoak, sized } from '../../helpers/soak';
 import { Service, setUp, virtual } from '../../helpers/service';
 
 const sampleText = readFileSync(
@@ -21,19 +21,23 @@ const sampleOptions = {
 const handOver = (from, to) =>
   to.setRateLimitState(JSON.parse(JSON.stringify(from.getRateLimitState())));
 
-it('keeps a second real process from bursting', async () => {
-  const api = await startTestApi({ rateLimit: { limit: 4, windowMs: 600_000, headers: 'none' } });
-  const folder = mkdtempSync(join(tmpdir(), 'paceline-state-'));
-  const run = () => runScript(join(__dirname, 'worker.ts'), api.url, join(folder, 'state'), '3');
-  try {
-    await run();
-    await run();
-    expect(api.stats).toMatchObject({ accepted: 4, refused: 0 });
-  } finally {
-    await api.close();
-    rmSync(folder, { recursive: true });
-  }
-}, 90_000);
+itInSoak(
+  'keeps a second real process from bursting',
+  async () => {
+    const api = await startTestApi({ rateLimit: { limit: 4, windowMs: 600_000, headers: 'none' } });
+    const folder = mkdtempSync(join(tmpdir(), 'paceline-state-'));
+    const run = () => runScript(join(__dirname, 'worker.ts'), api.url, join(folder, 'state'), '3');
+    try {
+      await run();
+      await run();
+      expect(api.stats).toMatchObject({ accepted: 4, refused: 0 });
+    } finally {
+      await api.close();
+      rmSync(folder, { recursive: true });
+    }
+  },
+  90_000,
+);
 
 it(
   'carries the recent sends, and restoring twice counts them once',

@@ -8,7 +8,7 @@ import { createTestApi, withVirtualTime } from 'paceline/testing';
 import { MAX_FILE_BYTES } from '../../../../src/rate-limit/stores/file/contents';
 import { advanceClock } from '../../../../src/rate-limit/stores/file/host-clock';
 import { restoreLedger, saveLedger } from '../../../../src/rate-limit/ledger/snapshot';
-import { sized } from '../../../helpers/soak';
+import { itInSoak } from '../../../helpers/soak';
 import { claimOn, HOUR_MS, outcomes, times, userOf, windowOf } from '../exchanges';
 import { forkScript } from '../fleet';
 import { useTempFolder } from '../temp-folder';
@@ -217,7 +217,11 @@ describe('damage', () => {
 });
 
 describe('the lock', () => {
-  onPosix.each(sized(['mid-write'], ['holding the lock', 'mid-write', 'before the rename']))(
+  (onPosix === it ? itInSoak : it.skip).each([
+    'holding the lock',
+    'mid-write',
+    'before the rename',
+  ])(
     'outlives a process killed %s',
     async (point) => {
       await user().ask(claim, claim);

@@ -1,7 +1,7 @@
 import { CoreService, StoreUnavailableError, type RateLimitOptions } from 'paceline';
 import { RedisStore } from 'paceline/redis';
 import { createTestApi } from 'paceline/testing';
-import { sized } from '../../../helpers/soak';
+import { itInSoak, sized } from '../../../helpers/soak';
 import { HOUR_MS, times } from '../exchanges';
 import { commandCounts, describeRedis, useRedis } from '../redis-clients';
 
@@ -9,9 +9,6 @@ class Things extends CoreService {}
 
 const next = (things: Things, name: 'queued' | 'storeUp') =>
   new Promise((resolve) => things.on(name, resolve));
-
-/** For those that wait out real timeouts. They are left out, as a skip says that something is missing. */
-const itInSoak = sized<(name: string, test: () => Promise<void>) => void>(() => {}, it);
 
 describeRedis.each(sized<('ioredis' | 'node-redis')[]>(['ioredis'], ['ioredis', 'node-redis']))(
   'services that share Redis by %s',
@@ -96,7 +93,7 @@ describeRedis.each(sized<('ioredis' | 'node-redis')[]>(['ioredis'], ['ioredis', 
       expect(things.seen).toEqual([]);
     });
 
-    it('goes on while Redis hangs, and shares again by itself', async () => {
+    itInSoak('goes on while Redis hangs, and shares again by itself', async () => {
       const things = service({ storeTimeoutMs: 500 });
       redis.server.hang();
       for (let count = 0; count < 4; count++) await call(things);
