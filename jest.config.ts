@@ -14,6 +14,8 @@ const config: Config = {
   testMatch: ['<rootDir>/__tests__/**/*.test.ts'],
   // Jest would run in one process on two cores, though many tests only wait on sockets.
   maxWorkers: Math.max(3, availableParallelism() - 1),
+  // A worker with a large heap can need more than the default 500 ms to exit.
+  workerGracefulExitTimeout: 5000,
   testTimeout: 30_000,
   transform: { '^.+\\.ts$': 'ts-jest' },
   moduleNameMapper: Object.fromEntries(

@@ -1,8 +1,13 @@
 // Jest's Node environment, less its largest costs. Each test file still gets new globals and
 // its own copy of every module.
 const { AsyncLocalStorage } = require('node:async_hooks');
+const v8 = require('node:v8');
 const vm = require('node:vm');
 const { TestEnvironment } = require('jest-environment-node');
+
+// What V8 optimises for one test file is lost with its sandbox, so only very hot code repays the work.
+// Later versions of Node do not have this flag.
+if (process.version.startsWith('v20.')) v8.setFlagsFromString('--interrupt-budget=2000000');
 
 const sandboxes = new WeakSet();
 const scripts = new Map();
