@@ -12,12 +12,13 @@ const MINIMAL_SDK = `
   export class Things extends CoreService {
     thing(id) { return this.get('/things/' + id); }
   }`;
+const PACED_FETCH = `export { createPacedFetch } from 'paceline/fetch';`;
 
 const kB = (bytes) => `${(bytes / 1000).toFixed(1)} kB`;
 
-async function bundle(options) {
+async function bundle(options, contents = MINIMAL_SDK) {
   const { outputFiles, metafile } = await build({
-    stdin: { contents: MINIMAL_SDK, resolveDir: process.cwd() },
+    stdin: { contents, resolveDir: process.cwd() },
     bundle: true,
     minify: true,
     format: 'esm',
@@ -61,6 +62,8 @@ if (process.argv.includes('--modules')) {
 // Without the `paths` of tsconfig.json, 'paceline' resolves through `exports`, as it does for users.
 const { gzipped, modules } = await bundle({ tsconfigRaw: {} });
 const verdict = gzipped <= TARGET_BYTES ? 'met' : `MISSED by ${kB(gzipped - TARGET_BYTES)}`;
+const paced = await bundle({ tsconfigRaw: {} }, PACED_FETCH);
+console.log(`createPacedFetch alone is ${kB(paced.gzipped)} gzipped.`);
 console.log(`A minimal SDK is ${kB(gzipped)} gzipped.`);
 console.log(
   `The target of ${kB(TARGET_BYTES)} is ${verdict}. The ceiling is ${kB(CEILING_BYTES)}.`,

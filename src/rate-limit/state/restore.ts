@@ -1,6 +1,5 @@
 import { now, wallNow } from '../../support/clock';
 import { isTokenMeter } from '../gate/buckets';
-import type { Gate } from '../gate/gate';
 import { budgetExpiresAt } from '../ledger/budget';
 import { MAX_TRANSIT_MS, type Meter } from '../limiters/meter';
 import type { Send, WindowMeter } from '../limiters/window-meter';
@@ -8,6 +7,7 @@ import { DEFAULT_BUCKET } from '../options';
 import type { SavedLimit } from './format';
 import { MAX_FIGURE, type ParsedState } from './parse';
 import { restoreBudget, type Timeline } from './restore-budget';
+import type { SavedParts } from './save';
 
 /** Each trip between the two clocks can shift a send by a millisecond or two. */
 const DRIFTS_MS = [0, -1, 1, -2, 2, -3, -4];
@@ -60,7 +60,7 @@ function withImpliedParts(state: ParsedState, windowMs: number): ParsedState {
  * the names of the saved buckets that are not configured here.
  */
 export function restoreState(
-  { buckets, ledger, figures, routes }: Gate,
+  { buckets, ledger, figures, routes }: SavedParts,
   parsed: ParsedState,
 ): string[] {
   const windowMs = buckets.window.meter.periodMs;

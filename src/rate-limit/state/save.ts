@@ -96,7 +96,10 @@ function saveRoutes({ buckets, policies, isSplit }: Routes): Pick<RateLimitState
   return { routes: { buckets: [...buckets.routes], policies: reported } };
 }
 
-export function saveState({ buckets, ledger, figures, routes }: Gate): RateLimitState {
+/** The parts of the gate that saved state comes from, and goes back into. */
+export type SavedParts = Pick<Gate, 'buckets' | 'ledger' | 'figures' | 'routes'>;
+
+export function saveState({ buckets, ledger, figures, routes }: SavedParts): RateLimitState {
   const time = now();
   const savedAt = wallNow();
   const instant = { time, toWall: (at: number): number => Math.ceil(savedAt + at - time) };
