@@ -176,3 +176,8 @@ export class Credential {
     return absent && !this.#options.required ? undefined : cleanKey(key, this.#option);
   }
 }
+
+/** The keys that are known without asking for them, and so can be blanked in an error. */
+export function knownKeys(credentials: readonly Credential[]): string[] {
+  return credentials.flatMap(({ knownKey }) => knownKey ?? []);
+}

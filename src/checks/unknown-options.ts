@@ -41,15 +41,3 @@ export function warnOfSlips(
     logger.warn?.(`Paceline: ${subject}, and is ignored. ${advice}`);
   };
 }
-
-/** Warns of misspellings of the options that a method takes beside those of its calls. */
-export function warnOfSlipsIn(
-  options: object,
-  known: readonly string[],
-  onUnknown: OnUnknown,
-): void {
-  const fields = options as Record<string, unknown>;
-  for (const name of Object.keys(fields)) {
-    if (!known.includes(name)) onUnknown({ name, option: name, fields, known });
-  }
-}

@@ -1,6 +1,17 @@
 import { ConfigurationError } from '../errors/local-errors';
-import { fieldType, toNumber, toText, type Fields, type FieldType } from './fields';
-import { list, number, object, record, string, unknown } from './fields';
+import {
+  fieldType,
+  list,
+  number,
+  object,
+  record,
+  string,
+  toNumber,
+  toText,
+  unknown,
+  type Fields,
+  type FieldType,
+} from './fields';
 
 const ISO_DATE = /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d(?::\d\d(?:\.\d+)?)?)(Z|[+-]\d\d:?\d\d)?)?$/i;
 

@@ -1,6 +1,6 @@
 import { GraphQLRequestError, type GraphQLErrorDetail } from '../errors';
 import * as is from '../checks/checks';
-import { warnOfSlips, warnOfSlipsIn } from '../checks/unknown-options';
+import { warnOfSlips } from '../checks/unknown-options';
 import { Fields, type FieldType } from '../dto/fields';
 import * as field from '../dto/fields';
 import type { CallOptions, RequestOptions } from '../http/request';
@@ -24,6 +24,12 @@ export interface GraphQLOptions<
   schema?: StandardSchema<Data> | undefined;
 }
 
+/** Only finds misspellings. The rest of the options are checked by the call. */
+const checkNames = is.shape(
+  { variables: is.checkedElsewhere, operationName: is.checkedElsewhere },
+  { open: true },
+);
+
 const errorDetail: FieldType<GraphQLErrorDetail> = (value, path) =>
   isRecord(value)
     ? { ...value, message: typeof value.message === 'string' ? value.message : 'GraphQL error' }
@@ -40,8 +46,7 @@ export function toGraphQLRequest<Data, Variables>(
   options: GraphQLOptions<Data, Variables>,
   logger: Logger = console,
 ): RequestOptions<Data> {
-  is.object(options, 'options');
-  warnOfSlipsIn(options, ['variables', 'operationName'], warnOfSlips(logger, 'graphql'));
+  checkNames(options, '', warnOfSlips(logger, 'graphql'));
   const { query, variables, operationName, ...rest } = options;
   is.text(query, 'query');
   const reads = isQuery(query, operationName);

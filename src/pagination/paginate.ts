@@ -1,5 +1,5 @@
 import * as is from '../checks/checks';
-import { warnOfSlips, warnOfSlipsIn } from '../checks/unknown-options';
+import { warnOfSlips } from '../checks/unknown-options';
 import type { FieldType } from '../dto/fields';
 import * as field from '../dto/fields';
 import { SdkError } from '../errors';
@@ -36,7 +36,16 @@ export interface ResponsePage<Item> extends Page<Item> {
   readonly response: HttpResponse;
 }
 
-const OWN_OPTIONS = ['strategy', 'itemsAt', 'item', 'maxEmptyPages'];
+/** Only finds misspellings. The rest of the options are checked by each page's call. */
+const checkNames = is.shape(
+  {
+    strategy: is.checkedElsewhere,
+    itemsAt: is.checkedElsewhere,
+    item: is.checkedElsewhere,
+    maxEmptyPages: is.checkedElsewhere,
+  },
+  { open: true },
+);
 
 /** The caller's own position wins over the strategy's, whether it is in the query or the path. */
 function firstRequest(
@@ -82,8 +91,7 @@ export function paginate<Item>(
   settings: NamingSettings & { logger: Logger },
 ): Paginator<Item, ResponsePage<Item>> {
   is.string(path, 'path');
-  is.object(options, 'options');
-  warnOfSlipsIn(options, OWN_OPTIONS, warnOfSlips(settings.logger, 'paginate'));
+  checkNames(options, '', warnOfSlips(settings.logger, 'paginate'));
   const {
     strategy,
     itemsAt,

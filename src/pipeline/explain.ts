@@ -1,3 +1,4 @@
+import { knownKeys } from '../auth/credential';
 import { InvalidResponseError, SdkError, TransportError, type ApiError } from '../errors';
 import { describeErrorBody } from '../errors/error-body';
 import { setMessage, setMessageInStack } from '../errors/message';
@@ -81,8 +82,8 @@ export function nameRequest(
 ): unknown {
   if (!(error instanceof SdkError) || error.requestLine !== undefined) return error;
   if (!URL.canParse(url)) return error;
-  const keys = settings.credentials.flatMap(({ knownKey }) => knownKey ?? []);
-  const path = redact(pathOf(settings, url), [...keys, ...secretsIn(settings.headers)]);
+  const secrets = [...knownKeys(settings.credentials), ...secretsIn(settings.headers)];
+  const path = redact(pathOf(settings, url), secrets);
   addRequestLine(error, method, path, hasOurMessage(error));
   return error;
 }

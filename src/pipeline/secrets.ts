@@ -1,4 +1,4 @@
-import type { Credential } from '../auth/credential';
+import { knownKeys, type Credential } from '../auth/credential';
 import { isSensitiveName, redact, REDACTED, secretsIn } from '../http/redact';
 import type { RequestContext } from '../http/request';
 import type { QueryParams } from '../http/types';
@@ -41,7 +41,7 @@ export class Secrets {
     const { url, headers, query } = this.#request;
     const inUrl = Object.fromEntries(paramsIn(url));
     // A call that fails in the queue has read no key, but its path may hold one.
-    const unread = this.#credentials.flatMap(({ knownKey }) => knownKey ?? []);
+    const unread = knownKeys(this.#credentials);
     return redact(value, [...this.#values, ...unread, ...secretsIn(headers, query, inUrl)]);
   }
 

@@ -1,6 +1,6 @@
 import { TransportError } from 'paceline';
 import { failureOf } from '../../helpers/promises';
-import { sized } from '../../helpers/soak';
+import { itInSoak } from '../../helpers/soak';
 import { closedUrl, onEachTransport, startApi, startServer } from './support';
 
 onEachTransport((connect) => {
@@ -110,21 +110,22 @@ onEachTransport((connect) => {
   });
 
   // Hundreds of calls each, so for the soak run. The retry tests cover the budget without sockets.
-  if (sized(true, false)) return;
+  itInSoak(
+    'in an outage a batch shares a retry budget, and a lone call keeps its retries',
+    async () => {
+      const api = await startApi({ faults: () => ({ status: 503 }) });
+      const client = connect(api.url, { rateLimit: { maxConcurrent: 16 } });
 
-  test('in an outage a batch shares a retry budget, and a lone call keeps its retries', async () => {
-    const api = await startApi({ faults: () => ({ status: 503 }) });
-    const client = connect(api.url, { rateLimit: { maxConcurrent: 16 } });
+      await Promise.all(Array.from({ length: 300 }, () => failureOf(client.get('/'))));
 
-    await Promise.all(Array.from({ length: 300 }, () => failureOf(client.get('/'))));
+      // Without a budget there would be 1,200. Time and the last call left add a few to the 50.
+      expect(api.stats.received).toBeGreaterThanOrEqual(350);
+      expect(api.stats.received).toBeLessThanOrEqual(357);
+      await expect(client.get('/')).rejects.toMatchObject({ status: 503, attempts: 4 });
+    },
+  );
 
-    // Without a budget there would be 1,200. Time and the last call left add a few to the 50.
-    expect(api.stats.received).toBeGreaterThanOrEqual(350);
-    expect(api.stats.received).toBeLessThanOrEqual(357);
-    await expect(client.get('/')).rejects.toMatchObject({ status: 503, attempts: 4 });
-  });
-
-  test('scattered faults in a long batch do not use the budget up', async () => {
+  itInSoak('scattered faults in a long batch do not use the budget up', async () => {
     const api = await startApi({
       faults: ({ path, index }) => (path === '/flaky' && index % 5 === 0 ? 'reset' : undefined),
     });

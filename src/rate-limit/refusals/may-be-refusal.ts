@@ -1,3 +1,5 @@
+import { JSON_TYPE } from '../../http/headers';
+
 /** The statuses of a failure that `readRefusal` can find to be a refusal. */
 export const REFUSAL_STATUSES: readonly number[] = [400, 403, 413, 418, 420, 429];
 
@@ -9,7 +11,7 @@ export function mayBeRefusal(
 ): boolean {
   if (status !== 200) return REFUSAL_STATUSES.includes(status);
   // A subscription or a deferred result is a stream, which may never end.
-  return isGraphQL && /^[^;]*[/+]json\s*(?:;|$)/i.test(headers['content-type'] ?? '/json');
+  return isGraphQL && JSON_TYPE.test(headers['content-type'] ?? '/json');
 }
 
 const GRAPHQL_PATH = /^[^?#]*\/(?:graphql|gql)\b/i;

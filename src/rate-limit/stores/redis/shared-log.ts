@@ -2,6 +2,7 @@ import { randomBytes } from 'node:crypto';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { BoundedMap } from '../../../support/bounded-map';
 import { now, wallNow } from '../../../support/clock';
+import { ignore } from '../../../support/values';
 import type { Exchange, Verdict } from '../../ledger/protocol';
 import { SharedLedger } from '../../ledger/shared-ledger';
 import type { RunScript } from './client';
@@ -114,7 +115,7 @@ export class SharedLog {
       this.#sentAt = now();
       return this.#append(trip).finally(() => (this.#sentAt = undefined));
     });
-    this.#lastTrip = outcomes.catch(() => undefined);
+    this.#lastTrip = outcomes.catch(ignore);
     return { trip, outcomes };
   }
 
@@ -156,7 +157,7 @@ export class SharedLog {
     const written = this.#scripts
       .compact([this.#keyOf(2, 'log')], [...this.#position, `${neededMs}`, this.#replica.save()])
       // The verdicts stand, and a later trip tries again.
-      .catch(() => undefined);
+      .catch(ignore);
     // A process that exits right after its call may drop a command that nobody waits for.
     if (isUrgent) await written;
   }
