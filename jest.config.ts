@@ -11,6 +11,8 @@ process.env.ESBUILD_WORKER_THREADS = '0';
 
 const config: Config = {
   testEnvironment: '<rootDir>/__tests__/jest/environment.cjs',
+  runtime: '<rootDir>/__tests__/jest/runtime.cjs',
+  globalSetup: '<rootDir>/__tests__/jest/compile-core.ts',
   testMatch: ['<rootDir>/__tests__/**/*.test.ts'],
   // Jest would run in one process on two cores, though many tests only wait on sockets.
   maxWorkers: Math.max(3, availableParallelism() - 1),

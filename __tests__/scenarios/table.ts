@@ -142,7 +142,6 @@ const SLOW_REPLIES: Scenario[] = [
     processes: 16,
     sharedStore: true,
     target: within(1.06),
-    quick: { calls: 200, shrink: 10 },
   },
 ];
 
