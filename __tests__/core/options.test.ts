@@ -52,6 +52,20 @@ describe('an option under the wrong name', () => {
     ]);
   });
 
+  it('warns of a misnamed hook in a class, and not of a helper beside the real one', () => {
+    class Parent {
+      name = 'a';
+      onResponse() {}
+    }
+    class Plugin extends Parent {
+      onRequest() {}
+      beforeRequest() {}
+    }
+    expect(build({ plugins: [new Plugin()] }).warnings()).toEqual([
+      expect.stringMatching(/plugins\[0]\.onResponse is not .* Did you mean afterResponse\?/),
+    ]);
+  });
+
   it('warns of the options of paginate and graphql', async () => {
     const { client, warnings } = build({});
     client.paginate('/', { strategy: { next() {} }, itemAt: 'users', query: {}, timeoutMs: 5 });

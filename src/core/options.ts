@@ -1,7 +1,7 @@
 import { POLLING_CHECKS, type PollingOptions } from '../jobs/options';
 import { AUTH_CHECKS, type ApiKey, type AuthOptions } from '../auth/credential';
 import type { ApiPlugin } from '../plugins/plugin';
-import { checkPlugin } from '../plugins/plugin-host';
+import { checkPlugin } from '../plugins/check-plugin';
 import { checkRateLimitOptions, type RateLimitOptions, type Route } from '../rate-limit/options';
 import { checkIdempotent, checkRetryOptions } from '../retry/policy';
 import * as is from '../checks/checks';

@@ -1,5 +1,4 @@
 import { PluginError, SdkError } from '../errors';
-import * as is from '../checks/checks';
 import { mergeHeaders } from '../http/headers';
 import { toResponseHeaders } from '../response/headers';
 import type { ResponseHeaders } from '../response/headers';
@@ -14,24 +13,6 @@ type Next = (context: RequestContext) => Promise<ResponseContext>;
 type Hook = Exclude<keyof ApiPlugin, 'name' | 'enabled' | 'priority' | 'settings'>;
 
 const DEFAULT_PRIORITY = 100;
-
-export const checkPlugin: is.Check = is.shape<ApiPlugin>(
-  {
-    name: is.text,
-    // A released plugin may have a member of its own by this name.
-    enabled: is.checkedElsewhere,
-    priority: is.finite,
-    settings: is.object,
-    setup: is.callable,
-    aroundCall: is.callable,
-    beforeRequest: is.callable,
-    aroundAttempt: is.callable,
-    afterResponse: is.callable,
-    onError: is.callable,
-    dispose: is.callable,
-  },
-  { open: true, required: ['name'] },
-);
 
 async function guarded<T>(plugin: ApiPlugin, hook: Hook, run: () => MaybePromise<T>): Promise<T> {
   try {
