@@ -13,6 +13,8 @@ export class Issues extends CoreService {
     await this.get('/', { query: { filter: { state: 'open' }, items: [{ id: 1 }] } });
     await this.makeGetRequest('/', query);
     this.paginate('/', { query, strategy: byPageNumber() });
+    await this.fetchResults('/jobs/1', { query });
+    this.runJobs([1], () => Promise.resolve('/jobs/1'), { query });
 
     // @ts-expect-error Text is no query.
     await this.get('/', { query: 'a=1' });

@@ -225,11 +225,11 @@ export abstract class CoreService extends ServiceControls {
    */
   fetchResults<Result = unknown>(
     statusUrl: string,
-    options: (FetchResultsOptions & JobResultOptions<Result>) | undefined,
+    options: (FetchResultsOptions<QueryInput> & JobResultOptions<Result>) | undefined,
   ): Promise<Job<Result>>;
   /** Without `parse` or `schema`, the result is as the server gave it. */
   fetchResults(statusUrl: string, options?: FetchResultsOptions): Promise<Job>;
-  fetchResults(statusUrl: string, options: FetchResultsOptions = {}): Promise<Job> {
+  fetchResults(statusUrl: string, options: FetchResultsOptions<QueryInput> = {}): Promise<Job> {
     return pollJob(this.#runtime, statusUrl, options);
   }
 
@@ -237,7 +237,7 @@ export abstract class CoreService extends ServiceControls {
   runJobs<Input, Result = unknown>(
     inputs: Iterable<Input> | AsyncIterable<Input>,
     submit: SubmitJob<Input>,
-    options: (RunJobsOptions<Input> & JobResultOptions<Result>) | undefined,
+    options: (RunJobsOptions<Input, QueryInput> & JobResultOptions<Result>) | undefined,
   ): AsyncGenerator<JobOutcome<Input, Job<Result>>, void, undefined>;
   /** Without `parse` or `schema`, each result is as the server gave it. */
   runJobs<Input>(
@@ -248,9 +248,9 @@ export abstract class CoreService extends ServiceControls {
   runJobs<Input>(
     inputs: Iterable<Input> | AsyncIterable<Input>,
     submit: SubmitJob<Input>,
-    options: RunJobsOptions<Input> = {},
+    options: RunJobsOptions<Input, QueryInput> = {},
   ): AsyncGenerator<JobOutcome<Input>, void, undefined> {
-    const fetchResults = (url: string, each: FetchResultsOptions): Promise<Job> =>
+    const fetchResults = (url: string, each: FetchResultsOptions<QueryInput>): Promise<Job> =>
       this.fetchResults(url, each);
     return runJobs(this.#runtime, inputs, submit, fetchResults, options);
   }

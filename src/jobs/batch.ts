@@ -1,4 +1,5 @@
 import * as is from '../checks/checks';
+import type { QueryInput, QueryParams } from '../http/types';
 import { Scope } from '../support/scope';
 import type { MaybePromise } from '../support/values';
 import type { BatchProgress } from './batch-progress';
@@ -16,7 +17,10 @@ export interface SubmittedJob<Input> {
 }
 
 /** Options of `runJobs`. Those of `fetchResults` apply to each job. */
-export interface RunJobsOptions<Input = unknown> extends FetchResultsOptions {
+export interface RunJobsOptions<
+  Input = unknown,
+  Query extends QueryInput = QueryParams,
+> extends FetchResultsOptions<Query> {
   /** Jobs that may be submitted and not yet yielded. Default 32. */
   concurrency?: number | undefined;
   /** Told of each new job at once, to save its status URL. Polling waits for it to finish. */

@@ -1,7 +1,7 @@
 import * as is from '../checks/checks';
 import type { FieldType } from '../dto/fields';
 import type { StandardSchema } from '../dto/standard-schema';
-import type { QueryParams } from '../http/types';
+import type { QueryInput, QueryParams } from '../http/types';
 import type { CallOptions } from '../http/request';
 import type { Job } from './job';
 import type { JobProtocol } from './protocol';
@@ -28,10 +28,10 @@ export interface PollingOptions {
 }
 
 /** Options of `fetchResults`, laid over the service's polling options. */
-export interface FetchResultsOptions
+export interface FetchResultsOptions<Query extends QueryInput = QueryParams>
   extends PollingOptions, Pick<CallOptions, 'signal' | 'headers' | 'deadlineMs' | 'priority'> {
   /** Added to the status URL. */
-  query?: QueryParams | undefined;
+  query?: Query | undefined;
   /** Told of the job after each poll, the last included. */
   onProgress?: ((job: Job) => void) | undefined;
   /** Names the jobs that take about as long as this one. Default: the route that started it. */

@@ -2,7 +2,7 @@ import * as is from '../checks/checks';
 import { toTyped } from '../dto/typed';
 import { ConfigurationError, InvalidResponseError, SdkError } from '../errors';
 import { messageOf } from '../errors/local-errors';
-import type { QueryParams } from '../http/types';
+import type { QueryInput } from '../http/types';
 import { joinUrl, withoutParams, withoutQuery } from '../http/url';
 import { Job } from './job';
 import {
@@ -46,8 +46,8 @@ export function safeResumeUrl({ credentials }: JobSettings, urls: JobUrls): stri
 /** Makes the poller's calls. `mapped` collects the errors that have passed `mapError` already. */
 function createHost(
   { settings, pipeline, monitor, lifetime, jobs }: PollingService,
-  queryFor: (url: string) => QueryParams | undefined,
-  { headers, priority, onProgress }: FetchResultsOptions,
+  queryFor: (url: string) => QueryInput | undefined,
+  { headers, priority, onProgress }: FetchResultsOptions<QueryInput>,
   limit: TimeLimit,
   mapped: WeakSet<object>,
 ): PollHost {
@@ -99,7 +99,7 @@ function asWrongShape(cause: unknown): never {
 export async function pollJob<Result>(
   service: PollingService,
   resumeUrl: string,
-  options: FetchResultsOptions & JobResultOptions<Result>,
+  options: FetchResultsOptions<QueryInput> & JobResultOptions<Result>,
 ): Promise<Job<Result>> {
   is.text(resumeUrl, 'statusUrl');
   checkFetchResultsOptions(options, '', warnOfSlips(service.settings.logger, 'fetchResults'));
@@ -116,7 +116,7 @@ export async function pollJob<Result>(
   const limit = new TimeLimit(policy.timeoutMs, deadlineMs);
   const kind = jobs.kindOf(statusUrl, options.kind);
   const schedule = new Schedule(policy, limit, kind, jobs.crowding, submission);
-  const queryFor = (url: string): QueryParams | undefined =>
+  const queryFor = (url: string): QueryInput | undefined =>
     url === statusUrl ? options.query : url === resultUrl ? resultQuery : undefined;
   const host = createHost(service, queryFor, options, limit, mapped);
   const scope = new Scope(signal).abortAfter(deadlineMs, () => deadlineExceeded(deadlineMs));

@@ -1,5 +1,6 @@
 import * as is from '../checks/checks';
 import { SdkError } from '../errors';
+import type { QueryInput } from '../http/types';
 import {
   checkBatchOptions,
   runBatch,
@@ -28,8 +29,8 @@ export async function* runJobs<Input>(
   { settings, jobs }: JobOwner,
   inputs: Iterable<Input> | AsyncIterable<Input>,
   submit: SubmitJob<Input>,
-  fetchResults: (statusUrl: string, options: FetchResultsOptions) => Promise<Job>,
-  options: RunJobsOptions<Input>,
+  fetchResults: (statusUrl: string, options: FetchResultsOptions<QueryInput>) => Promise<Job>,
+  options: RunJobsOptions<Input, QueryInput>,
 ): AsyncGenerator<JobOutcome<Input>, void, undefined> {
   // Before anything is submitted, and so paid for.
   checkBatchOptions(options, '', warnOfSlips(settings.logger, 'runJobs'));
