@@ -1,7 +1,14 @@
 import { parseDuration, PERIODS } from './duration';
-import * as vocabulary from './vocabulary';
-
-const { FILLER, LIMIT, OTHER_UNITS, OWNERS, PHRASES, REMAINING, REQUESTS, RESET } = vocabulary;
+import {
+  FILLER,
+  LIMIT,
+  OTHER_UNITS,
+  OWNERS,
+  PHRASES,
+  REMAINING,
+  REQUESTS,
+  RESET,
+} from './vocabulary';
 
 const JOINABLE = [OWNERS, REQUESTS, OTHER_UNITS, LIMIT, REMAINING, RESET, FILLER, PERIODS.keys()]
   .flatMap((list) => [...list])
