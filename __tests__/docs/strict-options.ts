@@ -11,6 +11,7 @@ import type * as otel from 'paceline/otel';
 import type * as redis from 'paceline/redis';
 import type * as resources from 'paceline/resources';
 import type * as sharpapi from 'paceline/sharpapi';
+import { startTestApi } from 'paceline/testing';
 import type * as testing from 'paceline/testing';
 import type * as ucubix from 'paceline/ucubix';
 import type * as undici from 'paceline/undici';
@@ -92,6 +93,17 @@ export async function fromTheEnvironment() {
   await using client = createClient({ baseUrl: 'https://example.com', apiKey: process.env.KEY });
   const rows = await client.request('/export', { responseType: 'lines', query: { a: { b: 1 } } });
   for await (const row of rows) console.log(row, await things.thing());
+}
+
+export async function withOptionalValues(posts: ghost.GhostContentService['posts'], text?: string) {
+  await using api = await startTestApi();
+  const client = createClient({ baseUrl: api.url });
+  interface Variables {
+    id?: string | undefined;
+  }
+  const variables: Variables = { id: text };
+  await client.graphql<{ a: number }>('/', { query: '{ a }', variables });
+  return posts.browse({ filter: text, order: text });
 }
 
 // As programs were written before `undefined` was allowed.

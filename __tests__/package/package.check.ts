@@ -63,7 +63,15 @@ function checkTypes(folder, names) {
     new Mine({ baseUrl: 'https://api.example.com', timeoutMs: '1' });`;
   const files = ['types.mts', 'types.cts'];
   for (const file of files) writeFileSync(join(folder, file), source);
-  const flags = ['--noEmit', '--strict', '--module', 'node16', '--target', 'es2022'];
+  const flags = [
+    '--noEmit',
+    '--strict',
+    '--exactOptionalPropertyTypes',
+    '--module',
+    'node16',
+    '--target',
+    'es2022',
+  ];
   for (const compiler of ['typescript', 'typescript-7']) {
     const tsc = join(root, 'node_modules', compiler, 'bin/tsc');
     expect(run(folder, process.execPath, tsc, ...flags, '--types', 'node', ...files)).toBe('');

@@ -1,3 +1,4 @@
+import { startTestApi } from 'paceline/testing';
 import { onSocket, until } from './fronts';
 
 it('serves fetch on loopback, and keeps a doubled slash in the path', async () => {
@@ -34,4 +35,14 @@ it('ends sockets and timers on close', async () => {
   expect(clear.mock.calls.flat()).toContain(timer);
   expect((await calls).map(({ status }) => status)).toEqual(Array(3).fill('rejected'));
   jest.restoreAllMocks();
+});
+
+it('stops listening at the end of an `await using` block', async () => {
+  let url;
+  {
+    await using server = await startTestApi();
+    url = server.url;
+    expect((await fetch(url)).status).toBe(200);
+  }
+  await expect(fetch(url)).rejects.toThrow('fetch failed');
 });

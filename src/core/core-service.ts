@@ -160,7 +160,7 @@ export abstract class CoreService extends ServiceControls {
   }
 
   /** Runs a GraphQL operation and gives its `data`. A query is retried, a mutation is not. */
-  async graphql<Data = unknown, Variables = Record<string, unknown>>(
+  async graphql<Data = unknown, Variables = object>(
     path: string,
     options: GraphQLOptions<Data, Variables>,
   ): Promise<Data> {

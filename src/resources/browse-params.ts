@@ -26,9 +26,9 @@ export interface CheckedBrowseParams<S, Order extends string, Where extends stri
   'order' | 'filter'
 > {
   /** A comma list of `field asc` or `field desc`. */
-  readonly order?: WithKnownFields<Order, OrderFields<Order>, OrderField<S>>;
+  readonly order?: WithKnownFields<Order, OrderFields<Order>, OrderField<S>> | undefined;
   /** Clauses of `field:value`, joined by `+` (and) or `,` (or). */
-  readonly filter?: WithKnownFields<Where, FilterFields<Where>, FilterField<S>>;
+  readonly filter?: WithKnownFields<Where, FilterFields<Where>, FilterField<S>> | undefined;
 }
 
 const checkTypes = is.shape<BrowseParams>({

@@ -1,6 +1,7 @@
 import { once } from 'node:events';
 import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
 import type { AddressInfo, Socket } from 'node:net';
+import { ASYNC_DISPOSE } from '../../support/async-dispose';
 import { Exchange } from './exchange';
 import type { Delivery } from './faults';
 import { ApiModel } from './model';
@@ -13,6 +14,8 @@ export interface TestServer extends TestApi {
   readonly openSockets: number;
   /** Stops listening, and ends every socket and timer. It may be called more than once. */
   close(): Promise<void>;
+  /** Calls `close()` at the end of an `await using` block. */
+  [Symbol.asyncDispose](): Promise<void>;
 }
 
 /** Room for a large burst of connections, which the kernel would otherwise delay by a second. */
@@ -22,9 +25,8 @@ const BACKLOG = 4096;
  * Starts a test API on a free port of 127.0.0.1.
  *
  * @example
- * const api = await startTestApi({ rateLimit: { limit: 5, windowMs: 1000 } });
+ * await using api = await startTestApi({ rateLimit: { limit: 5, windowMs: 1000 } });
  * await fetch(`${api.url}/anything`);
- * await api.close();
  */
 export async function startTestApi(options: TestApiOptions = {}): Promise<TestServer> {
   const model = new ApiModel(options);
@@ -61,7 +63,8 @@ export async function startTestApi(options: TestApiOptions = {}): Promise<TestSe
     );
     await Promise.all([stopped, ...closed]);
   };
-  return Object.defineProperty(Object.assign(model.controls(url), { close }), 'openSockets', {
+  const api = Object.assign(model.controls(url), { close, [ASYNC_DISPOSE]: close });
+  return Object.defineProperty(api, 'openSockets', {
     get: () => sockets.size,
     enumerable: true,
   }) as TestServer;

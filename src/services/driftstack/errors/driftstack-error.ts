@@ -24,13 +24,13 @@ export class DriftstackError extends core.SdkError {
   }
 
   /** The problem's URI, as it came. */
-  declare readonly type?: string;
+  declare readonly type?: string | undefined;
   /** The problem type in words. */
-  declare readonly title?: string;
+  declare readonly title?: string | undefined;
   /** What went wrong this time. */
-  declare readonly detail?: string;
+  declare readonly detail?: string | undefined;
   /** The request's id. */
-  declare readonly instance?: string;
+  declare readonly instance?: string | undefined;
   /** The problem's other fields, as they came. */
   declare readonly extensions?: Readonly<Record<string, unknown>>;
 }
