@@ -1,5 +1,5 @@
 import MockAdapter from 'axios-mock-adapter';
-import { ConfigurationError, CoreService, createClient, DisposedError } from 'paceline';
+import { ConfigurationError, CoreService, createClient, DisposedError, Dto, field } from 'paceline';
 import { createTimeoutPlugin, NotFoundError, TimeoutError, withDefaults } from 'paceline';
 import { CryptohopperService } from 'paceline/cryptohopper';
 import { GhostContentService } from 'paceline/ghost';
@@ -42,13 +42,17 @@ describe('an option under the wrong name', () => {
   it.each([
     [{ plugins: [{ name: 'a', beforerequest() {} }] }, 'plugins[0].beforerequest', 'beforeRequest'],
     [{ plugins: [{ name: 'a', onResponse() {} }] }, 'plugins[0].onResponse', 'afterResponse'],
-    [{ plugins: [{ name: 'a', settings: { timeout: 3 } }] }, '"a".timeout', 'timeoutMs'],
+    [{ plugins: [{ name: 'a', settings: { timeout: 3 } }] }, 'settings.timeout', 'timeoutMs'],
+    [{ axios: { baseURL: baseUrl } }, 'axios.baseURL', 'baseUrl'],
+    [
+      { axios: { maxContentLength: 1, proxy: false } },
+      'axios.maxContentLength',
+      'maxResponseBytes',
+    ],
     [{ json: { prase: JSON.parse } }, 'json.prase', 'parse'],
   ])('warns inside %j', (options, given, meant) => {
     expect(build(options).warnings()).toEqual([
-      expect.stringContaining(
-        `${given} is not an option of a service, and is ignored. Did you mean ${meant}?`,
-      ),
+      expect.stringContaining(`${given} is not an option, and is ignored. Did you mean ${meant}?`),
     ]);
   });
 
@@ -84,6 +88,52 @@ describe('an option under the wrong name', () => {
     ]);
   });
 
+  it.each([
+    ['baseURL', 'Set baseUrl on the service.'],
+    ['json', 'Did you mean body?'],
+    ['validateStatus', 'See docs/transport.md.'],
+  ])("advises on a call's %s", async (name, advice) => {
+    const { client, warnings } = build({});
+    await client.get('/', { [name]: {} });
+    expect(warnings()).toEqual([expect.stringContaining(advice)]);
+  });
+
+  it('warns of a setting of axios that a service overrides', () => {
+    expect(build({ maxRedirects: 0, axios: { validateStatus: null } }).warnings()).toEqual([
+      'Paceline: maxRedirects is not an option of a service, and is ignored. See docs/transport.md.',
+      'Paceline: axios.validateStatus is not an option, and is ignored. See docs/transport.md.',
+    ]);
+  });
+
+  it('warns of a parse that would leave the result unchecked', async () => {
+    const { client, warnings } = build({});
+    client.paginate('/', { strategy: { next() {} }, parse: field.string });
+    await client.graphql('/', { query: '{ a }', parse: field.string }).catch(() => {});
+    await client.fetchResults('/1', { pollInterval: 1 });
+    expect(warnings().map((warning) => warning.split(' ').at(-1))).toEqual([
+      'item?',
+      'schema?',
+      'intervalMs?',
+    ]);
+  });
+
+  it('refuses a DTO class as a parser, before anything is sent', async () => {
+    const { client, mock } = build({});
+    class User extends Dto {}
+    await expect(client.post('/', {}, { parse: User })).rejects.toThrow(/^parse .* field\.dto/);
+    await expect(client.fetchResults('/1', { parse: User })).rejects.toThrow('field.dto');
+    expect(() => client.paginate('/', { strategy: { next() {} }, item: User })).toThrow(/^item /);
+    expect(mock.history).toHaveLength(0);
+  });
+
+  it.each(['post', 'put', 'patch'])('%s sends a body that is among the options', async (verb) => {
+    const { client, mock } = build({});
+    await client[verb]('/', undefined, { body: { a: 1 } });
+    await client[verb]('/', { a: 2 }, { body: { a: 1 } });
+    await client.makeRequest(verb, '/', undefined, null, { body: { a: 3 } });
+    expect(mock.history.map(({ data }) => JSON.parse(data).a)).toEqual([1, 2, 3]);
+  });
+
   it('is named in the error for a required option or a choice', () => {
     expect(() => createTimeoutPlugin({ timeout: 5 })).toThrow('Did you mean timeoutMs?');
     expect(() => createClient({ endpoint: baseUrl })).toThrow('Did you mean baseUrl?');
@@ -113,6 +163,7 @@ describe('an option under the wrong name', () => {
     [{ baseUrl: undefined, baseURL: baseUrl }, 'baseUrl'],
     [{ apikey: 'k', auth: { required: true } }, 'apiKey'],
     [{ retry: { retries: 1 } }, 'maxRetries'],
+    [{ auth: { header: 'x-key' } }, 'headerName'],
     [{ rateLimit: { window: 1 } }, 'windowMs'],
   ])('%j fails, and names %s', (options, meant) => {
     expect(() => build(options)).toThrow(ConfigurationError);

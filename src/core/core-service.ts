@@ -25,6 +25,15 @@ import { ServiceControls } from './service-controls';
 import { openFile, toFormData, type FileInput } from '../transport/form-data';
 import type { AsksForItems, ItemStream, ItemStreamRequest } from '../items/types';
 
+/** A `body` in the options counts where the argument is left out. A `null` is a body. */
+function withBody<T>(
+  method: HttpMethod,
+  body: unknown,
+  options?: RequestInput<T>,
+): RequestInput<T> {
+  return extended(options, body === undefined ? { method } : { method, body });
+}
+
 /**
  * The base class of an API's SDK. A subclass adds resource methods, and inherits pacing, retries,
  * job polling and typed errors.
@@ -117,7 +126,7 @@ export abstract class CoreService extends ServiceControls {
   /** Sends a POST. */
   post<T = unknown>(path: string, body?: unknown, options?: RequestInput<T>): Promise<T>;
   post<T = unknown>(path: string, body?: unknown, options?: RequestInput<T>): Promise<T> {
-    return this.request(path, extended(options, { method: 'POST', body }));
+    return this.request(path, withBody('POST', body, options));
   }
 
   /** Opens a stream of events or lines with a PUT. */
@@ -129,7 +138,7 @@ export abstract class CoreService extends ServiceControls {
   /** Sends a PUT. */
   put<T = unknown>(path: string, body?: unknown, options?: RequestInput<T>): Promise<T>;
   put<T = unknown>(path: string, body?: unknown, options?: RequestInput<T>): Promise<T> {
-    return this.request(path, extended(options, { method: 'PUT', body }));
+    return this.request(path, withBody('PUT', body, options));
   }
 
   /** Opens a stream of events or lines with a PATCH. */
@@ -141,7 +150,7 @@ export abstract class CoreService extends ServiceControls {
   /** Sends a PATCH. */
   patch<T = unknown>(path: string, body?: unknown, options?: RequestInput<T>): Promise<T>;
   patch<T = unknown>(path: string, body?: unknown, options?: RequestInput<T>): Promise<T> {
-    return this.request(path, extended(options, { method: 'PATCH', body }));
+    return this.request(path, withBody('PATCH', body, options));
   }
 
   /** Sends a DELETE. */
@@ -195,7 +204,7 @@ export abstract class CoreService extends ServiceControls {
       if (data && !Array.isArray(data)) checkQuery(data, 'data');
       request.query = { ...options?.query, ...(data as QueryInput) };
     } else if (file === undefined || file === null) {
-      request.body = data;
+      if (data !== undefined) request.body = data;
     } else {
       const form = (request.body = toFormData(data ?? {}));
       form.set('file', await openFile(file));

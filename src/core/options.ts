@@ -9,7 +9,13 @@ import { ARRAY_FORMATS } from '../http/query';
 import type { ArrayFormat, HeaderInput } from '../http/types';
 import type { Logger } from '../support/logger';
 import type { RetryOptions } from '../http/request';
-import type { AxiosOptions, FetchLike, JsonCodec, Transport } from '../transport/options';
+import {
+  OVERRIDDEN_SETTINGS,
+  type AxiosOptions,
+  type FetchLike,
+  type JsonCodec,
+  type Transport,
+} from '../transport/options';
 
 export type { AxiosOptions, FetchLike, JsonCodec, Transport };
 
@@ -62,6 +68,15 @@ export interface ServiceOptions {
   transport?: Transport | undefined;
 }
 
+const isOverridden = (name: string): boolean => OVERRIDDEN_SETTINGS.includes(name);
+
+/** axios takes any name, so only those that a service would ignore are reported. */
+function checkAxiosOptions(settings: unknown, option: string, onUnknown?: is.OnUnknown): void {
+  is.shape({}, { open: true })(settings, option, (field) => {
+    if (isOverridden(field.name)) onUnknown?.({ ...field, known: checkServiceOptions.known });
+  });
+}
+
 /** Open at the top, where a subclass may keep options of its own. */
 export const checkServiceOptions: is.ShapeCheck = is.shape<ServiceOptions>(
   {
@@ -83,9 +98,21 @@ export const checkServiceOptions: is.ShapeCheck = is.shape<ServiceOptions>(
     maxResponseBytes: is.positiveCountBound,
     arrayFormat: is.oneOf(...ARRAY_FORMATS),
     json: is.shape<JsonCodec>({ parse: is.callable, stringify: is.callable }, { open: true }),
-    axios: is.object,
+    axios: checkAxiosOptions,
     fetch: is.callable,
     transport: is.withMethods('execute'),
   },
   { open: true },
 );
+
+/** For a setting of axios's that has no counterpart among a service's options. */
+export function adviceOnService(name: string): string | undefined {
+  return isOverridden(name) ? 'See docs/transport.md.' : undefined;
+}
+
+export function adviceOnCall(name: string): string | undefined {
+  const ours = checkServiceOptions.known.find(
+    (known) => known.toLowerCase() === name.toLowerCase(),
+  );
+  return ours ? `Set ${ours === name ? 'it' : ours} on the service.` : adviceOnService(name);
+}

@@ -9,7 +9,7 @@ import { mergeHeaders, toHeaderValue } from '../http/headers';
 import type { Logger } from '../support/logger';
 import { parseHttpUrl } from '../http/url';
 import { withOverrides } from '../support/values';
-import { checkServiceOptions, type ServiceOptions } from './options';
+import { adviceOnCall, adviceOnService, checkServiceOptions, type ServiceOptions } from './options';
 import { warnOfSlips } from '../checks/unknown-options';
 
 /** A service's options, checked, with its plugins' settings and the defaults filled in. */
@@ -53,7 +53,7 @@ export function resolveSettings(options: ServiceOptions): Settings {
 
   for (const { name, settings = {} } of plugins) {
     const { credential, ...rest } = settings;
-    checkServiceOptions(rest, `The settings of plugin "${name}"`, onUnknown);
+    checkServiceOptions(rest, `Plugin "${name}": settings`, onUnknown);
     if (credential) credentials.push(new Credential(credential, `The token of plugin "${name}"`));
     if (rest.rateLimit) rateLimit = withOverrides(rateLimit || { requests: 0 }, rest.rateLimit);
     timeoutMs = rest.timeoutMs ?? timeoutMs;
@@ -64,7 +64,7 @@ export function resolveSettings(options: ServiceOptions): Settings {
     credentials.unshift(new Credential({ ...auth, key: apiKey }, 'apiKey'));
   }
   const logger = options.logger ?? console;
-  unknown.forEach(warnOfSlips(logger, 'a service'));
+  unknown.forEach(warnOfSlips(logger, 'a service', adviceOnService));
   return {
     baseUrl: url.origin + url.pathname.replace(/\/+$/, ''),
     origin: url.origin,
@@ -81,7 +81,7 @@ export function resolveSettings(options: ServiceOptions): Settings {
     arrayFormat: options.arrayFormat,
     json: { parse: json?.parse ?? JSON.parse, stringify: json?.stringify ?? JSON.stringify },
     logger,
-    onUnknownOption: warnOfSlips(logger, 'a call', checkServiceOptions.known),
+    onUnknownOption: warnOfSlips(logger, 'a call', adviceOnCall),
     plugins,
     isIdempotent: typeof idempotent === 'function' ? idempotent : () => idempotent,
   };

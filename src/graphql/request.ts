@@ -26,7 +26,11 @@ export interface GraphQLOptions<
 
 /** Only finds misspellings. The rest of the options are checked by the call. */
 const checkNames = is.shape(
-  { variables: is.checkedElsewhere, operationName: is.checkedElsewhere },
+  {
+    variables: is.checkedElsewhere,
+    operationName: is.checkedElsewhere,
+    schema: is.checkedElsewhere,
+  },
   { open: true },
 );
 

@@ -76,7 +76,7 @@ export const checkFetchResultsOptions: is.ShapeCheck = is.shape<
     deadlineMs: is.positiveBound,
     onProgress: is.callable,
     kind: is.text,
-    parse: is.callable,
+    parse: is.fieldType,
     schema: is.schema,
     headers: is.checkedElsewhere,
     priority: is.checkedElsewhere,

@@ -36,12 +36,12 @@ export interface ResponsePage<Item> extends Page<Item> {
   readonly response: HttpResponse;
 }
 
-/** Only finds misspellings. The rest of the options are checked by each page's call. */
+/** Mostly finds misspellings. The rest of the options are checked by each page's call. */
 const checkNames = is.shape(
   {
     strategy: is.checkedElsewhere,
     itemsAt: is.checkedElsewhere,
-    item: is.checkedElsewhere,
+    item: is.fieldType,
     maxEmptyPages: is.checkedElsewhere,
   },
   { open: true },

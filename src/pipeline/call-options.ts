@@ -43,7 +43,7 @@ export const checkRequestOptions: is.ShapeCheck = is.shape<RequestInput>(
       (Array.isArray(bucket) ? is.listOf(is.text) : is.text)(bucket, option),
     throttle: is.flag,
     schema: is.schema,
-    parse: is.callable,
+    parse: is.fieldType,
     tags: is.listOf(is.text),
     cacheKey: is.text,
     cache: is.flag,

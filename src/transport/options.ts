@@ -36,6 +36,18 @@ export type AxiosOptions = {
   ]?: CreateAxiosDefaults<unknown>[Name] | undefined;
 };
 
+/** The axios settings that a service sets for itself, and so ignores. */
+export const OVERRIDDEN_SETTINGS: readonly string[] = [
+  'baseURL',
+  'maxRedirects',
+  'maxContentLength',
+  'responseType',
+  'validateStatus',
+  'transformRequest',
+  'transformResponse',
+  'paramsSerializer',
+] satisfies Exclude<keyof CreateAxiosDefaults, keyof AxiosOptions>[];
+
 /** The options that choose what sends a request. */
 export interface AdapterOptions {
   axios?: AxiosOptions | undefined;
