@@ -120,7 +120,9 @@ describe('an option under the wrong name', () => {
   it('refuses a DTO class as a parser, before anything is sent', async () => {
     const { client, mock } = build({});
     class User extends Dto {}
-    await expect(client.post('/', {}, { parse: User })).rejects.toThrow(/^parse .* field\.dto/);
+    await expect(client.post('/', {}, { parse: User })).rejects.toThrow(
+      /^parse .* field\.dto.* got a class$/,
+    );
     await expect(client.fetchResults('/1', { parse: User })).rejects.toThrow('field.dto');
     expect(() => client.paginate('/', { strategy: { next() {} }, item: User })).toThrow(/^item /);
     expect(mock.history).toHaveLength(0);

@@ -1,5 +1,5 @@
 import { ConfigurationError } from '../errors/local-errors';
-import { describeValue, isRecord } from '../support/values';
+import { describeValue, isClass, isRecord } from '../support/values';
 import { meantOption } from './slips';
 
 /** A field that an open shape has no check for. */
@@ -53,10 +53,10 @@ export const countBound = numberRule('a whole number, 0 or more', (n) => n >= 0 
 export const positiveCountBound = numberRule('a whole number above 0', (n) => n > 0 && isWhole(n));
 export const flag = rule('true or false', (value) => typeof value === 'boolean');
 export const callable = rule('a function', (value) => typeof value === 'function');
-/** A DTO class looks like one, and would fail only after the request was sent. */
+/** A bare DTO class would fail only after the request was sent. */
 export const fieldType = rule(
   'a function, such as field.dto(YourClass)',
-  (value) => typeof value === 'function' && !/^class\b/.test(String(value)),
+  (value) => typeof value === 'function' && !isClass(value),
 );
 export const object = rule('an object', isRecord);
 export const string = rule('a string', (value) => typeof value === 'string');

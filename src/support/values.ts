@@ -21,12 +21,18 @@ export function isPlainObject(value: unknown): value is Record<string, unknown> 
   return prototype === null || Object.getPrototypeOf(prototype) === null;
 }
 
+/** Whether this is a class, which `typeof` calls a function. */
+export function isClass(value: unknown): boolean {
+  return typeof value === 'function' && /^class[\s{]/.test(String(value));
+}
+
 /** Describes a wrong value for an error message. Text is never quoted: it may be a secret. */
 export function describeValue(value: unknown): string {
   if (value === undefined || value === null) return String(value);
   if (typeof value === 'number' || typeof value === 'boolean') return String(value);
   if (value === '') return 'an empty string';
   if (Array.isArray(value)) return 'an array';
+  if (isClass(value)) return 'a class';
   if (typeof value !== 'object') return `a ${typeof value}`;
   return tagOf(value) === 'Object' ? 'an object' : `an object of type ${tagOf(value)}`;
 }
