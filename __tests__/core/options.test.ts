@@ -42,7 +42,11 @@ describe('an option under the wrong name', () => {
   it.each([
     [{ plugins: [{ name: 'a', beforerequest() {} }] }, 'plugins[0].beforerequest', 'beforeRequest'],
     [{ plugins: [{ name: 'a', onResponse() {} }] }, 'plugins[0].onResponse', 'afterResponse'],
-    [{ plugins: [{ name: 'a', settings: { timeout: 3 } }] }, 'settings.timeout', 'timeoutMs'],
+    [
+      { plugins: [{ name: 'a', settings: { timeout: 3 } }] },
+      'Plugin "a": settings.timeout',
+      'timeoutMs',
+    ],
     [{ axios: { baseURL: baseUrl } }, 'axios.baseURL', 'baseUrl'],
     [
       { axios: { maxContentLength: 1, proxy: false } },

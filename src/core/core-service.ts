@@ -27,7 +27,7 @@ import type { AsksForItems, ItemStream, ItemStreamRequest } from '../items/types
 
 /** A `body` in the options counts where the argument is left out. A `null` is a body. */
 function withBody<T>(
-  method: HttpMethod,
+  method: RequestInput['method'],
   body: unknown,
   options?: RequestInput<T>,
 ): RequestInput<T> {
@@ -198,14 +198,13 @@ export abstract class CoreService extends ServiceControls {
     file?: FileInput | null,
     options?: RequestInput<T>,
   ): Promise<AxiosResponse<T, unknown>> {
-    const request: RequestInput<T> = extended(options, { method });
-    if (/^(GET|HEAD)$/i.test(method)) {
+    const isRead = /^(GET|HEAD)$/i.test(method);
+    const request = withBody(method, isRead ? undefined : data, options);
+    if (isRead) {
       // Programs ported from PHP pass `[]` for no parameters.
       if (data && !Array.isArray(data)) checkQuery(data, 'data');
       request.query = { ...options?.query, ...(data as QueryInput) };
-    } else if (file === undefined || file === null) {
-      if (data !== undefined) request.body = data;
-    } else {
+    } else if (file !== undefined && file !== null) {
       const form = (request.body = toFormData(data ?? {}));
       form.set('file', await openFile(file));
     }

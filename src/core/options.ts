@@ -68,11 +68,12 @@ export interface ServiceOptions {
   transport?: Transport | undefined;
 }
 
+const checkAnyFields = is.shape({}, { open: true });
 const isOverridden = (name: string): boolean => OVERRIDDEN_SETTINGS.includes(name);
 
 /** axios takes any name, so only those that a service would ignore are reported. */
 function checkAxiosOptions(settings: unknown, option: string, onUnknown?: is.OnUnknown): void {
-  is.shape({}, { open: true })(settings, option, (field) => {
+  checkAnyFields(settings, option, (field) => {
     if (isOverridden(field.name)) onUnknown?.({ ...field, known: checkServiceOptions.known });
   });
 }
