@@ -5,7 +5,7 @@ import tseslint from 'typescript-eslint';
 /** The folders of `src`, top to bottom. A folder may import only from the rows below its own. */
 const LAYERS = [
   ['services'],
-  ['resources', 'testing', 'compat'],
+  ['resources', 'testing', 'compat', 'oauth', 'recorder'],
   ['core', 'wrappers'],
   ['jobs', 'pagination', 'graphql'],
   ['pipeline'],

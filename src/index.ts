@@ -35,9 +35,7 @@ export { toJobStatus } from './jobs/protocols/read';
 export { statusUrlProtocol } from './jobs/protocols/status-url';
 export type { SavedJobKind } from './rate-limit/state/job-kinds';
 
-export type { PaginateOptions, ResponsePage } from './pagination/paginate';
-export { Paginator, type Page, type PageLoader, type PagingOptions } from './pagination/paginator';
-export * from './pagination/strategies';
+export * from './pagination';
 
 export * from './plugins';
 
@@ -87,19 +85,12 @@ export { paceAxios } from './wrappers/axios/pace-axios';
 export type { PacingControls, PacingOptions } from './wrappers/options';
 export type { PacingState } from './wrappers/state';
 
-export { Dto, type OpenEnum } from './dto/dto';
-export { Fields, type FieldType } from './dto/fields';
-export { field, type EnumValues, type FieldTypes } from './dto/field-types';
+export * from './dto';
 export type * from './http/types';
 export type * from './http/request';
 export type { ResponseHeaders } from './response/headers';
 export type { HttpResponse } from './response/response';
 export type { Logger } from './support/logger';
-export type {
-  StandardSchema,
-  StandardSchemaIssue,
-  StandardSchemaResult,
-} from './dto/standard-schema';
 export { redact } from './http/redact';
 export { path } from './http/url';
 export { isPlainObject, isRecord, type MaybePromise } from './support/values';

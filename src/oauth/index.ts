@@ -1,0 +1,2 @@
+/** @module paceline/oauth */
+export {};

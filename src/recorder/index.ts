@@ -1,0 +1,2 @@
+/** @module paceline/recorder */
+export {};
