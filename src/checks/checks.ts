@@ -1,8 +1,8 @@
-import { ConfigurationError } from '../errors/local-errors';
-import { describeValue, isClass, isRecord } from '../support/values';
+import { ConfigurationError, messageOf } from '../errors/local-errors';
+import { describeValue, extended, isClass, isRecord } from '../support/values';
 import { meantOption } from './slips';
 
-/** A field that an open shape has no check for. */
+/** A field that an open shape has no check for, or whose value it cannot use. */
 export interface UnknownField {
   readonly name: string;
   /** Its full name, such as `plugins[0].onRequest`. */
@@ -11,6 +11,8 @@ export interface UnknownField {
   readonly fields: Record<string, unknown>;
   /** The names that the shape does know. */
   readonly known: readonly string[];
+  /** What is wrong with the value, if the name is known. */
+  readonly problem?: string;
 }
 
 export type OnUnknown = (field: UnknownField) => void;
@@ -21,8 +23,23 @@ export type Check = (value: unknown, option: string) => void;
 /** A check of a value that may hold objects, whose unknown fields it reports. */
 type DeepCheck = (value: unknown, option: string, onUnknown?: OnUnknown) => void;
 
-/** The check of an object's fields. */
-export type ShapeCheck = DeepCheck & { readonly known: readonly string[] };
+/** The check of an object's fields. It gives the object, less the fields that are to be ignored. */
+export interface ShapeCheck {
+  <Value>(value: Value, option: string, onUnknown?: OnUnknown): Value;
+  readonly known: readonly string[];
+}
+
+interface ShapeOptions {
+  /** Leaves room for a subclass's own fields. */
+  open?: boolean | undefined;
+  /** Fields that are checked even when they are missing. */
+  required?: readonly string[] | undefined;
+  /**
+   * Fields that an earlier release lacked, so that a subclass may use the name for something else.
+   * A value that fails its check is reported and ignored.
+   */
+  newer?: readonly string[];
+}
 
 export function rule(expected: string, accepts: (value: unknown) => boolean): Check {
   return (value, option) => {
@@ -117,42 +134,44 @@ export function notMisnamed(unknown: readonly string[], key: string, option = ke
 }
 
 /**
- * Checks each field that is set. A field with no check is refused, as a misspelt option would
- * otherwise be lost in silence, unless `open` leaves room for a subclass's own. A `required` field
- * is checked even when it is missing.
+ * Checks each field that is set. Unless the shape is open, a field with no check is refused, as a
+ * misspelt option would otherwise be lost in silence.
  */
 export function shape<T>(
   checks: Record<keyof T, Check>,
-  {
-    open = false,
-    required = [],
-  }: { open?: boolean | undefined; required?: readonly string[] | undefined } = {},
+  { open = false, required = [], newer = [] }: ShapeOptions = {},
 ): ShapeCheck {
   const byName = new Map<string, DeepCheck>(Object.entries(checks));
   const known = [...byName.keys()];
-  const checkFields: DeepCheck = (value, option, onUnknown) => {
+  function checkFields<Value>(value: Value, option: string, onUnknown?: OnUnknown): Value {
     object(value, option || 'options');
     const fields = value as Record<string, unknown>;
-    for (const key of required.length > 0
-      ? [...Object.keys(fields), ...required]
-      : Object.keys(fields)) {
+    const given = Object.keys(fields);
+    let usable = fields;
+    for (const key of required.length > 0 ? [...given, ...required] : given) {
       const field = fields[key];
       if (field === undefined && !required.includes(key)) continue;
       const name = option ? `${option}.${key}` : key;
       const check = byName.get(key);
-      if (field === undefined)
-        notMisnamed(
-          Object.keys(fields).filter((other) => !byName.has(other)),
-          key,
-          name,
-        );
-      if (check) check(field, name, onUnknown);
-      else if (open) onUnknown?.({ name: key, option: name, fields, known });
+      if (field === undefined) {
+        const unknown = given.filter((other) => !byName.has(other));
+        notMisnamed(unknown, key, name);
+      }
+      if (check) {
+        try {
+          check(field, name, onUnknown);
+        } catch (error) {
+          if (!newer.includes(key)) throw error;
+          onUnknown?.({ name: key, option: name, fields, known, problem: messageOf(error) });
+          usable = extended(usable, { [key]: undefined });
+        }
+      } else if (open) onUnknown?.({ name: key, option: name, fields, known });
       else {
         const hint = didYouMean(key, known);
         throw new ConfigurationError(name, `is not an option; use ${known.join(', ')}${hint}`);
       }
     }
-  };
+    return usable as Value;
+  }
   return Object.assign(checkFields, { known });
 }

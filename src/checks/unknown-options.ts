@@ -16,8 +16,9 @@ const MAX_REMEMBERED = 1000;
 const hints = /* @__PURE__ */ new WeakMap<Logger, Map<string, Hint>>();
 
 /**
- * Warns, once for each name, of an unknown option that looks like one of ours. It cannot be an
- * error: a subclass may have options of its own, and a released program may be passing it.
+ * Warns, once for each name, of an unknown option that looks like one of ours, and of a value that
+ * is ignored. Neither can be an error: a subclass may have options of its own, and a released program
+ * may be passing them.
  *
  * @param of - What takes the options, such as `a call`.
  * @param adviceOn - For a name that is like none of them, but is still a mistake.
@@ -27,12 +28,13 @@ export function warnOfSlips(
   of: string,
   adviceOn?: (name: string) => string | undefined,
 ): OnUnknown {
-  return ({ name, option, fields, known }) => {
+  return ({ name, option, fields, known, problem }) => {
     const seen = hints.get(logger) ?? new Map<string, Hint>();
-    const subject = `${option} is not an option${option === name ? ` of ${of}` : ''}`;
+    const where = option === name ? ` of ${of}` : '';
+    const subject = `${option}${problem ? `${where} has a wrong value` : ` is not an option${where}`}`;
     if (!seen.has(subject) && seen.size < MAX_REMEMBERED) {
-      const meant = meantOption(name, known);
-      const advice = meant ? `Did you mean ${meant}?` : adviceOn?.(name);
+      const meant = problem ? undefined : meantOption(name, known);
+      const advice = meant ? `Did you mean ${meant}?` : (problem ?? adviceOn?.(name));
       hints.set(logger, seen.set(subject, { meant, advice }));
     }
     const { meant, advice } = seen.get(subject) ?? {};

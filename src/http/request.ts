@@ -55,6 +55,13 @@ export interface CallOptions {
   idempotencyKey?: string | true | undefined;
   /** A higher priority leaves the queue first. Default 0. */
   priority?: number | undefined;
+  /** Waiting calls of one priority take turns by tenant. */
+  tenant?: string | undefined;
+  /**
+   * A call that would wait longer fails unsent, with a `RateLimitError` whose `retryAfterMs` is the
+   * expected wait.
+   */
+  maxWaitMs?: number | undefined;
   /** How much of the allowance each attempt uses. Default: one request. */
   cost?: Cost | undefined;
   /** The server counts this call apart from those of other partitions, such as a channel or a model. */

@@ -29,7 +29,9 @@ export interface PollingOptions {
 
 /** Options of `fetchResults`, laid over the service's polling options. */
 export interface FetchResultsOptions<Query extends QueryInput = QueryParams>
-  extends PollingOptions, Pick<CallOptions, 'signal' | 'headers' | 'deadlineMs' | 'priority'> {
+  extends
+    PollingOptions,
+    Pick<CallOptions, 'signal' | 'headers' | 'deadlineMs' | 'priority' | 'tenant' | 'maxWaitMs'> {
   /** Added to the status URL. */
   query?: Query | undefined;
   /** Told of the job after each poll, the last included. */
@@ -80,6 +82,8 @@ export const checkFetchResultsOptions: is.ShapeCheck = is.shape<
     schema: is.schema,
     headers: is.checkedElsewhere,
     priority: is.checkedElsewhere,
+    tenant: is.checkedElsewhere,
+    maxWaitMs: is.checkedElsewhere,
     query: is.checkedElsewhere,
   },
   { open: true },

@@ -47,7 +47,7 @@ export function safeResumeUrl({ credentials }: JobSettings, urls: JobUrls): stri
 function createHost(
   { settings, pipeline, monitor, lifetime, jobs }: PollingService,
   queryFor: (url: string) => QueryInput | undefined,
-  { headers, priority, onProgress }: FetchResultsOptions<QueryInput>,
+  { headers, priority, tenant, maxWaitMs, onProgress }: FetchResultsOptions<QueryInput>,
   limit: TimeLimit,
   mapped: WeakSet<object>,
 ): PollHost {
@@ -63,7 +63,16 @@ function createHost(
           }
         : { maxRetryAfterMs: leftMs };
       const query = queryFor(url);
-      const request = { deadlineMs: Infinity, retry, headers, priority, query, cache: false };
+      const request = {
+        deadlineMs: Infinity,
+        retry,
+        headers,
+        priority,
+        tenant,
+        maxWaitMs,
+        query,
+        cache: false,
+      };
       const urgentAt = limit.urgentAt(windowMs);
       const link = { scope, onLimited, urgentAt, patient: limit.isDefault };
       try {

@@ -37,6 +37,8 @@ export const checkRequestOptions: is.ShapeCheck = is.shape<RequestInput>(
     idempotent: is.flag,
     onlyReads: is.checkedElsewhere,
     priority: is.finite,
+    tenant: is.text,
+    maxWaitMs: is.bound,
     cost: checkCost,
     partition: is.text,
     bucket: (bucket, option) =>
@@ -51,5 +53,5 @@ export const checkRequestOptions: is.ShapeCheck = is.shape<RequestInput>(
     onDownloadProgress: is.callable,
     fetchOptions: is.object,
   },
-  { open: true },
+  { open: true, newer: ['tenant', 'maxWaitMs'] },
 );
