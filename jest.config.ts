@@ -10,14 +10,16 @@ const paths: Record<string, [string]> = JSON.parse(readFileSync('tsconfig.json',
 process.env.ESBUILD_WORKER_THREADS = '0';
 
 const config: Config = {
-  testEnvironment: '<rootDir>/__tests__/jest/environment.cjs',
-  runtime: '<rootDir>/__tests__/jest/runtime.cjs',
-  globalSetup: '<rootDir>/__tests__/jest/compile-core.ts',
   testMatch: ['<rootDir>/__tests__/**/*.test.ts'],
   // Jest would run in one process on two cores, though many tests only wait on sockets.
   maxWorkers: Math.max(3, availableParallelism() - 1),
   // A worker with a large heap can need more than the default 500 ms to exit.
   workerGracefulExitTimeout: 5000,
+  // Jest leaves an AsyncLocalStorage on for each test file. On Node 20 each one slows every later
+  // promise and keeps its file's modules in memory, until the worker is replaced.
+  workerIdleMemoryLimit: '400MB',
+  // A global is slow to reach from a test's sandbox, and simulations use this one all the time.
+  sandboxInjectedGlobals: ['Math'],
   testTimeout: 30_000,
   transform: { '^.+\\.ts$': 'ts-jest' },
   moduleNameMapper: Object.fromEntries(

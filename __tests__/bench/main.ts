@@ -6,7 +6,6 @@ import { benchHeap } from './heap';
 import type { BenchOptions } from './options';
 import { benchQueue } from './queue';
 import { benchRate, benchUntold, benchVariants } from './rate';
-import { benchStores } from './stores';
 
 const PARTS: Record<string, { title: string; run(options: BenchOptions): Promise<boolean> }> = {
   untold: { title: 'Real servers: limits untold, slow and shared', run: benchUntold },
@@ -17,7 +16,6 @@ const PARTS: Record<string, { title: string; run(options: BenchOptions): Promise
     run: (options) => partOnBuild('simulated/calls-worker', options),
   },
   jobs: { title: 'Polling jobs', run: (options) => partOnBuild('simulated/jobs-worker', options) },
-  stores: { title: 'Shared stores', run: () => benchStores() },
   queue: { title: 'The queue', run: ({ repeats }) => benchQueue(repeats) },
   cpu: { title: 'CPU per request, ESM', run: () => benchCpu('esm') },
   'cpu-cjs': { title: 'CPU per request, CJS', run: () => benchCpu('cjs') },

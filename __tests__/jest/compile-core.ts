@@ -1,4 +1,0 @@
-// Compiles what nearly every test imports, once. With an empty cache each worker would do it too.
-import '../../src/index';
-
-export default (): void => {};
