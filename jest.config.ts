@@ -21,7 +21,15 @@ const config: Config = {
   // A global is slow to reach from a test's sandbox, and simulations use this one all the time.
   sandboxInjectedGlobals: ['Math'],
   testTimeout: 30_000,
-  transform: { '^.+\\.ts$': 'ts-jest' },
+  transform: {
+    '^.+\\.ts$': 'ts-jest',
+    // It comes only as an ES module, which Jest cannot require.
+    'oauth4webapi.+\\.js$': [
+      'ts-jest',
+      { tsconfig: { allowJs: true, isolatedModules: true, module: 'commonjs', target: 'es2022' } },
+    ],
+  },
+  transformIgnorePatterns: ['/node_modules/(?!oauth4webapi/)'],
   moduleNameMapper: Object.fromEntries(
     Object.entries(paths).map(([name, [file]]) => [`^${name}$`, `<rootDir>/${file}`]),
   ),
