@@ -81,6 +81,8 @@ class Call {
   #receive({ ending, reply }: Delivery): void {
     const config = this.#config;
     if (this.#exchange.isOver || ending === 'hang') return;
+    if (ending === 'down')
+      return this.#fail(new AxiosError('connect ECONNREFUSED', 'ECONNREFUSED', config));
     if (!reply) return this.#fail(new AxiosError('read ECONNRESET', 'ECONNRESET', config));
 
     const bytes = config.method === 'head' ? Buffer.alloc(0) : reply.bytes;

@@ -1,13 +1,13 @@
 import { ConfigurationError } from '../../errors';
-import { wallNow } from '../../support/clock';
-import { Bill } from './bill';
+import { apiNow, type Instant } from '../virtual-time/machine';
+import { Bill, type Shortage } from './bill';
 import type { Exchange } from './exchange';
+import type { Lie } from './faults';
 import type { HeaderValues } from './header-styles';
-import type { Instant } from './limiters';
 import type { TestApiOptions, TestRefusal } from './options';
 import { RateLimit } from './rate-limit';
 import type { TestReply } from './reply';
-import type { TestRequest } from './request';
+import type { TestQuotaState, TestRequest } from './request';
 
 /** Whether a request may be served, and the headers of that moment. */
 export interface Verdict {
@@ -37,12 +37,18 @@ export class Admission {
   }
 
   /** Judges `request`. There is no verdict if the client gave up while it was held. */
-  async judge(request: TestRequest, exchange: Exchange): Promise<Verdict | undefined> {
+  async judge(
+    request: TestRequest,
+    exchange: Exchange,
+    lie: Lie = {},
+  ): Promise<Verdict | undefined> {
     const bill = this.#rateLimit?.billFor(request) ?? new Bill([], {});
-    if (!this.#holds) return this.#decide(request, bill);
+    if (!this.#holds || lie.stray) return this.#decide(request, bill, lie);
 
     const { id } = bill;
-    const turn = this.#hold(request, bill, exchange, this.#lastInLine.get(id));
+    const turn = this.#hold(bill, exchange, this.#lastInLine.get(id), () =>
+      this.#decide(request, bill, lie),
+    );
     this.#lastInLine.set(id, turn);
     const verdict = await turn;
     if (this.#lastInLine.get(id) === turn) this.#lastInLine.delete(id);
@@ -57,32 +63,32 @@ export class Admission {
   }
 
   async #hold(
-    request: TestRequest,
     bill: Bill,
     exchange: Exchange,
     ahead: Promise<unknown> | undefined,
+    decide: () => Verdict,
   ): Promise<Verdict | undefined> {
     await ahead;
     while (!exchange.isOver) {
-      const verdict = this.#decide(request, bill);
-      const { refusal } = verdict;
-      if (!refusal || refusal.reason === 'too-large') return verdict;
+      const refusal = this.#refusalFor(bill.shortage(this.#now()));
+      if (!refusal || refusal.reason === 'too-large') return decide();
       await exchange.waitOrWake(refusal.retryInMs, this.#sleepers);
     }
     return undefined;
   }
 
-  #decide(request: TestRequest, bill: Bill): Verdict {
+  #decide(request: TestRequest, bill: Bill, { stray, resetErrorMs = 0 }: Lie): Verdict {
     const at = this.#now();
-    const refusal = this.#findRefusal(bill, at);
-    if (!refusal) {
-      bill.charge(at);
-      this.#working += 1;
-    }
-    const quotas = bill.read(at);
-    if (this.#rateLimit) request.quotas = quotas;
+    const { refusal, quotas } = stray
+      ? { refusal: undefined, quotas: bill.read(at) }
+      : this.#count(bill, at);
+    const told = quotas.map((quota) => ({
+      ...quota,
+      resetInMs: Math.max(0, quota.resetInMs + resetErrorMs),
+    }));
+    if (this.#rateLimit) request.quotas = told;
     return {
-      headers: this.#rateLimit?.report(request, quotas, at, refusal?.retryInMs),
+      headers: this.#rateLimit?.report(request, told, at, stray ? {} : refusal),
       refusal,
       finish: (reply) => {
         this.#working -= 1;
@@ -92,8 +98,18 @@ export class Admission {
     };
   }
 
-  #findRefusal(bill: Bill, at: Instant): TestRefusal | undefined {
-    const shortage = bill.shortage(at);
+  #count(bill: Bill, at: Instant): { refusal?: TestRefusal; quotas: TestQuotaState[] } {
+    const refusal = this.#refusalFor(bill.shortage(at));
+    if (refusal?.reason === 'quota') {
+      const { shortage, quotas } = bill.refuse(at);
+      return { refusal: this.#refusalFor(shortage), quotas };
+    }
+    if (refusal) return { refusal, quotas: bill.read(at) };
+    this.#working += 1;
+    return { quotas: bill.charge(at) };
+  }
+
+  #refusalFor(shortage: Shortage | undefined): TestRefusal | undefined {
     if (!shortage)
       return this.#working < this.#maxConcurrent ? undefined : { reason: 'concurrency' };
     const { quota, waitMs } = shortage;
@@ -108,6 +124,6 @@ export class Admission {
   }
 
   #now(): Instant {
-    return { monotonicMs: performance.now(), epochMs: wallNow() + this.#clockSkewMs };
+    return apiNow(this.#clockSkewMs);
   }
 }

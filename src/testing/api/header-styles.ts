@@ -14,7 +14,9 @@ export type TestHeaderStyle =
   | 'by-unit'
   | 'anthropic'
   | 'used-of-limit'
-  | 'discord';
+  | 'discord'
+  | 'laravel'
+  | 'nestjs';
 
 /** Headers, by lower-case name. */
 export type HeaderValues = Record<string, string | number>;
@@ -25,7 +27,7 @@ interface Clock {
   toSeconds: (ms: number) => number;
 }
 
-type Style = (quotas: TestQuotaState[], clock: Clock) => HeaderValues;
+type Style = (quotas: TestQuotaState[], clock: Clock, isRefusal: boolean) => HeaderValues;
 type QuotaStyle = (quota: TestQuotaState, clock: Clock) => HeaderValues;
 
 /** Drops floating-point dust, which rounding up would turn into a whole second. */
@@ -129,4 +131,8 @@ export const STYLES: Record<TestHeaderStyle, Style> = {
     'x-ratelimit-reset-after': fractionUp(quota.resetInMs).toFixed(3),
     'x-ratelimit-bucket': createHash('sha256').update(quota.name).digest('hex').slice(0, 8),
   })),
+  laravel: (quotas, clock, isRefusal) =>
+    STYLES[isRefusal ? 'legacy' : 'no-reset'](quotas, clock, isRefusal),
+  nestjs: (quotas, clock, isRefusal) =>
+    STYLES[isRefusal ? 'none' : 'legacy-delta'](quotas, clock, isRefusal),
 };

@@ -1,5 +1,6 @@
 import { bound, callable, oneOf, shape } from '../../checks/checks';
 import { messageOf } from '../../errors/local-errors';
+import { apiNow } from '../virtual-time/machine';
 import { isFinished, JOB_FORMATS, type JobView, type TestJobFormat } from './job-formats';
 import { latency, perRequestMs } from './latency';
 import { errorReply, type TestReply } from './reply';
@@ -56,7 +57,7 @@ export function jobRoutes(options: TestJobs): TestRoutes {
   let started = 0;
 
   const view = ({ id, url, endsAtMs, polls, outcome }: Job): JobView =>
-    polls >= pendingPolls && performance.now() >= endsAtMs
+    polls >= pendingPolls && apiNow().monotonicMs >= endsAtMs
       ? { id, url, ...outcome }
       : { id, url, status: polls === 0 ? 'new' : 'pending' };
 
@@ -70,7 +71,7 @@ export function jobRoutes(options: TestJobs): TestRoutes {
       const id = `job-${++started}`;
       jobs.delete(`job-${started - MAX_JOBS}`);
       const url = new URL(`${request.path}/${id}`, request.url).href;
-      const endsAtMs = performance.now() + durationOf(request);
+      const endsAtMs = apiNow().monotonicMs + durationOf(request);
       jobs.set(id, { id, url, endsAtMs, polls: 0, outcome: await run(() => result(request)) });
       return askToWait(format.submitted({ id, url, status: 'new' }));
     },

@@ -1,14 +1,14 @@
 // These referee Paceline's own limiters, so they share no code with them.
+import type { Instant } from '../virtual-time/machine';
 
-/** How the API counts requests. Refused requests are never counted. */
+/** How the API counts requests. */
 export type TestAlgorithm =
-  'fixed-window' | 'aligned-window' | 'sliding-log' | 'sliding-counter' | 'token-bucket';
-
-/** One reading of the server's two clocks. */
-export interface Instant {
-  monotonicMs: number;
-  epochMs: number;
-}
+  | 'fixed-window'
+  | 'aligned-window'
+  | 'sliding-log'
+  | 'sliding-counter'
+  | 'token-bucket'
+  | 'stepped-bucket';
 
 /** Gives back part of a charge, unless that charge has expired. */
 export type Refund = (amount: number) => void;
@@ -130,8 +130,29 @@ function tokenBucket(windowMs: number): Limiter {
   };
 }
 
+/** Gets back an equal part of its limit at each of `steps` moments in a window, from its first request. */
+function steppedBucket(windowMs: number, steps: number): Limiter {
+  const stepMs = windowMs / steps;
+  const spent: Tally = { amount: 0 };
+  let lastStepMs: number | undefined;
+  return (limit, { monotonicMs: nowMs }) => {
+    const perStep = limit / steps;
+    const passed = Math.floor((nowMs - (lastStepMs ??= nowMs)) / stepMs + EPSILON);
+    const sinceStepMs = nowMs - (lastStepMs += passed * stepMs);
+    spent.amount = Math.max(0, spent.amount - passed * perStep);
+    const msToRefill = (amount: number): number =>
+      Math.max(0, Math.ceil(amount / perStep - EPSILON) * stepMs - sinceStepMs);
+    return {
+      used: () => spent.amount,
+      resetInMs: () => msToRefill(spent.amount),
+      retryInMs: (cost) => msToRefill(spent.amount + cost - limit),
+      charge: (cost) => addTo(spent, cost),
+    };
+  };
+}
+
 /** Makes a limiter of each algorithm. */
-export const LIMITERS: Record<TestAlgorithm, (windowMs: number) => Limiter> = {
+export const LIMITERS: Record<TestAlgorithm, (windowMs: number, steps: number) => Limiter> = {
   'fixed-window': (windowMs) =>
     countInWindow(
       (at) => at.monotonicMs,
@@ -145,4 +166,5 @@ export const LIMITERS: Record<TestAlgorithm, (windowMs: number) => Limiter> = {
   'sliding-log': slidingLog,
   'sliding-counter': slidingCounter,
   'token-bucket': tokenBucket,
+  'stepped-bucket': steppedBucket,
 };

@@ -8,16 +8,17 @@ import {
   shape,
 } from '../../checks/checks';
 import { messageOf } from '../../errors/local-errors';
-import { wallNow } from '../../support/clock';
 import { withOverrides } from '../../support/values';
+import { apiNow } from '../virtual-time/machine';
 import { Admission } from './admission';
 import type { Exchange } from './exchange';
-import { effectOf, Faults, faultScript, type Delivery } from './faults';
+import { effectOf, Faults, faultScript, type Delivery, type Lie } from './faults';
 import { checkJobs, jobRoutes } from './jobs';
 import { createKeyCheck, headerName } from './key-check';
 import { latency, perRequestMs } from './latency';
 import { RequestLog, type TestLogEntry } from './log';
 import type { TestApi, TestApiOptions, TestRefusal, TestStats } from './options';
+import { Outages } from './outages';
 import { checkPages, pageRoutes } from './pages';
 import { checkRateLimit } from './rate-limit';
 import { checkReply, encodeReply, errorReply, type TestReply, type WireReply } from './reply';
@@ -47,6 +48,8 @@ export class ApiModel {
   readonly #stats = { received: 0, accepted: 0, refused: 0, inFlight: 0, peakConcurrency: 0 };
   readonly #log: RequestLog;
   readonly #faults: Faults;
+  readonly #outages = new Outages();
+  readonly #holds: boolean;
   readonly #admission: Admission;
   readonly #wordRefusal: TestApiOptions['refusal'];
   readonly #clockSkewMs: number;
@@ -61,6 +64,7 @@ export class ApiModel {
     this.#clockSkewMs = options.clockSkewMs ?? 0;
     this.#log = new RequestLog(options.maxLogEntries ?? 1000);
     this.#faults = new Faults(options.faults);
+    this.#holds = options.overLimit === 'hold';
     this.#admission = new Admission(options);
     this.#wordRefusal = options.refusal;
     this.#workMs = perRequestMs('workMs', options.workMs);
@@ -84,6 +88,7 @@ export class ApiModel {
       },
       setLimit: (limit, bucket) => this.#admission.setLimit(limit, bucket),
       failNext: (...faults) => this.#faults.add(faults),
+      outage: (outage) => this.#outages.add(outage),
     };
   }
 
@@ -103,9 +108,14 @@ export class ApiModel {
       entry.timeMs = performance.now();
       this.#log.add(entry);
 
-      entry.fault = this.#faults.next(entry);
-      const { instead, spoil } = effectOf(entry.fault);
-      const reply = instead ? this.#encode(instead) : await this.#answer(entry, exchange);
+      let outage = this.#outages.current();
+      for (; outage && this.#holds; outage = this.#outages.current()) {
+        await exchange.wait(outage.leftMs);
+        if (exchange.isOver) return { ending: 'hang' };
+      }
+      entry.fault = outage?.fault ?? this.#faults.next(entry);
+      const { instead, lie, spoil } = effectOf(entry.fault);
+      const reply = instead ? this.#encode(instead) : await this.#answer(entry, exchange, lie);
       if (!reply) return { ending: 'hang' };
       const delivery = spoil?.(reply) ?? { ending: 'complete', reply };
       entry.status = delivery.reply?.status;
@@ -119,15 +129,20 @@ export class ApiModel {
   }
 
   /** There is no reply if the client gave up while the request was held. */
-  async #answer(request: TestRequest, exchange: Exchange): Promise<WireReply | undefined> {
+  async #answer(
+    request: TestRequest,
+    exchange: Exchange,
+    lie?: Lie,
+  ): Promise<WireReply | undefined> {
     if (request.rawBody.length > MAX_BODY_BYTES) {
       return this.#encode(errorReply(413, `The body is over ${MAX_BODY_BYTES} bytes`));
     }
     if (!this.#hasKey(request)) return this.#encode(errorReply(401, 'Missing or wrong API key'));
 
-    const verdict = await this.#admission.judge(request, exchange);
+    const verdict = await this.#admission.judge(request, exchange, lie);
     if (!verdict) return undefined;
     const { refusal, headers } = verdict;
+    if (lie?.stray) return this.#encode(lie.stray, headers);
     this.#stats[refusal ? 'refused' : 'accepted'] += 1;
     if (refusal) return this.#encode(this.#refuse(refusal, request), headers);
 
@@ -149,7 +164,7 @@ export class ApiModel {
   }
 
   #encode(reply: TestReply, headers?: TestReply['headers']): WireReply {
-    const date = new Date(wallNow() + this.#clockSkewMs).toUTCString();
+    const date = new Date(apiNow(this.#clockSkewMs).epochMs).toUTCString();
     return encodeReply(reply, { date, ...headers });
   }
 }

@@ -2,6 +2,7 @@ import type { TestFault, TestFaultScript } from './faults';
 import type { TestJobs } from './jobs';
 import type { TestLatency } from './latency';
 import type { TestLogEntry } from './log';
+import type { TestOutage } from './outages';
 import type { TestPages } from './pages';
 import type { TestRateLimit } from './rate-limit';
 import type { TestReply } from './reply';
@@ -81,4 +82,6 @@ export interface TestApi {
   setLimit(limit: number, bucket?: string): void;
   /** Queues faults for the next requests, one each. `undefined` lets a request through. */
   failNext(...faults: (TestFault | undefined)[]): void;
+  /** Fails every request for a time. With `overLimit: 'hold'`, they wait for its end instead. */
+  outage(outage: TestOutage): void;
 }

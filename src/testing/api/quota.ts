@@ -1,9 +1,18 @@
-import { callable, flag, oneOf, positiveCount, rule, type Check } from '../../checks/checks';
+import {
+  callable,
+  flag,
+  nonNegative,
+  oneOf,
+  positiveCount,
+  rule,
+  type Check,
+} from '../../checks/checks';
 import { BoundedMap } from '../../support/bounded-map';
+import type { Instant } from '../virtual-time/machine';
 import {
   EPSILON,
   LIMITERS,
-  type Instant,
+  type Count,
   type Limiter,
   type Refund,
   type TestAlgorithm,
@@ -24,7 +33,25 @@ export interface TestQuota {
   per?: ((request: TestRequest) => string | undefined) | undefined;
   /** Enforces it, but leaves it out of the headers. Default `false`. */
   hidden?: boolean | undefined;
+  /** How many times in a window a `'stepped-bucket'` is topped up. Default 4. */
+  steps?: number | undefined;
+  /**
+   * What its reset names, if not what is usual for the algorithm: when one more request is back, or
+   * the end of a fixed window that the count does not follow.
+   */
+  resetMeans?: 'next-request' | 'window-end' | undefined;
+  /** Whether a request that the limiter refuses is counted all the same. Default `false`. */
+  countsRefused?: boolean | undefined;
+  /** After a refusal, it refuses everything for this long. Default 0. */
+  blockMs?: number | undefined;
+  /** How many servers take the requests in turn, each with the whole limit to itself. Default 1. */
+  backends?: number | undefined;
+  /** How much someone else has just used when a counter sees its first request. Default 0. */
+  alreadyUsed?: number | undefined;
 }
+
+/** The options that the main limit and a bucket have in common with a quota, meaning and all. */
+export type TestCounting = Omit<TestQuota, 'limit' | 'windowMs' | 'algorithm'>;
 
 /** The checks of each option of a quota. */
 export const QUOTA_CHECKS: Record<keyof TestQuota, Check> = {
@@ -37,6 +64,12 @@ export const QUOTA_CHECKS: Record<keyof TestQuota, Check> = {
   ),
   per: callable,
   hidden: flag,
+  steps: positiveCount,
+  resetMeans: oneOf('next-request', 'window-end'),
+  countsRefused: flag,
+  blockMs: nonNegative,
+  backends: positiveCount,
+  alreadyUsed: nonNegative,
 };
 
 /** Past this many counters in one quota, the one that has been idle longest is forgotten. */
@@ -48,10 +81,11 @@ export class Quota {
   readonly unit: string;
   readonly windowMs: number;
   readonly hidden: boolean;
+  readonly countsRefused: boolean;
   limit: number;
-  readonly #algorithm: TestAlgorithm;
-  readonly #per: TestQuota['per'];
-  readonly #counters = new BoundedMap<string | undefined, Counter>(MAX_COUNTERS);
+  readonly #options: TestQuota & { algorithm: TestAlgorithm };
+  readonly #counters = new BoundedMap<string, Counter>(MAX_COUNTERS);
+  #requests = 0;
 
   constructor(name: string, options: TestQuota, main: TestQuota & { windowMs: number }) {
     this.name = name;
@@ -59,16 +93,19 @@ export class Quota {
     this.windowMs = options.windowMs ?? main.windowMs;
     this.hidden = options.hidden ?? false;
     this.limit = options.limit;
-    this.#algorithm = options.algorithm ?? main.algorithm ?? 'fixed-window';
-    this.#per = options.per;
+    this.countsRefused = options.countsRefused ?? false;
+    this.#options = {
+      ...options,
+      algorithm: options.algorithm ?? main.algorithm ?? 'fixed-window',
+    };
   }
 
   /** The counter that `request` counts in. */
   counterFor(request: TestRequest): Counter {
-    const key = this.#per?.(request);
-    const counter =
-      this.#counters.get(key) ?? new Counter(this, key, LIMITERS[this.#algorithm](this.windowMs));
-    this.#counters.set(key, counter);
+    const { per, backends = 1 } = this.#options;
+    const id = JSON.stringify([this.name, per?.(request), this.#requests++ % backends]);
+    const counter = this.#counters.get(id) ?? new Counter(this, id, this.#options);
+    this.#counters.set(id, counter);
     return counter;
   }
 }
@@ -79,31 +116,59 @@ export class Counter {
   /** Tells it from every other counter of the API. */
   readonly id: string;
   readonly #limiter: Limiter;
+  /** Counts nothing, and only names the reset under `resetMeans: 'window-end'`. */
+  readonly #window: Limiter;
+  readonly #resetMeans: TestQuota['resetMeans'];
+  readonly #blockMs: number;
+  #blockedUntilMs = -Infinity;
+  #usedByOthers: number;
 
-  constructor(quota: Quota, key: string | undefined, limiter: Limiter) {
+  constructor(quota: Quota, id: string, options: TestQuota & { algorithm: TestAlgorithm }) {
+    const { algorithm, steps = 4, blockMs = 0, alreadyUsed = 0 } = options;
     this.quota = quota;
-    this.id = JSON.stringify([quota.name, key]);
-    this.#limiter = limiter;
+    this.id = id;
+    this.#limiter = LIMITERS[algorithm](quota.windowMs, steps);
+    this.#window = LIMITERS['fixed-window'](quota.windowMs, steps);
+    this.#resetMeans = options.resetMeans;
+    this.#blockMs = blockMs;
+    this.#usedByOthers = alreadyUsed;
   }
 
   /** The time until `cost` fits: 0 if it does now, and `Infinity` if it never will. */
   waitMs(cost: number, at: Instant): number {
     const { limit } = this.quota;
     if (cost > limit) return Infinity;
-    const count = this.#limiter(limit, at);
-    return count.used() + cost <= limit + EPSILON ? 0 : count.retryInMs(cost);
+    const count = this.#count(at);
+    const waitMs = count.used() + cost <= limit + EPSILON ? 0 : count.retryInMs(cost);
+    return Math.max(waitMs, this.#blockedUntilMs - at.monotonicMs);
   }
 
   /** Counts `cost`, whether it fits or not. */
   charge(cost: number, at: Instant): Refund {
-    return this.#limiter(this.quota.limit, at).charge(cost);
+    return this.#count(at).charge(cost);
+  }
+
+  /** Starts the block that follows a refusal, unless one is under way. */
+  block({ monotonicMs: nowMs }: Instant): void {
+    if (nowMs >= this.#blockedUntilMs) this.#blockedUntilMs = nowMs + this.#blockMs;
   }
 
   /** The figures that a reply would report. */
   read(at: Instant): TestQuotaState {
     const { name, unit, limit, windowMs } = this.quota;
-    const count = this.#limiter(limit, at);
+    const count = this.#count(at);
     const remaining = Math.max(0, Math.floor(limit - count.used() + EPSILON));
-    return { name, unit, limit, windowMs, remaining, resetInMs: count.resetInMs() };
+    let resetInMs = count.resetInMs();
+    if (this.#resetMeans === 'window-end') resetInMs = this.#window(limit, at).resetInMs();
+    if (this.#resetMeans === 'next-request')
+      resetInMs = remaining < limit ? count.retryInMs(remaining + 1) : 0;
+    return { name, unit, limit, windowMs, remaining, resetInMs };
+  }
+
+  #count(at: Instant): Count {
+    const count = this.#limiter(this.quota.limit, at);
+    if (this.#usedByOthers > 0) count.charge(this.#usedByOthers);
+    this.#usedByOthers = 0;
+    return count;
   }
 }

@@ -47,12 +47,13 @@ export function writeHeaders(
   options: TestHeaderOptions,
   quotas: TestQuotaState[],
   epochMs: number,
-  retryInMs: number | undefined,
+  refusal: { retryInMs?: number } | undefined,
 ): HeaderValues {
   const { headers = 'legacy', resetRounding = 'up', retryAfter = headers !== 'none' } = options;
   const toSeconds = (ms: number): number => ROUNDINGS[resetRounding](seconds(ms));
+  const retryInMs = refusal?.retryInMs;
   return {
-    ...STYLES[headers](quotas, { epochMs, toSeconds }),
+    ...STYLES[headers](quotas, { epochMs, toSeconds }, refusal !== undefined),
     ...(retryInMs === undefined ? {} : RETRY_AFTER[`${retryAfter}`](retryInMs, epochMs)),
   };
 }

@@ -10,18 +10,18 @@ import {
   type Check,
 } from '../../checks/checks';
 import { ConfigurationError } from '../../errors';
+import type { Instant } from '../virtual-time/machine';
 import { Bill } from './bill';
 import { PERIODS, type HeaderValues } from './header-styles';
-import type { Instant, TestAlgorithm } from './limiters';
-import { Quota, QUOTA_CHECKS, type TestQuota } from './quota';
+import type { TestAlgorithm } from './limiters';
+import { Quota, QUOTA_CHECKS, type TestCounting, type TestQuota } from './quota';
 import { HEADER_CHECKS, writeHeaders, type TestHeaderOptions } from './rate-limit-headers';
 import type { TestReply } from './reply';
 import type { TestCost, TestQuotaState, TestRequest } from './request';
 import { compilePattern, routePattern, type Matcher } from './router';
 
 /** The limit that the API enforces. */
-export interface TestRateLimit
-  extends TestHeaderOptions, Pick<TestQuota, 'unit' | 'per' | 'hidden'> {
+export interface TestRateLimit extends TestHeaderOptions, TestCounting {
   /** Requests per window. For a token bucket, also its capacity. */
   limit: number;
   /** The window. A token bucket refills from empty in this time. */
@@ -34,6 +34,11 @@ export interface TestRateLimit
   bucketHeader?: boolean | undefined;
   /** More quotas, by name. Every request must fit all of them, as well as its bucket. */
   quotas?: Record<string, TestQuota> | undefined;
+  /**
+   * Makes the bucket and `quotas` separate limiters that run in turn and write the same headers. A
+   * success shows the last, and a refusal the one that refused. Default `false`.
+   */
+  stacked?: boolean | undefined;
   /** What a request is charged on arrival. Default: one request, and nothing in other units. */
   cost?: ((request: TestRequest) => TestCost) | undefined;
   /** What it came to once the handler has answered. The difference is refunded or charged. */
@@ -41,7 +46,7 @@ export interface TestRateLimit
 }
 
 /** A limit for some routes. Their requests count here, and not in the bucket named `default`. */
-export interface TestBucket extends Pick<TestQuota, 'unit' | 'per' | 'hidden'> {
+export interface TestBucket extends TestCounting {
   /** Patterns such as `'POST /orders/*'`. */
   routes: string[];
   /** Requests per window. */
@@ -79,6 +84,7 @@ export const checkRateLimit = shape<TestRateLimit>(
     ),
     bucketHeader: flag,
     quotas: byName(shape<TestQuota>(QUOTA_CHECKS, { required: ['limit'] })),
+    stacked: flag,
     cost: callable,
     actualCost: callable,
   },
@@ -118,7 +124,7 @@ export class RateLimit {
     }
     const quotas = [this.#bucketOf(request), ...this.#common];
     const counters = quotas.map((quota) => quota.counterFor(request));
-    return new Bill(counters, request.cost ?? {});
+    return new Bill(counters, request.cost ?? {}, this.#options.stacked);
   }
 
   /** Corrects `bill` to what the request came to. */
@@ -135,12 +141,12 @@ export class RateLimit {
     request: TestRequest,
     quotas: TestQuotaState[],
     at: Instant,
-    retryInMs?: number,
+    refusal?: { retryInMs?: number },
   ): HeaderValues {
     const { bucketHeader = this.#buckets.length > 0 } = this.#options;
     return {
       ...(bucketHeader && { 'x-ratelimit-bucket': this.#bucketOf(request).name }),
-      ...writeHeaders(this.#options, quotas, at.epochMs, retryInMs),
+      ...writeHeaders(this.#options, quotas, at.epochMs, refusal),
     };
   }
 

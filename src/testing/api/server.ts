@@ -1,11 +1,13 @@
 import { once } from 'node:events';
-import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
+import { createServer, type IncomingMessage, type Server, type ServerResponse } from 'node:http';
 import type { AddressInfo, Socket } from 'node:net';
 import { ASYNC_DISPOSE } from '../../support/async-dispose';
+import { startTimer } from '../../support/clock';
 import { Exchange } from './exchange';
 import type { Delivery } from './faults';
 import { ApiModel } from './model';
 import type { TestApi, TestApiOptions } from './options';
+import type { TestOutage } from './outages';
 import { readBody, type WireRequest } from './request';
 
 /** A test API on a loopback port. */
@@ -18,8 +20,53 @@ export interface TestServer extends TestApi {
   [Symbol.asyncDispose](): Promise<void>;
 }
 
-/** Room for a large burst of connections, which the kernel would otherwise delay by a second. */
-const BACKLOG = 4096;
+/** The backlog has room for a large burst of connections, which the kernel would delay by a second. */
+const LOOPBACK = { host: '127.0.0.1', backlog: 4096 };
+
+const REOPEN_AFTER_MS = 20;
+
+/** The server's port, which is shut during an outage that refuses connections. */
+class Port {
+  readonly number: number;
+  readonly #server: Server;
+  readonly #timers = new Set<() => void>();
+  #outages = 0;
+
+  constructor(server: Server) {
+    this.number = (server.address() as AddressInfo).port;
+    this.#server = server;
+    // An outgoing connection may have borrowed the port while it was shut.
+    server.on('error', () => this.#after(REOPEN_AFTER_MS, () => this.#change(0)));
+  }
+
+  shutFor({ afterMs = 0, forMs }: TestOutage): void {
+    this.#after(afterMs, () => {
+      this.#change(1);
+      this.#after(forMs, () => this.#change(-1));
+    });
+  }
+
+  /** Shuts it for good. */
+  async shut(): Promise<void> {
+    for (const cancel of this.#timers) cancel();
+    await new Promise((resolve) => this.#server.close(resolve));
+  }
+
+  #change(outages: number): void {
+    this.#outages += outages;
+    if (this.#outages > 0) this.#server.close();
+    else if (!this.#server.listening) this.#server.listen({ ...LOOPBACK, port: this.number });
+  }
+
+  #after(delayMs: number, action: () => void): void {
+    if (delayMs === 0) return action();
+    const cancel = startTimer(delayMs, () => {
+      this.#timers.delete(cancel);
+      action();
+    });
+    this.#timers.add(cancel);
+  }
+}
 
 /**
  * Starts a test API on a free port of 127.0.0.1.
@@ -42,8 +89,9 @@ export async function startTestApi(options: TestApiOptions = {}): Promise<TestSe
       for (const exchange of exchanges) exchange.end();
     });
   });
-  await once(server.listen({ host: '127.0.0.1', port: 0, backlog: BACKLOG }), 'listening');
-  const url = `http://127.0.0.1:${(server.address() as AddressInfo).port}`;
+  await once(server.listen({ ...LOOPBACK, port: 0 }), 'listening');
+  const port = new Port(server);
+  const url = `http://${LOOPBACK.host}:${port.number}`;
 
   server.on('request', (request, response) => {
     const exchange = new Exchange();
@@ -57,13 +105,19 @@ export async function startTestApi(options: TestApiOptions = {}): Promise<TestSe
   });
 
   const close = async (): Promise<void> => {
-    const stopped = new Promise((resolve) => server.close(resolve));
+    const stopped = port.shut();
     const closed = [...sockets.keys()].map(
       (socket) => new Promise((resolve) => socket.destroy().once('close', resolve)),
     );
     await Promise.all([stopped, ...closed]);
   };
-  const api = Object.assign(model.controls(url), { close, [ASYNC_DISPOSE]: close });
+  const controls = model.controls(url);
+  const failRequests = controls.outage.bind(controls);
+  const outage = (planned: TestOutage): void => {
+    failRequests(planned);
+    if (planned.fault === 'down' && options.overLimit !== 'hold') port.shutFor(planned);
+  };
+  const api = Object.assign(controls, { outage, close, [ASYNC_DISPOSE]: close });
   return Object.defineProperty(api, 'openSockets', {
     get: () => sockets.size,
     enumerable: true,
@@ -87,7 +141,8 @@ function deliver({ ending, reply }: Delivery, response: ServerResponse, exchange
   if (exchange.isOver) return;
   const { socket } = response.req;
   if (ending !== 'hang' && ending !== 'stall') exchange.end();
-  if (ending === 'reset') socket.resetAndDestroy();
+  // A connection that is open already can no longer be refused.
+  if (ending === 'reset' || ending === 'down') socket.resetAndDestroy();
   if (!reply) return;
 
   response.sendDate = false;

@@ -15,7 +15,11 @@ export function replace(target: object, name: string, value: unknown): Restore {
 }
 
 /** Points the global timers and clocks at `clock`, adding each undo to `restores` as it goes. */
-export function installClock(clock: VirtualClock, epochMs: number, restores: Restore[]): void {
+export function installClock(
+  clock: VirtualClock,
+  epochMs: () => number,
+  restores: Restore[],
+): void {
   // A whole number keeps differences between readings exact.
   const monotonicMs = Math.ceil(performance.now());
 
@@ -35,7 +39,7 @@ export function installClock(clock: VirtualClock, epochMs: number, restores: Res
     [globalThis, 'setInterval', setter(true)],
     [globalThis, 'clearTimeout', clearer(clearTimeout)],
     [globalThis, 'clearInterval', clearer(clearInterval)],
-    [Date, 'now', () => epochMs + clock.elapsedMs],
+    [Date, 'now', epochMs],
     [performance, 'now', () => monotonicMs + clock.elapsedMs],
   ];
   for (const replacement of replacements) restores.push(replace(...replacement));

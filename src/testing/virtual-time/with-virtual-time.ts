@@ -2,6 +2,7 @@ import timers from 'node:timers';
 import { callable, count, positiveCount, shape } from '../../checks/checks';
 import { wallNow } from '../../support/clock';
 import { installClock, type Restore } from './globals';
+import { startDrift, wallClockLeadMs } from './machine';
 import { watchRealWork } from './real-work';
 import { VirtualClock } from './virtual-clock';
 
@@ -56,7 +57,8 @@ export async function withVirtualTime<T>(
   try {
     const clock = new VirtualClock();
     const isBusy = watchRealWork(restores);
-    installClock(clock, startEpochMs, restores);
+    restores.push(startDrift());
+    installClock(clock, () => startEpochMs + clock.elapsedMs + wallClockLeadMs(), restores);
     const result = Promise.resolve(body());
     await drive(result, clock, isBusy, { maxTimers, stuckAfterMs });
     return await result;
