@@ -33,6 +33,7 @@ export class Attempt {
   readonly #parts: AttemptParts;
   readonly #call: Call;
   readonly #passage: Passage;
+  readonly #callScope: Scope;
   readonly #scope: Scope;
   #prepared: Prepared | undefined;
   #body: EncodedBody | undefined;
@@ -45,6 +46,7 @@ export class Attempt {
     this.#parts = parts;
     this.#call = call;
     this.#passage = passage;
+    this.#callScope = scope;
     this.#scope = new Scope(scope);
     this.#prepared = ready;
   }
@@ -63,6 +65,8 @@ export class Attempt {
       this.#classify(result);
       return result;
     } catch (error) {
+      if (error instanceof TransportError && !this.#callScope.aborted)
+        this.#passage.noteFailure(error);
       // Frees the connection of a body that nobody will read.
       if (base.responseType === 'stream' || !this.#passage.hasResponse) scope.abort(error);
       throw error;

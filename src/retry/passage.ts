@@ -2,7 +2,9 @@ import type { SdkError } from '../errors';
 import type { Monitor } from '../events/monitor';
 import type { HttpResponse } from '../response/response';
 import type { Demand } from '../rate-limit/gate/demand';
-import type { Gate, Outcome } from '../rate-limit/gate/gate';
+import type { Outcome } from '../rate-limit/gate/feedback';
+import type { Gate } from '../rate-limit/gate/gate';
+import { isServerFailure } from '../rate-limit/gate/outage';
 import type { Permit } from '../rate-limit/gate/permits';
 import type { Admission } from '../rate-limit/gate/admission';
 import { readRateLimitHeaders, type RateLimitReport } from '../rate-limit/headers';
@@ -27,6 +29,8 @@ export class Passage {
   #flush: Permit['flush'];
   #isSettled = false;
   #isClosed = false;
+  #isSent = false;
+  #metOutage = false;
   #sentAt = 0;
   #queuedMs = 0;
   #pauseMs: number | undefined;
@@ -55,6 +59,11 @@ export class Passage {
     return this.#pauseMs;
   }
 
+  /** Whether it failed during an outage, which the gate waits out. */
+  get metOutage(): boolean {
+    return this.#metOutage;
+  }
+
   get hasResponse(): boolean {
     return this.#report !== undefined;
   }
@@ -67,6 +76,7 @@ export class Passage {
   /** Call it just before the request goes out. */
   noteSend(idempotencyKey: string | undefined, isOneShot?: boolean): void {
     this.#retries.noteSend(idempotencyKey, isOneShot);
+    this.#isSent = true;
     this.#sentAt = now();
   }
 
@@ -81,15 +91,25 @@ export class Passage {
     if (isFromApi) this.#outcome = { report, sentAt: this.#sentAt };
   }
 
+  /** Call it with the error of a request that got no response, before `close`. */
+  noteFailure(error: SdkError): void {
+    const isAtApi = this.#report ? this.#outcome !== undefined : this.#isSent;
+    if (!isAtApi || !this.#permit?.ticket || !isServerFailure(error)) return;
+    this.#gate.outage.noteFailure(this.#admission, error, this.#sentAt);
+    this.#metOutage = this.#gate.outage.current !== undefined;
+  }
+
   /** Decides what to tell the gate about this response, and sets `error.retryAfterMs`. */
   judge(response: HttpResponse, error: SdkError | undefined): void {
     if (this.#outcome) this.#outcome.response = response;
     const permit = this.#permit;
+    if (error && isServerFailure(error)) this.noteFailure(error);
+    else if (this.#outcome) this.#gate.outage.noteAnswer(this.#sentAt);
     if (!error || !permit) return;
     const report = this.#report ?? {};
     const refused = isRefusal(error);
     const namedMs = error.retryAfterMs ?? report.retryAfterMs;
-    const resetInMs = refused ? this.#gate.resetOfShortQuota(permit, report) : undefined;
+    const resetInMs = refused ? this.#gate.feedback.resetOfShortQuota(permit, report) : undefined;
     const waitMs = namedMs || (resetInMs ?? namedMs);
     if (waitMs !== undefined) error.retryAfterMs = waitMs;
 
@@ -98,7 +118,10 @@ export class Passage {
     if (refused && resetInMs === undefined && this.#retries.isSingledOut) this.#outcome = undefined;
     if (refused && this.#outcome) {
       const { policy, used } = this.#retries;
-      const fullMs = backoffMs(policy, Math.max(used + 1, this.#gate.refusalsInRow(permit)));
+      const fullMs = backoffMs(
+        policy,
+        Math.max(used + 1, this.#gate.feedback.refusalsInRow(permit)),
+      );
       const pauseMs = waitMs || jitteredBackoff(policy, fullMs, waitMs === 0);
       this.#outcome.refusal = waitMs ? { pauseMs } : { pauseMs, backoffMs: fullMs };
       if (waitMs && !namedMs) this.#outcome.refusal.untilReset = true;

@@ -106,20 +106,26 @@ export class Retries {
     this.#used -= (this.#credit ??= new RefusalCredit(acceptedBefore)).forgive(accepted);
   }
 
-  /** Takes one retry and gives the backoff before it, or nothing if the error is final. */
-  take(error: SdkError, budget: RetryBudget): number | undefined {
+  /**
+   * Takes one retry and gives the backoff before it, or nothing if the error is final.
+   *
+   * @param metOutage - The retry is then free, unless the user chose how many there may be.
+   */
+  take(error: SdkError, budget: RetryBudget, metOutage = false): number | undefined {
     const { policy } = this;
     if (!this.canResend || (error.retryAfterMs ?? 0) > policy.maxRetryAfterMs) return undefined;
     if (this.#isStillInProgress(error)) return this.#waitForEarlierAttempt(error);
     const refused = isRefusal(error);
     const untouched = refused || (error instanceof TransportError && error.neverSent);
+    const isFree = metOutage && !policy.isCountChosen;
     const mayRetry =
-      this.#used < policy.maxRetries &&
+      (isFree || this.#used < policy.maxRetries) &&
       (this.#idempotent || untouched) &&
       isWorthRetrying(policy, error) &&
-      // The gate paces retries after a refusal.
-      (refused || budget.trySpend());
+      // The gate paces retries after a refusal, and in an outage.
+      (refused || metOutage || budget.trySpend());
     if (!mayRetry) return undefined;
+    if (isFree) return 0;
     const fullMs = backoffMs(policy, ++this.#used);
     return error.retryAfterMs || jitteredBackoff(policy, fullMs, error.retryAfterMs === 0);
   }

@@ -4,11 +4,15 @@ import type { Monitor } from '../events/monitor';
 import type { Demand } from '../rate-limit/gate/demand';
 import type { Gate } from '../rate-limit/gate/gate';
 import type { Admission } from '../rate-limit/gate/admission';
+import type { OpenCall } from '../rate-limit/gate/outage';
 import { sleep, type Scope } from '../support/scope';
 import type { RetryBudget } from './budget';
 import { Passage } from './passage';
 import { isRefusal } from './policy';
 import type { Retries } from './retries';
+
+/** A client with no timeout of its own is held in an outage as long as a service would be. */
+const DEFAULT_TIMEOUT_MS = 30_000;
 
 /** What all the calls to one API share. */
 export interface Pacing {
@@ -33,6 +37,7 @@ export interface PollLink {
 export interface PacedCall {
   readonly demand: Demand;
   readonly retries: Retries;
+  readonly request?: { readonly timeoutMs: number };
   readonly priority?: number | undefined;
   readonly throttle?: boolean | undefined;
   readonly poll?: PollLink | undefined;
@@ -51,13 +56,14 @@ export interface Sender<T> {
   beforeRetry(error: SdkError): RetryNotice;
 }
 
-function admissionOf(call: PacedCall, scope: Scope, isRetry: boolean): Admission {
+function admissionOf(call: PacedCall, open: OpenCall, scope: Scope, isAhead: boolean): Admission {
   const { demand, retries, priority = 0, poll } = call;
   return {
     demand,
     scope,
+    call: open,
     priority,
-    goesFirst: isRetry && !retries.letsOthersLead,
+    goesFirst: isAhead && !retries.letsOthersLead,
     isPoll: poll !== undefined,
     urgentAt: poll?.urgentAt,
     maxOrderedWaitMs: poll?.patient ? Infinity : retries.policy.maxRetryAfterMs,
@@ -73,14 +79,17 @@ export async function sendWithRetries<T>(
 ): Promise<T> {
   const { gate, retryBudget, monitor, lifetime } = pacing;
   const { retries, poll, throttle = true } = call;
-  const acceptedBefore = gate.accepted;
+  const acceptedBefore = gate.feedback.accepted;
+  const open = gate.outage.join(call.request?.timeoutMs ?? DEFAULT_TIMEOUT_MS);
   let passage: Passage | undefined;
   retryBudget.join();
   try {
-    for (let isRetry = false; ; isRetry = true) {
+    for (;;) {
       scope.throwIfAborted();
       lifetime.throwIfAborted();
-      passage = new Passage(pacing, admissionOf(call, scope, isRetry), throttle, retries);
+      // In an outage calls take turns at testing the server, so a retry goes to the back.
+      const isAhead: boolean = passage !== undefined && !gate.outage.current;
+      passage = new Passage(pacing, admissionOf(call, open, scope, isAhead), throttle, retries);
       const waiting = passage.enter();
       if (waiting) {
         poll?.onLimited(true);
@@ -97,11 +106,11 @@ export async function sendWithRetries<T>(
         if (!(error instanceof SdkError)) throw error;
         retries.noteFailure(error);
         const isMended = await sender.recover?.(error);
-        const { pauseMs } = passage;
+        const { metOutage, pauseMs = metOutage ? 0 : undefined } = passage;
         poll?.onLimited(isRefusal(error));
-        if (pauseMs !== undefined || (isRefusal(error) && retries.isSingledOut))
-          retries.forgiveRefusal(gate.accepted, acceptedBefore);
-        const backoffMs = isMended ? 0 : retries.take(error, retryBudget);
+        if (passage.pauseMs !== undefined || (isRefusal(error) && retries.isSingledOut))
+          retries.forgiveRefusal(gate.feedback.accepted, acceptedBefore);
+        const backoffMs = isMended ? 0 : retries.take(error, retryBudget, metOutage);
         if (backoffMs === undefined || lifetime.aborted) throw error;
         const delayMs = pauseMs ?? backoffMs;
         monitor.emit('retry', { ...sender.beforeRetry(error), attempt: retries.attempts, delayMs });
@@ -111,6 +120,7 @@ export async function sendWithRetries<T>(
     }
   } finally {
     retryBudget.leave();
+    gate.outage.leave();
     const flushing = scope.aborted ? undefined : passage?.flush();
     if (flushing) await flushing;
   }

@@ -3,6 +3,7 @@ import { foreseenRateLimit } from '../../errors/from-response';
 import type { Scope } from '../../support/scope';
 import type { Claim, Hold } from '../ledger/protocol';
 import type { Demand } from './demand';
+import type { OpenCall } from './outage';
 import type { Routes } from './routes';
 import type { Standing } from './wait-queue';
 
@@ -15,6 +16,7 @@ export interface Admission extends Standing {
   /** A longer wait that the server has ordered fails at once. */
   maxOrderedWaitMs: number;
   scope: Scope;
+  call: OpenCall;
 }
 
 /** Attempts queue behind those with the same key. A route that may count apart has its own. */

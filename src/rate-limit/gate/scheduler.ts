@@ -10,6 +10,7 @@ import type { RateLimitOptions } from '../options';
 import { goesApart, laneKey, tooLong, type Admission } from './admission';
 import { Alarm } from './alarm';
 import type { Claims } from './claims';
+import type { Outage } from './outage';
 import { waitOnOwnTimer, type Place } from './own-timer';
 import type { Permit, Permits } from './permits';
 import type { Routes } from './routes';
@@ -32,6 +33,7 @@ export interface SchedulerParts {
   permits: Permits;
   routes: Routes;
   ledger: Ledger;
+  outage: Outage;
   meters: readonly Meter[];
   emit: EmitGateEvent;
 }
@@ -54,7 +56,7 @@ export class Scheduler {
   #closedBy: Error | undefined;
 
   constructor(options: RateLimitOptions, parts: SchedulerParts) {
-    this.#slots = new Slots(options);
+    this.#slots = new Slots(options, parts.outage);
     // With a store every call waits for its answer, so there must be room for one.
     this.#maxQueue = Math.max(options.maxQueue ?? 100_000, Number(parts.permits.isShared));
     this.#parts = parts;
@@ -126,6 +128,7 @@ export class Scheduler {
     const waiter: Waiter = { admission, resolve, reject, stopWatching: undefined };
     const entry = this.#queue.add(waiter, admission, laneKey(admission, claim, this.#parts.routes));
     waiter.stopWatching = admission.scope.onAbort((reason) => this.#withdraw(entry, reason));
+    this.#parts.outage.watch(admission);
     // A hold was about the cost of another, and one who jumps the queue may fit.
     if (entry.priority > 0 || entry.goesFirst) this.#liftHolds(claim);
     else this.#watchUrgency(entry);
@@ -177,7 +180,8 @@ export class Scheduler {
   }
 
   get #opensAt(): number {
-    return Math.min(this.#queue.opensAt, this.#queue.first ? this.#slots.opensAt : Infinity);
+    const slotAt = this.#queue.first ? this.#slots.opensAt : Infinity;
+    return Math.min(this.#queue.opensAt, slotAt, this.#parts.outage.reviewAt);
   }
 
   #claimOf({ value }: Entry<Waiter>): Claim {
@@ -191,12 +195,25 @@ export class Scheduler {
   #watchUrgency(entry: Entry<Waiter>): void {
     const { urgentAt = Infinity } = entry.value.admission;
     if (urgentAt === Infinity) return;
-    const promote = (): void => {
-      if (entry.heapIndex >= 0) this.#queue.move(entry, entry.lane.key, { goesFirst: true });
-      else Object.assign(entry, { goesFirst: true });
-    };
-    if (urgentAt <= now()) promote();
-    else entry.value.cancelUrgency = startTimer(urgentAt - now(), promote);
+    if (urgentAt <= now()) this.#promote(entry);
+    else entry.value.cancelUrgency = startTimer(urgentAt - now(), () => this.#promote(entry));
+  }
+
+  #promote(entry: Entry<Waiter>): void {
+    if (entry.heapIndex >= 0) this.#queue.move(entry, entry.lane.key, { goesFirst: true });
+    else Object.assign(entry, { goesFirst: true });
+  }
+
+  #reviewOutage(): void {
+    const { outage } = this.#parts;
+    if (outage.reviewAt === Infinity || now() < outage.reviewAt) return;
+    outage.review(
+      this.#queue.all().map((entry) => ({
+        admission: entry.value.admission,
+        fail: (error) => this.#withdraw(entry, error),
+        promote: () => this.#promote(entry),
+      })),
+    );
   }
 
   #occupy(permit: Permit): Permit {
@@ -239,6 +256,7 @@ export class Scheduler {
     const { permits } = this.#parts;
     this.#pumping = true;
     for (;;) {
+      this.#reviewOutage();
       const batch = this.#takeBatch();
       if (batch.length === 0 && !permits.hasUnsentSettlements) break;
       const claims = batch.map(([, claim]) => claim);

@@ -1,0 +1,175 @@
+import { TransportError, type SdkError } from '../../errors';
+import { now } from '../../support/clock';
+import type { Admission } from './admission';
+
+/** Failures of this many different calls in a row make an outage. */
+const FAILED_CALLS = 2;
+/** A 500 comes from the application, and is more often about one request, so it counts half. */
+const WEIGHT_OF_500 = 0.5;
+/** The gap between tests is this part of the outage so far, so its end is noticed in proportion. */
+const GAP_PER_AGE = 0.6;
+const SHORTEST_GAP_MS = 200;
+const LONGEST_GAP_MS = 10_000;
+/** A test that has been out this long, and twice as long as the last failure took, may be slow work. */
+const PATIENCE_MS = 1000;
+/** Calls whose time ends this close together fail together, so that the queue is searched less. */
+const EXPIRY_STEP_MS = 50;
+const MAX_FAILED_ROUTES = 100;
+
+/** One call, over all its attempts. */
+export interface OpenCall {
+  readonly startedAt: number;
+  /** How long it is held if it begins during an outage. */
+  readonly timeoutMs: number;
+  /** The run of failures in which it first failed. */
+  failedIn?: object;
+}
+
+/** An attempt in the queue. */
+export interface Waiting {
+  readonly admission: Admission;
+  fail(error: SdkError): void;
+  /** Moves it ahead of the others of its priority. */
+  promote(): void;
+}
+
+/** Failures with no good answer between them. */
+interface Run {
+  firstSentAt: number;
+  weight: number;
+  routes: Set<string>;
+  /** Set once it is an outage. */
+  since?: number;
+  cause: string;
+  patienceMs: number;
+  /** When the next request may test the server. */
+  testAt: number;
+}
+
+/** Whether an error says that the server is in trouble, and nothing of the request. */
+export function isServerFailure(error: SdkError): boolean {
+  return error.retryable && (error instanceof TransportError || error.status >= 500);
+}
+
+/**
+ * Holds the queue while a server that had been answering fails. After one failure, requests go one
+ * at a time. Once different calls have failed, they also go ever further apart.
+ */
+export class Outage {
+  /** How many attempts have failed at the server. */
+  failures = 0;
+  #run: Run | undefined;
+  #hasAnswered = false;
+  #openCalls = 0;
+  #reviewAt = Infinity;
+
+  /** When the outage in force began, and what the server last did. */
+  get current(): { since: number; cause: string } | undefined {
+    const { since, cause = '' } = this.#run ?? {};
+    return since === undefined ? undefined : { since, cause };
+  }
+
+  /** How many requests may go now. */
+  get free(): number {
+    return this.#run ? Number(now() >= this.#run.testAt) : Infinity;
+  }
+
+  /** When the next test may go. */
+  get opensAt(): number {
+    return this.#run?.testAt ?? 0;
+  }
+
+  /** When {@link review} has work to do. */
+  get reviewAt(): number {
+    return this.#reviewAt;
+  }
+
+  join(timeoutMs: number): OpenCall {
+    this.#openCalls++;
+    return { startedAt: now(), timeoutMs };
+  }
+
+  /** With no call left there is no backlog to protect, and the next call is a lone one. */
+  leave(): void {
+    if (--this.#openCalls === 0) this.#end();
+  }
+
+  /** Notes an attempt that is about to wait. */
+  watch(admission: Admission): void {
+    if (this.current) this.#reviewAt = Math.min(this.#reviewAt, this.#giveUpAt(admission));
+  }
+
+  take(): void {
+    const run = this.#run;
+    if (!run) return;
+    const time = now();
+    // One failure, and then a request that did not fail as it did, is no reason to hold the rest.
+    if (run.since === undefined && run.testAt > 0) return this.#end();
+    run.testAt = time + Math.max(run.patienceMs, this.#gapMs(time));
+  }
+
+  noteAnswer(sentAt: number): void {
+    this.#hasAnswered = true;
+    // A slow reply to a request from before the failures does not show that an outage is over.
+    if (!this.current || sentAt >= this.#run!.firstSentAt) this.#end();
+  }
+
+  noteFailure({ call, demand }: Admission, error: SdkError, sentAt: number): void {
+    this.failures++;
+    // A call that failed before, while others then succeeded, says nothing of the server.
+    const isSingledOut = call.failedIn !== undefined && call.failedIn !== this.#run;
+    if (!this.#hasAnswered || this.#openCalls < 2 || (isSingledOut && !this.current)) return;
+    const time = now();
+    const cause = error instanceof TransportError ? 'no response' : `HTTP ${error.status}`;
+    const run: Run = (this.#run ??= {
+      ...{ firstSentAt: sentAt, weight: 0, routes: new Set() },
+      ...{ cause, patienceMs: 0, testAt: 0 },
+    });
+    if (!call.failedIn) run.weight += error.status === 500 ? WEIGHT_OF_500 : 1;
+    call.failedIn ??= run;
+    if (run.routes.size < MAX_FAILED_ROUTES) run.routes.add(demand.route.pattern);
+    if (run.weight >= FAILED_CALLS) run.since ??= time;
+    run.cause = cause;
+    run.patienceMs = Math.max(PATIENCE_MS, 2 * (time - sentAt));
+    run.testAt = run.since === undefined ? 0 : time + this.#gapMs(time);
+    if (run.since !== undefined) this.#reviewAt = Math.min(this.#reviewAt, run.testAt);
+  }
+
+  /** Fails those who have waited long enough, and chooses who makes the next test. */
+  review(queue: readonly Waiting[]): void {
+    const time = now();
+    const { since = time, cause, routes, testAt } = this.#run!;
+    let [tester, best]: [Waiting | undefined, number] = [undefined, 1];
+    this.#reviewAt = testAt > time ? testAt : Infinity;
+    for (const waiting of queue) {
+      const { call, demand } = waiting.admission;
+      const giveUpAt = this.#giveUpAt(waiting.admission);
+      if (giveUpAt <= time + EXPIRY_STEP_MS) {
+        const seconds = Math.round((time - since) / 1000);
+        const message = `Not sent: the server has been unavailable for ${seconds} s (${cause})`;
+        waiting.fail(new TransportError(message, { neverSent: !call.failedIn }));
+        continue;
+      }
+      this.#reviewAt = Math.min(this.#reviewAt, giveUpAt);
+      // Only some requests may be broken, so the call that is least like the failed ones goes.
+      const unlike = call.failedIn ? 0 : routes.has(demand.route.pattern) ? 1 : 2;
+      if (unlike >= best) [tester, best] = [waiting, unlike];
+    }
+    if (testAt <= time) tester?.promote();
+  }
+
+  #giveUpAt({ call, maxOrderedWaitMs }: Admission): number {
+    const since = this.#run!.since!;
+    return call.startedAt > since ? call.startedAt + call.timeoutMs : since + maxOrderedWaitMs;
+  }
+
+  #gapMs(time: number): number {
+    const ageMs = time - (this.#run!.since ?? time);
+    return Math.min(LONGEST_GAP_MS, Math.max(SHORTEST_GAP_MS, ageMs * GAP_PER_AGE));
+  }
+
+  #end(): void {
+    this.#run = undefined;
+    this.#reviewAt = Infinity;
+  }
+}
