@@ -1,6 +1,7 @@
 import * as is from '../checks/checks';
 import type { Logger } from '../support/logger';
 import type { EmitGateEvent } from '../rate-limit/events';
+import type { Gate } from '../rate-limit/gate/gate';
 import type { ServiceEvents, ServiceStats } from './events';
 
 type Listener = (event: never) => unknown;
@@ -58,3 +59,9 @@ export class Monitor {
     });
   }
 }
+
+/** The key under which a client gives its gates to `describePacing`, from any copy of the package. */
+export const GATES = Symbol.for('paceline.gates');
+
+/** A client's gates. A wrapper has one for each account, which is named `origin` or `origin#hash`. */
+export type ListGates = () => Iterable<[account: string, gate: Gate]>;

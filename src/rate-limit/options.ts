@@ -35,7 +35,7 @@ export interface Route {
   path: string;
 }
 
-/** A call, as `costFor` and `partitionFor` see it. */
+/** A call, as `costFor`, `partitionFor`, `priorityFor` and `tenantFor` see it. */
 export interface PacedRequest extends Route {
   /** The query's parameters. */
   query: QueryParams;
@@ -102,6 +102,14 @@ export interface RateLimitOptions {
   costFor?: ((request: PacedRequest) => Cost | undefined) | undefined;
   /** Works out the `partition` of a call that gives none. */
   partitionFor?: ((request: PacedRequest) => string | undefined) | undefined;
+  /** Works out the `priority` of a call that gives none. */
+  priorityFor?: ((request: PacedRequest) => number | undefined) | undefined;
+  /** Works out the `tenant` of a call that gives none. */
+  tenantFor?: ((request: PacedRequest) => string | undefined) | undefined;
+  /** The share of each limit and quota that only calls with a priority above 0 may use. Default 0. */
+  reserve?: number | undefined;
+  /** The `maxWaitMs` of a call that gives none. It leaves the polls of a job alone. Default: no bound. */
+  maxWaitMs?: number | undefined;
   /** Reads the true cost, and figures that no header gives, from a response. */
   usageFrom?: ((response: HttpResponse) => Usage | undefined) | undefined;
   /** Shares the budget with other services or processes. */
@@ -164,6 +172,13 @@ export const checkRateLimitOptions: is.Check = is.shape<RateLimitOptions>({
   quotas: checkQuotas,
   costFor: is.callable,
   partitionFor: is.callable,
+  priorityFor: is.callable,
+  tenantFor: is.callable,
+  reserve: is.rule(
+    'a number from 0 to under 1',
+    (share) => typeof share === 'number' && share >= 0 && share < 1,
+  ),
+  maxWaitMs: is.bound,
   usageFrom: is.callable,
   store: is.rule(
     'a MemoryRateLimitStore, FileStore, RedisStore or other object with exchange()',

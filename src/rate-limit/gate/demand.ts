@@ -12,6 +12,9 @@ export interface DemandOptions {
   cost?: Cost | undefined;
   bucket?: string | readonly string[] | undefined;
   partition?: string | undefined;
+  priority?: number | undefined;
+  tenant?: string | undefined;
+  maxWaitMs?: number | undefined;
 }
 
 /** What a call needs of the allowance. Each of its attempts makes a claim of it. */
@@ -23,6 +26,17 @@ export interface Demand {
   buckets: readonly string[];
   /** Ends the names of its budgets. It is hashed, as it may be a path or a key. */
   suffix: string;
+  partition: string;
+  priority: number;
+  /** Empty if it has none. */
+  tenant: string;
+  /** The share of each limit and quota that it must leave for more urgent calls. */
+  reserve: number;
+  /** The call's own, which wins over the service's. */
+  maxWaitMs: number | undefined;
+  /** Where its secrets may be. */
+  headers: PacedRequest['headers'];
+  query: PacedRequest['query'];
 }
 
 /** A cost by unit, with each unit spelt one way. Amounts that are missing are left out. */
@@ -42,12 +56,16 @@ function sortBuckets(named: string | readonly string[]): readonly string[] {
 export function toDemand(
   request: PacedRequest,
   options: DemandOptions,
-  { bucketFor, costFor, partitionFor }: RateLimitOptions,
+  { bucketFor, costFor, partitionFor, priorityFor, tenantFor, reserve = 0 }: RateLimitOptions,
   ownKey?: string,
 ): Demand {
   const route = { method: request.method, path: request.path };
   const cost = options.cost ?? costFor?.(request) ?? 1;
   const partition = options.partition ?? partitionFor?.(request) ?? '';
+  const priority = options.priority ?? priorityFor?.(request) ?? 0;
+  const tenant = options.tenant ?? tenantFor?.(request) ?? '';
+  if (priorityFor) is.finite(priority, 'The result of rateLimit.priorityFor');
+  if (tenantFor && tenant !== '') is.text(tenant, 'The result of rateLimit.tenantFor');
   if (costFor) checkCost(cost, 'The result of rateLimit.costFor');
   if (partitionFor && partition !== '') is.text(partition, 'The result of rateLimit.partitionFor');
   const demand: Demand = {
@@ -56,6 +74,13 @@ export function toDemand(
     units: undefined,
     buckets: sortBuckets(options.bucket ?? bucketFor?.(route) ?? []),
     suffix: partition || ownKey ? `@${shortHash(JSON.stringify([partition, ownKey]))}` : '',
+    partition,
+    priority,
+    tenant,
+    reserve: priority > 0 ? 0 : reserve,
+    maxWaitMs: options.maxWaitMs,
+    headers: request.headers,
+    query: request.query,
   };
   if (typeof cost !== 'number') {
     const { [REQUESTS]: requests = 1, ...units } = toUnits(cost);
