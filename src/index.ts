@@ -81,8 +81,9 @@ export type {
 } from './rate-limit/state/format';
 export { MemoryRateLimitStore } from './rate-limit/stores/memory-rate-limit-store';
 
-export { paceAxios } from './wrappers/axios/pace-axios';
-export type { PacingControls, PacingOptions } from './wrappers/options';
+export { paceAxios, type PacedAxios } from './wrappers/axios/pace-axios';
+export type { Telemetry, TraceAttempt, TracedAttempt, TracedCall } from './events/telemetry';
+export type { PacedCallOptions, PacingControls, PacingOptions } from './wrappers/options';
 export type { PacingState } from './wrappers/state';
 
 export * from './dto';

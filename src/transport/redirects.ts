@@ -1,11 +1,11 @@
 import { TransportError } from '../errors';
-import { REDIRECTS, turnsIntoGet } from '../http/redirect-rules';
 import type { HttpMethod, QueryParams } from '../http/types';
 import type { HttpResponse } from '../response/response';
 import { parseHttpUrl, urlFromHeader } from '../http/url';
 import { NO_BODY, type EncodedBody } from './encoded-body';
 
-export const MAX_REDIRECTS = 10;
+const REDIRECTS: readonly number[] = [301, 302, 303, 307, 308];
+const MAX_REDIRECTS = 10;
 
 /** One request on the wire. */
 export interface Hop {
@@ -16,11 +16,8 @@ export interface Hop {
   body: EncodedBody;
 }
 
-export function tooManyRedirects(): TransportError {
-  return new TransportError(`Gave up after ${MAX_REDIRECTS} redirects: is there a loop?`, {
-    code: 'TOO_MANY_REDIRECTS',
-    retryable: false,
-  });
+function cannotFollow(message: string, code?: 'TOO_MANY_REDIRECTS'): TransportError {
+  return new TransportError(message, { code, retryable: false });
 }
 
 function targetOf(location: string, from: string): string {
@@ -29,25 +26,36 @@ function targetOf(location: string, from: string): string {
     url.hash = '';
     return url.href;
   } catch {
-    throw new TransportError('The redirect does not lead to a plain http(s) URL', {
-      retryable: false,
-    });
+    throw cannotFollow('The redirect does not lead to a plain http(s) URL');
   }
 }
 
-/** Where a response redirects to, by the rules of `fetch`. Nothing if it is the final one. */
-export function nextHop(hop: Hop, { status, headers }: HttpResponse): Hop | undefined {
+/**
+ * Where a response redirects to, by the rules of `fetch`. Nothing if it is the final one.
+ *
+ * @param followed - How many redirects led to `hop`.
+ * @throws TransportError for a redirect that cannot be followed.
+ */
+export function nextHop(
+  hop: Hop,
+  { status, headers }: Pick<HttpResponse, 'status' | 'headers'>,
+  followed: number,
+  maxRedirects = MAX_REDIRECTS,
+): Hop | undefined {
   if (!REDIRECTS.includes(status) || !headers.location) return undefined;
+  if (followed === maxRedirects) {
+    const message = `Gave up after ${maxRedirects} redirects: is there a loop?`;
+    throw cannotFollow(message, 'TOO_MANY_REDIRECTS');
+  }
   const url = targetOf(headers.location, hop.url);
-  if (turnsIntoGet(status, hop.method)) {
+  const becomesGet = status === 303 ? hop.method !== 'HEAD' : status < 303 && hop.method === 'POST';
+  if (becomesGet) {
     // A server that is told of a body waits for it.
     const kept = Object.entries(hop.headers).filter(([name]) => !name.startsWith('content-'));
     return { method: 'GET', url, query: {}, headers: Object.fromEntries(kept), body: NO_BODY };
   }
   if (hop.body.oneShot) {
-    throw new TransportError(`A stream cannot be sent again to follow a ${status} redirect`, {
-      retryable: false,
-    });
+    throw cannotFollow(`A stream cannot be sent again to follow a ${status} redirect`);
   }
   return { ...hop, url, query: {} };
 }

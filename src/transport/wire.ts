@@ -20,7 +20,7 @@ import { hasResponseInterceptors, requestIntercepted, type Intercepted } from '.
 import { isItemStream } from '../http/response-types';
 import { toNetworkError, withSuccessStatus } from './network-error';
 import type { AdapterOptions, JsonCodec } from './options';
-import { MAX_REDIRECTS, nextHop, tooManyRedirects, type Hop } from './redirects';
+import { nextHop, type Hop } from './redirects';
 import { readFailure } from './response-body';
 import { signalFor } from './signal';
 import { collect, isStream } from './streams';
@@ -137,9 +137,8 @@ export class Wire {
         );
       }
       const { response, interceptorError } = incoming;
-      const next = nextHop(hop, response);
+      const next = nextHop(hop, response, redirects);
       if (!next) return { response, trusted, interceptorError };
-      if (redirects === MAX_REDIRECTS) throw tooManyRedirects();
       // Trust does not come back: a stranger must not steer a request that carries credentials.
       const staysTrusted: boolean = trusted && isTrusted(this.#settings, next.url);
       await outgoing.onRedirect(response, next, { response: trusted, nextHop: staysTrusted });

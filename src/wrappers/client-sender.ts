@@ -1,4 +1,5 @@
 import type { SdkError } from '../errors';
+import type { TraceAttempt } from '../events/telemetry';
 import { JSON_TYPE } from '../http/headers';
 import { redact, secretsIn } from '../http/redact';
 import type { HttpResponse } from '../response/response';
@@ -11,7 +12,7 @@ import type { Scope } from '../support/scope';
 import { toBytes } from '../support/text';
 import { ON_WORKERS } from '../support/workers';
 import { toNetworkError } from '../transport/network-error';
-import { readData, type Client, type ClientRequest, type Reply } from './client';
+import { readData, type Client, type ClientRequest, type ClientResponse } from './client';
 
 const GRAPHQL_SEARCH_BYTES = 4096;
 
@@ -24,70 +25,85 @@ function isGraphQL({ url, body }: ClientRequest): boolean {
  * Makes the attempts of a user's own client. The retry loop sees our errors, and the caller gets
  * what the client itself gave.
  */
-export class ClientSender<R extends Reply> implements Sender<R> {
+export class ClientSender<R extends ClientResponse> implements Sender<R> {
   readonly #client: Client<R>;
   readonly #request: ClientRequest;
   readonly #query: PacedRequest['query'];
   readonly #options: Pick<RateLimitOptions, 'usageFrom' | 'maxConcurrent'>;
   readonly #scope: Scope;
-  #failed: { error: SdkError; reply?: R; thrown?: unknown } | undefined;
+  readonly #trace: TraceAttempt | undefined;
+  #attempts = 0;
+  #failed: { error: SdkError; received?: R; thrown?: unknown } | undefined;
 
   constructor(
     client: Client<R>,
-    request: ClientRequest,
     query: PacedRequest['query'],
     options: Pick<RateLimitOptions, 'usageFrom' | 'maxConcurrent'>,
     scope: Scope,
+    trace: TraceAttempt | undefined,
   ) {
     this.#client = client;
-    this.#request = request;
+    this.#request = client.request;
     this.#query = query;
     this.#options = options;
     this.#scope = scope;
+    this.#trace = trace;
   }
 
   async attempt(passage: Passage): Promise<R> {
-    let reply: R | undefined;
+    let received: R | undefined;
     let error: SdkError | undefined;
     try {
       this.#scope.throwIfAborted();
       passage.noteSend(this.#request.headers['idempotency-key'], this.#request.isOneShot);
-      reply = await this.#scope.race(this.#client.send());
-      error = await this.#learn(reply, passage);
+      received = await this.#send(passage);
+      error = await this.#learn(received, passage);
     } catch (thrown) {
-      reply?.body.discard();
+      received?.body.discard();
       passage.close();
       if (this.#scope.aborted || !this.#client.isNetworkError(thrown)) throw thrown;
       this.#failed = { error: toNetworkError(thrown, Infinity), thrown };
       throw this.#failed.error;
     }
-    if (!error) return reply;
-    this.#failed = { error, reply };
+    if (!error) return received;
+    this.#failed = { error, received };
     throw error;
   }
 
   beforeRetry(error: SdkError): RetryNotice {
-    this.#failed?.reply?.body.discard();
+    this.#failed?.received?.body.discard();
     this.#failed = undefined;
-    const { method, url, headers } = this.#request;
+    const { method, url } = this.#request;
     const notice = { method, url: url.origin + url.pathname, error } as RetryNotice;
-    return redact(notice, secretsIn(headers, this.#query));
+    return this.#redact(notice);
   }
 
   /** Gives the client's own response for the error that the loop ended with, or else throws. */
-  replyFor(error: unknown): R {
+  responseFor(error: unknown): R {
     const failed = this.#failed;
     if (!failed || failed.error !== error) {
-      failed?.reply?.body.discard();
+      failed?.received?.body.discard();
       throw error;
     }
-    if (failed.reply) return failed.reply;
+    if (failed.received) return failed.received;
     throw failed.thrown;
   }
 
+  #redact<T>(value: T): T {
+    return redact(value, secretsIn(this.#request.headers, this.#query));
+  }
+
+  #send({ queuedMs }: Passage): Promise<R> {
+    const send = (headers?: Record<string, string>): Promise<R> =>
+      this.#scope.race(this.#client.send(headers));
+    if (!this.#trace) return send();
+    const attempt = ++this.#attempts;
+    return this.#trace({ attempt, queuedMs, redact: (text) => this.#redact(text) }, send);
+  }
+
   /** Tells the gate of the response, and gives the error that it stands for. */
-  async #learn(reply: R, passage: Passage): Promise<SdkError | undefined> {
-    const { status, statusText, headers, body, redirectedTo } = reply;
+  async #learn(received: R, passage: Passage): Promise<SdkError | undefined> {
+    const { status, statusText, headers, body, redirectedTo } = received;
     const { origin, pathname } = this.#request.url;
     const url = redirectedTo === undefined ? origin + pathname : withoutQuery(redirectedTo);
     if (redirectedTo !== undefined) passage.noteRedirect();
@@ -106,20 +122,20 @@ export class ClientSender<R extends Reply> implements Sender<R> {
         passage.judge(responseWith(whole), undefined);
         passage.settle();
       });
-      this.#whenSlotIsFree(reply, () => void settled.then(() => passage.close()));
+      this.#whenSlotIsFree(received, () => void settled.then(() => passage.close()));
       return undefined;
     }
     const response = responseWith(content && (await this.#scope.race(content)));
     const error = mayRefuse || status >= 400 ? defaultErrorFor(response) : undefined;
     passage.judge(response, error);
     passage.settle();
-    this.#whenSlotIsFree(reply, () => passage.close());
+    this.#whenSlotIsFree(received, () => passage.close());
     return error;
   }
 
   /** With no bound on concurrent calls, the body is not watched, and so stays the client's own. */
   #whenSlotIsFree({ body }: R, release: () => void): void {
-    if ((this.#options.maxConcurrent ?? Infinity) < Infinity) body.onEnd(release);
+    if ((this.#options.maxConcurrent ?? Infinity) < Infinity) body.watch(release);
     else release();
   }
 }

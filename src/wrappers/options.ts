@@ -1,10 +1,17 @@
 import * as is from '../checks/checks';
 import type { ServiceEvents, ServiceStats } from '../events/events';
-import type { RetryOptions } from '../http/request';
+import type { Telemetry } from '../events/telemetry';
+import type { CallOptions, RetryOptions } from '../http/request';
 import type { Logger } from '../support/logger';
-import { checkRateLimitOptions, type RateLimitOptions, type Route } from '../rate-limit/options';
+import {
+  checkCost,
+  checkRateLimitOptions,
+  type RateLimitOptions,
+  type Route,
+} from '../rate-limit/options';
 import { checkIdempotent, checkRetryOptions } from '../retry/policy';
 import type { ASYNC_DISPOSE } from '../support/async-dispose';
+import { withOverrides } from '../support/values';
 import type { PacingState } from './state';
 
 /** How `createPacedFetch` and `paceAxios` pace and retry. */
@@ -19,7 +26,15 @@ export interface PacingOptions {
   idempotent?: boolean | ((route: Route) => boolean) | undefined;
   /** Told when the store is down or a listener throws. Default `console`. */
   logger?: Logger | undefined;
+  /** Reports calls, attempts and the queue. Pass `createOtelPlugin()` from `paceline/otel`. */
+  telemetry?: Telemetry | undefined;
 }
+
+/** What `with` takes. Each means what it does on a service's call, and wins over the hooks of `rateLimit`. */
+export type PacedCallOptions = Pick<
+  CallOptions,
+  'priority' | 'tenant' | 'cost' | 'partition' | 'maxWaitMs'
+>;
 
 /** What a paced `fetch` or axios instance has beside its own members. */
 export interface PacingControls {
@@ -50,4 +65,18 @@ export const PACING_CHECKS: Record<keyof PacingOptions, is.Check> = {
   retryBudget: is.countBound,
   idempotent: checkIdempotent,
   logger: is.object,
+  telemetry: /* @__PURE__ */ is.withMethods('watch', 'trace'),
 };
+
+const checkCallOptions = /* @__PURE__ */ is.shape<PacedCallOptions>({
+  priority: is.finite,
+  tenant: is.text,
+  cost: checkCost,
+  partition: is.text,
+  maxWaitMs: is.bound,
+});
+
+/** Checks `more`, and lays it over `base`. */
+export function withCallOptions(base: PacedCallOptions, more: PacedCallOptions): PacedCallOptions {
+  return withOverrides(base, checkCallOptions(more, ''));
+}

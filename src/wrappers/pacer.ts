@@ -1,5 +1,6 @@
 import { RateLimitError } from '../errors';
 import { Monitor } from '../events/monitor';
+import type { Telemetry, TraceAttempt } from '../events/telemetry';
 import type { HttpMethod, QueryParams } from '../http/types';
 import type { PacedRequest, RateLimitOptions, Route } from '../rate-limit/options';
 import { DEFAULT_RETRY, withRetryOptions, type RetryPolicy } from '../retry/policy';
@@ -14,10 +15,10 @@ import {
   type Client,
   type ClientRequest,
   type ForeseenRefusal,
-  type Reply,
+  type ClientResponse,
 } from './client';
 import { ClientSender } from './client-sender';
-import type { PacingControls, PacingOptions } from './options';
+import type { PacedCallOptions, PacingControls, PacingOptions } from './options';
 
 const SAFE_TO_REPEAT = /^(GET|HEAD|OPTIONS|PUT|DELETE)$/;
 
@@ -30,13 +31,21 @@ function queryOf({ searchParams }: URL): QueryParams {
   );
 }
 
-/** SDKs take a thrown error for a lost connection, so the gate's own refusal is given as a 429. */
-function toRefusal({ message, retryAfterMs }: RateLimitError): ForeseenRefusal {
+/**
+ * SDKs take a thrown error for a lost connection, so the gate's own refusal is given as a 429.
+ *
+ * @param mayWait - If not, the SDK's own retries must not sit out the wait either.
+ */
+function toRefusal(cause: RateLimitError, mayWait: boolean): ForeseenRefusal {
+  const { message, retryAfterMs } = cause;
   const headers: Record<string, string> = { 'content-type': 'application/json' };
-  if (retryAfterMs === undefined) headers['x-should-retry'] = 'false';
-  else headers['retry-after'] = String(Math.ceil(retryAfterMs / 1000));
+  if (retryAfterMs === undefined || !mayWait) headers['x-should-retry'] = 'false';
+  if (retryAfterMs !== undefined) {
+    headers['retry-after'] = String(Math.ceil(retryAfterMs / 1000));
+    headers['retry-after-ms'] = String(Math.ceil(retryAfterMs));
+  }
   const text = JSON.stringify({ message, error: { message } });
-  return { status: 429, statusText: 'Too Many Requests', headers, text };
+  return { status: 429, statusText: 'Too Many Requests', headers, text, cause };
 }
 
 /** Puts the requests of a user's own client through the gate and the retry loop. */
@@ -46,6 +55,7 @@ export class Pacer {
   readonly #monitor: Monitor;
   readonly #rateLimit: RateLimitOptions;
   readonly #retry: RetryPolicy;
+  readonly #telemetry: Telemetry | undefined;
   readonly #isIdempotent: (route: Route) => boolean;
 
   constructor(options: PacingOptions) {
@@ -58,18 +68,39 @@ export class Pacer {
     this.#rateLimit = rateLimit || {};
     this.#retry = withRetryOptions(DEFAULT_RETRY, options.retry);
     this.#isIdempotent = typeof idempotent === 'function' ? idempotent : () => idempotent;
+    const dispose = (): Promise<void> => accounts.dispose().finally(stopWatching);
     this.controls = {
       on: (name, listener) => monitor.on(name, listener),
       getStats: () => ({ ...monitor.counters, waiting: accounts.waiting }),
       getRateLimitState: () => accounts.save(),
       setRateLimitState: (state) => accounts.restore(state),
-      dispose: () => accounts.dispose(),
-      [ASYNC_DISPOSE]: () => accounts.dispose(),
+      dispose,
+      [ASYNC_DISPOSE]: () => dispose(),
     };
+    this.#telemetry = options.telemetry;
+    const stopWatching = options.telemetry?.watch(this.controls);
   }
 
   /** Resolves with the last response, whatever its status, and rejects as the client did. */
-  async send<R extends Reply>(request: ClientRequest, client: Client<R>, scope: Scope): Promise<R> {
+  send<R extends ClientResponse>(
+    client: Client<R>,
+    options: PacedCallOptions,
+    scope: Scope,
+  ): Promise<R> {
+    if (!this.#telemetry) return this.#send(client, options, scope);
+    const { method, url, signal } = client.request;
+    return this.#telemetry.trace({ method, url: url.href, signal }, (trace) =>
+      this.#send(client, options, scope, trace),
+    );
+  }
+
+  async #send<R extends ClientResponse>(
+    client: Client<R>,
+    options: PacedCallOptions,
+    scope: Scope,
+    trace?: TraceAttempt,
+  ): Promise<R> {
+    const { request } = client;
     const { counters } = this.#monitor;
     const paced = this.#describe(request);
     const { method, path, query, headers } = paced;
@@ -78,20 +109,24 @@ export class Pacer {
       SAFE_TO_REPEAT.test(method) ||
       'idempotency-key' in headers ||
       this.#isIdempotent({ method, path });
+    const retries = new Retries(this.#retry, { idempotent, replayable: !request.isOneShot });
     const call = {
-      demand: account.gate.demandOf(paced, {}),
-      retries: new Retries(this.#retry, { idempotent, replayable: !request.isOneShot }),
-      priority: request.isHop ? 1 : 0,
+      demand: account.gate.demandOf(paced, options),
+      retries,
+      priority: options.priority ?? (request.isHop ? 1 : 0),
     };
-    const sender = new ClientSender(client, request, query, this.#rateLimit, scope);
+    const sender = new ClientSender(client, query, this.#rateLimit, scope, trace);
     counters.calls++;
     try {
       return await sendWithRetries(account, call, sender, scope);
     } catch (error) {
       counters.failures++;
-      const isForeseen = error instanceof RateLimitError && error !== call.retries.lastError;
-      if (isForeseen && !scope.aborted) return client.refuse(toRefusal(error));
-      return sender.replyFor(error);
+      const isForeseen = error instanceof RateLimitError && error !== retries.lastError;
+      if (isForeseen && !scope.aborted)
+        return client.refuse(toRefusal(error, options.maxWaitMs === undefined));
+      const received = sender.responseFor(error);
+      const isSpent = retries.used > 0 && retries.used >= this.#retry.maxRetries;
+      return (isSpent && client.markFinal?.(received)) || received;
     }
   }
 

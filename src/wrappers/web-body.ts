@@ -1,6 +1,7 @@
 import { startTimer } from '../support/clock';
 import { ignore } from '../support/values';
-import type { ReplyBody } from './client';
+import type { ChunkListener } from '../transport/stream-summary';
+import type { ClientBody } from './client';
 
 type Bytes = ReadableStream<Uint8Array>;
 
@@ -47,22 +48,42 @@ export async function readWithin(
   return whole;
 }
 
-function relay(reader: ReadableStreamDefaultReader<Uint8Array>): Bytes {
-  return new ReadableStream<Uint8Array>(
-    {
-      async pull(controller) {
-        const { done, value } = await reader.read();
-        if (done) controller.close();
-        else controller.enqueue(value);
-      },
-      cancel: (reason) => reader.cancel(reason),
+function isByteStream(stream: Bytes): boolean {
+  try {
+    stream.getReader({ mode: 'byob' }).releaseLock();
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+/** @param asBytes - Makes a byte stream, which a reader may read into a buffer of its own. */
+function relay(
+  reader: ReadableStreamDefaultReader<Uint8Array>,
+  asBytes: boolean,
+  onChunk: ChunkListener | undefined,
+): Bytes {
+  const source: UnderlyingSource<Uint8Array> = {
+    async pull(controller) {
+      let read = await reader.read();
+      // A byte stream takes no empty chunk.
+      while (read.value?.byteLength === 0) read = await reader.read();
+      onChunk?.(read.value ?? null);
+      if (!read.done) return controller.enqueue(read.value as Uint8Array<ArrayBuffer>);
+      controller.close();
+      // A read into the caller's buffer does not end with the stream unless it is answered.
+      if ('byobRequest' in controller) controller.byobRequest?.respond(0);
     },
-    { highWaterMark: READ_AHEAD_BYTES, size: (chunk) => chunk.byteLength },
-  );
+    cancel: (reason) => reader.cancel(reason),
+  };
+  const highWaterMark = READ_AHEAD_BYTES;
+  return asBytes
+    ? new ReadableStream({ ...source, type: 'bytes' }, { highWaterMark })
+    : new ReadableStream(source, { highWaterMark, size: (chunk) => chunk.byteLength });
 }
 
 /** A body that is a web stream. Until it is peeked at or watched, `stream` is the original. */
-export class WebBody implements ReplyBody {
+export class WebBody implements ClientBody {
   #stream: Bytes;
 
   constructor(stream: Bytes) {
@@ -79,10 +100,11 @@ export class WebBody implements ReplyBody {
     return readWithin(copy, PEEK_BYTES, PEEK_MS);
   }
 
-  onEnd(listener: () => void): void {
+  watch(onEnd: () => void, onChunk?: ChunkListener): void {
+    const asBytes = isByteStream(this.#stream);
     const reader = this.#stream.getReader();
-    reader.closed.then(listener, listener);
-    this.#stream = relay(reader);
+    reader.closed.then(onEnd, onEnd);
+    this.#stream = relay(reader, asBytes, onChunk);
     if (typeof FinalizationRegistry === 'undefined') return;
     dropped ??= new FinalizationRegistry(cancelReader);
     dropped.register(this.#stream, reader);

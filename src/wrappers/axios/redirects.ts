@@ -1,7 +1,7 @@
 import type { InternalAxiosRequestConfig } from 'axios';
 
 type Env = NonNullable<InternalAxiosRequestConfig['env']>;
-type Fetch = NonNullable<Env['fetch']>;
+type EnvFetch = NonNullable<Env['fetch']>;
 
 /** Where axios's Node and XHR adapters leave word of a redirect that they followed. */
 interface SentRequest {
@@ -13,13 +13,13 @@ interface SentRequest {
 
 const finalUrls = new WeakMap<object, string>();
 /** One for each `fetch`, since axios keeps an adapter for every function that it is given. */
-const watchers = new WeakMap<Fetch, Fetch>();
-const globalFetch: Fetch = (input, init) => fetch(input, init);
+const watchers = new WeakMap<EnvFetch, EnvFetch>();
+const globalFetch: EnvFetch = (input, init) => fetch(input, init);
 
 /** axios's fetch adapter does not say that it was redirected, so its `fetch` is watched. */
 export function watchingRedirects(env: Env | undefined): Env {
   const send = env?.fetch ?? globalFetch;
-  const watcher: Fetch =
+  const watcher: EnvFetch =
     watchers.get(send) ??
     (async (input, init) => {
       const response = await send(input, init);

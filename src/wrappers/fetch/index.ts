@@ -2,6 +2,7 @@
  * A `fetch` that passes the gate, for the SDKs and clients that take one. It does not load axios.
  * @module fetch
  */
-export type { PacingControls, PacingOptions } from '../options';
+export type { Telemetry, TraceAttempt, TracedAttempt, TracedCall } from '../../events/telemetry';
+export type { PacedCallOptions, PacingControls, PacingOptions } from '../options';
 export type { PacingState } from '../state';
 export { createPacedFetch, type PacedFetch, type PacedFetchOptions } from './paced-fetch';

@@ -1,9 +1,6 @@
-import { isSensitiveName } from '../../http/redact';
-import { REDIRECTS, turnsIntoGet } from '../../http/redirect-rules';
-import { urlFromHeader } from '../../http/url';
 import { toBytes } from '../../support/text';
 import { tagOf } from '../../support/values';
-import type { ClientRequest, Reply } from '../client';
+import type { ClientRequest } from '../client';
 import { isWebStream, readWithin } from '../web-body';
 
 /** A `Request` hides whether its body is a stream. One that is there at once is taken not to be. */
@@ -45,6 +42,7 @@ export async function toFetchRequest(
   url: URL,
   input: string | Request,
   given: RequestInit,
+  timeoutMs: number | undefined,
 ): Promise<FetchRequest> {
   const request = isRequest(input) ? input : undefined;
   const method = given.method ?? request?.method ?? 'GET';
@@ -64,43 +62,15 @@ export async function toFetchRequest(
   const blob = tagOf(init.body) === 'Blob' ? (init.body as Blob) : undefined;
   const isJson = blob && /json/i.test(headers.get('content-type') ?? blob.type);
   const body = isJson && blob.size <= MAX_KEPT_BYTES ? await blob.text() : init.body;
-  const fields = Object.fromEntries(headers);
-  return { input, init, url, method: method.toUpperCase(), headers: fields, body, isOneShot };
-}
-
-export function isRedirect({ status, headers }: Reply): boolean {
-  return REDIRECTS.includes(status) && headers.has('location');
-}
-
-/** The request that a redirect asks for, by the rules of `fetch`. */
-export function nextHop(from: FetchRequest, { status, headers }: Reply): FetchRequest {
-  const url = httpUrl(urlFromHeader(headers.location!), from.url.href);
-  if (!url || url.username || url.password) {
-    throw new TypeError('The redirect does not lead to a plain http(s) URL');
-  }
-  if (from.isOneShot && status !== 303) {
-    throw new TypeError(`A stream cannot be sent again to follow a ${status} redirect`);
-  }
-  const becomesGet = turnsIntoGet(status, from.method);
-  const isElsewhere = url.origin !== from.url.origin;
-  const kept = Object.entries(from.headers).filter(
-    ([name]) =>
-      !(becomesGet && name.startsWith('content-')) &&
-      !(isElsewhere && (name === 'host' || isSensitiveName(name))),
-  );
-  const method = becomesGet ? 'GET' : from.method;
-  const init: RequestInit = { ...from.init, method, headers: new Headers(kept) };
-  if (becomesGet) init.body = null;
-  const body = becomesGet ? undefined : from.body;
-  const fields = Object.fromEntries(kept);
   return {
-    input: url.href,
+    input,
     init,
     url,
-    method,
-    headers: fields,
+    method: method.toUpperCase(),
+    headers: Object.fromEntries(headers),
     body,
-    isOneShot: false,
-    isHop: true,
+    isOneShot,
+    timeoutMs,
+    signal: given.signal ?? undefined,
   };
 }

@@ -1,11 +1,12 @@
 import type { AxiosResponse } from 'axios';
 import { toResponseHeaders } from '../../response/headers';
 import { tagOf } from '../../support/values';
-import { wholeBody, type Reply, type ReplyBody } from '../client';
+import type { ChunkListener } from '../../transport/stream-summary';
+import { wholeBody, type ClientResponse, type ClientBody } from '../client';
 import { isWebStream, WebBody } from '../web-body';
 import { redirectOf } from './redirects';
 
-export interface AxiosReply extends Reply {
+export interface AdapterResponse extends ClientResponse {
   readonly response: AxiosResponse<unknown>;
   /** What the adapter threw, if `validateStatus` refused the status. */
   readonly error: Error | undefined;
@@ -14,6 +15,7 @@ export interface AxiosReply extends Reply {
 interface NodeStream {
   destroyed: boolean;
   once(event: string, listener: () => void): unknown;
+  prependListener(event: 'data', listener: ChunkListener): unknown;
   destroy(): void;
 }
 
@@ -21,16 +23,21 @@ export function isNodeStream(value: unknown): value is NodeStream {
   return typeof (value as { pipe?: unknown } | null | undefined)?.pipe === 'function';
 }
 
-function bodyOf(data: unknown): ReplyBody {
+function bodyOf(data: unknown): ClientBody {
   if (isWebStream(data)) return new WebBody(data);
   if (!isNodeStream(data)) return wholeBody(tagOf(data) === 'Blob' ? undefined : data);
   return {
     // Reading it would take the data from the caller.
     peek: () => Promise.resolve(undefined),
-    onEnd(listener) {
-      if (data.destroyed) return listener();
-      data.once('end', listener);
-      data.once('close', listener);
+    watch(onEnd, onChunk) {
+      if (data.destroyed) return onEnd();
+      if (onChunk) {
+        // Unlike `on`, this does not start the flow, so the caller misses nothing.
+        data.prependListener('data', onChunk);
+        data.once('end', () => onChunk(null));
+      }
+      data.once('end', onEnd);
+      data.once('close', onEnd);
     },
     discard() {
       data.once('error', () => {});
@@ -39,7 +46,11 @@ function bodyOf(data: unknown): ReplyBody {
   };
 }
 
-export function toReply(response: AxiosResponse<unknown>, url: URL, error?: Error): AxiosReply {
+export function toClientResponse(
+  response: AxiosResponse<unknown>,
+  url: URL,
+  error?: Error,
+): AdapterResponse {
   const { status, statusText = '', headers, data } = response;
   const redirectedTo = redirectOf(response.request, url);
   const body = bodyOf(data);
@@ -55,7 +66,11 @@ export function toReply(response: AxiosResponse<unknown>, url: URL, error?: Erro
 }
 
 /** Ends as the adapter did. */
-export function toOutcome({ response, error, body }: AxiosReply): AxiosResponse<unknown> {
+export function toAxiosResponse({
+  response,
+  error,
+  body,
+}: AdapterResponse): AxiosResponse<unknown> {
   if (body instanceof WebBody) response.data = body.stream;
   if (error) throw error;
   return response;

@@ -1,15 +1,17 @@
 import { toResponseHeaders } from '../../response/headers';
-import { wholeBody, type Reply } from '../client';
+import { wholeBody, type ClientResponse } from '../client';
 import { isWebStream, WebBody } from '../web-body';
 
 /** A new `Response` could not be given a body with one of these. */
 const BODILESS = [204, 205, 304];
 
-export interface FetchReply extends Reply {
+export interface FetchedResponse extends ClientResponse {
   readonly response: Response;
+  /** Our retries were spent on it. */
+  readonly isFinal?: boolean;
 }
 
-export function toReply(response: Response): FetchReply {
+export function toClientResponse(response: Response): FetchedResponse {
   const { status, statusText, body: stream } = response;
   const hasBody =
     isWebStream(stream) && status >= 200 && status < 600 && !BODILESS.includes(status);
@@ -34,11 +36,21 @@ function withFields(response: Response, fields: Partial<Response>): Response {
 }
 
 /** The very response that `fetch` gave, unless its body had to be read or watched. */
-export function toResponse({ response, body }: FetchReply, afterHop = false): Response {
+export function toResponse(
+  { response, body, isFinal }: FetchedResponse,
+  afterHop: boolean,
+): Response {
+  const fields: { -readonly [Name in keyof Response]?: Response[Name] } = {};
+  if (afterHop) fields.redirected = true;
+  if (isFinal) {
+    // SDKs that obey this header can keep their own retries, which then do not multiply ours.
+    fields.headers = new Headers(response.headers);
+    fields.headers.set('x-should-retry', 'false');
+  }
   if (!(body instanceof WebBody) || body.stream === response.body) {
-    return afterHop ? withFields(response, { redirected: true }) : response;
+    return afterHop || isFinal ? withFields(response, fields) : response;
   }
   const { status, statusText, headers, url, type, redirected } = response;
   const rebuilt = new Response(body.stream, { status, statusText, headers });
-  return withFields(rebuilt, { url, type, headers, redirected: redirected || afterHop });
+  return withFields(rebuilt, { url, type, headers, redirected, ...fields });
 }
