@@ -17,7 +17,7 @@ const cursor = byCursor({ next: (body) => body.optional('next', field.string) })
 
 /** A list whose server gives these replies in turn. */
 function scripted(replies, options = {}, config = {}) {
-  const { api, client } = connect({}, config);
+  const { api, client } = connect({}, { logger: {}, ...config });
   api.failNext(...replies.map((reply) => ({ status: 200, ...reply })));
   return { api, list: client.paginate('/items', { strategy: cursor, ...options }) };
 }
@@ -37,7 +37,7 @@ describe('an empty page', () => {
         async (pages, strategy) => {
           const replies = pages.map((data, n) =>
             n + 1 < pages.length
-              ? { body: { data, next: n + 1 }, headers: { link: `<?p=${n + 1}>; rel=next` } }
+              ? { body: { data, next: n + 1 }, headers: { link: `<?cursor=${n + 1}>; rel=next` } }
               : { body: { data } },
           );
           expect(await scripted(replies, { strategy }).list.toArray()).toEqual(pages.flat());

@@ -5,8 +5,8 @@ import type { JobOutcome, RunJobsOptions, SubmitJob } from '../jobs/batch';
 import type { Job } from '../jobs/job';
 import type { FetchResultsOptions, JobResultOptions } from '../jobs/options';
 import type { JobProtocol } from '../jobs/protocol';
-import { paginate, type PaginateOptions, type ResponsePage } from '../pagination/paginate';
-import type { Paginator } from '../pagination/paginator';
+import { paginate, type PaginateOptions } from '../pagination/paginate';
+import type { PagedList } from '../pagination/paginator';
 import { checkQuery } from '../pipeline/call-options';
 import { defaultErrorFor } from '../rate-limit/refusals';
 import type { ApiKey } from '../auth/credential';
@@ -176,11 +176,15 @@ export abstract class CoreService extends ServiceControls {
     return this.request(path, toGraphQLRequest(options, this.#runtime.settings.logger));
   }
 
-  /** A list that loads its pages as they are read. */
+  /**
+   * A list that loads its pages as they are read.
+   *
+   * @param path - If building it may throw, pass a function: the error then comes with the first page.
+   */
   paginate<Item = unknown>(
-    path: string,
+    path: string | (() => string),
     options: PaginateOptions<Item, QueryInput>,
-  ): Paginator<Item, ResponsePage<Item>> {
+  ): PagedList<Item> {
     return paginate(this, path, options, this.#runtime.settings);
   }
 

@@ -1,3 +1,5 @@
+import { defineHidden } from '../support/values';
+
 /** Changes an error's message, and the copy of it in the stack. A frozen error stays as it is. */
 export function setMessage(error: Error, message: string): void {
   setMessageInStack(error, message);
@@ -10,8 +12,4 @@ export function setMessageInStack(error: Error, message: string): void {
     'stack',
     error.stack?.replace(error.message, () => message),
   );
-}
-
-function defineHidden(error: Error, name: string, value: unknown): void {
-  Reflect.defineProperty(error, name, { value, writable: true, configurable: true });
 }

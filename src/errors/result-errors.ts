@@ -21,6 +21,8 @@ export class InvalidResponseError extends SdkError {
   readonly issues: readonly ResponseIssue[];
   /** The path of the first issue. */
   readonly field: string | undefined;
+  /** From a list's `toArray`: the items that came before the fault. Logs leave them out. */
+  declare readonly partialItems?: readonly unknown[];
 
   constructor(
     message: string,

@@ -43,6 +43,11 @@ export interface CallOptions {
   signal?: AbortSignal | undefined;
   /** Laid over the default headers. */
   headers?: HeaderInput | undefined;
+  /**
+   * Added to the URL, over the method's own parameters. The type is wide because an SDK's options
+   * may extend these with a `query` of their own, such as the text of a search.
+   */
+  query?: QueryParams | NonNullable<unknown> | undefined;
   /** The limit on one attempt, body included. */
   timeoutMs?: number | undefined;
   /** How long a streamed response may send nothing. Default: `timeoutMs`. */

@@ -1,3 +1,5 @@
-export type { PaginateOptions, ResponsePage } from './paginate';
-export { Paginator, type Page, type PageLoader, type PagingOptions } from './paginator';
+export type { PaginateOptions } from './paginate';
+export { Paginator, type FirstPage, type PagedList } from './paginator';
 export * from './strategies';
+export type { PagingOptions } from './trail';
+export type { Page, PageLoader, PagePlace, ResponsePage } from './walk';

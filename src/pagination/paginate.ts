@@ -3,19 +3,22 @@ import { warnOfSlips } from '../checks/unknown-options';
 import type { FieldType } from '../dto/fields';
 import * as field from '../dto/fields';
 import { SdkError } from '../errors';
+import { messageOf } from '../errors/local-errors';
 import { setMessage } from '../errors/message';
 import { isTrusted, type Origins } from '../http/origins';
 import { flattenQuery } from '../http/query';
 import type { QueryInput, QueryParams } from '../http/types';
 import type { HttpResponse } from '../response/response';
 import type { Requester, RequestOptions } from '../http/request';
-import { paramsIn, withoutParams } from '../http/url';
+import { isSensitiveName } from '../http/redact';
+import { joinUrl, paramsIn, withoutParams } from '../http/url';
 import { nameRequest, type NamingSettings } from '../pipeline/explain';
 import type { Logger } from '../support/logger';
-import { itemsReader } from './items';
-import { Paginator, type Page, type PageLoader } from './paginator';
+import { itemsReader, totalOf } from './page-body';
+import { PagedList } from './paginator';
 import type { PageRequest, PageStrategy } from './strategies';
 import { textOf, type PagingOptions } from './trail';
+import { walk, type LoadedPage, type PageSource, type ResponsePage } from './walk';
 
 /** Options of `paginate`. The request options apply to each page. */
 export interface PaginateOptions<Item, Query extends QueryInput = QueryParams>
@@ -26,14 +29,14 @@ export interface PaginateOptions<Item, Query extends QueryInput = QueryParams>
   strategy: PageStrategy;
   /** The field that holds the items, such as `result.items`. Default: the body, or its `data`. */
   itemsAt?: string | undefined;
+  /**
+   * The field that holds the number of items in the whole list, such as `meta.total`. A list that
+   * ends short of it is an error. Default: the usual headers and fields, with only a warning.
+   * `false` looks for none.
+   */
+  totalAt?: string | false | undefined;
   /** Reads one item, such as `field.dto(User)`. Default: as it came. */
   item?: FieldType<Item> | undefined;
-}
-
-/** A page, with the response that it came in. */
-export interface ResponsePage<Item> extends Page<Item> {
-  /** The response, whose body holds any totals. */
-  readonly response: HttpResponse;
 }
 
 /** Mostly finds misspellings. The rest of the options are checked by each page's call. */
@@ -41,10 +44,11 @@ const checkNames = is.shape(
   {
     strategy: is.checkedElsewhere,
     itemsAt: is.checkedElsewhere,
+    totalAt: is.or(is.text, false),
     item: is.fieldType,
-    maxEmptyPages: is.checkedElsewhere,
+    maxEmptyPages: is.countBound,
   },
-  { open: true },
+  { open: true, newer: ['totalAt', 'maxEmptyPages'] },
 );
 
 /** The caller's own position wins over the strategy's, whether it is in the query or the path. */
@@ -84,31 +88,77 @@ function explainRefusal(error: unknown, link: string, origins: Origins): unknown
   return error;
 }
 
+/** The usual names of a position, for a strategy that does not say which it uses. */
+const POSITION_NAME =
+  /^(\$|page[[_]?)?(p|page|number|offset|skip|start(_?(at|index|ing_after))?|after|before|cursor|token|marker|(since|max)(_id)?)]?$/i;
+
+const paramsOf = ({ path, query }: PageRequest): [string, unknown][] => [
+  ...paramsIn(path),
+  ...Object.entries(query),
+];
+
+/** Whether the caller's own position skips some items, so that fewer than the total will come. */
+function startsMidway(first: PageRequest, strategy: PageStrategy): boolean {
+  return paramsOf(first).some(([name, value]) => {
+    const isPosition = strategy.param ? name === strategy.param : POSITION_NAME.test(name);
+    const start = strategy.first?.[name] ?? (/^p(age)?$|number/i.test(name) ? 1 : 0);
+    return isPosition && Number(value ?? start) !== Number(start) && value !== '';
+  });
+}
+
+/** A saved position leaves out the credentials that its request repeats. Resuming puts them back. */
+function withoutCredentials(
+  first: PageRequest,
+  settings: NamingSettings,
+): Pick<PageSource<never, PageRequest>, 'save' | 'restore'> {
+  const own = Object.fromEntries(paramsOf(first).filter(([name]) => isSensitiveName(name)));
+  const isSecret = (name: string, value: unknown): boolean =>
+    (name in own && String(own[name]) === String(value)) ||
+    settings.credentials.some(({ queryParam }) => queryParam === name);
+  return {
+    save: ({ path, query }) => ({
+      path: withoutParams(path, isSecret),
+      query: Object.fromEntries(Object.entries(query).filter((pair) => !isSecret(...pair))),
+    }),
+    restore({ path, query }) {
+      if (!isTrusted(settings, joinUrl(settings.baseUrl, path))) return { path, query };
+      const missing = Object.entries(own).filter(([name]) => !paramsIn(path).has(name));
+      return { path, query: { ...(Object.fromEntries(missing) as QueryParams), ...query } };
+    },
+  };
+}
+
 export function paginate<Item>(
   service: Requester,
-  path: string,
+  path: string | (() => string),
   options: PaginateOptions<Item, QueryInput>,
   settings: NamingSettings & { logger: Logger },
-): Paginator<Item, ResponsePage<Item>> {
-  is.string(path, 'path');
-  checkNames(options, '', warnOfSlips(settings.logger, 'paginate'));
+): PagedList<Item> {
+  if (typeof path !== 'function') is.string(path, 'path');
   const {
     strategy,
     itemsAt,
+    totalAt,
     item = field.unknown as FieldType<Item>,
     maxEmptyPages,
     ...each
-  } = options;
+  } = checkNames(options, '', warnOfSlips(settings.logger, 'paginate'));
   is.withMethods('next')(strategy, 'strategy');
-  const first = firstRequest(path, each.query, strategy);
   /** Requests that are the same as the one before, for a server that keeps the position. */
   const repeats = new WeakSet<PageRequest>();
 
   const explain = (error: unknown, { response: { url } }: ResponsePage<Item>): unknown =>
     nameRequest(error, { method: each.method?.toUpperCase() ?? 'GET', url }, settings);
 
-  const load: PageLoader<ResponsePage<Item>, PageRequest> = async (request) => {
-    const isFirst = request === first;
+  async function load(
+    request: PageRequest,
+    isFirst: boolean,
+  ): Promise<LoadedPage<ResponsePage<Item>, PageRequest>> {
+    const rows: unknown[] = [];
+    const noteAndRead: FieldType<Item> = (row, at) => {
+      rows.push(row);
+      return item(row, at);
+    };
     const { data: items, response } = await service
       .requestWithResponse(request.path, {
         ...each,
@@ -118,7 +168,7 @@ export function paginate<Item>(
         // Likewise a server that knows the key would repeat its first answer.
         idempotencyKey: isFirst || !each.idempotencyKey ? each.idempotencyKey : true,
         cache: repeats.has(request) ? false : each.cache,
-        parse: itemsReader(itemsAt, item, isFirst),
+        parse: itemsReader(itemsAt, noteAndRead, isFirst),
       })
       .catch((error: unknown) => {
         throw isFirst ? error : explainRefusal(error, request.path, settings);
@@ -127,11 +177,26 @@ export function paginate<Item>(
     try {
       const next = nextRequest(strategy, request, page);
       if (next && textOf(next) === textOf(request)) repeats.add(next);
-      return { page, next };
+      return { page, next, rows, total: totalOf(response, totalAt, itemsAt) };
     } catch (error) {
       throw explain(error, page);
     }
-  };
-  const { endsOnEmptyPage } = strategy;
-  return Paginator.explained(first, load, { endsOnEmptyPage, maxEmptyPages }, explain);
+  }
+
+  // A copy, as the caller may change its query before the list is read.
+  const query = { ...each.query };
+  return new PagedList(async function* pages(position) {
+    const first = firstRequest(typeof path === 'string' ? path : path(), query, strategy);
+    return yield* walk(position, {
+      endsOnEmptyPage: strategy.endsOnEmptyPage,
+      maxEmptyPages,
+      ...withoutCredentials(first, settings),
+      first,
+      startsMidway: startsMidway(first, strategy),
+      isTotalGuessed: !totalAt,
+      load: (request) => load(request, request === first),
+      explain,
+      warn: (error) => settings.logger.warn?.(`Paceline: ${messageOf(error)}`),
+    });
+  });
 }

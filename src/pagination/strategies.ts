@@ -16,6 +16,8 @@ export interface PageRequest {
 export interface PageStrategy {
   /** Query parameters for the first page, where the caller gives none of that name. */
   first?: QueryParams;
+  /** The query parameter that holds the position, if there is one. */
+  param?: string | undefined;
   /** Whether an empty page ends the list, whatever `next` says. See `PagingOptions`. */
   endsOnEmptyPage?: boolean | undefined;
   /** The next page, or nothing after the last. `count` is the number of items on this one. */
@@ -73,6 +75,7 @@ function counted(
 ): PageStrategy {
   return {
     first: { [param]: start },
+    param,
     endsOnEmptyPage: true,
     next(request, response, count) {
       const next = Number(request.query[param]) + step(count);
@@ -101,6 +104,7 @@ export function byCursor(options: CursorOptions): PageStrategy {
   const { param = 'cursor', next } = options;
   is.callable(next, 'byCursor.next');
   return {
+    param,
     endsOnEmptyPage: false,
     next(request, response) {
       const cursor = next(fieldsOf(response), response) ?? '';
@@ -114,8 +118,13 @@ const LINK = /<([^<>]*)>((?:"(?:[^"\\]|\\.)*"|[^<"])*)/g;
 const PARAMETER = /;\s*([^\s;,="]+)\s*=\s*(?:"((?:[^"\\]|\\.)*)"|([^\s;,]*))/g;
 
 function isNext(parameters: string): boolean {
-  const rel = [...parameters.matchAll(PARAMETER)].find(([, name]) => /^rel$/i.test(name!));
-  return /(^|\s)next(\s|$)/i.test(rel?.[2] ?? rel?.[3] ?? '');
+  const all = [...parameters.toLowerCase().matchAll(PARAMETER)];
+  const valueOf = (wanted: string): string => {
+    const [, , quoted, bare = ''] = all.find(([, name]) => name === wanted) ?? [];
+    return quoted ?? bare;
+  };
+  // Some servers always name a next page, and say beside it whether it has anything.
+  return /(^|\s)next(\s|$)/.test(valueOf('rel')) && valueOf('results') !== 'false';
 }
 
 /** The `rel="next"` link of the `Link` header. */

@@ -62,3 +62,8 @@ export function withOverrides<T extends object>(
   }
   return merged;
 }
+
+/** Sets a field that logs, JSON and spreads leave out. A frozen object stays as it is. */
+export function defineHidden(target: object, name: string, value: unknown): void {
+  Reflect.defineProperty(target, name, { value, writable: true, configurable: true });
+}

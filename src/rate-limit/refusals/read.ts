@@ -60,7 +60,7 @@ export function readRefusal(
 }
 
 /** The server's own verdict, in `X-Should-Retry` under any prefix. */
-function shouldRetry(headers: RefusalSource['headers']): boolean | undefined {
+export function shouldRetry(headers: RefusalSource['headers']): boolean | undefined {
   const name = Object.keys(headers).find((header) => header.endsWith('should-retry'));
   const verdict = name && String(headers[name]).toLowerCase();
   return verdict === 'true' || verdict === 'false' ? verdict === 'true' : undefined;

@@ -1,5 +1,6 @@
 import type { FieldType } from '../dto/fields';
 import * as field from '../dto/fields';
+import type { HttpResponse } from '../response/response';
 import { isRecord } from '../support/values';
 
 const hasItems = (value: unknown): boolean => Array.isArray(value) && value.length > 0;
@@ -39,4 +40,36 @@ export function itemsReader<Item>(
     }
     return list(value, at);
   };
+}
+
+/** Names that mean the number of items in the whole list, without their punctuation. */
+const TOTAL_NAME =
+  /^(x|xwp|xpagination)?total(count|results|items|entries|elements|records|size)?$|^odatacount$/;
+const TOTAL_HOLDERS = ['', 'meta', 'pagination', 'paging', 'meta.pagination', 'meta.page', 'page'];
+
+function valueAt(body: unknown, place: string): unknown {
+  if (isRecord(body) && Object.hasOwn(body, place)) return body[place];
+  const names = place ? place.split('.') : [];
+  return names.reduce((holder, name) => (Object(holder) as Record<string, unknown>)[name], body);
+}
+
+/** How many items the whole list has, if the response says. See `PaginateOptions.totalAt`. */
+export function totalOf(
+  { data, headers }: HttpResponse,
+  totalAt: string | false | undefined,
+  itemsAt = '',
+): number | undefined {
+  if (totalAt === false) return undefined;
+  const besideItems = itemsAt.replace(/\.?[^.]*$/, '');
+  const candidates = totalAt
+    ? [valueAt(data, totalAt)]
+    : [headers, ...[besideItems, ...TOTAL_HOLDERS].map((place) => valueAt(data, place))]
+        .flatMap((holder) => (isRecord(holder) ? Object.entries(holder) : []))
+        .filter(([name]) => TOTAL_NAME.test(name.toLowerCase().replace(/[^a-z]/g, '')))
+        .map(([, value]) => value)
+        .concat(/^(?!bytes).*\/(\d+)$/.exec(headers['content-range'] ?? '')?.[1]);
+  const total = candidates.find(
+    (value) => typeof value !== 'object' && /^\d+$/.test(value as string),
+  );
+  return total === undefined ? undefined : Number(total);
 }
