@@ -1,5 +1,5 @@
 import { DefaultRateLimiter } from '@smithy/util-retry';
-import { isAxiosError, type AxiosResponse } from 'axios';
+import { isAxiosError, type AxiosError } from 'axios';
 import Bottleneck from 'bottleneck';
 import { sleep } from '../helpers/promises';
 import type { Rate } from './rate/scenarios';
@@ -15,25 +15,26 @@ const AWS_CALLS_AT_ONCE = 50;
 /** Makes one call through a limiter, retries included. `send` rejects as axios does. */
 export type Peer = (send: () => Promise<unknown>) => Promise<unknown>;
 
-function refusalIn(error: unknown): AxiosResponse | undefined {
-  return isAxiosError(error) && error.response?.status === 429 ? error.response : undefined;
+/** The peers are told that a 503 may be a refusal too, as nginx's is. */
+function isRefusal(error: unknown): boolean {
+  return isAxiosError(error) && [429, 503].includes(error.response?.status ?? 0);
 }
 
-function namedWaitMs({ headers, data }: AxiosResponse): number {
-  const seconds = headers['retry-after'] ?? data?.error?.details?.[0]?.retryDelay ?? '0';
+function namedWaitMs({ response }: AxiosError<{ error?: { details?: [{ retryDelay: string }] } }>) {
+  const seconds =
+    response?.headers['retry-after'] ?? response?.data?.error?.details?.[0]?.retryDelay ?? '0';
   return parseFloat(seconds) * 1000;
 }
 
-/** Retries a refusal after the wait that it names, or after a jittered backoff if that is longer. */
+/** Retries a failure after the wait that it names, or after a jittered backoff if that is longer. */
 async function withRetries(attempt: () => Promise<unknown>): Promise<unknown> {
   for (let attempts = 1; ; attempts++) {
     try {
       return await attempt();
     } catch (error) {
-      const refusal = refusalIn(error);
-      if (!refusal || attempts === MAX_ATTEMPTS) throw error;
+      if (!isAxiosError(error) || attempts === MAX_ATTEMPTS) throw error;
       const backoffMs = Math.min(MAX_BACKOFF_MS, FIRST_BACKOFF_MS * 2 ** (attempts - 1));
-      await sleep(Math.max(namedWaitMs(refusal), Math.random() * backoffMs));
+      await sleep(Math.max(namedWaitMs(error), Math.random() * backoffMs));
     }
   }
 }
@@ -48,7 +49,7 @@ export function awsAdaptive(): Peer {
       await send();
       limiter.updateClientSendingRate({});
     } catch (error) {
-      if (refusalIn(error)) limiter.updateClientSendingRate({ errorType: 'THROTTLING' });
+      if (isRefusal(error)) limiter.updateClientSendingRate({ errorType: 'THROTTLING' });
       throw error;
     }
   };

@@ -1,5 +1,5 @@
 import type { RateLimitOptions } from 'paceline';
-import type { TestApiOptions, TestCost, TestQuota } from 'paceline/testing';
+import type { TestApi, TestApiOptions, TestCost, TestFault, TestQuota, TestStore } from 'paceline/testing';
 
 /** Each call gets its own value from this range, by the seed. */
 export type Range = [low: number, high: number];
@@ -17,7 +17,7 @@ export interface Call {
 /** An API, the calls made to it, what the client is told, and how well it must do. */
 export interface Scenario {
   title: string;
-  api: Pick<TestApiOptions, 'rateLimit' | 'maxConcurrent' | 'refusal'>;
+  api: Pick<TestApiOptions, 'rateLimit' | 'maxConcurrent' | 'refusal' | 'clockSkewMs'>;
   /** Each way. Default 20 to 60 ms. */
   latencyMs?: Range;
   /** Default 30 to 150 ms. */
@@ -26,8 +26,19 @@ export interface Scenario {
   calls: number;
   /** How many calls are open at a time. Default: all. */
   atOnce?: number;
+  /** When a call is made. With this, time is that of the mean call, and not of the whole batch. */
+  startsAtMs?: (id: number) => number;
   pathOf?: (id: number) => string;
   cost?: Record<string, Range>;
+
+  /** Plans what befalls the API, such as an outage. */
+  onApi?: (api: TestApi) => void;
+  /** The fault of a call's request. `chance` is from 0 to 1, and the same for every client. */
+  faultOf?: (call: Call, attempt: number, chance: number) => TestFault | undefined;
+  /** Plans what befalls the clients' machine, such as a sleep. The least possible time ignores it. */
+  onMachine?: () => void;
+  /** Plans what befalls Paceline's shared store. */
+  onStore?: (store: TestStore) => void;
 
   /** Clients that take the calls in turn. Default 1. */
   processes?: number;

@@ -2,12 +2,14 @@ import { createHash } from 'node:crypto';
 import { AxiosHeaders } from 'axios';
 import { CoreService, MemoryRateLimitStore } from 'paceline';
 import {
+  createFaultyStore,
   createTestApi,
   withVirtualTime,
   type InMemoryTestApi,
+  type TestFault,
   type TestRequest,
 } from 'paceline/testing';
-import { times } from '../helpers/promises';
+import { sleep, times } from '../helpers/promises';
 import type { Call, Range, Scenario } from './scenario';
 
 const HOUR_MS = 3_600_000;
@@ -18,6 +20,7 @@ const EARLIEST_START_MS = Date.UTC(2030, 0);
 export type Client = (scenario: Scenario, api: InMemoryTestApi) => (call: Call) => Promise<unknown>;
 
 export interface Outcome {
+  /** Requests that the limiter refused, or that were sent into an outage. */
   refusals: number;
   /** The error of each call that was lost. */
   errors: unknown[];
@@ -29,8 +32,10 @@ export const urlOf = ({ path, id }: Call): string => `${path}?call=${id}`;
 class Service extends CoreService {}
 
 /** Has the defaults, but for what the scenario tells it and for allowing long replies and waits. */
-export const paceline: Client = ({ configured, processes = 1, sharedStore, callOptions }, api) => {
-  const store = new MemoryRateLimitStore();
+export const paceline: Client = (scenario, api) => {
+  const { configured, processes = 1, sharedStore, callOptions, onStore } = scenario;
+  const store = createFaultyStore(new MemoryRateLimitStore());
+  onStore?.(store);
   const options = {
     baseUrl: api.url,
     axios: { adapter: api.adapter },
@@ -42,11 +47,14 @@ export const paceline: Client = ({ configured, processes = 1, sharedStore, callO
   return (call) => services[call.id % processes]!.get(urlOf(call), callOptions?.(call));
 };
 
-const unpaced: Client = (_scenario, api) => (call) =>
-  api.adapter({ url: urlOf(call), headers: new AxiosHeaders() });
+/** For an API that holds requests. A stray refusal costs its call a second, and no other call anything. */
+const unpaced: Client = (scenario, api) => async (call) => {
+  const send = () => api.adapter({ url: urlOf(call), headers: new AxiosHeaders() });
+  while ((await send()).status === 429 && scenario.faultOf) await sleep(1000);
+};
 
 /** A repeatable `Math.random`. */
-function seededRandom(seed: string): () => number {
+export function seededRandom(seed: string): () => number {
   let drawn = 0;
   return () => createHash('sha1').update(`${seed} ${drawn++}`).digest().readUInt32BE() / 2 ** 32;
 }
@@ -64,12 +72,35 @@ function planCalls(scenario: Scenario, random: () => number): Call[] {
   }));
 }
 
-function createApi({ api }: Scenario, calls: Call[], overLimit: 'hold' | 'refuse') {
+/** Deals out a scenario's faults, and counts the refusals among them. */
+function scriptFaults({ title, faultOf }: Scenario, seed: number) {
+  const attempts = new Map<Call, number>();
+  const script = {
+    strays: 0,
+    next(call: Call) {
+      if (!faultOf) return undefined;
+      const attempt = (attempts.get(call) ?? 0) + 1;
+      attempts.set(call, attempt);
+      const fault = faultOf(call, attempt, seededRandom(`${title} ${seed} ${call.id} ${attempt}`)());
+      if (fault === 'stray-refusal' || 'strayWaitMs' in Object(fault)) script.strays++;
+      return fault;
+    },
+  };
+  return script;
+}
+
+function createApi(
+  { api }: Scenario,
+  calls: Call[],
+  overLimit: 'hold' | 'refuse',
+  faultOf: (call: Call) => TestFault | undefined,
+) {
   const callOf = ({ query }: TestRequest): Call => calls[Number(query.get('call'))]!;
   return createTestApi({
     ...api,
     rateLimit: api.rateLimit && { ...api.rateLimit, cost: (request) => callOf(request).cost },
     overLimit,
+    faults: (request) => faultOf(callOf(request)),
     latencyInMs: (request) => callOf(request).inMs,
     workMs: (request) => callOf(request).workMs,
     latencyOutMs: (request) => callOf(request).outMs,
@@ -83,18 +114,30 @@ async function run(scenario: Scenario, seed: number, client: Client, overLimit: 
   const calls = planCalls(scenario, random);
 
   const makeCalls = async () => {
-    const api = createApi(scenario, calls, overLimit);
+    const faults = scriptFaults(scenario, seed);
+    const api = createApi(scenario, calls, overLimit, faults.next);
+    scenario.onApi?.(api);
+    if (overLimit === 'refuse') scenario.onMachine?.();
     const send = client(scenario, api);
     const errors: unknown[] = [];
     const waiting = calls.values();
+    const { startsAtMs } = scenario;
+    const startedAt = performance.now();
+    let inCallsMs = 0;
     const work = async (): Promise<void> => {
-      for (const call of waiting) await send(call).catch((error) => errors.push(error));
+      for (const call of waiting) {
+        if (startsAtMs) await sleep(startsAtMs(call.id));
+        const madeAt = performance.now();
+        await send(call).catch((error) => errors.push(error));
+        inCallsMs += performance.now() - madeAt;
+      }
     };
     await Promise.all(times(scenario.atOnce ?? calls.length, work));
 
-    const { accepted, refused } = api.stats;
+    const { received, accepted } = api.stats;
     if (accepted + errors.length < calls.length) throw new Error('A call never reached the API');
-    return { refusals: refused, errors, elapsedMs: Date.now() - startEpochMs };
+    const elapsedMs = startsAtMs ? inCallsMs / calls.length : performance.now() - startedAt;
+    return { refusals: received - accepted - faults.strays, errors, elapsedMs };
   };
 
   // Backoff has jitter, and a seed must give the same run each time.

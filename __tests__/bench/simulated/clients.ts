@@ -20,9 +20,9 @@ function trueRates(scenario: Scenario, call: Call): Rate[] {
   const { rateLimit } = scenario.api;
   if (!rateLimit) return [];
   const quotas = [bucketOf(scenario, call)!, ...Object.values(rateLimit.quotas ?? {})];
-  return quotas.map(({ limit, windowMs = rateLimit.windowMs, unit = 'requests' }) => {
+  return quotas.map(({ limit, windowMs = rateLimit.windowMs, unit = 'requests', backends = 1 }) => {
     const [low, high] = scenario.cost?.[unit] ?? [1, 1];
-    return { requests: limit / ((low + high) / 2) / limiterCount(scenario), windowMs };
+    return { requests: (limit * backends) / ((low + high) / 2) / limiterCount(scenario), windowMs };
   });
 }
 
@@ -31,9 +31,10 @@ function clientOf(createPeer: (scenario: Scenario, call: Call) => Peer): Client 
   return (scenario, api) => {
     const http = axios.create({ baseURL: api.url, adapter: api.adapter });
     const peers = new Map<string, Peer>();
+    const { buckets, per } = scenario.api.rateLimit ?? {};
+    const countsByPath = Boolean(buckets ?? per);
     return (call) => {
-      // The scenarios' counters differ only by path.
-      const key = `${call.id % limiterCount(scenario)} ${call.path}`;
+      const key = `${call.id % limiterCount(scenario)} ${countsByPath ? call.path : ''}`;
       if (!peers.has(key)) peers.set(key, createPeer(scenario, call));
       return peers.get(key)!(() => http.get(urlOf(call)));
     };
