@@ -104,3 +104,31 @@ test('an oversized value is ignored', () => {
 test('only the first eight quotas of a list are read', () => {
   expect(read('x-ratelimit-remaining: 9, 8, 7, 6, 5, 4, 3, 2, 1').tightest?.remaining).toBe(2);
 });
+
+test.each([
+  ['retry-after: 1 | x-retry-in: 332.88ms', 333],
+  ['retry-after: 2 | x-retry-in: 1.33288s', 1333],
+  ['retry-after: 1 | x-retry-in: 332.88\xc2\xb5s', 1],
+  ['retry-after: 1 | x-ratelimit-retry-after: 1.4', 1400],
+  ['retry-after: 30 | x-retry-in: 332.88ms', 30_000],
+  ['retry-after: 2 | x-retry-in: 1', 2000],
+])('an exact wait beats its own rounding, and no other: %s', (lines, ms) => {
+  expect(read(lines).retryAfterMs).toBe(ms);
+});
+
+test("a policy's kind may come before its name", () => {
+  const lines = 'ratelimit: "api";r=4;t=50 | ratelimit-policy: "fixed window";"api";q=800;w=300';
+  expect(read(lines).quotas).toMatchObject([
+    { name: 'api', limit: 800, remaining: 4, resetInMs: 50_000, windowMs: 300_000 },
+  ]);
+});
+
+test("one call's cost is no quota beside those of each period", () => {
+  const lines = `x-ratelimit-limit-tokens-minute: 5000 | x-ratelimit-remaining-tokens-minute: 10
+    | x-ratelimit-limit-req-minute: 60 | x-ratelimit-remaining-req-minute: 59
+    | x-ratelimit-tokens-query-cost: 990`;
+  expect(read(lines).quotas).toMatchObject([
+    { unit: 'tokens', limit: 5000, remaining: 10, windowMs: 60_000 },
+    { unit: 'requests', limit: 60, remaining: 59, windowMs: 60_000 },
+  ]);
+});

@@ -1,14 +1,14 @@
 import { parseDecimal, SECOND_MS } from './duration';
 import { classifyName, type Field, type FieldName } from './field-name';
 import { parseValue } from './field-value';
-import { absorb, hasCounts, type Quota } from './quota';
-import { isOtherUnit } from './unit';
+import { isOtherUnit } from './meaning';
+import { absorb, COUNTS, hasCounts, overlap, type QuotaFacts } from './quota';
 import type { ServerClock } from './wait';
 
 /** The fields whose names differ only in their role. Lists give it several quotas. */
 interface Group {
   name: FieldName;
-  quotas: Quota[];
+  quotas: QuotaFacts[];
   isCertain: boolean;
   refills: boolean;
   /** How much each refill adds, and the period in that field's name. */
@@ -16,12 +16,12 @@ interface Group {
 }
 
 /** Puts the figures of separate fields together into quotas. */
-export function assembleQuotas(fields: readonly Field[], clock: ServerClock): Quota[] {
+export function assembleQuotas(fields: readonly Field[], clock: ServerClock): QuotaFacts[] {
   const groups = groupFields(fields, clock);
   for (const group of groups) {
     for (const other of groups) if (other !== group) borrow(group, other);
   }
-  const quotas: Quota[] = [];
+  const quotas: QuotaFacts[] = [];
   // A `secondly` count is left over from an older scheme once a field states the real interval.
   const statesInterval = fields.some(({ name }) => name.role === 'window');
   for (const group of groups) {
@@ -55,7 +55,7 @@ function groupFields(fields: readonly Field[], clock: ServerClock): Group[] {
   return groups;
 }
 
-function addEntries(quotas: Quota[], entries: readonly Quota[], name: FieldName): void {
+function addEntries(quotas: QuotaFacts[], entries: readonly QuotaFacts[], name: FieldName): void {
   const known = quotas.slice();
   for (const [index, entry] of entries.entries()) {
     entry.group = name.group;
@@ -75,13 +75,13 @@ function addEntries(quotas: Quota[], entries: readonly Quota[], name: FieldName)
   }
 }
 
-function isSameItem(a: Quota, b: Quota): boolean {
+function isSameItem(a: QuotaFacts, b: QuotaFacts): boolean {
   if (a.label && b.label) return a.label === b.label;
   return a.windowMs !== undefined && a.windowMs === b.windowMs;
 }
 
 /** Whether something counts against the limit in `entry`, which shows that it is one. */
-function isSizeOf(quota: Quota | undefined, entry: Quota): boolean {
+function isSizeOf(quota: QuotaFacts | undefined, entry: QuotaFacts): boolean {
   if (entry.windowMs !== undefined || (entry.remaining ?? entry.used) !== undefined) return true;
   return (quota?.remaining ?? quota?.used ?? Infinity) <= (entry.limit ?? 0);
 }
@@ -98,7 +98,7 @@ function borrow(group: Group, other: Group): void {
     if (!isWider || !other.isCertain) return;
     quota.reset ??= lent.reset;
     if (group.name.windowMs === undefined) quota.windowMs ??= lent.windowMs;
-  } else if (other.name.family === group.name.family && areComplementary(quota, lent)) {
+  } else if (other.name.family === group.name.family && !overlap(quota, lent, COUNTS)) {
     absorb(quota, lent);
     quota.unit ??= other.name.unit;
     group.refill ??= other.refill;
@@ -106,14 +106,8 @@ function borrow(group: Group, other: Group): void {
   }
 }
 
-function areComplementary(a: Quota, b: Quota): boolean {
-  return (['limit', 'remaining', 'used'] as const).every(
-    (figure) => a[figure] === undefined || b[figure] === undefined,
-  );
-}
-
 /** Derives what is missing, and says whether there is enough to make a quota. */
-function finish(quota: Quota, { name, isCertain, refills, refill }: Group): boolean {
+function finish(quota: QuotaFacts, { name, isCertain, refills, refill }: Group): boolean {
   const { limit, remaining, used, reset, label } = quota;
   if (used !== undefined) {
     if (limit !== undefined) quota.remaining ??= Math.max(0, limit - used);
@@ -127,15 +121,11 @@ function finish(quota: Quota, { name, isCertain, refills, refill }: Group): bool
   if (refills) quota.windowMs = undefined;
   if (name.windowMs && !name.refills) quota.windowMs = name.windowMs;
   // A policy called `tokens` counts them, unless it states its unit.
-  if (label) quota.unit ??= unitOfLabel(label);
+  const labelled = label && classifyName(`ratelimit-limit-${label.toLowerCase()}`);
+  if (labelled) quota.unit ??= labelled.unit;
   if (!isOtherUnit(quota.unit)) quota.unit = name.unit ?? quota.unit;
 
   if (isCertain) return (quota.limit ?? quota.remaining ?? reset) !== undefined;
   // Under a doubtful name, only the full set of figures makes a rate limit.
   return limit !== undefined && remaining !== undefined && reset !== undefined;
-}
-
-function unitOfLabel(label: string): string | undefined {
-  const name = classifyName(`ratelimit-limit-${label.toLowerCase()}`);
-  return name ? name.unit : undefined;
 }

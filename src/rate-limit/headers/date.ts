@@ -24,14 +24,8 @@ export function bareDates(text: string): string {
  * `Date.parse` will not do: it reads a date without a zone as local, and finds one in `soon 5`.
  */
 export function parseDate(text: string): number | undefined {
-  for (const format of FORMATS) {
-    const parts = format.exec(text)?.groups;
-    if (parts) return toEpochMs(parts);
-  }
-  return undefined;
-}
-
-function toEpochMs(parts: Partial<Record<string, string>>): number | undefined {
+  const parts = FORMATS.find((format) => format.test(text))?.exec(text)?.groups;
+  if (!parts) return undefined;
   const year = Number(parts.year) + (parts.year?.length === 2 ? 2000 : 0);
   const month = (Number(parts.month) || MONTHS.indexOf(parts.month?.toLowerCase() ?? '') + 1) - 1;
   const minute = Number(parts.minute);

@@ -20,10 +20,10 @@ export const PERIODS = spellings([
   [365 * DAY_MS, 'year yearly annual'],
 ]);
 
-/** Words that give the unit of a number, as in `reset-ms`. */
+/** Words that give the unit of a number, as in `reset-ms`. `âµs` is UTF-8 read as Latin-1. */
 export const TIME_UNITS = spellings([
   [1e-6, 'ns'],
-  [1e-3, 'us µs micros microseconds'],
+  [1e-3, 'us µs âµs micros microseconds'],
   [1, 'ms msec millis millisecond milliseconds'],
   [SECOND_MS, 's sec secs seconds'],
   [MINUTE_MS, 'm mins minutes'],
@@ -36,7 +36,7 @@ export const TIME_UNITS = spellings([
 const DECIMAL = /^\d{1,20}(?:\.\d{1,20})?$/;
 const CLOCK_SPAN = /^(\d{1,4}):(\d\d):(\d\d(?:\.\d{1,9})?)$/;
 const ISO_SPAN = /^p(?:(\d{1,4}d)t?|t)/;
-const TERM = /(\d{1,15}(?:\.\d{1,20})?) ?([a-zµ]{1,12}) ?/y;
+const TERM = /(\d{1,15}(?:\.\d{1,20})?) ?([a-zµâ]{1,12}) ?/y;
 
 /** A plain decimal. `Number` alone would also take `''`, `-1`, `0x10` and `1e999`. */
 export function parseDecimal(text: string): number | undefined {

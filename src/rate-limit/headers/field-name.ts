@@ -1,9 +1,7 @@
 import { BoundedMap } from '../../support/bounded-map';
 import { parseWindow, PERIODS, TIME_UNITS } from './duration';
-import { isRoleWord, roleOf, type Role } from './role';
-import { spellUnit, unitIn } from './unit';
+import { hasAny, isRoleWord, roleOf, spellUnit, unitIn, type Role } from './meaning';
 import * as vocabulary from './vocabulary';
-import { splitWords } from './words';
 
 /** What a header's name says of its value. */
 export interface FieldName {
@@ -60,7 +58,7 @@ export function classifyName(header: string): FieldName | false {
 }
 
 function classify(header: string): FieldName | false {
-  const allWords = splitWords(header);
+  const allWords = vocabulary.splitWords(header);
   const isRateLimit = hasAny(allWords, vocabulary.RATE_LIMIT);
   const wordsRole = controlRole(allWords, isRateLimit) ?? roleOf(allWords);
   const refills = wordsRole === 'refill';
@@ -93,7 +91,7 @@ function classify(header: string): FieldName | false {
   return {
     header,
     role,
-    rank: role === 'retry' ? retryRank(header, unitMs) : rankOf(words, role, !namedRole),
+    rank: namedRole ? rankOf(header, words, role, unitMs) : 1,
     scope,
     family,
     group: [family, ...spelling, ...subject.filter(isOptional).sort()].join('.'),
@@ -106,10 +104,6 @@ function classify(header: string): FieldName | false {
     windowMs,
     unitMs,
   };
-}
-
-function hasAny(words: readonly string[], wanted: ReadonlySet<string>): boolean {
-  return words.some((word) => wanted.has(word));
 }
 
 function periodMs(word: string): number | undefined {
@@ -155,14 +149,9 @@ function impliesRateLimit(words: readonly string[], role: Role): boolean {
   return isPaced && (role === 'remaining' || hasLimit || words.includes('reset'));
 }
 
-/** A figure in milliseconds is more exact than the standard header, and that outranks the rest. */
-function retryRank(header: string, unitMs: number | undefined): number {
-  if (unitMs === 1) return -3;
-  return header === 'retry-after' ? -2 : -1;
-}
-
-function rankOf(words: readonly string[], role: Role, isImplied: boolean): number {
+function rankOf(header: string, words: readonly string[], role: Role, unitMs?: number): number {
+  // A figure in milliseconds is more exact than the standard header, and that outranks the rest.
+  if (role === 'retry') return unitMs === 1 ? -3 : header === 'retry-after' ? -2 : -1;
   if (role === 'bucket') return vocabulary.BUCKET.findIndex((word) => words.includes(word));
-  if (role === 'policy') return 2;
-  return isImplied ? 1 : 0;
+  return role === 'policy' ? 2 : 0;
 }

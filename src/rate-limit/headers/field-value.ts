@@ -1,10 +1,8 @@
 import { parseDecimal, parseWindow } from './duration';
 import { classifyName, type Field, type FieldName } from './field-name';
-import { splitList, unquote } from './list';
-import { absorb, emptyQuota, hasCounts, type Quota } from './quota';
-import type { Role } from './role';
-import { parseUnit } from './unit';
-import { parseWait, parseWaits, type ServerClock } from './wait';
+import { parseUnit, type Role } from './meaning';
+import { absorb, hasCounts, overlap, QuotaFacts } from './quota';
+import { parseWait, parseWaits, splitList, type ServerClock } from './wait';
 
 /** The parameters of the IETF drafts. Other keys are read by the rules for header names. */
 const SHORT_KEYS = new Map<string, Role>([
@@ -27,23 +25,22 @@ const PAIR =
   /^([\d.]{1,30})(?: ?(?:r|req|requests|calls))? ?(\/|:|per ) ?([^:(]{1,30})(?::\d+|\(.*)?$/i;
 const MAX_LABEL_LENGTH = 80;
 const MAX_QUOTAS = 8;
+const FIGURES = ['limit', 'remaining', 'reset', 'windowMs'] as const;
+
+const unquote = (text: string): string => text.replace(/^"(.*)"$/s, '$1');
 
 /** Reads a field's value: one entry for each quota that it lists, in order. */
-export function parseValue({ name, value }: Field, clock: ServerClock): Quota[] {
+export function parseValue({ name, value }: Field, clock: ServerClock): QuotaFacts[] {
   if (name.role === 'reset') {
     const resets = parseWaits(value, name.unitMs, clock).slice(0, MAX_QUOTAS);
-    return resets.map((reset) => {
-      const quota = emptyQuota();
-      quota.reset = reset;
-      return quota;
-    });
+    return resets.map((reset) => new QuotaFacts(reset));
   }
   // Most values are one plain number.
   if (parseDecimal(value) !== undefined) return [parseFigure(name.role, value, name.unitMs)];
   return parseList(name, splitList(value), clock).slice(0, MAX_QUOTAS);
 }
 
-function parseList(name: FieldName, items: readonly string[][], clock: ServerClock): Quota[] {
+function parseList(name: FieldName, items: readonly string[][], clock: ServerClock): QuotaFacts[] {
   // In the drafts' syntax a key that they do not define means nothing, whatever it looks like.
   const hasShortKeys = items.some((parts) => parts.some((part) => SHORT_COUNT.test(part)));
   const isStandard = hasShortKeys || name.isStandard;
@@ -54,13 +51,16 @@ function parseList(name: FieldName, items: readonly string[][], clock: ServerClo
   // Elsewhere a bad item keeps its place, because lists pair by position.
   const skipsWords = hasShortKeys || /^ratelimit(?:-policy)?$/.test(name.header);
 
-  const quotas: Quota[] = [];
+  const quotas: QuotaFacts[] = [];
   for (const parts of items) {
+    // Some servers put the policy's kind before its name.
+    if (parts[0]!.startsWith('"') && parts[1]?.startsWith('"')) parts.shift();
+    const isItem = !skipsWords || parts.some((part) => ITEM_PARAMETER.test(part));
     for (const [index, part] of parts.entries()) {
       const [, rawKey, text = part] = PARAMETER.exec(part) ?? [];
       const key = rawKey?.toLowerCase();
       if (key ? !isKnown(key, parts[0]!) : index > 0 && isStandard) continue;
-      const read = (figure: string): Quota =>
+      const read = (figure: string): QuotaFacts =>
         key ? parseParameter(key, unquote(figure), clock) : parseItem(name, figure);
       let entry = read(text);
       if (isStandard && !hasFigures(entry) && text.includes(' ')) {
@@ -68,30 +68,20 @@ function parseList(name: FieldName, items: readonly string[][], clock: ServerClo
       }
       const current = quotas.at(-1);
       // Parameters run on across commas (`limit=5, remaining=2`) until one of them repeats.
-      if (current && (key || index > 0) && !overlaps(current, entry)) absorb(current, entry);
-      else if (
-        !skipsWords ||
-        hasFigures(entry) ||
-        parts.some((other) => ITEM_PARAMETER.test(other))
-      )
-        quotas.push(entry);
+      if (current && (key || index > 0) && !overlap(current, entry, FIGURES))
+        absorb(current, entry);
+      else if (isItem || hasFigures(entry)) quotas.push(entry);
     }
   }
   return skipsWords ? quotas.filter(hasFigures) : quotas;
 }
 
-function hasFigures(quota: Quota): boolean {
+function hasFigures(quota: QuotaFacts): boolean {
   return hasCounts(quota) || (quota.reset ?? quota.windowMs) !== undefined;
 }
 
-function overlaps(a: Quota, b: Quota): boolean {
-  return (['limit', 'remaining', 'reset', 'windowMs'] as const).some(
-    (figure) => a[figure] !== undefined && b[figure] !== undefined,
-  );
-}
-
 /** Reads what has no key: the field's own figure, or else the name of a policy. */
-function parseItem({ role, unitMs }: FieldName, text: string): Quota {
+function parseItem({ role, unitMs }: FieldName, text: string): QuotaFacts {
   const quota = parseFigure(role, text, unitMs);
   if (role !== 'window' && role !== 'unit' && /^["a-z]/i.test(text)) {
     quota.label = unquote(text).slice(0, MAX_LABEL_LENGTH);
@@ -99,10 +89,10 @@ function parseItem({ role, unitMs }: FieldName, text: string): Quota {
   return quota;
 }
 
-function parseParameter(key: string, text: string, clock: ServerClock): Quota {
+function parseParameter(key: string, text: string, clock: ServerClock): QuotaFacts {
   const name = SHORT_KEYS.has(key) ? false : classifyName(`ratelimit-${key}`);
   const role = name && !name.isGuess ? name.role : SHORT_KEYS.get(key);
-  if (!role || role === 'policy') return emptyQuota();
+  if (!role || role === 'policy') return new QuotaFacts();
 
   const unitMs = name ? name.unitMs : undefined;
   const quota = parseFigure(role, text, unitMs);
@@ -112,8 +102,8 @@ function parseParameter(key: string, text: string, clock: ServerClock): Quota {
 }
 
 /** Reads a unit, a window, or a count that may be paired with a second figure. */
-function parseFigure(role: Role, text: string, unitMs: number | undefined): Quota {
-  const quota = emptyQuota();
+function parseFigure(role: Role, text: string, unitMs: number | undefined): QuotaFacts {
+  const quota = new QuotaFacts();
   const figure = role === 'policy' ? 'limit' : role;
   if (figure === 'unit') quota.unit = parseUnit(text.slice(0, MAX_LABEL_LENGTH));
   if (figure === 'window') quota.windowMs = parseWindow(text, unitMs);

@@ -1,4 +1,3 @@
-export { parseRateLimitHeaders, type RateLimitInfo } from './parse';
+export { parseRateLimitHeaders, type HeaderSource, type RateLimitInfo } from './parse';
 export { readRateLimitHeaders } from './read';
 export type { RateLimitPolicy, RateLimitReport } from './report';
-export type { HeaderSource } from './source';

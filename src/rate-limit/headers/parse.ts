@@ -1,6 +1,13 @@
 import { wallNow } from '../../support/clock';
+import { withOverrides } from '../../support/values';
 import { readRateLimitHeaders } from './read';
-import { toHeaderRecord, type HeaderSource } from './source';
+
+/**
+ * Response headers: a record whose values are strings, numbers or arrays of them, a fetch
+ * `Headers`, an `AxiosHeaders`, or nothing.
+ */
+export type HeaderSource =
+  Readonly<Record<string, unknown>> | Iterable<readonly [string, unknown]> | null | undefined;
 
 /** What a response says of its tightest quota. A figure that it does not give is absent. */
 export interface RateLimitInfo {
@@ -15,8 +22,6 @@ export interface RateLimitInfo {
   /** The wait that the server asks for before the next request. */
   retryAfterMs?: number;
 }
-
-const QUOTA_FIGURES = ['limit', 'remaining', 'resetInMs', 'windowMs'] as const;
 
 /**
  * Reads the quota with the least remaining, and any `Retry-After`, from a response's headers.
@@ -35,10 +40,23 @@ export function parseRateLimitHeaders(
   nowMs: number = wallNow(),
 ): RateLimitInfo {
   const { tightest, retryAfterMs } = readRateLimitHeaders(toHeaderRecord(headers), nowMs);
-  const info: RateLimitInfo = {};
-  for (const figure of QUOTA_FIGURES) {
-    if (tightest?.[figure] !== undefined) info[figure] = tightest[figure];
+  const { limit, remaining, resetInMs, windowMs } = tightest ?? {};
+  return withOverrides<RateLimitInfo>({}, { limit, remaining, resetInMs, windowMs, retryAfterMs });
+}
+
+/** Lower-cases the names, and joins repeated fields with commas as HTTP does. */
+function toHeaderRecord(source: HeaderSource): Record<string, string> {
+  const record = Object.create(null) as Record<string, string>;
+  if (typeof source !== 'object' || source === null) return record;
+
+  const entries: Iterable<unknown> = Symbol.iterator in source ? source : Object.entries(source);
+  for (const entry of entries) {
+    if (!Array.isArray(entry) || typeof entry[0] !== 'string') continue;
+    const name = entry[0].toLowerCase();
+    for (const value of [entry[1] as unknown].flat()) {
+      if (typeof value !== 'string' && typeof value !== 'number') continue;
+      record[name] = name in record ? `${record[name]}, ${value}` : String(value);
+    }
   }
-  if (retryAfterMs !== undefined) info.retryAfterMs = retryAfterMs;
-  return info;
+  return record;
 }

@@ -1,44 +1,33 @@
-import { isOtherUnit } from './unit';
-import { moreExact, type Wait } from './wait';
+import { SECOND_MS } from './duration';
+import { isOtherUnit } from './meaning';
+import { moreExact, type HeaderWait } from './wait';
 
-/** What is known so far of one quota. */
-export interface Quota {
+type Fact = keyof QuotaFacts;
+export const COUNTS: readonly Fact[] = ['limit', 'remaining', 'used'];
+const COMPARED: readonly Fact[] = ['limit', 'remaining', 'windowMs', 'unit', 'label'];
+
+/** What is known so far of one quota. Each has all the fields, which keeps access fast. */
+export class QuotaFacts {
   /** The name of a structured field's item. */
-  label: string | undefined;
+  label: string | undefined = undefined;
   /** What its headers' names have in common. */
-  group: string;
+  group = '';
   /** Its place in its headers' lists. */
-  position: number;
-  limit: number | undefined;
-  remaining: number | undefined;
-  used: number | undefined;
-  reset: Wait | undefined;
-  windowMs: number | undefined;
-  refillPerSecond: number | undefined;
-  unit: string | undefined;
+  position = 0;
+  limit: number | undefined = undefined;
+  remaining: number | undefined = undefined;
+  used: number | undefined = undefined;
+  windowMs: number | undefined = undefined;
+  refillPerSecond: number | undefined = undefined;
+  unit: string | undefined = undefined;
   /** Whether the server reports it without enforcing it. */
-  isAdvice: boolean;
-}
+  isAdvice = false;
 
-/** A quota of which nothing is known. All quotas share its shape, which keeps access fast. */
-export function emptyQuota(): Quota {
-  return {
-    label: undefined,
-    group: '',
-    position: 0,
-    limit: undefined,
-    remaining: undefined,
-    used: undefined,
-    reset: undefined,
-    windowMs: undefined,
-    refillPerSecond: undefined,
-    unit: undefined,
-    isAdvice: false,
-  };
+  constructor(public reset?: HeaderWait | undefined) {}
 }
 
 /** Fills the gaps in `quota` from another account of it. */
-export function absorb(quota: Quota, other: Quota): void {
+export function absorb(quota: QuotaFacts, other: QuotaFacts): void {
   quota.label ??= other.label;
   quota.limit ??= other.limit;
   quota.remaining ??= other.remaining;
@@ -54,6 +43,41 @@ export function absorb(quota: Quota, other: Quota): void {
 }
 
 /** Whether anything is known of the quota's size or use. */
-export function hasCounts({ limit, remaining, used }: Quota): boolean {
+export function hasCounts({ limit, remaining, used }: QuotaFacts): boolean {
   return (limit ?? remaining ?? used) !== undefined;
+}
+
+/** Whether both know one of these facts. */
+export function overlap(a: QuotaFacts, b: QuotaFacts, facts: readonly Fact[]): boolean {
+  return facts.some((fact) => a[fact] !== undefined && b[fact] !== undefined);
+}
+
+/** Joins the accounts of a quota that is told twice, as by legacy and draft fields. */
+export function mergeTwins(quotas: readonly QuotaFacts[]): QuotaFacts[] {
+  const merged: QuotaFacts[] = [];
+  for (const quota of quotas) {
+    const twin = merged.find((candidate) => areTwins(candidate, quota));
+    if (twin) absorb(twin, quota);
+    else merged.push(quota);
+  }
+  return merged;
+}
+
+function areTwins(a: QuotaFacts, b: QuotaFacts): boolean {
+  if (a.isAdvice !== b.isAdvice || outlasts(a, b) || outlasts(b, a)) return false;
+  if (COMPARED.some((fact) => a[fact] !== b[fact] && overlap(a, b, [fact]))) return false;
+
+  const shareLimit = a.limit !== undefined && a.limit === b.limit;
+  if (!a.reset || !b.reset) return shareLimit;
+  if (Math.abs(a.reset.ms - b.reset.ms) <= a.reset.slackMs + b.reset.slackMs) {
+    return shareLimit || a.remaining === b.remaining;
+  }
+  // A wrong clock can put an instant any distance from the same reset given as a delay.
+  return shareLimit && a.reset.isInstant !== b.reset.isInstant;
+}
+
+/** A reset further off than a window is long belongs to another quota. */
+function outlasts({ reset, windowMs }: QuotaFacts, other: QuotaFacts): boolean {
+  if (!reset || reset.isInstant || windowMs !== undefined) return false;
+  return reset.ms > (other.windowMs ?? Infinity) + SECOND_MS;
 }

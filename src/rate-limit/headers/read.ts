@@ -1,11 +1,9 @@
 import { assembleQuotas } from './assemble';
 import { classifyName, type Field, type FieldName } from './field-name';
-import { mergeTwins } from './merge';
-import { nameQuotas } from './name-quotas';
+import { mergeTwins } from './quota';
 import type { RateLimitReport } from './report';
-import { pickTightest } from './tightest';
-
-import { parseWaits, ServerClock } from './wait';
+import { nameQuotas, pickTightest } from './summary';
+import { parseWaits, ServerClock, unrounded } from './wait';
 
 const MAX_VALUE_LENGTH = 2048;
 const MAX_FIELDS = 64;
@@ -31,56 +29,44 @@ export function readRateLimitHeaders(
   const quotas = isCached ? [] : mergeTwins(assembleQuotas(fields, clock));
   const named = nameQuotas(quotas);
   const tightest = pickTightest(quotas);
-
   const retryAfterMs = readRetryAfterMs(fields, clock);
-  const bucket = readBucket(fields);
+  const bucket = fields.find(({ name, value }) => name.role === 'bucket' && value.trim() !== '');
 
   if (named.length > 0) report.quotas = named;
   if (clock.serverTime !== undefined) report.serverTime = clock.serverTime;
   if (tightest) report.tightest = tightest;
   if (retryAfterMs !== undefined) report.retryAfterMs = retryAfterMs;
-  if (bucket) report.bucket = bucket;
+  if (bucket) report.bucket = bucket.value.trim().slice(0, MAX_BUCKET_LENGTH);
   return report;
 }
 
+// Most responses have the same names as the one before, in the same order.
+let last: { keys: readonly string[]; names: readonly FieldName[] } = { keys: [], names: [] };
+
 /** The headers that concern rate limits, most authoritative first. */
 function findFields(headers: Readonly<Record<string, string>>): Field[] {
-  const fields: Field[] = [];
-  for (const name of classifyNames(Object.keys(headers))) {
-    const value = headers[name.header];
-    if (typeof value === 'string' && value.length <= MAX_VALUE_LENGTH) fields.push({ name, value });
+  const keys = Object.keys(headers);
+  if (keys.length !== last.keys.length || keys.some((key, at) => key !== last.keys[at])) {
+    const names = keys.map(classifyName).filter((name) => name !== false);
+    last = { keys, names: names.sort((a, b) => a.rank - b.rank).slice(0, MAX_FIELDS) };
   }
-  return fields;
+  return last.names
+    .map((name) => ({ name, value: headers[name.header]! }))
+    .filter(({ value }) => typeof value === 'string' && value.length <= MAX_VALUE_LENGTH);
 }
 
-// Most responses have the same names as the one before, in the same order.
-let last: { headers: readonly string[]; names: readonly FieldName[] } = { headers: [], names: [] };
-
-function classifyNames(headers: readonly string[]): readonly FieldName[] {
-  const known = last.headers;
-  if (headers.length !== known.length || headers.some((header, at) => header !== known[at])) {
-    const names = headers.map(classifyName).filter((name) => name !== false);
-    last = { headers, names: names.sort((a, b) => a.rank - b.rank).slice(0, MAX_FIELDS) };
-  }
-  return last.names;
-}
-
-/** The longest wait among the best-ranked fields that give one. After a 0, lesser fields count too. */
+/** The longest of the best-ranked waits. A lesser one counts after a 0, or if it is more exact. */
 function readRetryAfterMs(fields: readonly Field[], clock: ServerClock): number | undefined {
   let longestMs: number | undefined;
   let bestRank = Infinity;
   for (const { name, value } of fields) {
-    if (name.role !== 'retry' || name.isPreview || name.rank > bestRank) continue;
+    if (name.role !== 'retry' || name.isPreview) continue;
     for (const wait of parseWaits(value, name.unitMs, clock)) {
-      if (!wait) continue;
-      longestMs = Math.max(longestMs ?? 0, wait.ms);
-      if (wait.ms > 0) bestRank = name.rank;
+      if (wait && name.rank <= bestRank) {
+        longestMs = Math.max(longestMs ?? 0, wait.ms);
+        if (wait.ms > 0) bestRank = name.rank;
+      } else if (wait?.slackMs === 0) longestMs = unrounded(longestMs!, wait.ms);
     }
   }
   return longestMs;
-}
-
-function readBucket(fields: readonly Field[]): string | undefined {
-  const field = fields.find(({ name, value }) => name.role === 'bucket' && value.trim() !== '');
-  return field?.value.trim().slice(0, MAX_BUCKET_LENGTH);
 }

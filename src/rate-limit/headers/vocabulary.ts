@@ -1,7 +1,9 @@
+import { parseDuration, PERIODS } from './duration';
+
 const words = (list: string): ReadonlySet<string> => new Set(list.trim().split(/\s+/));
 
 /** Runs of words that mean something else together than apart, and what stands in for them. */
-export const PHRASES: readonly (readonly [RegExp, string])[] = [
+const PHRASES: readonly (readonly [RegExp, string])[] = [
   [/(?:\brate-limit|ratelimit)(?:ing|er|s\b)?/g, '-ratelimit-'],
   [/^x-ms-/, 'x-'],
   [/\b(?:api|access|auth|oauth|per)-token\b/, 'credential'],
@@ -72,4 +74,40 @@ export const FILLER = words(`
 `);
 
 /** Owners of quotas that are often joined to the next word, as in `appminlimit`. */
-export const OWNERS = words('app user client');
+const OWNERS = words('app user client');
+
+const JOINABLE = [OWNERS, REQUESTS, OTHER_UNITS, LIMIT, REMAINING, RESET, FILLER, PERIODS.keys()]
+  .flatMap((list) => [...list])
+  .concat('retry', 'input', 'output')
+  .sort((a, b) => b.length - a.length);
+const JOINABLE_WORD = new RegExp(JOINABLE.join('|'), 'gy');
+const ROLE_SUFFIX = /^(.{2,})(limit|remaining|reset|quota)$/;
+
+/** The words of a lower-case name. `rate-limit` and spans such as `15-min` count as one. */
+export function splitWords(name: string): string[] {
+  const pieces = PHRASES.reduce(
+    (text, [phrase, meaning]) => text.replace(phrase, meaning),
+    name.replace(/[^a-z0-9]/g, '-'),
+  )
+    .split('-')
+    .filter(Boolean)
+    .flatMap(splitCompound);
+
+  const words: string[] = [];
+  for (const piece of pieces) {
+    const last = words.at(-1) ?? '';
+    const isSpan = /^\d+$/.test(last) && parseDuration(last + piece) !== undefined;
+    if (isSpan) words[words.length - 1] = last + piece;
+    else words.push(piece);
+  }
+  return words;
+}
+
+/** Takes apart words that were written as one, such as `daylimit` and `resettime`. */
+function splitCompound(word: string): string[] {
+  if (word === 'ratelimit') return [word];
+  const known = word.match(JOINABLE_WORD);
+  if (known?.join('') === word) return known;
+  const [, head, role] = ROLE_SUFFIX.exec(word) ?? [];
+  return head && role ? [...splitCompound(head), role] : [word];
+}

@@ -1,9 +1,8 @@
 import { parseDate, bareDates } from './date';
 import { MAX_DURATION_MS, parseDecimal, parseDuration, SECOND_MS } from './duration';
-import { splitList } from './list';
 
 /** A time from now, read from a header. */
-export interface Wait {
+export interface HeaderWait {
   ms: number;
   /** How far `ms` may overstate the truth through rounding. */
   slackMs: number;
@@ -12,6 +11,9 @@ export interface Wait {
   /** That point, on the server's clock. */
   at?: number;
 }
+
+/** A Unix time may be in any unit from seconds down to nanoseconds. */
+const EPOCH_UNITS_MS = [SECOND_MS, 1, 1e-3, 1e-6];
 
 // The responses of one second share their `Date`.
 let lastDate: { header: string; ms: number | undefined } | undefined;
@@ -38,7 +40,7 @@ export class ServerClock {
   }
 
   /** The wait until an instant that was itself rounded by up to `slackMs`. */
-  until(epochMs: number, slackMs: number): Wait | undefined {
+  until(epochMs: number, slackMs: number): HeaderWait | undefined {
     if (!this.#now) {
       const dateMs = parseDateHeader(this.#dateHeader);
       this.#now = { ms: dateMs ?? this.#localNowMs, slackMs: dateMs === undefined ? 0 : SECOND_MS };
@@ -49,12 +51,28 @@ export class ServerClock {
   }
 }
 
+/** A list such as `300/3000/12000`. With two figures it would be a fraction. */
+const SLASH_LIST = /^\d{1,15}(?:\/\d{1,15}){2,15}$/;
+const PART = /((?:"(?:\\(?:.|$)|[^"\\])*(?:"|$)|[^",;])*)([,;]|$)/gsy;
+
+/** Splits `a;x=1, b` into `[['a', 'x=1'], ['b']]`. Separators inside quotes are text. */
+export function splitList(value: string): string[][] {
+  const text = SLASH_LIST.test(value) ? value.replaceAll('/', ',') : value;
+  const items: string[][] = [[]];
+  for (const [, part = '', separator] of text.matchAll(PART)) {
+    items.at(-1)!.push(part.trim());
+    if (!separator) break;
+    if (separator === ',') items.push([]);
+  }
+  return items;
+}
+
 /** Reads a list of waits. An unreadable one keeps its place, because lists pair by position. */
 export function parseWaits(
   value: string,
   unitMs: number | undefined,
   clock: ServerClock,
-): (Wait | undefined)[] {
+): (HeaderWait | undefined)[] {
   if (parseDecimal(value) !== undefined) return [parseWait(value, unitMs, clock)];
   return splitList(bareDates(value)).map(([text = '']) => parseWait(text, unitMs, clock));
 }
@@ -64,7 +82,7 @@ export function parseWait(
   text: string,
   unitMs: number | undefined,
   clock: ServerClock,
-): Wait | undefined {
+): HeaderWait | undefined {
   const roundingMs = /\.|\d ?(?:[mµun]s|milli)/.test(text) ? 0 : SECOND_MS;
   const amount = parseDecimal(text);
   if (amount === undefined) {
@@ -74,31 +92,32 @@ export function parseWait(
     return dateMs === undefined ? undefined : clock.until(dateMs, roundingMs);
   }
 
-  const scaleMs = unitMs ?? epochUnitMs(amount) ?? SECOND_MS;
+  const scaleMs = unitMs ?? EPOCH_UNITS_MS.find((unit) => isEpochMs(amount * unit)) ?? SECOND_MS;
   const ms = amount * scaleMs;
   const slackMs = scaleMs < SECOND_MS ? 0 : roundingMs;
   return isEpochMs(ms) ? clock.until(ms, slackMs) : toWait(ms, slackMs, false);
 }
 
 /** Of two accounts of one reset: the one with less slack, else the one that needs no clock. */
-export function moreExact(a: Wait | undefined, b: Wait | undefined): Wait | undefined {
+export function moreExact(
+  a: HeaderWait | undefined,
+  b: HeaderWait | undefined,
+): HeaderWait | undefined {
   if (!a || !b) return a ?? b;
   if (a.slackMs !== b.slackMs) return a.slackMs < b.slackMs ? a : b;
   return a.isInstant && !b.isInstant ? b : a;
 }
 
+/** A wait in whole seconds gives way to an exact one that it may be the rounding of. */
+export function unrounded(ms: number, exactMs = 0): number {
+  const isRounding = ms % SECOND_MS === 0 && exactMs > 0 && Math.abs(ms - exactMs) < SECOND_MS;
+  return isRounding ? exactMs : ms;
+}
+
 /** Between 2001 and 2286. As a delay, the same number would be over 31 years. */
-function isEpochMs(ms: number): boolean {
-  return ms >= 1e12 && ms < 1e13;
-}
+const isEpochMs = (ms: number): boolean => ms >= 1e12 && ms < 1e13;
 
-/** The unit, from seconds down to nanoseconds, in which `amount` is a Unix time. */
-function epochUnitMs(amount: number): number | undefined {
-  return [SECOND_MS, 1, 1e-3, 1e-6].find((unitMs) => isEpochMs(amount * unitMs));
-}
-
-function toWait(ms: number, slackMs: number, isInstant: boolean): Wait | undefined {
-  return ms <= MAX_DURATION_MS
-    ? { ms: Math.max(0, Math.round(ms)), slackMs, isInstant }
-    : undefined;
+function toWait(ms: number, slackMs: number, isInstant: boolean): HeaderWait | undefined {
+  const wholeMs = ms > 0 ? Math.round(ms) || 1 : 0;
+  return ms <= MAX_DURATION_MS ? { ms: wholeMs, slackMs, isInstant } : undefined;
 }

@@ -1,5 +1,4 @@
 import { isRecord } from '../../support/values';
-import { MAX_DURATION_MS, parseDuration } from '../headers/duration';
 import { parseWait, type ServerClock } from '../headers/wait';
 
 /** What an error body says of a limit, whichever of the common formats it is in. */
@@ -23,16 +22,21 @@ const QUOTA_KEY = /^(?:quotaid|quotalimit|policyname)$/;
 const WAIT_KEY = /^retry(?:after|delay|in)(?:(ms|millis(?:econds)?)|s|secs?|seconds)?$/;
 
 const THROTTLED_CODE =
-  /^(?:api|user|request|graphql)?(?:throttl(?:ed|ing)|ratelimit(?:ed)?|toomanyrequests)(?:exceeded|reached|error|exception)?$/;
+  /^(?:api|user|request|graphql)?(?:throttl(?:ed|ing)|ratelimit(?:ed)?|toomanyrequests)(?:exceeded|reached|error|exception)?$|^(?:dai|month)ly(?:limit|quota)(?:exceeded|reached)$/;
 const FINAL_CODE =
   /^insufficient(?:quota|credit|balance|funds)|^credit.*exhausted|(?:spend(?:ing)?|usage|hard)(?:limit|cap)(?:exceeded|reached)$|^(?:dai|month)ly(?:limit|quota)/;
 const LONG_QUOTA = /per(?:day|month)|daily|monthly/;
 
-const THROTTLED_TEXT = /^throttled\b|^too many requests|rate limit (?:already )?exceeded/i;
+const THROTTLED_TEXT =
+  /^throttled\b|(?:^|made |sent |ing )too many requests|too many (?:api )?calls\b|(?:rate|request|call)[ -]limit (?:already |has been |was |is )?(?:exceeded|reached)|(?:exceeded|reached|hit) (?:the|your|its) (?:\w+ )?rate[ -]limit/i;
 const SECONDARY_TEXT = /secondary rate|abuse detection/i;
-const FINAL_TEXT = /^request too large|(?:insufficient|out of|no) credits?\b/i;
+const FINAL_TEXT =
+  /^request too large|(?:insufficient|out of|no) credits?\b|(?:dai|month)ly (?:request|call) limit/i;
+/** As in `try again in 2.5s` or `retry after 1 minute and 5 seconds`. */
 const WAIT_TEXT =
   /(?:try again|retry|available) (?:in|after) ((?:\d+(?:\.\d+)? ?[a-zµ]+(?:,? (?:and )?)?){1,4})/i;
+const INSTANT_TEXT =
+  /(?:try again|retry) (?:at|after):? (\d{4}-\d\d-\d\d[t ][\d:.]*\d(?:z|[+-][\d:]+)?)/i;
 
 const MAX_VALUES = 256;
 const MAX_TEXT_LENGTH = 2048;
@@ -42,7 +46,7 @@ const bare = (text: string): string => text.toLowerCase().replace(/[^a-z]/g, '')
 /** Reads a parsed body, or its text. `clock` is for a wait that is given as an instant. */
 export function readBody(body: unknown, clock: ServerClock): BodySigns {
   const signs: BodySigns = { isThrottled: false, isSecondary: false, isFinal: false, waitMs: 0 };
-  const noteWait = (ms = 0): void => void (signs.waitMs = Math.max(signs.waitMs, Math.ceil(ms)));
+  const noteWait = (ms = 0): void => void (signs.waitMs = Math.max(signs.waitMs, ms));
 
   // The list grows as envelopes are opened, so the outermost values are read first.
   const values: [key: string, value: unknown][] = [['error', body]];
@@ -65,16 +69,10 @@ export function readBody(body: unknown, clock: ServerClock): BodySigns {
         signs.isSecondary ||= SECONDARY_TEXT.test(text);
         signs.isThrottled ||= signs.isSecondary || THROTTLED_TEXT.test(text);
         signs.isFinal ||= FINAL_TEXT.test(text);
-        noteWait(waitInText(text));
+        const span = WAIT_TEXT.exec(text)?.[1]?.replace(/,| and/g, '');
+        noteWait(parseWait(INSTANT_TEXT.exec(text)?.[1] ?? span ?? '', undefined, clock)?.ms);
       }
     }
   }
   return signs;
-}
-
-/** The wait in `try again in 2.5s` or `retry after 1 minute and 5 seconds`. */
-function waitInText(text: string): number | undefined {
-  const span = WAIT_TEXT.exec(text)?.[1];
-  const ms = span ? parseDuration(span.replace(/,| and/g, '')) : undefined;
-  return ms !== undefined && ms <= MAX_DURATION_MS ? ms : undefined;
 }

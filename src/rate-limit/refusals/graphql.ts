@@ -49,6 +49,17 @@ export function costWaitMs({ extensions }: GraphQLFailure): number {
   return ms > 0 && ms <= MAX_DURATION_MS ? Math.ceil(ms) : 0;
 }
 
-function toNumber(value: unknown): number {
-  return typeof value === 'number' ? value : NaN;
+const toNumber = (value: unknown): number => (typeof value === 'number' ? value : NaN);
+
+const GRAPHQL_PATH = /^[^?#]*\/(?:graphql|gql)\b/i;
+const DOCUMENT = /^\s*(?:[{#]|(?:query|mutation|fragment)\b)/;
+const DOCUMENT_IN_JSON = /"query"\s*:\s*"(?:\s|\\[nrt])*(?:[{#]|(?:query|mutation|fragment)\b)/;
+const MAX_SEARCHED_LENGTH = 4096;
+
+/** Whether a request is a GraphQL one, by its URL or by its body, as an object or as JSON text. */
+export function looksLikeGraphQL(url: string, body?: unknown): boolean {
+  if (GRAPHQL_PATH.test(url)) return true;
+  if (typeof body === 'string') return DOCUMENT_IN_JSON.test(body.slice(0, MAX_SEARCHED_LENGTH));
+  const query = (body as { query?: unknown } | null | undefined)?.query;
+  return typeof query === 'string' && DOCUMENT.test(query);
 }

@@ -1,3 +1,3 @@
 export { defaultErrorFor } from './error';
-export { looksLikeGraphQL, mayBeRefusal } from './may-be-refusal';
-export { readRefusal, shouldRetry, type Refusal, type RefusalSource } from './read';
+export { looksLikeGraphQL } from './graphql';
+export { mayBeRefusal, readRefusal, shouldRetry } from './read';
