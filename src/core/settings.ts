@@ -6,6 +6,7 @@ import type { CallSettings } from '../pipeline/call-settings';
 import type { RateLimitOptions } from '../rate-limit/options';
 import { DEFAULT_RETRY, withRetryOptions } from '../retry/policy';
 import { mergeHeaders, toHeaderValue } from '../http/headers';
+import { parseJson, stringifyJson } from '../support/json';
 import type { Logger } from '../support/logger';
 import { parseHttpUrl } from '../http/url';
 import { withOverrides } from '../support/values';
@@ -79,7 +80,7 @@ export function resolveSettings(options: ServiceOptions): Settings {
     polling: withOverrides(DEFAULT_POLLING, options.polling),
     maxResponseBytes: options.maxResponseBytes ?? 100 * 1024 * 1024,
     arrayFormat: options.arrayFormat,
-    json: { parse: json?.parse ?? JSON.parse, stringify: json?.stringify ?? JSON.stringify },
+    json: { parse: json?.parse ?? parseJson, stringify: json?.stringify ?? stringifyJson },
     logger,
     onUnknownOption: warnOfSlips(logger, 'a call', adviceOnCall),
     plugins,

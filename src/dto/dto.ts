@@ -1,41 +1,40 @@
+import { isPlainObject, tagOf } from '../support/values';
 import type { Fields } from './fields';
-import { isPlainObject } from '../support/values';
 
-function toPlain(value: unknown): unknown {
-  if (value instanceof Dto || value instanceof Date) return value.toJSON();
-  if (Array.isArray(value)) return value.map(toPlain);
-  return isPlainObject(value) ? plainFields(value) : value;
+const RAW = /* @__PURE__ */ Symbol.for('paceline.raw');
+
+type Raw = Readonly<Record<string, unknown>>;
+type DateWriter = (date: Date) => string;
+
+/** A value as data that `JSON.stringify` takes. A bigint becomes a string of its digits. */
+export function toPlain(value: unknown, writeDate?: DateWriter): unknown {
+  if (typeof value === 'bigint') return String(value);
+  if (value instanceof Dto) return value.toJSON();
+  if (tagOf(value) === 'Date') return writeDate?.(value as Date) ?? (value as Date).toJSON();
+  if (Array.isArray(value)) return value.map((item) => toPlain(item, writeDate));
+  return isPlainObject(value) ? plainFields(value, writeDate) : value;
 }
 
-function plainFields(source: object): Record<string, unknown> {
-  return Object.fromEntries(Object.entries(source).map(([name, value]) => [name, toPlain(value)]));
+function plainFields(source: object, writeDate?: DateWriter): Record<string, unknown> {
+  return Object.fromEntries(
+    Object.entries(source).map(([name, value]) => [name, toPlain(value, writeDate)]),
+  );
 }
 
 /**
- * The base of a response class. Keep a secret in a `#private` field behind a getter: it stays
- * readable, and neither `inspect` nor `toJSON` shows it.
- *
- * @example
- * ```ts
- * class User extends Dto {
- *   readonly createdAt: Date;
- *   constructor(fields: Fields) {
- *     super(fields);
- *     this.createdAt = fields.get('created_at', field.date);
- *   }
- * }
- * ```
+ * The base of every DTO class. {@link defineDto} makes one that reads and writes. A class that
+ * extends this one itself, and reads its fields in its constructor, only reads.
  */
 export abstract class Dto {
-  readonly #raw: Readonly<Record<string, unknown>>;
-
-  constructor(fields: Fields) {
-    this.#raw = fields.raw;
+  constructor({ raw }: Fields) {
+    // A `#private` field would be out of reach through a Proxy. In a closure, `inspect` cannot see
+    // the secrets that the object may hold.
+    Object.defineProperty(this, RAW, { value: () => raw });
   }
 
   /** The object as the server sent it, with any fields that this class does not know. */
   get raw(): Readonly<Record<string, unknown>> {
-    return this.#raw;
+    return rawOf(this);
   }
 
   /** The typed fields as plain data, with dates in ISO 8601. */
@@ -44,5 +43,11 @@ export abstract class Dto {
   }
 }
 
-/** A value of a string enum, or one that the server has added since. */
-export type OpenEnum<Enum extends string> = Enum | `${Enum}` | (string & {});
+/** What the server sent for `value`, if that is a DTO. */
+export const findRaw = (value: object): Raw | undefined =>
+  (value as { [RAW]?: () => Raw })[RAW]?.();
+
+/** The same as `dto.raw`, for a DTO that has a field of its own named `raw`. */
+export function rawOf(dto: Pick<Dto, 'toJSON'>): Readonly<Record<string, unknown>> {
+  return findRaw(dto) ?? {};
+}

@@ -1,38 +1,36 @@
-// Reading a response's fields, and the types that Paceline itself reads them as. The others are in
-// field-types.ts, so that a bundle which does not use them can leave them out.
-import { InvalidResponseError } from '../errors/result-errors';
-import { describeValue, isRecord } from '../support/values';
+// Reading a response's fields, and the types that Paceline itself reads them as. Users get those of
+// field-types.ts, which also write, so that a bundle without DTOs can leave all that out.
+import { isRecord } from '../support/values';
+import { digitsAt, isLarge } from '../support/json';
+import { fieldOf, mismatch, readAt, reading, type FieldType } from './reading';
 
-/** Turns one value of a response into a typed one. `path` names it in errors. */
-export type FieldType<T> = (value: unknown, path: string) => T;
-
-function wrongShape(path: string, expected: string, value: unknown): InvalidResponseError {
-  const message = `should be ${expected}, got ${describeValue(value)}`;
-  return new InvalidResponseError(`Unexpected response: ${path} ${message}`, {
-    issues: [{ path, message }],
-  });
-}
+export type { FieldType };
 
 export function fieldType<T>(
   expected: string,
   convert: (value: unknown) => T | undefined,
 ): FieldType<T> {
-  return (value, path) => {
-    const converted = convert(value);
-    if (converted === undefined) throw wrongShape(path, expected, value);
-    return converted;
-  };
+  return (value, path) => convert(value) ?? mismatch(value, path, expected);
 }
 
 const DECIMAL = /^-?\d+(\.\d+)?(e[+-]?\d+)?$/i;
 
+/** The number that is being read, as the server wrote it, if its digits were kept. */
+export function digitsOf(value: unknown): string | undefined {
+  const digits = reading.holder && digitsAt(reading.holder, reading.key!);
+  return digits && Number(digits) === value ? digits : undefined;
+}
+
 export function toText(value: unknown): string | undefined {
-  return ['string', 'number', 'bigint'].includes(typeof value) ? String(value) : undefined;
+  if (typeof value === 'string') return value;
+  if (typeof value !== 'number' && typeof value !== 'bigint') return undefined;
+  // A large number that was parsed elsewhere has been rounded. From 1e21 on, its text shows that.
+  return digitsOf(value) ?? (isLarge(value) && !/e/.test(`${value}`) ? undefined : `${value}`);
 }
 
 export function toNumber(value: unknown): number | undefined {
-  const isNumeric = typeof value === 'number' || (typeof value === 'string' && DECIMAL.test(value));
-  return isNumeric ? Number(value) : undefined;
+  if (typeof value === 'number') return value;
+  return DECIMAL.test(toText(value) ?? '') ? Number(value) : undefined;
 }
 
 export const string = fieldType('a string', toText);
@@ -41,14 +39,15 @@ export const record = fieldType('an object', (value) => (isRecord(value) ? value
 export const unknown: FieldType<unknown> = (value) => value;
 
 export function list<T>(item: FieldType<T>): FieldType<T[]> {
-  return (value, path) => {
-    if (!Array.isArray(value)) throw wrongShape(path, 'an array', value);
-    return value.map((entry, index) => item(entry, `${path}.${index}`));
-  };
+  return (value, path) =>
+    Array.isArray(value)
+      ? value.map((_, index) => readAt(value, index, item, `${path}.${index}`))
+      : (mismatch(value, path, 'an array') ?? []);
 }
 
 export function object<T>(read: (fields: Fields) => T): FieldType<T> {
-  return (value, path) => read(new Fields(value, path));
+  return (value, path) =>
+    isRecord(value) ? read(new Fields(value, path)) : (record(value, path) as T);
 }
 
 /** Reads one object of a response. A field of the wrong shape gives an error that names it. */
@@ -58,22 +57,23 @@ export class Fields {
   readonly #path: string;
 
   constructor(value: unknown, path = 'response') {
-    this.raw = record(value, path);
+    this.raw = record(value, path) ?? {};
     this.#path = path;
   }
 
   /** A field that must be there. */
   get<T>(name: string, type: FieldType<T>): T {
-    return type(this.raw[name], `${this.#path}.${name}`);
+    if (reading.tally && fieldOf(this.raw, name) !== undefined) reading.tally.matches++;
+    return readAt(this.raw, name, type, `${this.#path}.${name}`);
   }
 
   /** A field that may be missing or null, which both give null. */
   optional<T>(name: string, type: FieldType<T>): T | null {
-    return (this.raw[name] ?? null) === null ? null : this.get(name, type);
+    return (fieldOf(this.raw, name) ?? null) === null ? null : this.get(name, type);
   }
 
   /** The fields of a nested object. */
   at(name: string): Fields {
-    return new Fields(this.raw[name], `${this.#path}.${name}`);
+    return new Fields(fieldOf(this.raw, name), `${this.#path}.${name}`);
   }
 }

@@ -1,12 +1,25 @@
-import type { FieldType } from './fields';
+import { takeText } from '../support/json';
+import { reading, type FieldType, type Report } from './reading';
 import { validateResponse, type StandardSchema } from './standard-schema';
 
-/** Applies `parse` and then `schema`, where they are given. `path` names the value in errors. */
+/**
+ * Applies `parse` and then `schema`, where they are given.
+ *
+ * @param path - Names the body in errors.
+ * @param report - Hears of what a lenient reading let pass.
+ */
 export async function toTyped<T>(
-  value: unknown,
+  body: unknown,
   path: string,
   { parse, schema }: { parse?: FieldType<T> | undefined; schema?: StandardSchema<T> | undefined },
+  report?: Report,
 ): Promise<T> {
-  const parsed = parse ? parse(value, path) : (value as T);
+  let parsed = body as T;
+  reading.source = { body, text: takeText(body), report };
+  try {
+    if (parse) parsed = parse(body, path);
+  } finally {
+    reading.source = undefined;
+  }
   return schema ? await validateResponse(schema, parsed) : parsed;
 }

@@ -25,5 +25,8 @@ function sniffEncoding(bytes: Uint8Array, declared = ''): string {
 /** @throws RangeError for an unknown charset, and TypeError for bytes that are not valid in it. */
 export function decodeText(bytes: Uint8Array, charset?: string): string {
   const encoding = sniffEncoding(bytes, charset);
-  return (encoding ? new TextDecoder(encoding, { fatal: true }) : utf8).decode(bytes);
+  if (!encoding) return utf8.decode(bytes);
+  const decoder = new TextDecoder(encoding, { fatal: true });
+  // Unless it streams, Node takes windows-1252 and its aliases for Latin-1, which lacks ’ and €.
+  return decoder.decode(bytes, { stream: true }) + decoder.decode();
 }

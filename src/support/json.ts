@@ -1,0 +1,106 @@
+// JSON that loses no digit. A parsed number stays a number, as programs and validators expect, and
+// the digits of a long one are kept beside it, for the field types to find.
+
+type Holder = Record<string, unknown>;
+
+/** A double holds any shorter number. Spelt out, as V8 then skips ahead, which it does not for {16}. */
+const LONG_RUN = /* @__PURE__ */ new RegExp(/* @__PURE__ */ '[\\d.]'.repeat(16));
+const ESCAPE_QUOTE_OR_LONG_NUMBER = /\\.|"|-?\d[\d.]{15,}(?:e[+-]?\d+)?/gi;
+
+/** By the object or array that holds the number, and then by its key. Made on first need. */
+let keptDigits: WeakMap<object, Map<string, string>> | undefined;
+/** Bodies in which a whole number was too large for a double. */
+const rounded = new WeakSet<object>();
+/** The text of bodies that may hold long fractions, whose digits few readers want. */
+const unsearched = new WeakMap<object, string>();
+
+const isHolder = (value: unknown): value is Holder => typeof value === 'object' && value !== null;
+
+export const isWhole = (digits: string): boolean => /^-?\d+$/.test(digits);
+export const isLarge = (value: unknown): boolean =>
+  typeof value === 'number' && Math.abs(value) > Number.MAX_SAFE_INTEGER;
+
+/** Until this is true, nobody need look for kept digits. */
+export const anyDigitsKept = (): boolean => keptDigits !== undefined;
+export const wasRounded = (body: unknown): boolean => rounded.has(body as object);
+
+export function keepDigits(holder: object, key: string, digits: string): void {
+  keptDigits ??= new WeakMap();
+  keptDigits.set(holder, (keptDigits.get(holder) ?? new Map<string, string>()).set(key, digits));
+}
+
+/** The number at `key` as the server wrote it, if it was long and has not been changed since. */
+export function digitsAt(holder: object, key: string | number): string | undefined {
+  const digits = keptDigits?.get(holder)?.get(String(key));
+  return digits && Number(digits) === (holder as Holder)[key] ? digits : undefined;
+}
+
+/** The value at `key`, as a bigint if it is a whole number whose digits were kept. */
+export function exactAt(holder: object, key: string | number): unknown {
+  const value = (holder as Holder)[key];
+  const digits = isLarge(value) && digitsAt(holder, key);
+  return digits && isWhole(digits) ? BigInt(digits) : value;
+}
+
+function holdsLargeNumber(body: Holder): boolean {
+  for (const todo = [body]; todo.length > 0;) {
+    const holder = todo.pop()!;
+    const values: unknown[] = Array.isArray(holder) ? holder : Object.values(holder);
+    for (let index = 0; index < values.length; index++) {
+      const value = values[index];
+      if (isLarge(value)) return true;
+      if (isHolder(value)) todo.push(value);
+    }
+  }
+  return false;
+}
+
+/** Parses `text` again with its long numbers in quotes, and keeps those beside `body`'s own. */
+export function findDigits(body: object, text: string): void {
+  let isInString = false;
+  const quoted = text.replace(ESCAPE_QUOTE_OR_LONG_NUMBER, (token) => {
+    if (token === '"') isInString = !isInString;
+    return isInString || token === '"' ? token : `"${token}"`;
+  });
+  const todo = [[body, JSON.parse(quoted)] as [Holder, Holder]];
+  for (const [holder, twin] of todo) {
+    for (const key of Object.keys(twin)) {
+      const [value, digits] = [holder[key], twin[key]];
+      if (isHolder(value) && isHolder(digits)) todo.push([value, digits]);
+      if (typeof value !== 'number' || typeof digits !== 'string') continue;
+      keepDigits(holder, key, digits);
+      if (isWhole(digits) && digits !== String(value)) rounded.add(body);
+    }
+  }
+}
+
+/** The text in which `findDigits` may yet find long fractions. It is given once, and then let go. */
+export function takeText(body: unknown): string | undefined {
+  const text = unsearched.get(body as object);
+  if (text) unsearched.delete(body as object);
+  return text;
+}
+
+/** `JSON.parse`, but long numbers keep their digits. One that is the whole text is a bigint. */
+export function parseJson(text: string): unknown {
+  const body: unknown = JSON.parse(text);
+  if (!LONG_RUN.test(text)) return body;
+  if (!isHolder(body)) return isLarge(body) && isWhole(text.trim()) ? BigInt(text) : body;
+  if (holdsLargeNumber(body)) findDigits(body, text);
+  else unsearched.set(body, text);
+  return body;
+}
+
+/** `JSON.stringify`, but a bigint is written as a number with all its digits. */
+export function stringifyJson(value: unknown): string | undefined {
+  try {
+    return JSON.stringify(value);
+  } catch {
+    // A replacer slows every value down, so it is only the second try. The mark is random, so that
+    // no text of a user's can pass for a number.
+    const mark = crypto.getRandomValues(new Uint32Array(4)).join('-');
+    return JSON.stringify(value, (_, each: unknown) =>
+      typeof each === 'bigint' ? `${mark}${each}` : each,
+    ).replace(new RegExp(`"${mark}(-?\\d+)"`, 'g'), '$1');
+  }
+}
