@@ -19,6 +19,9 @@ export * from './errors';
 export { summariseText } from './errors/error-body';
 
 export type * from './events/events';
+export { describePacing } from './events/describe/describe-pacing';
+export type * from './events/describe/description';
+export type { DisposeOptions } from './retry/lifetime';
 
 export { dedupeGraphQLFragmentDefinitions, gql } from './graphql/document';
 export type { GraphQLOptions } from './graphql/request';
@@ -39,7 +42,7 @@ export * from './pagination';
 
 export * from './plugins';
 
-export type { GateEvents, WaitReason } from './rate-limit/events';
+export type { CallName, GateEvents, WaitReason } from './rate-limit/events';
 export { parseRateLimitHeaders, type HeaderSource, type RateLimitInfo } from './rate-limit/headers';
 export type {
   Answer,

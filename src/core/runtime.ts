@@ -1,14 +1,14 @@
-import { DisposedError } from '../errors';
 import { Monitor } from '../events/monitor';
 import { JobMemory } from '../jobs/job-memory';
 import { Pipeline, type Seams } from '../pipeline/pipeline';
 import { PluginHost } from '../plugins/plugin-host';
 import { Gate } from '../rate-limit/gate/gate';
 import { RetryBudget } from '../retry/budget';
+import { Lifetime, type DisposeOptions } from '../retry/lifetime';
+import { knownKeys } from '../auth/credential';
 import { fingerprint } from '../auth/fingerprint';
 import { secretsIn } from '../http/redact';
 import { now } from '../support/clock';
-import { Scope } from '../support/scope';
 import type { ServiceOptions } from './options';
 import { resolveSettings, type Settings } from './settings';
 import { Wire } from '../transport/wire';
@@ -22,7 +22,7 @@ export class Runtime {
   readonly monitor: Monitor;
   readonly pipeline: Pipeline;
   /** Aborts when the service is disposed. */
-  readonly lifetime = new Scope();
+  readonly lifetime = new Lifetime();
   readonly jobs = new JobMemory(() => {
     const { figures, waiting } = this.gate;
     const remaining = figures.remainingAt(now());
@@ -41,15 +41,16 @@ export class Runtime {
     this.#plugins = new PluginHost(settings.plugins);
     const monitor = (this.monitor = new Monitor(logger));
     this.gate = new Gate(settings.rateLimit, () => this.#storeKey(), monitor.emitGateEvent, logger);
+    this.gate.names.keys = () => knownKeys(settings.credentials);
     const retryBudget = new RetryBudget(settings.retryBudget);
     const pacing = { gate: this.gate, retryBudget, monitor, lifetime: this.lifetime };
     this.pipeline = new Pipeline(settings, pacing, this.#plugins, this.wire, seams);
   }
 
-  dispose(): Promise<void> {
-    const reason = new DisposedError();
-    this.lifetime.abort(reason);
-    return (this.#disposal ??= this.gate.close(reason).then(() => this.#plugins.dispose()));
+  dispose(options?: DisposeOptions): Promise<void> {
+    const close = (): Promise<void> =>
+      this.gate.close(this.lifetime.reason as Error).then(() => this.#plugins.dispose());
+    return this.lifetime.end(options, () => (this.#disposal ??= close()));
   }
 
   /** Read once: a token that is renewed still draws on the same allowance. */

@@ -1,6 +1,7 @@
 import type { AxiosInstance } from 'axios';
 import { DEFAULT_INTERVAL_MS, DEFAULT_TIMEOUT_MS, type PollingOptions } from '../jobs/options';
 import type { ServiceEvents, ServiceStats } from '../events/events';
+import { GATES, type ListGates } from '../events/monitor';
 import type { RateLimiter } from '../rate-limit/limiters/rate-limiter';
 import type { SlidingWindowRateLimiter } from '../rate-limit/limiters/sliding-window-rate-limiter';
 import type { WindowMeter } from '../rate-limit/limiters/window-meter';
@@ -12,6 +13,7 @@ import { requestsPerMinute, saveState } from '../rate-limit/state/save';
 import * as is from '../checks/checks';
 import { ASYNC_DISPOSE } from '../support/async-dispose';
 import { now } from '../support/clock';
+import type { DisposeOptions } from '../retry/lifetime';
 import { withRetryOptions } from '../retry/policy';
 import type { Runtime } from './runtime';
 
@@ -22,6 +24,8 @@ export abstract class ServiceControls {
   /** @internal */
   constructor(runtime: Runtime) {
     this.#runtime = runtime;
+    const listGates: ListGates = () => [['', runtime.gate]];
+    Object.defineProperty(this, GATES, { value: listGates });
   }
 
   /** The service's own axios instance, for mocks and interceptors. It holds no credential. */
@@ -42,9 +46,12 @@ export abstract class ServiceControls {
     return { ...this.#runtime.monitor.counters, waiting: this.#runtime.gate.waiting };
   }
 
-  /** Rejects every call that waits and every later one. Requests already out may finish. */
-  dispose(): Promise<void> {
-    return this.#runtime.dispose();
+  /**
+   * Rejects every call that waits and every later one. Requests already out may finish. With
+   * `drainMs`, it first lets the calls and jobs that have begun go on for up to that long.
+   */
+  dispose(options?: DisposeOptions): Promise<void> {
+    return this.#runtime.dispose(options);
   }
 
   /** Calls `dispose()` at the end of an `await using` block. */
@@ -70,11 +77,10 @@ export abstract class ServiceControls {
     return this.#runtime.gate.figures.remaining;
   }
 
-  /** False while the server's last word is that nothing remains, or that we must pause. */
+  /** Whether a call would go at once, as far as this service knows. */
   canMakeRequest(): boolean {
-    const { figures, ledger } = this.#runtime.gate;
-    const pausedUntil = ledger.find(DEFAULT_BUCKET, now())?.pausedUntil ?? 0;
-    return figures.remainingAt(now()) !== 0 && pausedUntil <= now();
+    const { gate } = this.#runtime;
+    return gate.figures.remainingAt(now()) !== 0 && gate.isOpen;
   }
 
   /** What another process needs to carry on without a burst, as plain JSON. */

@@ -1,4 +1,5 @@
 import * as is from '../checks/checks';
+import { debugLog } from '../support/debug';
 import type { Logger } from '../support/logger';
 import type { EmitGateEvent } from '../rate-limit/events';
 import type { Gate } from '../rate-limit/gate/gate';
@@ -6,7 +7,8 @@ import type { ServiceEvents, ServiceStats } from './events';
 
 type Listener = (event: never) => unknown;
 
-const checkEventName = is.oneOf('queued', 'paused', 'retry', 'poll', 'storeDown', 'storeUp');
+const EVENTS = ['queued', 'paused', 'retry', 'poll', 'storeDown', 'storeUp'] as const;
+const checkEventName = is.oneOf(...EVENTS);
 
 /** A client's events, and its counters. */
 export class Monitor {
@@ -22,14 +24,18 @@ export class Monitor {
     storeOutages: 0,
     inFlight: 0,
   };
-  readonly emitGateEvent: EmitGateEvent = (name, event) =>
-    this.emit(name, event as ServiceEvents[typeof name]);
+  readonly emitGateEvent: EmitGateEvent = (name, event) => {
+    if (name === 'queued') this.counters.queued++;
+    if (!this.#listeners.get(name)?.size) return;
+    this.emit(name, (typeof event === 'function' ? event() : event) as ServiceEvents[typeof name]);
+  };
   readonly #listeners = new Map<keyof ServiceEvents, Set<Listener>>();
   readonly #onListenerError: (error: unknown) => void;
 
   constructor(logger: Logger) {
     this.#onListenerError = (error) => logger.error?.('Paceline: an event listener threw', error);
-    this.on('queued', () => this.counters.queued++);
+    const debug = debugLog();
+    if (debug) for (const name of EVENTS) this.on(name, (event) => debug(name, event));
     this.on('poll', () => this.counters.polls++);
     this.on('storeDown', ({ error }) => {
       this.counters.storeOutages++;

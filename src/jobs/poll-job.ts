@@ -129,6 +129,7 @@ export async function pollJob<Result>(
     url === statusUrl ? options.query : url === resultUrl ? resultQuery : undefined;
   const host = createHost(service, queryFor, options, limit, mapped);
   const scope = new Scope(signal).abortAfter(deadlineMs, () => deadlineExceeded(deadlineMs));
+  service.lifetime.enter();
   try {
     scope.throwIfAborted();
     const job = finished
@@ -147,6 +148,7 @@ export async function pollJob<Result>(
     const url = joinUrl(settings.baseUrl, resolveLink(settings, urls.statusUrl));
     throw nameRequest(error, { method: 'GET', url }, settings);
   } finally {
+    service.lifetime.leave();
     schedule.close();
     scope.close();
   }

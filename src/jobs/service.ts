@@ -3,7 +3,7 @@ import type { CallSettings } from '../pipeline/call-settings';
 import type { NamingSettings } from '../pipeline/explain';
 import type { Pipeline, Seams } from '../pipeline/pipeline';
 import type { Logger } from '../support/logger';
-import type { Scope } from '../support/scope';
+import type { Lifetime } from '../retry/lifetime';
 import type { JobMemory } from './job-memory';
 import type { PollingPolicy } from './options';
 
@@ -25,5 +25,5 @@ export interface PollingService extends JobOwner {
   readonly monitor: Pick<Monitor, 'emit'>;
   readonly seams: Pick<Seams, 'mapError'>;
   /** Aborts when the service is disposed. */
-  readonly lifetime: Scope;
+  readonly lifetime: Lifetime;
 }

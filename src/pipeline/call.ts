@@ -46,7 +46,6 @@ export class Call implements PacedCall {
   /** The headers that the caller set, which win over a credential's. One set to null is empty. */
   readonly ownHeaders: Readonly<Record<string, string>>;
   readonly demand: Demand;
-  readonly priority: number | undefined;
   readonly throttle: boolean | undefined;
   readonly poll: PollLink | undefined;
   readonly retries: Retries;
@@ -82,7 +81,6 @@ export class Call implements PacedCall {
     this.options = options;
     this.path = pathOf(settings, url);
     this.ownHeaders = ownHeaders;
-    this.priority = options.priority;
     this.throttle = options.throttle;
     this.poll = poll;
     this.body =
@@ -125,12 +123,14 @@ export class Call implements PacedCall {
 
   /** What a redirect's next hop needs of the allowance. */
   demandOfHop({ method, url }: Hop): Demand {
-    const { partition } = this.options;
+    const { partition, priority, tenant } = this.demand;
     // A hop that turns a write into a GET only fetches the result, and does not cost what it did.
     const isSame = method === this.request.method;
     const path = pathOf(this.#origins, url);
     const request = { ...this.request, method, path, body: isSame ? this.request.body : undefined };
-    return this.#gate.demandOf(request, isSame ? this.options : { partition }, this.#ownKey);
+    // The call has been sent, so its hop must not fail as one that was not.
+    const own = { partition, priority, tenant, maxWaitMs: Infinity };
+    return this.#gate.demandOf(request, isSame ? { ...this.options, ...own } : own, this.#ownKey);
   }
 
   /** A scope that ends with the caller's signal or at the deadline. */

@@ -63,9 +63,12 @@ export class Pipeline {
     const call = new Call(path, options, this.#settings, gate, poll);
     const scope = call.openScope();
     monitor.counters.calls++;
+    lifetime.enter();
     try {
       scope.throwIfAborted();
-      lifetime.throwIfAborted();
+      // A job that has begun may go on while the service is being drained.
+      if (poll) lifetime.throwIfAborted();
+      else lifetime.throwIfClosed();
       const result = await (this.#plugins.isEmpty
         ? this.#send(call, call.request, scope)
         : scope.race(this.#throughPlugins(call, scope)));
@@ -80,6 +83,7 @@ export class Pipeline {
       if (!this.#plugins.has('onError')) throw error;
       throw call.secrets.redact(await this.#plugins.onError(error, call.secrets.mask()));
     } finally {
+      lifetime.leave();
       scope.close();
     }
   }

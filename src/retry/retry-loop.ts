@@ -7,6 +7,7 @@ import type { Admission } from '../rate-limit/gate/admission';
 import type { OpenCall } from '../rate-limit/gate/outage';
 import { sleep, type Scope } from '../support/scope';
 import type { RetryBudget } from './budget';
+import type { Lifetime } from './lifetime';
 import { Passage } from './passage';
 import { isRefusal } from './policy';
 import type { Retries } from './retries';
@@ -20,7 +21,7 @@ export interface Pacing {
   readonly retryBudget: RetryBudget;
   readonly monitor: Monitor;
   /** Aborts when the client is disposed. */
-  readonly lifetime: Scope;
+  readonly lifetime: Lifetime;
 }
 
 /** What the poller adds to a call of its own. */
@@ -38,7 +39,6 @@ export interface PacedCall {
   readonly demand: Demand;
   readonly retries: Retries;
   readonly request?: { readonly timeoutMs: number };
-  readonly priority?: number | undefined;
   readonly throttle?: boolean | undefined;
   readonly poll?: PollLink | undefined;
 }
@@ -57,12 +57,11 @@ export interface Sender<T> {
 }
 
 function admissionOf(call: PacedCall, open: OpenCall, scope: Scope, isAhead: boolean): Admission {
-  const { demand, retries, priority = 0, poll } = call;
+  const { demand, retries, poll } = call;
   return {
     demand,
     scope,
     call: open,
-    priority,
     goesFirst: isAhead && !retries.letsOthersLead,
     isPoll: poll !== undefined,
     urgentAt: poll?.urgentAt,

@@ -7,10 +7,10 @@ import type { PacedRequest, RateLimitOptions } from '../rate-limit/options';
 import { restoreState } from '../rate-limit/state/restore';
 import { saveState } from '../rate-limit/state/save';
 import { RetryBudget } from '../retry/budget';
+import { Lifetime } from '../retry/lifetime';
 import type { Pacing } from '../retry/retry-loop';
 import { fingerprint } from '../auth/fingerprint';
 import { shortHash } from '../support/hash';
-import { Scope } from '../support/scope';
 import { PACING_STATE_VERSION, parseAccounts, type PacingState } from './state';
 
 /** Past this, the one that was used longest ago and has no call open is forgotten. */
@@ -54,7 +54,7 @@ export class Accounts {
   readonly #byName = new Map<string, Account>();
   readonly #settings: AccountSettings;
   readonly #monitor: Monitor;
-  readonly #lifetime = new Scope();
+  readonly #lifetime = new Lifetime();
 
   constructor(settings: AccountSettings, monitor: Monitor) {
     this.#settings = settings;

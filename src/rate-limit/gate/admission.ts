@@ -3,15 +3,17 @@ import { foreseenRateLimit } from '../../errors/from-response';
 import type { Scope } from '../../support/scope';
 import type { Claim, Hold } from '../ledger/protocol';
 import type { Demand } from './demand';
+import type { Names } from './names';
 import type { OpenCall } from './outage';
 import type { Routes } from './routes';
-import type { Standing } from './wait-queue';
+import type { Rank } from './wait-queue';
 
 /** A wait that is worth one request to find out whether it is needed. */
 const LONG_WAIT_MS = 120_000;
 
 /** One attempt that wants to go. */
-export interface Admission extends Standing {
+export interface Admission extends Omit<Rank, 'priority'> {
+  isPoll: boolean;
   demand: Demand;
   /** A longer wait that the server has ordered fails at once. */
   maxOrderedWaitMs: number;
@@ -21,9 +23,9 @@ export interface Admission extends Standing {
 
 /** Attempts queue behind those with the same key. A route that may count apart has its own. */
 export function laneKey({ demand, isPoll }: Admission, claim: Claim, routes: Routes): string {
-  const { limits, budgets, policy = '' } = claim;
+  const { limits, budgets, policy = '', reserve = '' } = claim;
   const doubt = !isPoll && routes.mayBeApart(demand.route) ? '?' : '';
-  return `${limits.map(({ bucket }) => bucket).join('\n')}\r${budgets.join('\n')}\r${policy}${doubt}`;
+  return `${limits.map(({ bucket }) => bucket).join('\n')}\r${budgets.join('\n')}\r${reserve}\r${policy}${doubt}`;
 }
 
 /** Whether a held attempt's route has just been given a budget apart, and so should ask again. */
@@ -37,10 +39,13 @@ export function goesApart(admission: Admission, hold: Hold, routes: Routes): boo
 export function tooLong(
   { maxOrderedWaitMs }: Admission,
   { bucket, orderedMs = 0 }: Hold,
+  names: Names,
 ): RateLimitError | undefined {
   if (orderedMs <= maxOrderedWaitMs) return undefined;
+  const { bucket: name, partition } = names.ofBudget(bucket);
+  const place = `bucket "${name}"${partition ? ` of partition "${partition}"` : ''}`;
   return foreseenRateLimit(
-    `Not sent: the server allows nothing in bucket "${bucket}" for another ` +
+    `Not sent: the server allows nothing in ${place} for another ` +
       `${Math.ceil(orderedMs / 1000)} s, which is more than retry.maxRetryAfterMs`,
     { retryAfterMs: Math.ceil(orderedMs) },
   );

@@ -1,11 +1,7 @@
 import { catchUpTo, now, startTimer } from '../../support/clock';
-import { ON_WORKERS } from '../../support/workers';
 import type { Meter } from '../limiters/meter';
 
-/**
- * The queue's one timer. While it is set, a change to a limit's size rings it too. On Workers only
- * such a change does, as each waiter keeps its own time.
- */
+/** The queue's one timer. While it is set, a change to a limit's size rings it too. */
 export class Alarm {
   readonly #meters: readonly Meter[];
   readonly #wake: (dueAt: number) => void;
@@ -22,8 +18,7 @@ export class Alarm {
     // A timer never fires once a test has switched between fake and real ones.
     if (at === this.#set?.at && this.#set.timers === setTimeout) return;
     this.clear();
-    const isTimed = at < Infinity && !ON_WORKERS;
-    const cancel = isTimed ? startTimer(at - now(), () => this.#ring(at)) : (): void => {};
+    const cancel = at < Infinity ? startTimer(at - now(), () => this.#ring(at)) : (): void => {};
     this.#set = { at, timers: setTimeout, cancel };
     for (const meter of this.#meters) meter.watchers.add(this.#onResize);
   }

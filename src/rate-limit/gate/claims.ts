@@ -33,7 +33,7 @@ export class Claims {
   }
 
   /** Made afresh for each decision: sizes change, and the server's counters are learned late. */
-  of({ route, cost, units, buckets, suffix }: Demand): Claim {
+  of({ route, cost, units, buckets, suffix, reserve }: Demand): Claim {
     const limits = buckets.map((name) => this.#buckets.spec(name)).filter(({ size }) => size > 0);
     const named = this.#routes.buckets.likely(route);
     const names = named === undefined ? buckets : withServerBucket(buckets, named);
@@ -44,6 +44,7 @@ export class Claims {
     if (isUntried(policy)) claim.probe = true;
     if (!claim.probe) claim.firstWave = FIRST_WAVE;
     if (units) claim.units = units;
+    if (reserve) claim.reserve = reserve;
     for (const [unit, bucket] of this.#buckets.byUnit) {
       const spec = this.#buckets.spec(bucket);
       const amount = toldCost(claim, unit) ?? Math.min(spec.size, this.#estimate(claim, unit));

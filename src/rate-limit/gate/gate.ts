@@ -10,11 +10,13 @@ import { Buckets } from './buckets';
 import { Claims } from './claims';
 import { toDemand, type Demand, type DemandOptions } from './demand';
 import { Feedback, ReportedFigures, type Outcome } from './feedback';
+import { Names } from './names';
 import { Outage } from './outage';
 import { Permits, type Permit } from './permits';
 import { Routes } from './routes';
-import { Scheduler } from './scheduler';
+import type { Scheduler } from './scheduler';
 import { StoreLink } from './store-link';
+import { RuntimeScheduler } from './workers-scheduler';
 
 /** What every request passes on its way out, and reports to on its way back. */
 export class Gate {
@@ -23,13 +25,15 @@ export class Gate {
   readonly routes = new Routes();
   readonly figures = new ReportedFigures();
   readonly outage = new Outage();
+  readonly names = new Names();
   readonly feedback: Feedback;
+  readonly claims: Claims;
+  readonly scheduler: Scheduler;
+  readonly link: StoreLink | undefined;
   /** While false, requests go straight through, though their headers are still read. */
   enabled: boolean;
   readonly #options: RateLimitOptions;
-  readonly #claims: Claims;
   readonly #permits: Permits;
-  readonly #scheduler: Scheduler;
   readonly #emit: EmitGateEvent;
 
   /** @param findKey - Names the shared budget when the options do not. */
@@ -40,36 +44,46 @@ export class Gate {
     logger: Logger,
   ) {
     const settings = (this.#options = options || { requests: 0 });
-    const link = settings.store && new StoreLink(settings.store, settings, findKey, emit);
+    const link = (this.link =
+      settings.store && new StoreLink(settings.store, settings, findKey, emit));
     const buckets = (this.buckets = new Buckets(settings));
     const ledger = (this.ledger = new Ledger(({ bucket }) => buckets.limiter(bucket).meter));
-    const { routes, figures, outage } = this;
-    const claims = (this.#claims = new Claims(buckets, routes, ledger));
+    const { routes, figures, outage, names } = this;
+    const claims = (this.claims = new Claims(buckets, routes, ledger));
     const permits = (this.#permits = new Permits(ledger, link));
     const meters = Array.from(buckets.limiters.values(), ({ meter }) => meter);
     const parts = { buckets, claims, permits, routes, ledger, figures, outage, meters, emit };
-    this.#scheduler = new Scheduler(settings, parts);
+    this.scheduler = new RuntimeScheduler(settings, { ...parts, names, logger });
     this.feedback = new Feedback(parts, settings, logger);
     this.enabled = options !== false;
     this.#emit = emit;
   }
 
   get waiting(): number {
-    return this.#scheduler.waiting;
+    return this.scheduler.queue.size;
   }
 
   /** @param ownKey - The credential that the call carries in place of the service's, if it does. */
   demandOf(request: PacedRequest, options: DemandOptions, ownKey?: string): Demand {
     const demand = toDemand(request, options, this.#options, ownKey);
     for (const name of demand.buckets) this.buckets.limiter(name);
+    this.names.note(demand);
     return demand;
+  }
+
+  /** Whether a call with no options would go at once. */
+  get isOpen(): boolean {
+    const request = { method: 'GET', path: '/', query: {}, headers: {}, body: undefined } as const;
+    const demand = toDemand(request, {}, { reserve: this.#options.reserve });
+    const claim = this.claims.of(demand);
+    return this.enabled ? this.scheduler.isOpenTo(claim) : !this.ledger.pauseHold(claim, now());
   }
 
   /** Each permit must be given to `settle` and to `release`, exactly once. */
   acquire(admission: Admission, throttle: boolean): Permit | Promise<Permit> {
     return throttle && this.enabled
-      ? this.#scheduler.admit(admission)
-      : { claim: this.#claims.of(admission.demand) };
+      ? this.scheduler.admit(admission)
+      : { claim: this.claims.of(admission.demand) };
   }
 
   /** Says what came of a request. With no outcome, it is taken to have been counted. */
@@ -77,20 +91,21 @@ export class Gate {
     const { claim } = permit;
     if (!outcome) {
       this.#permits.giveBack(permit);
-      return this.#scheduler.settled(claim);
+      return this.scheduler.settled(claim);
     }
     const { answer, isNew, raise } = this.feedback.learn(demand, permit, outcome, this.waiting > 0);
     const { bucket, policy, refusal } = answer;
-    if (isNew) this.#scheduler.regroup();
+    if (isNew) this.scheduler.regroup();
     raise();
-    if (bucket === claim.budgets[0] && policy === claim.policy) this.#scheduler.settled(claim);
-    else this.#scheduler.settled(claim, this.#claims.of(demand));
-    if (refusal?.pauseMs) this.#emit('paused', { bucket, waitMs: refusal.pauseMs });
+    if (bucket === claim.budgets[0] && policy === claim.policy) this.scheduler.settled(claim);
+    else this.scheduler.settled(claim, this.claims.of(demand));
+    if (refusal?.pauseMs)
+      this.#emit('paused', { ...this.names.ofBudget(bucket), waitMs: refusal.pauseMs });
   }
 
   /** Frees a request's place under `maxConcurrent`, once its response has been read. */
   release({ ticket }: Permit): void {
-    if (ticket) this.#scheduler.freeSlot();
+    if (ticket) this.scheduler.freeSlot();
   }
 
   /** The requests per millisecond that the tightest known limit allows over time. */
@@ -109,6 +124,6 @@ export class Gate {
   }
 
   close(reason: Error): Promise<void> {
-    return this.#scheduler.close(reason);
+    return this.scheduler.close(reason);
   }
 }

@@ -15,6 +15,14 @@ export class RouteKeys {
     this.#route = route;
   }
 
+  get method(): Route['method'] {
+    return this.#route.method;
+  }
+
+  get path(): string {
+    return this.#route.path;
+  }
+
   get exact(): string {
     return shortHash(`${this.#route.method} ${this.#route.path}`);
   }

@@ -1,368 +1,333 @@
-import { QueueFullError } from '../../errors';
+import { messageOf, QueueFullError } from '../../errors/local-errors';
 import { now, startTimer } from '../../support/clock';
-import { LinkedQueue, type Link } from '../../support/linked-queue';
-import { BEAT_MS, ON_WORKERS, pollUntil, takeLease } from '../../support/workers';
-import type { EmitGateEvent, GateEvents } from '../events';
-import type { Ledger } from '../ledger/ledger';
-import { isHold, type Claim, type Hold } from '../ledger/protocol';
+import { debugLog } from '../../support/debug';
+import { isHold, weightOf, type Claim, type Hold } from '../ledger/protocol';
 import type { Meter } from '../limiters/meter';
 import type { RateLimitOptions } from '../options';
 import { goesApart, laneKey, tooLong, type Admission } from './admission';
 import { Alarm } from './alarm';
-import type { Claims } from './claims';
 import type { Outage } from './outage';
-import { waitOnOwnTimer, type Place } from './own-timer';
 import type { Permit, Permits } from './permits';
 import type { Routes } from './routes';
 import { Slots } from './slots';
+import { STORE_TIMEOUT_MS } from './store-link';
 import { WaitQueue, type Entry } from './wait-queue';
-
-interface Waiter {
-  readonly admission: Admission;
-  readonly resolve: (permit: Permit) => void;
-  readonly reject: (reason: unknown) => void;
-  /** Unset once the waiter has been answered. */
-  stopWatching: (() => void) | undefined;
-  cancelUrgency?: () => void;
-  unannounced?: Link<Entry<Waiter>>;
-}
+import { Waits, type Waiter, type WaitsParts } from './waits';
 
 /** The parts of the gate that the scheduler asks. */
-export interface SchedulerParts {
-  claims: Claims;
+export interface SchedulerParts extends Omit<
+  WaitsParts,
+  'queue' | 'slots' | 'withdraw' | 'askingMs'
+> {
   permits: Permits;
   routes: Routes;
-  ledger: Ledger;
   outage: Outage;
   meters: readonly Meter[];
-  emit: EmitGateEvent;
 }
 
-type Candidate = [entry: Entry<Waiter>, claim: Claim];
+export type Candidate = [entry: Entry<Waiter>, claim: Claim];
 
 /** Lets attempts through in order, as fast as the ledger, `maxConcurrent` and `minTimeMs` allow. */
 export class Scheduler {
-  readonly #queue = new WaitQueue<Waiter>();
-  readonly #parts: SchedulerParts;
-  readonly #alarm: Alarm;
-  readonly #slots: Slots;
-  readonly #maxQueue: number;
-  /** Those who have not yet been let through or reported as queued. */
-  readonly #newcomers = new LinkedQueue<Entry<Waiter>>();
-  #pumping = false;
-  #pumped: Promise<void> | undefined;
+  readonly queue = new WaitQueue<Waiter>();
+  readonly slots: Slots;
+  readonly waits: Waits;
+  protected readonly parts: SchedulerParts;
+  protected isPumping = false;
   /** How many trips to the store have ended. */
-  #trips = 0;
+  protected trips = 0;
+  readonly #options: RateLimitOptions;
+  readonly #alarm: Alarm;
+  readonly #maxQueue: number;
+  readonly #debug = debugLog();
+  #pumped: Promise<void> | undefined;
   #closedBy: Error | undefined;
 
   constructor(options: RateLimitOptions, parts: SchedulerParts) {
-    this.#slots = new Slots(options, parts.outage);
+    const { queue } = this;
+    const slots = (this.slots = new Slots(options, parts.outage));
+    const askingMs = 2 * (options.storeTimeoutMs ?? STORE_TIMEOUT_MS) + 1;
+    this.waits = new Waits({
+      ...parts,
+      queue,
+      slots,
+      askingMs,
+      withdraw: this.withdraw.bind(this),
+    });
     // With a store every call waits for its answer, so there must be room for one.
     this.#maxQueue = Math.max(options.maxQueue ?? 100_000, Number(parts.permits.isShared));
-    this.#parts = parts;
+    this.#options = options;
+    this.parts = parts;
     this.#alarm = new Alarm(parts.meters, (dueAt) => {
-      this.#queue.liftUntil(Math.max(dueAt, now()));
-      this.#pump();
+      queue.liftUntil(Math.max(dueAt, now()));
+      this.pump();
     });
-  }
-
-  get waiting(): number {
-    return this.#queue.size;
   }
 
   /** Gives no promise when there is no wait, which is the common case. */
   admit(admission: Admission): Permit | Promise<Permit> {
-    const { claims, permits } = this.#parts;
+    const { claims, permits } = this.parts;
     const claim = claims.of(admission.demand);
     const tooDear = claims.tooDear(claim);
     if (tooDear) throw tooDear;
-    if (this.#queue.size === 0 && !permits.isShared && this.#slots.free > 0) {
+    if (this.queue.size === 0 && !permits.isShared && this.slots.free > 0) {
       const permit = permits.askLocally(claim);
-      if (!isHold(permit)) return this.#occupy(permit);
+      if (!isHold(permit)) return this.#occupy(permit, admission);
     }
-    if (!ON_WORKERS) {
-      return new Promise((resolve, reject) => this.#enqueue(admission, claim, resolve, reject));
-    }
-    return waitOnOwnTimer(
-      (resolve, reject) => this.#placeOf(this.#enqueue(admission, claim, resolve, reject), claim),
-      admission.scope,
-    ).then((permit) => permit ?? this.admit(admission));
+    return this.wait(admission, claim);
+  }
+
+  /** Whether a claim would go at once, as far as this process knows. */
+  isOpenTo(claim: Claim): boolean {
+    const { ledger } = this.parts;
+    const time = now();
+    const hold = this.queue.holdOn(ledger.linesOf(claim, time), time) ?? ledger.holdOn(claim, time);
+    return !hold && this.slots.free > 0;
   }
 
   /** Has those who wait for what a request drew on ask again, now that it has been settled. */
   settled(...claims: Claim[]): void {
-    if (this.#queue.size === 0 && !this.#parts.permits.isShared) return;
+    if (this.queue.size === 0 && !this.parts.permits.isShared) return;
     for (const claim of claims) this.#liftHolds(claim);
-    this.#pump();
+    this.pump();
   }
 
   /** Sorts the waiters anew, after the server has shown a counter that was not known. */
   regroup(): void {
-    for (const entry of this.#queue.all()) {
-      const key = laneKey(entry.value.admission, this.#claimOf(entry), this.#parts.routes);
-      if (key !== entry.lane.key) this.#queue.move(entry, key);
-    }
+    for (const entry of this.queue.all()) this.#changesLane(entry, this.#claimOf(entry));
   }
 
   freeSlot(): void {
-    const wasFull = this.#slots.shortage?.reason === 'concurrency';
-    this.#slots.release();
-    if (wasFull && this.#queue.size > 0) this.#pump();
+    const wasFull = this.slots.shortage?.reason === 'concurrency';
+    this.slots.release();
+    if (wasFull && this.queue.size > 0) this.pump();
   }
 
   /** Rejects all who wait, and resolves once the store has been told all there is. */
   async close(reason: Error): Promise<void> {
     this.#closedBy = reason;
-    for (const entry of this.#queue.all()) this.#finish(entry)?.reject(reason);
+    for (const entry of this.queue.all()) this.#fail(entry, reason);
     this.#alarm.clear();
-    this.#parts.permits.close();
-    await (ON_WORKERS ? this.#flush() : this.#pumped);
+    this.parts.permits.close();
+    await this.flush();
   }
 
-  #enqueue(
+  protected wait(admission: Admission, claim: Claim): Promise<Permit> {
+    return new Promise((resolve, reject) => this.enqueue(admission, claim, resolve, reject));
+  }
+
+  /** Resolves once the store has had the settlements that wait now. */
+  protected flush(): Promise<void> | undefined {
+    return this.#pumped;
+  }
+
+  protected enqueue(
     admission: Admission,
     claim: Claim,
     resolve: Waiter['resolve'],
     reject: Waiter['reject'],
   ): Entry<Waiter> {
-    const waiter: Waiter = { admission, resolve, reject, stopWatching: undefined };
-    const entry = this.#queue.add(waiter, admission, laneKey(admission, claim, this.#parts.routes));
-    waiter.stopWatching = admission.scope.onAbort((reason) => this.#withdraw(entry, reason));
-    this.#parts.outage.watch(admission);
+    const { demand, scope, goesFirst, isPoll, urgentAt } = admission;
+    const { priority, tenant } = demand;
+    // A job that has been submitted is not given up for a bound that was meant for calls.
+    const maxWaitMs = demand.maxWaitMs ?? (isPoll ? Infinity : this.#options.maxWaitMs) ?? Infinity;
+    const waiter: Waiter = { admission, resolve, reject, maxWaitMs, queuedAt: now() };
+    const joiner = { priority, goesFirst, urgentAt, tenant, isPoll, weight: weightOf(claim) };
+    const entry = this.queue.add(waiter, joiner, laneKey(admission, claim, this.parts.routes));
+    waiter.stopWatching = scope.onAbort((reason) => this.withdraw(entry, reason));
+    this.parts.outage.watch(admission);
     // A hold was about the cost of another, and one who jumps the queue may fit.
-    if (entry.priority > 0 || entry.goesFirst) this.#liftHolds(claim);
+    if (priority > 0 || goesFirst) this.#liftHolds(claim);
     else this.#watchUrgency(entry);
-    this.#pump();
-    if (this.#queue.size > this.#maxQueue && entry.heapIndex >= 0 && !entry.goesFirst) {
-      this.#withdraw(entry, new QueueFullError(this.#maxQueue));
+    this.pump();
+    if (this.queue.size > this.#maxQueue && entry.heapIndex >= 0 && !goesFirst) {
+      this.withdraw(entry, new QueueFullError(this.#maxQueue));
     } else if (entry.value.stopWatching) {
-      waiter.unannounced = this.#newcomers.push(entry);
-      if (!this.#pumping) this.#announceNewcomers();
+      this.waits.join(entry);
+      if (!this.isPumping) this.waits.update();
     }
     return entry;
   }
 
-  #placeOf(entry: Entry<Waiter>, claim: Claim): Place {
-    return {
-      look: () => this.#look(),
-      sleepMs: () => this.#sleepMs(entry),
-      leave: (permit) => {
-        this.#withdraw(entry, undefined);
-        if (!permit) return;
-        this.#parts.permits.giveBack(permit);
-        this.settled(claim);
-        this.freeSlot();
-      },
-    };
+  protected withdraw(entry: Entry<Waiter>, reason: unknown): void {
+    const { line, entries } = entry.lane;
+    const wasFirst = entries.first === entry;
+    this.#fail(entry, reason);
+    if (!wasFirst) return;
+    this.queue.lift(line?.name);
+    // Not at once: a shared signal may still be aborting those behind.
+    if (this.queue.size > 0) void Promise.resolve().then(() => this.pump());
+    else this.#alarm.clear();
   }
 
-  /** What the alarm does elsewhere. */
-  #look(): void {
-    this.#queue.liftUntil(now());
-    if (!this.#pumping) void this.#drain();
+  protected pump(): void {
+    if (!this.isPumping) this.#pumped = this.#drain();
   }
 
-  /** While a reply may let it through at any time, a waiter near the front looks often. */
-  #sleepMs({ heapIndex }: Entry<Waiter>): number {
-    const isQuiet = this.#slots.areAllFree && !this.#pumping && !this.#queue.first;
-    return Math.min(isQuiet ? BEAT_MS : Math.min(100, 10 + 5 * heapIndex), this.#opensAt - now());
+  protected get tripsInRow(): number {
+    return Infinity;
   }
 
-  /** Resolves once the store has had the settlements that wait now. */
-  #flush(): Promise<void> {
-    const { permits } = this.#parts;
-    const lastTrip = this.#trips + Number(this.#pumping) + Number(permits.hasUnsentSettlements);
-    return pollUntil(() => {
-      if (this.#trips >= lastTrip) return true;
-      this.#look();
-      return !this.#pumping;
-    });
+  protected get opensAt(): number {
+    const slotAt = this.queue.first ? this.slots.opensAt : Infinity;
+    return Math.min(this.queue.opensAt, slotAt, this.parts.outage.reviewAt);
   }
 
-  get #opensAt(): number {
-    const slotAt = this.#queue.first ? this.#slots.opensAt : Infinity;
-    return Math.min(this.#queue.opensAt, slotAt, this.#parts.outage.reviewAt);
+  protected get alarmAt(): number {
+    return this.opensAt;
+  }
+
+  protected askStore(batch: Candidate[]): Promise<(Permit | Hold | undefined)[]> {
+    return this.parts.permits.askStore(batch.map(([, claim]) => claim));
+  }
+
+  protected apply([entry, claim]: Candidate, verdict: Permit | Hold | undefined): void {
+    const { permits, ledger, routes, names } = this.parts;
+    const waiter = entry.value;
+    const { admission } = waiter;
+    if (this.#closedBy) this.#fail(entry, this.#closedBy);
+    if (verdict && !isHold(verdict)) {
+      if (!this.#finish(entry, true)) return permits.giveBack(verdict);
+      return waiter.resolve(this.#occupy(verdict, admission, waiter.queuedAt));
+    }
+    if (!waiter.stopWatching) return;
+    // What was learned during the trip to the store may have outdated the hold.
+    const isCurrent =
+      verdict &&
+      !goesApart(admission, verdict, routes) &&
+      this.#claimOf(entry).policy === claim.policy;
+    const error = isCurrent && tooLong(admission, verdict, names);
+    if (error) return this.#fail(entry, error);
+    this.queue.putBack(entry);
+    // One who has come meanwhile and goes before it may cost less.
+    if (isCurrent && !permits.hasUnsentSettlements && entry.lane.entries.first === entry)
+      this.queue.hold(entry, ledger.lineOf(verdict, claim, now()), verdict, now());
   }
 
   #claimOf({ value }: Entry<Waiter>): Claim {
-    return this.#parts.claims.of(value.admission.demand);
+    return this.parts.claims.of(value.admission.demand);
   }
 
   #liftHolds(claim: Claim): void {
-    for (const line of this.#parts.ledger.linesOf(claim, now())) this.#queue.lift(line);
+    const lines = this.parts.ledger.linesOf(claim, now(), this.#options.reserve);
+    for (const line of lines) this.queue.lift(line);
+  }
+
+  /** Moves an entry whose route's counter the server has named since it was queued. */
+  #changesLane(entry: Entry<Waiter>, claim: Claim): boolean {
+    const key = laneKey(entry.value.admission, claim, this.parts.routes);
+    if (key === entry.lane.key) return false;
+    this.queue.move(entry, key);
+    this.waits.recount(entry);
+    return true;
   }
 
   #watchUrgency(entry: Entry<Waiter>): void {
-    const { urgentAt = Infinity } = entry.value.admission;
+    const { urgentAt = Infinity } = entry;
     if (urgentAt === Infinity) return;
     if (urgentAt <= now()) this.#promote(entry);
     else entry.value.cancelUrgency = startTimer(urgentAt - now(), () => this.#promote(entry));
   }
 
   #promote(entry: Entry<Waiter>): void {
-    if (entry.heapIndex >= 0) this.#queue.move(entry, entry.lane.key, { goesFirst: true });
-    else Object.assign(entry, { goesFirst: true });
+    if (entry.heapIndex >= 0) this.queue.move(entry, entry.lane.key, true);
+    else entry.goesFirst = true;
   }
 
   #reviewOutage(): void {
-    const { outage } = this.#parts;
+    const { outage } = this.parts;
     if (outage.reviewAt === Infinity || now() < outage.reviewAt) return;
     outage.review(
-      this.#queue.all().map((entry) => ({
+      this.queue.all().map((entry) => ({
         admission: entry.value.admission,
-        fail: (error) => this.#withdraw(entry, error),
+        fail: (error) => this.withdraw(entry, error),
         promote: () => this.#promote(entry),
       })),
     );
   }
 
-  #occupy(permit: Permit): Permit {
-    this.#slots.take();
-    if (ON_WORKERS && this.#parts.permits.isShared) permit.flush = () => this.#flush();
+  #occupy(permit: Permit, { demand }: Admission, queuedAt?: number): Permit {
+    this.slots.take();
+    this.#debug?.('sent', {
+      ...this.parts.names.ofCall(demand),
+      waitedMs: now() - (queuedAt ?? now()),
+    });
     return permit;
   }
 
-  /** Takes an entry out for good. Gives its waiter, unless that has been answered already. */
-  #finish(entry: Entry<Waiter>): Waiter | undefined {
+  /** Takes an entry out for good. Gives false if its waiter has been answered already. */
+  #finish(entry: Entry<Waiter>, isServed = false): boolean {
     const waiter = entry.value;
-    if (!waiter.stopWatching) return undefined;
+    if (!waiter.stopWatching) return false;
     waiter.stopWatching();
     waiter.stopWatching = undefined;
     waiter.cancelUrgency?.();
-    this.#forgetNewcomer(waiter);
-    this.#queue.remove(entry);
-    return waiter;
+    this.waits.leave(entry);
+    this.queue.remove(entry, isServed);
+    return true;
   }
 
-  #withdraw(entry: Entry<Waiter>, reason: unknown): void {
-    const wasFirst = entry.heapIndex === 0;
-    const line = entry.lane.line?.name;
-    this.#finish(entry)?.reject(reason);
-    if (!wasFirst) return;
-    this.#queue.lift(line);
-    // Not at once: a shared signal may still be aborting those behind.
-    if (this.#queue.size > 0) void Promise.resolve().then(() => this.#pump());
-    else this.#alarm.clear();
-  }
-
-  #pump(): void {
-    // A trip to the store would end with this request, so it is left to one that waits for it.
-    if (ON_WORKERS && this.#parts.permits.isShared) return;
-    if (!this.#pumping) this.#pumped = this.#drain();
+  #fail(entry: Entry<Waiter>, reason: unknown): void {
+    const { admission, reject } = entry.value;
+    if (!this.#finish(entry)) return;
+    // A caller's own reason for an abort may hold anything.
+    this.#debug?.('not sent', {
+      ...this.parts.names.ofCall(admission.demand),
+      why: admission.scope.aborted ? 'aborted' : messageOf(reason),
+    });
+    reject(reason);
   }
 
   /** With no store this never awaits, and so runs to its end at once. */
   async #drain(): Promise<void> {
-    const { permits } = this.#parts;
-    this.#pumping = true;
-    for (;;) {
+    const { permits } = this.parts;
+    this.isPumping = true;
+    for (const lastTrip = this.trips + this.tripsInRow; this.trips < lastTrip;) {
       this.#reviewOutage();
       const batch = this.#takeBatch();
       if (batch.length === 0 && !permits.hasUnsentSettlements) break;
-      const claims = batch.map(([, claim]) => claim);
-      const trip = this.#trips;
-      const endLease = permits.isShared ? takeLease(() => this.#abandonTrip(batch)) : undefined;
       try {
-        const outcomes = permits.isShared
-          ? await permits.askStore(claims)
-          : claims.map((claim) => permits.askLocally(claim));
-        if (trip !== this.#trips) return;
-        batch.forEach((candidate, index) => this.#apply(candidate, outcomes[index]));
+        const verdicts = permits.isShared
+          ? await this.askStore(batch)
+          : batch.map(([, claim]) => permits.askLocally(claim));
+        batch.forEach((candidate, index) => this.apply(candidate, verdicts[index]));
       } catch (error) {
-        if (trip !== this.#trips) return;
-        for (const [entry] of batch) this.#finish(entry)?.reject(error);
+        for (const [entry] of batch) this.#fail(entry, error);
       }
       if (!permits.isShared) continue;
-      this.#trips++;
-      endLease?.();
+      this.trips++;
       // Under a steady load the trips to a store follow one another without end.
-      this.#announceNewcomers();
-      if (ON_WORKERS) break;
+      this.waits.update();
     }
-    this.#pumping = false;
-    if (this.#queue.size === 0) this.#alarm.clear();
-    else this.#alarm.setFor(this.#opensAt);
-    this.#announceNewcomers();
-  }
-
-  /** The request that made a trip to the store has ended, so its waiters ask again. */
-  #abandonTrip(batch: Candidate[]): void {
-    this.#trips++;
-    this.#pumping = false;
-    for (const candidate of batch) this.#apply(candidate, undefined);
+    this.isPumping = false;
+    if (this.queue.size === 0) this.#alarm.clear();
+    else this.#alarm.setFor(this.alarmAt);
+    this.waits.update();
   }
 
   #takeBatch(): Candidate[] {
     const batch: Candidate[] = [];
-    const size = Math.min(this.#parts.permits.batchSize, this.#slots.free);
+    const size = Math.min(this.parts.permits.batchSize, this.slots.free);
     for (let next; batch.length < size && (next = this.#nextCandidate());) {
-      this.#queue.remove(next[0]);
+      this.queue.take(next[0]);
       batch.push(next);
     }
     return batch;
   }
 
   #nextCandidate(): Candidate | undefined {
-    const { claims, ledger, routes } = this.#parts;
-    for (let entry; (entry = this.#queue.first);) {
+    const { claims, ledger, routes } = this.parts;
+    for (let entry; (entry = this.queue.first);) {
       const claim = this.#claimOf(entry);
-      const { admission } = entry.value;
-      const key = laneKey(admission, claim, routes);
       const tooDear = claims.tooDear(claim);
       const time = now();
-      const hold = this.#queue.holdOn(ledger.linesOf(claim, time), time);
-      if (tooDear) this.#finish(entry)?.reject(tooDear);
-      // The server has named this route's counter since the call was queued.
-      else if (key !== entry.lane.key) this.#queue.move(entry, key);
+      const hold = this.queue.holdOn(ledger.linesOf(claim, time), time);
+      if (tooDear) this.#fail(entry, tooDear);
+      else if (this.#changesLane(entry, claim)) continue;
       else if (!hold) return [entry, claim];
-      else if (!goesApart(admission, hold, routes)) this.#queue.hold(entry, hold.line, hold, time);
+      else if (!goesApart(entry.value.admission, hold, routes))
+        this.queue.hold(entry, hold.line, hold, time);
     }
     return undefined;
-  }
-
-  #apply([entry, claim]: Candidate, outcome: Permit | Hold | undefined): void {
-    const { permits, ledger, routes } = this.#parts;
-    if (this.#closedBy) this.#finish(entry)?.reject(this.#closedBy);
-    if (outcome && !isHold(outcome)) {
-      const waiter = this.#finish(entry);
-      this.#queue.markServed(entry);
-      return waiter ? waiter.resolve(this.#occupy(outcome)) : permits.giveBack(outcome);
-    }
-    const { stopWatching, admission } = entry.value;
-    if (!stopWatching) return;
-    // What was learned during the trip to the store may have outdated the hold.
-    const isCurrent =
-      outcome &&
-      !goesApart(admission, outcome, routes) &&
-      this.#claimOf(entry).policy === claim.policy;
-    const error = isCurrent && tooLong(admission, outcome);
-    if (error) return this.#finish(entry)?.reject(error);
-    this.#queue.putBack(entry);
-    if (isCurrent && !permits.hasUnsentSettlements) {
-      this.#queue.hold(entry, ledger.lineOf(outcome, claim, now()), outcome, now());
-    }
-  }
-
-  /** Why an entry waits, if that is known yet. */
-  #whyWaiting(entry: Entry<Waiter>): Omit<GateEvents['queued'], 'queueSize'> | undefined {
-    const line = entry.lane.line?.name;
-    const { reason, bucket, waitMs } =
-      (line !== undefined && this.#queue.holdOn([line], now())) || {};
-    return reason ? { reason, bucket, waitMs } : this.#slots.shortage;
-  }
-
-  #announceNewcomers(): void {
-    for (let link = this.#newcomers.first; link; link = this.#newcomers.first) {
-      const entry = link.value;
-      const why = this.#whyWaiting(entry);
-      if (!why) return;
-      this.#forgetNewcomer(entry.value);
-      this.#parts.emit('queued', { ...why, queueSize: this.#queue.size });
-    }
-  }
-
-  #forgetNewcomer(waiter: Waiter): void {
-    if (waiter.unannounced) this.#newcomers.remove(waiter.unannounced);
-    waiter.unannounced = undefined;
   }
 }

@@ -41,6 +41,11 @@ export class Slots {
     return waitMs > 0 ? { reason: 'spacing', waitMs } : undefined;
   }
 
+  /** The time that each call takes up over a long queue, if requests take `tripMs`. */
+  msPerCall(tripMs: number): number {
+    return Math.max(this.#minTimeMs, tripMs / this.#maxConcurrent);
+  }
+
   take(): void {
     this.#taken++;
     this.#outage.take();

@@ -1,7 +1,6 @@
 import { StoreUnavailableError, TimeoutError } from '../../errors';
 import { now, startTimer } from '../../support/clock';
 import { isRecord } from '../../support/values';
-import { ON_WORKERS } from '../../support/workers';
 import type { EmitGateEvent } from '../events';
 import {
   isHold,
@@ -12,6 +11,7 @@ import {
 } from '../ledger/protocol';
 import type { RateLimitOptions } from '../options';
 
+export const STORE_TIMEOUT_MS = 1000;
 const RETRY_EVERY_MS = 500;
 /** How long one unanswered check blocks the next, so that a hung client's queue stays short. */
 const CHECK_PATIENCE_MS = 3000;
@@ -21,7 +21,7 @@ const TIMEOUT_STEPS = 4;
 /** A store that fails this soon after it came back must then work this long to count as back. */
 const STEADY_MS = 5000;
 
-interface Outage {
+interface Downtime {
   error: unknown;
   since: number;
   checkDueAt: number;
@@ -57,10 +57,10 @@ function withTimeout<T>(work: Promise<T>, timeoutMs: number): Promise<T> {
 
 /** Keeps a slow or broken store from stalling calls, and notices when it is back. */
 export class StoreLink {
+  readonly failsClosed: boolean;
   readonly #store: RateLimitStore;
   readonly #findKey: () => Promise<string>;
   readonly #timeoutMs: number;
-  readonly #failClosed: boolean;
   readonly #emit: EmitGateEvent;
   /**
    * Tickets that an outage kept from being handed back, which the store still counts as in flight.
@@ -68,7 +68,7 @@ export class StoreLink {
    */
   readonly #owed: Settlement[] = [];
   #key: string | undefined;
-  #outage: Outage | undefined;
+  #outage: Downtime | undefined;
   #upAt = -Infinity;
   /** Whether the store's latest success was only a check during an outage. */
   #passedOnlyCheck = false;
@@ -79,7 +79,7 @@ export class StoreLink {
 
   constructor(
     store: RateLimitStore,
-    { key, storeTimeoutMs = 1000, failClosed = false }: RateLimitOptions,
+    { key, storeTimeoutMs = STORE_TIMEOUT_MS, failClosed = false }: RateLimitOptions,
     findKey: () => Promise<string>,
     emit: EmitGateEvent,
   ) {
@@ -87,16 +87,21 @@ export class StoreLink {
     this.#key = key;
     this.#findKey = findKey;
     this.#timeoutMs = storeTimeoutMs;
-    this.#failClosed = failClosed;
+    this.failsClosed = failClosed;
     this.#emit = emit;
+  }
+
+  /** When the store went down, while it does not answer. */
+  get downSince(): number | undefined {
+    return this.#outage?.isAnswering === false ? this.#outage.since : undefined;
   }
 
   /** The store's verdicts, or nothing while it is down and calls may go on without it. */
   async exchange({ settlements, claims }: Exchange): Promise<Verdict[] | undefined> {
     const key = (this.#key ??= await this.#findKey());
     this.#usedAt = now();
-    // On Workers the timer ends with the request that set it, and a call must try in its place.
-    const isCheckLost = ON_WORKERS && now() > this.#checkAt + RETRY_EVERY_MS;
+    // Some runtimes end a timer with the request that set it, and a call must try in its place.
+    const isCheckLost = now() > this.#checkAt + RETRY_EVERY_MS;
     const willCheck = this.#cancelCheck !== undefined && !isCheckLost;
     if (this.#outage?.isAnswering === false && (willCheck || this.#closed)) {
       // Without their answers, which will be out of date by then.
@@ -106,7 +111,7 @@ export class StoreLink {
       const verdicts = await this.#try(key, { settlements: all, claims });
       if (verdicts) return verdicts;
     }
-    if (this.#failClosed) throw new StoreUnavailableError(this.#outage?.error);
+    if (this.failsClosed) throw new StoreUnavailableError(this.#outage?.error);
     return undefined;
   }
 

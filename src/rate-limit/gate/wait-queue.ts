@@ -1,36 +1,50 @@
 import { Heap } from '../../support/heap';
 import type { Hold } from '../ledger/protocol';
+import { Turns, type Sharer } from './turns';
 
-/** An attempt's standing in the queue. */
-export interface Standing {
+/** What decides an attempt's place in the queue. */
+export interface Rank {
   priority: number;
   /** Retries and urgent polls go before the others of their priority. */
   goesFirst: boolean;
-  isPoll: boolean;
   /** From this time it goes first, and among those that do, the earliest leads. */
   urgentAt?: number | undefined;
 }
 
-export interface Entry<T> extends Standing {
+/** What an attempt brings to the queue. */
+export interface Joiner extends Rank {
+  tenant: string;
+  isPoll: boolean;
+  weight: number;
+}
+
+export interface Entry<T> extends Rank, Sharer {
   readonly value: T;
   readonly arrival: number;
-  /** Calls and polls number their turns apart, so that the two take turns. */
-  turn: number;
   lane: Lane<T>;
   /** -1 while it is out of the queue. */
   heapIndex: number;
 }
 
+/**
+ * One share's entries in one lane. Only the first of them has a turn, so a backlog in a lane that
+ * is held costs its tenant nothing in the others.
+ */
+interface Flow<T> {
+  withTurn: number;
+  readonly behind: Heap<Entry<T>>;
+}
+
 /** Those who draw on the same limits and budgets. A lane that is held does not hold the others. */
-interface Lane<T> {
+export interface Lane<T> {
   readonly key: string;
+  /** Those who have a turn, or need none. */
   readonly entries: Heap<Entry<T>>;
+  readonly flows: Map<string, Flow<T>>;
+  size: number;
   /** The line that it waits in, if it has been held. */
   line: Line<T> | undefined;
   heapIndex: number;
-  servedTurn: number;
-  lastCallTurn: number;
-  lastPollTurn: number;
 }
 
 /** The lanes that wait for one limit or budget. While it has a hold, nobody asks it again. */
@@ -42,27 +56,32 @@ interface Line<T> {
   heapIndex: number;
 }
 
-function rank(a: Standing, b: Standing): number {
+/** The turn of an entry that waits behind others of its flow, or that goes first. */
+const NO_TURN = -1;
+
+function compare<T>(a: Entry<T>, b: Entry<T>, byTurn: boolean): number {
   const order = b.priority - a.priority || Number(b.goesFirst) - Number(a.goesFirst);
-  return order || (a.goesFirst ? (a.urgentAt ?? 0) - (b.urgentAt ?? 0) : 0);
+  const within = a.goesFirst ? (a.urgentAt ?? 0) - (b.urgentAt ?? 0) : byTurn && a.turn - b.turn;
+  return order || within || a.arrival - b.arrival;
 }
 
 function entryPrecedes<T>(a: Entry<T>, b: Entry<T>): boolean {
-  return (rank(a, b) || a.turn - b.turn || a.arrival - b.arrival) < 0;
+  return compare(a, b, true) < 0;
 }
 
-function lanePrecedes<T>(
-  { entries: { first: a } }: Lane<T>,
-  { entries: { first: b } }: Lane<T>,
-): boolean {
-  return (rank(a!, b!) || a!.arrival - b!.arrival) < 0;
-}
-
-/** Orders waiters by priority, then retries, then turns between calls and polls, then arrival. */
+/**
+ * Orders waiters by priority, then retries, then turns, then arrival. Tenants take turns, and so do
+ * calls and polls.
+ */
 export class WaitQueue<T> {
-  readonly #lanes = new Map<string, Lane<T>>();
+  readonly lanes = new Map<string, Lane<T>>();
+  /** Until a tenant is seen, every turn is of one call, and lanes go in the order of arrival. */
+  #hasTenants = false;
+  readonly #lanePrecedes = (a: Lane<T>, b: Lane<T>): boolean =>
+    compare(a.entries.first!, b.entries.first!, this.#hasTenants) < 0;
+  readonly #turns = new Turns();
   readonly #lines = new Map<string, Line<T>>();
-  readonly #ready = new Heap<Lane<T>>(lanePrecedes);
+  readonly #ready = new Heap<Lane<T>>(this.#lanePrecedes);
   readonly #held = new Heap<Line<T>>((a, b) => a.until < b.until);
   /** Lines of several lanes whose hold has ended. Their lanes stay, as it may soon be back. */
   readonly #open = new Set<Line<T>>();
@@ -77,7 +96,7 @@ export class WaitQueue<T> {
   get first(): Entry<T> | undefined {
     let best = this.#ready.first;
     for (const { lanes } of this.#open) {
-      if (!best || lanePrecedes(lanes.first!, best)) best = lanes.first;
+      if (!best || this.#lanePrecedes(lanes.first!, best)) best = lanes.first;
     }
     return best?.entries.first;
   }
@@ -87,64 +106,86 @@ export class WaitQueue<T> {
     return this.#held.first?.until ?? Infinity;
   }
 
+  /** In the order of arrival. */
   all(): Entry<T>[] {
-    const entries = [...this.#lanes.values()].flatMap((lane) => lane.entries.items);
-    return entries.sort((a, b) => a.arrival - b.arrival);
+    const heaps = [...this.lanes.values()].flatMap(({ entries, flows }) => [
+      entries,
+      ...Array.from(flows.values(), ({ behind }) => behind),
+    ]);
+    return heaps.flatMap(({ items }) => items).sort((a, b) => a.arrival - b.arrival);
   }
 
-  add(value: T, { priority, goesFirst, isPoll, urgentAt }: Standing, laneKey: string): Entry<T> {
-    const lane = this.#lane(laneKey);
-    const arrival = this.#arrivals++;
+  add(value: T, joiner: Joiner, laneKey: string): Entry<T> {
+    const { priority, goesFirst, urgentAt, tenant, isPoll, weight } = joiner;
+    if (tenant && !this.#hasTenants) this.#orderLanesByTurn();
     const entry = {
       value,
       priority,
       goesFirst,
-      isPoll,
       urgentAt,
-      arrival,
-      turn: 0,
-      lane,
+      share: `${priority}${isPoll ? '?' : ':'}${tenant}`,
+      weight: weight || 1,
+      arrival: this.#arrivals++,
+      turn: NO_TURN,
+      lane: this.#lane(laneKey),
       heapIndex: -1,
     };
-    this.#giveTurn(entry);
     this.putBack(entry);
     return entry;
   }
 
-  /** Returns an entry that was removed to the place it had. */
-  putBack(entry: Entry<T>): void {
-    // Its lane was dropped if it emptied meanwhile.
-    if (!this.#lanes.has(entry.lane.key)) this.#lanes.set(entry.lane.key, entry.lane);
-    const lane = (entry.lane = this.#lane(entry.lane.key));
-    const lanes = lane.line?.lanes ?? this.#ready;
-    if (lane.heapIndex >= 0) lanes.remove(lane);
-    lane.entries.push(entry);
-    lanes.push(lane);
-    this.#size++;
-  }
-
-  remove(entry: Entry<T>): void {
+  /** Takes an entry out while it asks. It keeps its turn. */
+  take(entry: Entry<T>): void {
     if (entry.heapIndex < 0) return;
-    const { lane } = entry;
-    const lanes = lane.line?.lanes ?? this.#ready;
+    const { lane, share } = entry;
+    const flow = entry.goesFirst ? undefined : lane.flows.get(share);
+    lane.size--;
+    this.#size--;
+    if (flow && entry.turn === NO_TURN) return flow.behind.remove(entry);
+    const lanes = this.#heapOf(lane);
     lanes.remove(lane);
     lane.entries.remove(entry);
-    this.#size--;
+    if (flow && --flow.withTurn === 0) {
+      const next = flow.behind.first;
+      if (next) {
+        flow.behind.remove(next);
+        this.#lead(next, flow);
+      } else lane.flows.delete(share);
+    }
     if (lane.entries.first) return lanes.push(lane);
-    this.#lanes.delete(lane.key);
+    this.lanes.delete(lane.key);
     this.#leaveLine(lane);
   }
 
-  /** Puts an entry in another lane, or in its own with the standing that `change` gives it. */
-  move(entry: Entry<T>, laneKey: string, change?: Partial<Standing>): void {
-    this.remove(entry);
-    Object.assign(entry, change, { lane: this.#lane(laneKey) });
-    this.#giveTurn(entry);
-    this.putBack(entry);
+  /** Returns an entry that was taken to the place it had. */
+  putBack(entry: Entry<T>): void {
+    // Its lane was dropped if it emptied meanwhile.
+    if (!this.lanes.has(entry.lane.key)) this.lanes.set(entry.lane.key, entry.lane);
+    const lane = (entry.lane = this.#lane(entry.lane.key));
+    lane.size++;
+    this.#size++;
+    let flow = lane.flows.get(entry.share);
+    if (entry.goesFirst) flow = undefined;
+    else if (flow && entry.turn === NO_TURN) return flow.behind.push(entry);
+    else if (!flow)
+      lane.flows.set(entry.share, (flow = { withTurn: 0, behind: new Heap(entryPrecedes) }));
+    const lanes = this.#heapOf(lane);
+    if (lane.heapIndex >= 0) lanes.remove(lane);
+    this.#lead(entry, flow);
+    lanes.push(lane);
   }
 
-  markServed({ lane, turn }: Entry<T>): void {
-    lane.servedTurn = Math.max(lane.servedTurn, turn);
+  /** Takes an entry out for good. */
+  remove(entry: Entry<T>, wasServed = false): void {
+    if (entry.turn !== NO_TURN) this.#turns[wasServed ? 'use' : 'refund'](entry);
+    this.take(entry);
+  }
+
+  /** Puts an entry in another lane, or ahead in its own. */
+  move(entry: Entry<T>, laneKey: string, goesFirst = entry.goesFirst): void {
+    this.remove(entry);
+    Object.assign(entry, { goesFirst, turn: NO_TURN, lane: this.#lane(laneKey) });
+    this.putBack(entry);
   }
 
   /** The first of `names` that is held, with what is left of its wait. */
@@ -159,7 +200,7 @@ export class WaitQueue<T> {
   /** Has an entry's lane wait in a line. A hold that the line has already stays. */
   hold({ lane }: Entry<T>, name: string, hold: Hold, now: number): void {
     if (lane.line?.name !== name) {
-      (lane.line?.lanes ?? this.#ready).remove(lane);
+      this.#heapOf(lane).remove(lane);
       this.#leaveLine(lane);
       lane.line = this.#line(name);
       lane.line.lanes.push(lane);
@@ -196,28 +237,31 @@ export class WaitQueue<T> {
     this.#lines.delete(line.name);
   }
 
-  #giveTurn(entry: Entry<T>): void {
-    const { lane, isPoll, goesFirst, priority } = entry;
-    const last = isPoll ? 'lastPollTurn' : 'lastCallTurn';
-    // Those who jump the queue must not move the turn on for the rest.
-    entry.turn =
-      goesFirst || priority !== 0 ? 0 : (lane[last] = Math.max(lane[last], lane.servedTurn) + 1);
+  #heapOf(lane: Lane<T>): Heap<Lane<T>> {
+    return lane.line?.lanes ?? this.#ready;
+  }
+
+  #lead(entry: Entry<T>, flow: Flow<T> | undefined): void {
+    if (flow) flow.withTurn++;
+    if (flow && entry.turn === NO_TURN) {
+      if (!this.#hasTenants) entry.weight = 1;
+      this.#turns.give(entry);
+    }
+    entry.lane.entries.push(entry);
+  }
+
+  #orderLanesByTurn(): void {
+    for (const lane of this.lanes.values()) this.#heapOf(lane).remove(lane);
+    this.#hasTenants = true;
+    for (const lane of this.lanes.values()) this.#heapOf(lane).push(lane);
   }
 
   #lane(key: string): Lane<T> {
-    let lane = this.#lanes.get(key);
+    let lane = this.lanes.get(key);
     if (!lane) {
       const entries = new Heap<Entry<T>>(entryPrecedes);
-      lane = {
-        key,
-        entries,
-        line: undefined,
-        heapIndex: -1,
-        servedTurn: 0,
-        lastCallTurn: 0,
-        lastPollTurn: 0,
-      };
-      this.#lanes.set(key, lane);
+      lane = { key, entries, flows: new Map(), size: 0, line: undefined, heapIndex: -1 };
+      this.lanes.set(key, lane);
     }
     return lane;
   }
@@ -227,7 +271,7 @@ export class WaitQueue<T> {
     if (!line) {
       line = {
         name,
-        lanes: new Heap<Lane<T>>(lanePrecedes),
+        lanes: new Heap(this.#lanePrecedes),
         hold: undefined,
         until: 0,
         heapIndex: -1,

@@ -73,18 +73,21 @@ export class Ledger {
     return this.budget(this.nameOf(budgets[index]!, index === 0 ? policy : undefined, now), now);
   }
 
-  /** Names all that a claim draws on. Claims that share a name must queue behind each other. */
-  linesOf({ limits, budgets, policy }: Claim, now: number): string[] {
-    const names = budgets.map((name, index) =>
-      index === 0 ? this.nameOf(name, policy, now) : name,
-    );
-    return names.concat(limits.map(({ bucket }) => `\n${bucket}`));
+  /**
+   * Names all that a claim draws on: its budgets, then its limits. Claims that share a name must
+   * queue behind each other. Those that leave a reserve have further names, which hold only them.
+   */
+  linesOf(claim: Claim, now: number, reserve = claim.reserve): string[] {
+    const lines = claim.budgets
+      .map((name, index) => (index === 0 ? this.nameOf(name, claim.policy, now) : name))
+      .concat(claim.limits.map(({ bucket }) => `\n${bucket}`));
+    return reserve ? lines.concat(lines.map((line) => `${line}\r`)) : lines;
   }
 
   /** Which of `linesOf(claim)` a hold is about. */
-  lineOf({ bucket, reason }: Hold, { budgets, policy }: Claim, now: number): string {
-    if (reason === 'limit') return `\n${bucket}`;
-    return bucket === budgets[0] ? this.nameOf(bucket, policy, now) : bucket;
+  lineOf({ bucket, reason }: Hold, { budgets, policy, reserve }: Claim, now: number): string {
+    const budget = bucket === budgets[0] ? this.nameOf(bucket, policy, now) : bucket;
+    return (reason === 'limit' ? `\n${bucket}` : budget) + (reserve ? '\r' : '');
   }
 
   sweep(now: number): void {
@@ -104,12 +107,16 @@ export class Ledger {
   }
 
   decide(claim: Claim, now: number): Verdict {
+    return this.holdOn(claim, now) ?? this.record(claim, now);
+  }
+
+  holdOn(claim: Claim, now: number): Hold | undefined {
     let hold = this.limitHold(claim, now);
     claim.budgets.forEach((bucket, index) => {
       const wait = budgetWait(this.budgetOf(claim, index, now), claim, now);
       if (wait) hold = longer(hold, { bucket, ...wait });
     });
-    return hold ?? this.record(claim, now);
+    return hold;
   }
 
   /** @param ahead - By bucket, what other claims will take first. */

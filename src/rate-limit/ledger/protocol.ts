@@ -36,6 +36,8 @@ export interface Claim {
   units?: Record<string, number>;
   /** The limits that its route reports. Routes that report different ones are counted apart. */
   policy?: string;
+  /** The share of each limit and quota that it must leave for more urgent claims. */
+  reserve?: number;
 }
 
 /** The running totals of one of the server's buckets, just after an admission. */

@@ -9,7 +9,7 @@ import {
   windowRefusal,
   type InferredWindow,
 } from './inferred-window';
-import { paceAcceptance, paceRefusal, type Pace } from './pace';
+import { currentIntervalMs, paceAcceptance, paceRefusal, type Pace } from './pace';
 
 /** The limits that refusals have shown and no figures explain. */
 export interface Guesses {
@@ -26,6 +26,12 @@ export interface Ended {
   sentAt: number;
   mark: Mark;
   totals: Mark;
+}
+
+/** The cost per millisecond that the guesses allow over time, or `Infinity` if there are none. */
+export function guessedRate({ pace, window }: Guesses): number {
+  const byWindow = window && window.size > 0 ? window.size / window.lengthMs : Infinity;
+  return Math.min(byWindow, pace.intervalMs > 0 ? 1 / currentIntervalMs(pace) : Infinity);
 }
 
 function crowdOf({ mark, cost }: Ended): { mark: number; atSend: number } {

@@ -61,7 +61,7 @@ function saveQuota(quota: Quota, { toWall }: Instant): SavedQuota {
   });
 }
 
-function saveBudget(bucket: string, budget: Budget, instant: Instant): SavedBudget {
+export function saveBudget(bucket: string, budget: Budget, instant: Instant): SavedBudget {
   const { time, toWall } = instant;
   const { quotas, pausedUntil, pace, cap, window, policies } = budget;
   const [tightest] = quotas
