@@ -2,7 +2,7 @@
  * The base class for API SDKs, with its limiters, plugins and errors.
  * @module paceline
  */
-export type { ApiKey, AuthOptions, CredentialOptions } from './auth/credential';
+export type { ApiKey, AuthOptions, CredentialOptions, RefreshContext } from './auth/credential';
 
 export { BaseHttpClient, createClient, type ClientConfig } from './core/base-http-client';
 export { check, type Checks } from './core/check';

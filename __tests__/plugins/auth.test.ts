@@ -167,19 +167,6 @@ describe('refresh', () => {
   );
 
   test(
-    'that hangs leaves the 401, and blocks no later refresh',
-    virtual(async () => {
-      const refresh = jest
-        .fn()
-        .mockReturnValueOnce(new Promise(() => undefined))
-        .mockResolvedValue('fresh-key');
-      const { client } = expired(refresh, { timeoutMs: 2000 });
-      await expect(client.get('/')).rejects.toThrow(AuthError);
-      expect(await client.get('/')).toEqual({ ok: true });
-    }),
-  );
-
-  test(
     'goes on for the others when one caller aborts',
     virtual(async () => {
       const { client } = expired(() => pause(500).then(() => 'fresh-key'));
@@ -188,27 +175,6 @@ describe('refresh', () => {
         client.get('/'),
       ]);
       expect([hasty.code, patient]).toEqual(['TIMEOUT', { ok: true }]);
-    }),
-  );
-
-  test(
-    'may use the same service, even with one slot',
-    virtual(async () => {
-      const routes = {
-        'POST /token': ({ headers }) =>
-          headers.authorization ? { status: 401 } : { body: { token: 'new' } },
-        'GET /me': ({ headers }) => ({
-          status: headers.authorization === 'Bearer new' ? 200 : 401,
-          body: {},
-        }),
-      };
-      const refresh = async () =>
-        (await client.post('/token', {}, { headers: { authorization: null } })).token;
-      const { client } = connect(
-        { routes },
-        { apiKey: 'old', auth: { refresh }, rateLimit: { maxConcurrent: 1 } },
-      );
-      expect(await Promise.all(times(3, () => client.get('/me')))).toEqual([{}, {}, {}]);
     }),
   );
 

@@ -1,12 +1,23 @@
-import { ConfigurationError, SdkError } from '../errors';
+import { ConfigurationError } from '../errors';
 import * as is from '../checks/checks';
-import { now } from '../support/clock';
 import { headerName, toHeaderValue } from '../http/headers';
 import { describeValue, type MaybePromise } from '../support/values';
-import { SharedWork } from '../support/workers';
+import { toKeyFailure } from './key-failure';
+import { Refresher, type Refresh, type RefreshTerms } from './refresher';
 
 /** A key, or a function that gives one for each attempt. */
 export type ApiKey = string | (() => MaybePromise<string | null | undefined>);
+
+/** What {@link AuthOptions.refresh} is given. */
+export interface RefreshContext {
+  /**
+   * Aborts after `timeoutMs`, and when the service is disposed. Keep it from a request that spends
+   * a rotating refresh token, whose answer holds the only copy of the next one.
+   */
+  signal: AbortSignal;
+  /** The key that got the 401. Missing if none was sent. */
+  rejectedKey: string | undefined;
+}
 
 /** How the key travels. */
 export interface AuthOptions {
@@ -22,15 +33,20 @@ export interface AuthOptions {
   sign?: ((key: string) => MaybePromise<string>) | undefined;
   /**
    * Runs on a 401, once for all the calls that got it; each is then sent once more. It gives the
-   * new key, or nothing if the `apiKey` function will.
+   * new key, or nothing if the `apiKey` function will. It never runs beside itself, and is tried
+   * again after a fault that may pass.
    */
-  refresh?: (() => MaybePromise<string | undefined | void>) | undefined;
+  refresh?: ((context: RefreshContext) => MaybePromise<string | undefined | void>) | undefined;
 }
 
 /** A key and how it travels. */
 export interface CredentialOptions extends AuthOptions {
   /** The key. */
   key?: ApiKey | null | undefined;
+  /** Asked before each attempt. With true, `refresh` runs first, and `key` must give its result. */
+  needsRefresh?: (() => boolean) | undefined;
+  /** Whose allowance a key that changes draws on. It names the budget in a rate-limit store. */
+  identity?: (() => MaybePromise<string>) | undefined;
 }
 
 export const AUTH_CHECKS: Record<keyof AuthOptions, is.Check> = {
@@ -57,35 +73,27 @@ export function cleanKey(key: unknown, option: string): string {
   return toHeaderValue(text, option);
 }
 
-/** Users' functions may throw anything; a call rejects with our errors only. */
 async function ask<T>(option: string, source: () => MaybePromise<T>): Promise<T> {
   try {
     return await source();
   } catch (cause) {
-    if (cause instanceof ConfigurationError) throw cause;
-    const reason = cause instanceof Error ? `: ${cause.message}` : '';
-    throw new SdkError(`${option} failed${reason}`, { code: 'UNAUTHORIZED', cause });
+    throw toKeyFailure(option, cause);
   }
-}
-
-interface Refresh {
-  startedAt: number;
-  running: boolean;
-  work: SharedWork<void>;
 }
 
 /** One key: read for each attempt, and refreshed once for all who saw it fail. */
 export class Credential {
   readonly header: string;
   readonly queryParam: string | undefined;
-  /** Counts refreshes, failed ones too, so that a 401 for an older key starts no other. */
-  generation = 0;
-  readonly #options: AuthOptions;
+  readonly refresher = new Refresher();
+  readonly #options: CredentialOptions;
   readonly #option: string;
   readonly #source: ApiKey | undefined;
   #refreshed: { key: string; replaces: string | undefined } | undefined;
   #lastRead: string | undefined;
-  #lastRefresh: Refresh | undefined;
+  /** Calls of the key's function that have not ended. */
+  #reads = 0;
+  #isInUsersCode = false;
 
   /** @param option - What errors call the key. */
   constructor({ key, ...options }: CredentialOptions, option: string) {
@@ -100,6 +108,10 @@ export class Credential {
     return this.#options.refresh !== undefined;
   }
 
+  get needsRefresh(): boolean {
+    return this.canRefresh && this.#options.needsRefresh?.() === true;
+  }
+
   /** The key, as far as it is known without asking for it. */
   get knownKey(): string | undefined {
     return typeof this.#source === 'string' ? this.#source : this.#lastRead;
@@ -112,13 +124,33 @@ export class Credential {
   }
 
   async readKey(): Promise<string | undefined> {
-    const source = this.#source;
-    const key =
-      typeof source === 'function'
-        ? this.#clean((await ask(this.#option, source)) || undefined)
-        : source;
+    let key = this.#source;
+    if (typeof key === 'function') {
+      const source = key;
+      this.#reads++;
+      try {
+        key = this.#clean((await ask(this.#option, () => this.#enter(source))) || undefined);
+      } finally {
+        this.#reads--;
+      }
+    }
     this.#lastRead = key;
     return this.#refreshed && this.#refreshed.replaces === key ? this.#refreshed.key : key;
+  }
+
+  /** What tells this credential's allowance from another's. */
+  async identify(): Promise<string | undefined> {
+    return this.#options.identity?.() ?? this.readKey();
+  }
+
+  /**
+   * Whether a call that begins now is one that `apiKey` or `refresh` makes. Nothing links the two
+   * once the function has awaited, so a call that does without this key is then taken to be one.
+   */
+  isFetchedBy(signal: AbortSignal | undefined, usesKey: boolean): boolean {
+    const { running, signal: refreshSignal } = this.refresher;
+    if (this.#isInUsersCode || (running && signal === refreshSignal)) return true;
+    return !usesKey && (this.#reads > 0 || running !== undefined);
   }
 
   /** What to send for `key`. */
@@ -137,38 +169,24 @@ export class Credential {
     return scheme ? `${scheme} ${token}` : token;
   }
 
-  /**
-   * Settles as the one refresh for a key of this `generation` does.
-   *
-   * @param timeoutMs - A refresh that has run this long is given up, and another starts.
-   */
-  refresh(generation: number, timeoutMs: number): Promise<void> {
-    const last = this.#lastRefresh;
-    const again = (): Promise<void> => this.refresh(generation, timeoutMs);
-    if (
-      last &&
-      !last.work.isLost &&
-      (last.running ? now() - last.startedAt < timeoutMs : generation < this.generation)
-    ) {
-      return last.work.join(again);
+  /** The one refresh for a key of this `generation`. */
+  refresh(generation: number, terms: RefreshTerms, rejectedKey?: string): Refresh {
+    return this.refresher.after(generation, terms, async (signal) => {
+      const { refresh } = this.#options;
+      const key = await this.#enter(() => refresh!({ signal, rejectedKey }));
+      // One that was given up for dead must not undo a later one.
+      if (!key || signal !== this.refresher.signal) return;
+      this.#refreshed = { key: cleanKey(key, 'auth.refresh'), replaces: this.knownKey };
+    });
+  }
+
+  #enter<T>(usersCode: () => T): T {
+    this.#isInUsersCode = true;
+    try {
+      return usersCode();
+    } finally {
+      this.#isInUsersCode = false;
     }
-    const refresh: Refresh = {
-      startedAt: now(),
-      running: true,
-      work: new SharedWork(
-        ask('auth.refresh', this.#options.refresh!)
-          .then((key) => {
-            if (!key || this.#lastRefresh !== refresh) return;
-            this.#refreshed = { key: cleanKey(key, 'auth.refresh'), replaces: this.#lastRead };
-          })
-          .finally(() => {
-            refresh.running = false;
-            if (this.#lastRefresh === refresh) this.generation++;
-          }),
-      ),
-    };
-    this.#lastRefresh = refresh;
-    return refresh.work.join(again);
   }
 
   #clean(key: unknown): string | undefined {

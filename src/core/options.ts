@@ -52,6 +52,8 @@ export interface ServiceOptions {
   plugins?: readonly ApiPlugin[] | undefined;
   /** Told when the store is down or a listener throws. Default `console`. */
   logger?: Logger | undefined;
+  /** What warnings begin with, so that an SDK's users read its name. Default `Paceline`. */
+  productName?: string | undefined;
   /** Origins that get credentials, beside that of `baseUrl`. */
   trustedOrigins?: readonly string[] | undefined;
   /** The largest body, after decompression. Default 100 MiB. */
@@ -95,6 +97,7 @@ export const checkServiceOptions: is.ShapeCheck = is.shape<ServiceOptions>(
     polling: is.shape<PollingOptions>(POLLING_CHECKS),
     plugins: is.listOf(checkPlugin),
     logger: is.object,
+    productName: is.text,
     trustedOrigins: is.listOf(is.text),
     maxResponseBytes: is.positiveCountBound,
     arrayFormat: is.oneOf(...ARRAY_FORMATS),
@@ -103,7 +106,7 @@ export const checkServiceOptions: is.ShapeCheck = is.shape<ServiceOptions>(
     fetch: is.callable,
     transport: is.withMethods('execute'),
   },
-  { open: true },
+  { open: true, newer: ['productName'] },
 );
 
 /** For a setting of axios's that has no counterpart among a service's options. */

@@ -1,5 +1,6 @@
 import { Monitor } from '../events/monitor';
 import { JobMemory } from '../jobs/job-memory';
+import { Keyring } from '../pipeline/keyring';
 import { Pipeline, type Seams } from '../pipeline/pipeline';
 import { PluginHost } from '../plugins/plugin-host';
 import { Gate } from '../rate-limit/gate/gate';
@@ -30,6 +31,7 @@ export class Runtime {
     return { rate, limit: figures.limit, remaining, waiting, sent: this.monitor.counters.attempts };
   });
   readonly #plugins: PluginHost;
+  readonly #keyring: Keyring;
   #disposal: Promise<void> | undefined;
 
   constructor(options: ServiceOptions, seams: Seams) {
@@ -37,6 +39,7 @@ export class Runtime {
     const { logger } = settings;
     this.settings = settings;
     this.seams = seams;
+    this.#keyring = new Keyring(settings, this.lifetime);
     this.wire = new Wire(settings, options);
     this.#plugins = new PluginHost(settings.plugins);
     const monitor = (this.monitor = new Monitor(logger));
@@ -44,7 +47,7 @@ export class Runtime {
     this.gate.names.keys = () => knownKeys(settings.credentials);
     const retryBudget = new RetryBudget(settings.retryBudget);
     const pacing = { gate: this.gate, retryBudget, monitor, lifetime: this.lifetime };
-    this.pipeline = new Pipeline(settings, pacing, this.#plugins, this.wire, seams);
+    this.pipeline = new Pipeline(settings, pacing, this.#plugins, this.wire, this.#keyring, seams);
   }
 
   dispose(options?: DisposeOptions): Promise<void> {
@@ -55,8 +58,8 @@ export class Runtime {
 
   /** Read once: a token that is renewed still draws on the same allowance. */
   async #storeKey(): Promise<string> {
-    const { origin, credentials, headers } = this.settings;
-    const keys = await Promise.all(credentials.map((credential) => credential.readKey()));
+    const { origin, headers } = this.settings;
+    const keys = await this.#keyring.identify();
     const identity = keys.some(Boolean) ? keys : secretsIn(headers);
     return `${origin}#${await fingerprint(JSON.stringify(identity))}`;
   }

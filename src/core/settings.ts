@@ -7,7 +7,7 @@ import type { RateLimitOptions } from '../rate-limit/options';
 import { DEFAULT_RETRY, withRetryOptions } from '../retry/policy';
 import { mergeHeaders, toHeaderValue } from '../http/headers';
 import { parseJson, stringifyJson } from '../support/json';
-import type { Logger } from '../support/logger';
+import { safeLogger, type Logger } from '../support/logger';
 import { parseHttpUrl } from '../http/url';
 import { withOverrides } from '../support/values';
 import { adviceOnCall, adviceOnService, checkServiceOptions, type ServiceOptions } from './options';
@@ -39,7 +39,7 @@ function baseHeaders({ defaultHeaders, userAgent }: ServiceOptions): Record<stri
 export function resolveSettings(options: ServiceOptions): Settings {
   const unknown: UnknownField[] = [];
   const onUnknown = (field: UnknownField): number => unknown.push(field);
-  checkServiceOptions(options, '', onUnknown);
+  options = checkServiceOptions(options, '', onUnknown);
   const unknownNames = unknown.map(({ option }) => option);
   if (options.baseUrl === undefined) notMisnamed(unknownNames, 'baseUrl');
   const { apiKey, auth, trustedOrigins = [], json, idempotent = false } = options;
@@ -64,7 +64,7 @@ export function resolveSettings(options: ServiceOptions): Settings {
     if (apiKey === undefined && auth?.required) notMisnamed(unknownNames, 'apiKey');
     credentials.unshift(new Credential({ ...auth, key: apiKey }, 'apiKey'));
   }
-  const logger = options.logger ?? console;
+  const logger = safeLogger(options.logger, options.productName);
   unknown.forEach(warnOfSlips(logger, 'a service', adviceOnService));
   return {
     baseUrl: url.origin + url.pathname.replace(/\/+$/, ''),

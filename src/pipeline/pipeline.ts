@@ -13,6 +13,7 @@ import { Call } from './call';
 import { CallSender } from './call-sender';
 import type { CallSettings } from './call-settings';
 import { toFailure } from './failure';
+import type { Keyring } from './keyring';
 import { Preparer, type Prepared } from './preparer';
 import { toItems, toResult } from './result';
 import type { Secrets } from './secrets';
@@ -43,13 +44,14 @@ export class Pipeline {
     pacing: Pacing,
     plugins: PluginHost,
     wire: Wire,
+    keyring: Keyring,
     seams: Seams,
   ) {
     this.#settings = settings;
     this.#pacing = pacing;
     this.#plugins = plugins;
     this.#seams = seams;
-    const preparer = new Preparer(settings, plugins);
+    const preparer = new Preparer(settings, plugins, keyring);
     this.#parts = { settings, preparer, plugins, wire, errorFor: seams.errorFor };
   }
 

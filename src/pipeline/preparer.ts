@@ -1,4 +1,3 @@
-import type { Credential } from '../auth/credential';
 import { ConfigurationError, SdkError } from '../errors';
 import { messageOf } from '../errors/local-errors';
 import { isTrusted, type Origins } from '../http/origins';
@@ -10,49 +9,48 @@ import { extended } from '../support/values';
 import { encodeBody, type EncodedBody } from '../transport/request-body';
 import type { Call } from './call';
 import type { CallSettings } from './call-settings';
+import type { Keyring, ReadKey } from './keyring';
 
 /** A request with its credentials on, after every `beforeRequest`. */
 export interface Prepared {
   readonly request: RequestContext;
   /** The query parameters that credentials and plugins added, which only trusted origins get. */
   readonly credentialQuery: Record<string, QueryValue | readonly QueryValue[]>;
-  /** Each credential that was used, and how many refreshes it had seen. */
-  readonly generations: readonly [Credential, number][];
+  /** The keys that a 401 would be about. */
+  readonly generations: readonly ReadKey[];
 }
 
-type PreparerSettings = Origins & Pick<CallSettings, 'credentials' | 'json'>;
+type PreparerSettings = Origins & Pick<CallSettings, 'json'>;
 
 /** Makes a request ready for one attempt: its credentials, the plugins' changes and its body. */
 export class Preparer {
+  readonly keyring: Keyring;
   readonly #settings: PreparerSettings;
   readonly #plugins: PluginHost;
 
-  constructor(settings: PreparerSettings, plugins: PluginHost) {
+  constructor(settings: PreparerSettings, plugins: PluginHost, keyring: Keyring) {
+    this.keyring = keyring;
     this.#settings = settings;
     this.#plugins = plugins;
   }
 
+  /** @param keys - Those that have been read for this attempt already. */
   async prepare(
     call: Pick<Call, 'retries' | 'ownHeaders' | 'secrets' | 'arrayFormat'>,
     base: RequestContext,
+    keys?: readonly ReadKey[],
   ): Promise<Prepared> {
+    const { keyring } = this;
     const plugins = this.#plugins;
     const headers = extended(base.headers);
     const query = { ...base.query };
     const { policy, used, attempts } = call.retries;
     const retryCount = policy.maxRetries - used;
     let request: RequestContext = { ...base, headers, query, attempt: attempts + 1, retryCount };
-    const generations: [Credential, number][] = [];
-    for (const credential of this.#settings.credentials) {
-      const { header, queryParam, generation } = credential;
-      const isOverridden = queryParam
-        ? base.query[queryParam] !== undefined
-        : Object.hasOwn(call.ownHeaders, header);
-      if (isOverridden) continue;
-      if (isTrusted(this.#settings, base.url)) generations.push([credential, generation]);
-      const { plainKey } = credential;
-      const key = plainKey ?? (await credential.readKey());
+    keys ??= keyring.plainKeys(call, base) ?? (await keyring.read(call, base));
+    for (const { credential, key } of keys) {
       if (key === undefined) continue;
+      const { header, queryParam, plainKey } = credential;
       const token = plainKey ?? (await credential.tokenFor(key));
       call.secrets.add(key, token);
       if (queryParam) query[queryParam] = token;
@@ -65,6 +63,7 @@ export class Preparer {
     for (const [name, value] of Object.entries(request.query)) {
       if ((base.query[name] ?? null) === null && value !== undefined) credentialQuery[name] = value;
     }
+    const generations = isTrusted(this.#settings, base.url) ? keys : [];
     return { request, credentialQuery, generations };
   }
 

@@ -73,6 +73,15 @@ export class Passage {
     return this.#acquire(this.#admission);
   }
 
+  /** Hands back a permit that no request has used. `comeBack` takes another. */
+  standAside(): void {
+    this.#leave();
+  }
+
+  comeBack(): Promise<void> | undefined {
+    return this.#acquire({ ...this.#admission, goesFirst: true });
+  }
+
   /** Call it just before the request goes out. */
   noteSend(idempotencyKey: string | undefined, isOneShot?: boolean): void {
     this.#retries.noteSend(idempotencyKey, isOneShot);

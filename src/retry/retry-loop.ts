@@ -48,6 +48,11 @@ export type RetryNotice = Pick<ServiceEvents['retry'], 'method' | 'url' | 'error
 
 /** Makes a call's attempts, with whichever HTTP client. */
 export interface Sender<T> {
+  /** Set for a call that others wait for. They win over the call's own. */
+  readonly priority?: number | undefined;
+  readonly throttle?: boolean | undefined;
+  /** Told that the attempt has to wait at the gate, until `waiting` settles. */
+  onWait?(waiting: Promise<void>): void;
   /** It rejects with an `SdkError` if the attempt failed. Anything else ends the call at once. */
   attempt(passage: Passage): Promise<T>;
   /** Mends the cause of a failure if it can. With true, the call goes again and uses no retry. */
@@ -77,7 +82,8 @@ export async function sendWithRetries<T>(
   scope: Scope,
 ): Promise<T> {
   const { gate, retryBudget, monitor, lifetime } = pacing;
-  const { retries, poll, throttle = true } = call;
+  const { retries, poll } = call;
+  const throttle = sender.throttle ?? call.throttle ?? true;
   const acceptedBefore = gate.feedback.accepted;
   const open = gate.outage.join(call.request?.timeoutMs ?? DEFAULT_TIMEOUT_MS);
   let passage: Passage | undefined;
@@ -88,9 +94,12 @@ export async function sendWithRetries<T>(
       lifetime.throwIfAborted();
       // In an outage calls take turns at testing the server, so a retry goes to the back.
       const isAhead: boolean = passage !== undefined && !gate.outage.current;
-      passage = new Passage(pacing, admissionOf(call, open, scope, isAhead), throttle, retries);
+      const admission = admissionOf(call, open, scope, isAhead);
+      admission.priority = sender.priority ?? admission.priority;
+      passage = new Passage(pacing, admission, throttle, retries);
       const waiting = passage.enter();
       if (waiting) {
+        sender.onWait?.(waiting);
         poll?.onLimited(true);
         await waiting;
       }

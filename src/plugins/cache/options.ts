@@ -1,7 +1,7 @@
 import * as is from '../../checks/checks';
 import type { RequestContext } from '../../http/request';
 import type { HttpMethod } from '../../http/types';
-import type { Logger } from '../../support/logger';
+import { safeLogger, type Logger } from '../../support/logger';
 import { withOverrides } from '../../support/values';
 import { MemoryStore } from './memory-store';
 import type { CacheStore } from './store';
@@ -29,10 +29,14 @@ export interface CachePluginOptions {
   storeTimeoutMs?: number | undefined;
   /** Told when the store starts to fail. Default `console`. */
   logger?: Logger | undefined;
+  /** What that warning begins with. Default `Paceline`. */
+  productName?: string | undefined;
 }
 
 export type CacheSettings = {
-  [Name in keyof CachePluginOptions]-?: NonNullable<CachePluginOptions[Name]>;
+  [Name in Exclude<keyof CachePluginOptions, 'productName'>]-?: NonNullable<
+    CachePluginOptions[Name]
+  >;
 };
 
 const checkOptions = /* @__PURE__ */ is.shape<CachePluginOptions>({
@@ -45,6 +49,7 @@ const checkOptions = /* @__PURE__ */ is.shape<CachePluginOptions>({
   ignoreQuery: is.listOf(is.text),
   storeTimeoutMs: is.positive,
   logger: is.object,
+  productName: is.text,
 });
 
 export function resolveCacheSettings(options: CachePluginOptions): CacheSettings {
@@ -61,5 +66,6 @@ export function resolveCacheSettings(options: CachePluginOptions): CacheSettings
     logger: console,
   };
   const ignoreHeaders = options.ignoreHeaders?.map((name) => name.toLowerCase());
-  return withOverrides(defaults, options, { ignoreHeaders });
+  const logger = safeLogger(options.logger, options.productName);
+  return withOverrides(defaults, options, { ignoreHeaders, logger });
 }
