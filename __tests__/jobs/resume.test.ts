@@ -65,7 +65,7 @@ it(
   }),
 );
 
-it.each([{ resume: [] }, { total: -1 }, { timeoutMs: 0 }, { schema: {} }, { kind: '' }])(
+it.each([{ concurrency: 0 }, { timeoutMs: 0 }, { parse: class {} }])(
   'refuses %j before it submits anything',
   async (options: object) => {
     const submit = jest.fn();
@@ -73,6 +73,19 @@ it.each([{ resume: [] }, { total: -1 }, { timeoutMs: 0 }, { schema: {} }, { kind
     expect(error.message).toContain(`${Object.keys(options)[0]} must be`);
     expect(submit).not.toHaveBeenCalled();
   },
+);
+
+it.each([{ resume: true }, { total: -1 }, { schema: 'v2' }, { kind: 3 }])(
+  "warns of %j, which may be a subclass's own, and runs without it",
+  virtual(async (options: object) => {
+    const logger = { warn: jest.fn() };
+    const { service } = setUp({ faults: [{ body: { status: 'success' } }] }, { logger });
+    const [{ job }] = await collect(service.runJobs([1], async () => '/job', options));
+    expect(job.succeeded).toBe(true);
+    expect(logger.warn.mock.calls).toEqual([
+      [expect.stringContaining(`${Object.keys(options)[0]} must be`)],
+    ]);
+  }),
 );
 
 describe('progress', () => {

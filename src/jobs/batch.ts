@@ -54,7 +54,7 @@ export const checkBatchOptions: is.ShapeCheck = is.shape<
     onBatchProgress: is.callable,
     total: is.count,
   },
-  { open: true },
+  { open: true, newer: ['onBatchProgress', 'onSubmitted', 'resume', 'total'] },
 );
 
 /** What a batch does with its inputs. */

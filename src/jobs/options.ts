@@ -3,6 +3,7 @@ import type { FieldType } from '../dto/fields';
 import type { StandardSchema } from '../dto/standard-schema';
 import type { QueryInput, QueryParams } from '../http/types';
 import type { CallOptions } from '../http/request';
+import { isClass } from '../support/values';
 import type { Job } from './job';
 import type { JobProtocol } from './protocol';
 import { statusUrlProtocol } from './protocols/status-url';
@@ -69,9 +70,7 @@ export const POLLING_CHECKS: Record<keyof PollingOptions, is.Check> = {
   protocol: is.withMethods('statusUrl', 'read'),
 };
 
-export const checkFetchResultsOptions: is.ShapeCheck = is.shape<
-  FetchResultsOptions & JobResultOptions<unknown>
->(
+const checkFields = is.shape<FetchResultsOptions & JobResultOptions<unknown>>(
   {
     ...POLLING_CHECKS,
     signal: is.abortSignal,
@@ -86,5 +85,16 @@ export const checkFetchResultsOptions: is.ShapeCheck = is.shape<
     maxWaitMs: is.checkedElsewhere,
     query: is.checkedElsewhere,
   },
-  { open: true },
+  { open: true, newer: ['kind', 'parse', 'schema'] },
 );
+
+/** Gives the options, less those that are to be ignored. */
+export function checkFetchResultsOptions<Options extends object>(
+  options: Options,
+  onUnknown?: is.OnUnknown,
+): Options {
+  // A bare DTO class is surely meant for us, and is no option of a subclass's own.
+  const { parse } = Object(options) as JobResultOptions<unknown>;
+  if (isClass(parse)) is.fieldType(parse, 'parse');
+  return checkFields(options, '', onUnknown);
+}

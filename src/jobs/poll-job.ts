@@ -11,7 +11,7 @@ import {
   type JobResultOptions,
 } from './options';
 import { Poller, toJob, type PollHost } from './poller';
-import { fromResumeUrl, toResumeUrl, type JobUrls } from './resume-url';
+import { fromResumeUrl, toResumeUrl, type JobUrls } from './submissions';
 import { Schedule } from './timing/schedule';
 import { TimeLimit } from './timing/time-limit';
 import { deadlineExceeded } from '../pipeline/call';
@@ -108,17 +108,17 @@ function asWrongShape(cause: unknown): never {
 export async function pollJob<Result>(
   service: PollingService,
   resumeUrl: string,
-  options: FetchResultsOptions<QueryInput> & JobResultOptions<Result>,
+  given: FetchResultsOptions<QueryInput> & JobResultOptions<Result>,
 ): Promise<Job<Result>> {
   is.text(resumeUrl, 'statusUrl');
-  checkFetchResultsOptions(options, '', warnOfSlips(service.settings.logger, 'fetchResults'));
   const { settings, seams, jobs } = service;
+  const options = checkFetchResultsOptions(given, warnOfSlips(settings.logger, 'fetchResults'));
   const { signal, deadlineMs = settings.deadlineMs ?? Infinity } = options;
   const policy = withOverrides(settings.polling, options);
   const urls = fromResumeUrl(resumeUrl);
   const { statusUrl } = urls;
   const submission = jobs.submissions.get(statusUrl) ?? {};
-  const { finished, resultUrl, resultQuery } = submission;
+  const { finished, resultUrl, masked } = submission;
   urls.resultUrl ??= resultUrl;
 
   const mapped = new WeakSet<object>();
@@ -126,7 +126,8 @@ export async function pollJob<Result>(
   const kind = jobs.kindOf(statusUrl, options.kind);
   const schedule = new Schedule(policy, limit, kind, jobs.crowding, submission);
   const queryFor = (url: string): QueryInput | undefined =>
-    url === statusUrl ? options.query : url === resultUrl ? resultQuery : undefined;
+    (url === statusUrl ? options.query : undefined) ??
+    (url === masked?.url ? masked.query : undefined);
   const host = createHost(service, queryFor, options, limit, mapped);
   const scope = new Scope(signal).abortAfter(deadlineMs, () => deadlineExceeded(deadlineMs));
   service.lifetime.enter();
@@ -140,7 +141,7 @@ export async function pollJob<Result>(
     jobs.submissions.delete(statusUrl);
     return typed;
   } catch (thrown) {
-    jobs.submissions.set(statusUrl, { finished, resultUrl, resultQuery, resumed: true });
+    jobs.submissions.set(statusUrl, { finished, resultUrl, masked, resumed: true });
     if (!(thrown instanceof SdkError) || thrown === signal?.reason) throw thrown;
     const error = mapped.has(thrown) ? thrown : seams.mapError(ownCopy(thrown));
     error.statusUrl = safeResumeUrl(settings, urls);

@@ -8,7 +8,7 @@ import { Scope } from '../support/scope';
 import { withoutQuery } from '../http/url';
 import { Job, JobStatus } from './job';
 import type { JobProtocol, JobUpdate, PollResponse } from './protocol';
-import type { JobUrls } from './resume-url';
+import type { JobUrls } from './submissions';
 import type { Schedule } from './timing/schedule';
 import type { TimeLimit } from './timing/time-limit';
 
@@ -50,6 +50,7 @@ export class Poller {
   readonly #limit: TimeLimit;
   readonly #host: PollHost;
   #limited = false;
+  #followsAccepted = false;
   #unreadable = 0;
   #notFound = 0;
   #lastFault: SdkError | undefined;
@@ -140,9 +141,11 @@ export class Poller {
       this.#sentAt = now();
       const response = await this.#get(statusUrl, scope, () => (this.#sentAt = now()));
       const { retryAfterMs } = readRateLimitHeaders(response.headers, wallNow());
-      return { update: this.#protocol.read({ ...response, resultUrl }), retryAfterMs };
+      const poll = { ...response, resultUrl, followsAccepted: this.#followsAccepted };
+      this.#followsAccepted ||= response.status === 202;
+      return { update: this.#protocol.read(poll), retryAfterMs };
     } catch (error) {
-      const update = error instanceof ApiError && this.#protocol.readError?.(error);
+      const update = error instanceof ApiError && this.#protocol.readError?.(error, { resultUrl });
       if (update) return { update };
       throw error;
     }

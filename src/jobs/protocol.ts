@@ -23,12 +23,16 @@ export interface JobUpdate {
 export interface PollResponse extends HttpResponse {
   /** Whether the status URL redirected to another path, as it may to the result. */
   readonly redirected?: boolean;
+  /** Whether an earlier poll of this job was answered with 202. */
+  readonly followsAccepted?: boolean | undefined;
   /** The `resultUrl` that the protocol's `readStart` gave for this job. */
   readonly resultUrl?: string | undefined;
 }
 
 /** What the response that started a job says, beside where to poll it. */
 export interface JobStart {
+  /** Where to poll, if only the request shows it. */
+  statusUrl?: string | undefined;
   /** Where the result will be. It comes back to `read` with each poll. */
   resultUrl?: string | undefined;
   /** The job's end, if it has ended already. It is then not polled. */
@@ -47,5 +51,5 @@ export interface JobProtocol {
   /** Whether the first 404 ends the polling, as for an id that a user typed. Default false. */
   notFoundIsFinal?: boolean | undefined;
   /** Reads an error response that means the job failed. Nothing means that the poll did. */
-  readError?(error: ApiError): JobUpdate | undefined;
+  readError?(error: ApiError, start?: Pick<JobStart, 'resultUrl'>): JobUpdate | undefined;
 }

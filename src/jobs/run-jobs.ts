@@ -11,7 +11,7 @@ import {
 import { BatchTally } from './batch-progress';
 import type { Job } from './job';
 import { checkFetchResultsOptions, type FetchResultsOptions } from './options';
-import { fromResumeUrl } from './resume-url';
+import { fromResumeUrl } from './submissions';
 import { now } from '../support/clock';
 import { safeResumeUrl } from './poll-job';
 import type { JobOwner } from './service';
@@ -30,11 +30,11 @@ export async function* runJobs<Input>(
   inputs: Iterable<Input> | AsyncIterable<Input>,
   submit: SubmitJob<Input>,
   fetchResults: (statusUrl: string, options: FetchResultsOptions<QueryInput>) => Promise<Job>,
-  options: RunJobsOptions<Input, QueryInput>,
+  given: RunJobsOptions<Input, QueryInput>,
 ): AsyncGenerator<JobOutcome<Input>, void, undefined> {
   // Before anything is submitted, and so paid for.
-  checkBatchOptions(options, '', warnOfSlips(settings.logger, 'runJobs'));
-  checkFetchResultsOptions(options, '');
+  const ofBatch = checkBatchOptions(given, '', warnOfSlips(settings.logger, 'runJobs'));
+  const options = checkFetchResultsOptions(ofBatch);
   is.callable(submit, 'submit');
   const { concurrency = DEFAULT_CONCURRENCY, total = sizeOf(inputs) } = options;
   const { resume, onSubmitted, onBatchProgress, onProgress } = options;
@@ -80,7 +80,7 @@ export async function* runJobs<Input>(
       statusUrl = takeUp(url, isResumed);
       if (!isResumed) await onSubmitted?.({ input, index, statusUrl });
       if (!signal.aborted) report();
-      job = await fetchResults(url, { ...options, signal, onProgress: countPoll });
+      job = await fetchResults(url, { ...given, signal, onProgress: countPoll });
       if (!isResumed) tally.time(begunAt, polls);
       return { input, index, job };
     } catch (error) {

@@ -68,8 +68,9 @@ export function startJob(
   const response = responseOf(submission);
   const { hidden, ...request } = requestOf(submission);
   try {
-    const statusUrl = protocol.statusUrl(response);
+    const named = protocol.statusUrl(response);
     const start = protocol.readStart?.(response, request);
+    const statusUrl = named ?? start?.statusUrl;
     if (start?.finished) return jobs.submissions.addFinished(statusUrl, start);
     if (!statusUrl) {
       throw new InvalidResponseError('The response gives no status URL (status_url or a header)', {
@@ -81,7 +82,7 @@ export function startJob(
     const startedAt = now();
     jobs.submissions.set(statusUrl, {
       ...start,
-      resultQuery: start?.resultUrl === request.url ? hidden : undefined,
+      masked: hidden && { url: request.url, query: hidden },
       startedAt,
       route: route || undefined,
       retryAfterMs,

@@ -4,8 +4,8 @@ import type { JobStart } from './protocol';
 
 /** What the reply that started a job told, beside its status URL. */
 export interface Submission extends JobStart {
-  /** Parameters of `resultUrl` that look like secrets, and so are kept out of it. */
-  resultQuery?: QueryParams | undefined;
+  /** The request's own URL, and those of its parameters that look like secrets and are kept out of it. */
+  masked?: { url: string; query: QueryParams } | undefined;
   /** When the reply came. Unset for a job that is taken up again. */
   startedAt?: number | undefined;
   /** The method and route that started it. */
@@ -32,4 +32,23 @@ export class Submissions extends BoundedMap<string, Submission> {
     this.set(key, submission);
     return key;
   }
+}
+
+const RESULT_MARK = '#result=';
+
+/** The two places that a job may need: where it is polled, and where its result will be. */
+export interface JobUrls {
+  statusUrl: string;
+  resultUrl?: string | undefined;
+}
+
+/** One string to carry on from in any process. The result's URL rides in the unsent fragment. */
+export function toResumeUrl({ statusUrl, resultUrl }: JobUrls): string {
+  return resultUrl ? statusUrl + RESULT_MARK + encodeURIComponent(resultUrl) : statusUrl;
+}
+
+export function fromResumeUrl(url: string): JobUrls {
+  const [statusUrl = url, encoded] = url.split(RESULT_MARK);
+  const resultUrl = encoded && new URLSearchParams(`url=${encoded}`).get('url')!;
+  return { statusUrl, resultUrl };
 }

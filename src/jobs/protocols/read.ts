@@ -41,6 +41,10 @@ export function headerUrl({ headers, url }: HttpResponse, name: string): string 
   return URL.canParse(value, url) ? new URL(value, url).href : value;
 }
 
+export function operationUrl(response: HttpResponse): string | undefined {
+  return headerUrl(response, 'operation-location') ?? headerUrl(response, 'azure-asyncoperation');
+}
+
 export function textOf(value: unknown): string | undefined {
   return typeof value === 'string' || typeof value === 'number' ? String(value) : undefined;
 }
