@@ -17,6 +17,7 @@ import {
   resolveUrl,
   sleep,
   TimeoutError,
+  withDefaults,
 } from 'paceline';
 import { failureOf } from '../helpers/promises';
 import { virtual } from '../plugins/harness';
@@ -199,4 +200,73 @@ it(
 
 it('adds a query to a URL whose fragment holds a question mark', () => {
   expect(buildUrl('/a#x?y', { q: 1 })).toBe('/a?q=1');
+});
+
+it('takes retry.maxAttempts: 0 as one attempt, wherever it is given', async () => {
+  const fetch = jest.fn(async () => new Response(null, { status: 503 }));
+  const retry = { maxAttempts: 0 };
+  for (const [ofService, ofCall] of [
+    [{ retry }, {}],
+    [{}, { retry }],
+    [withDefaults({ retry: { maxRetries: 2 } }, { retry }), {}],
+  ]) {
+    const client = new BaseHttpClient({ ...ofService, baseUrl, fetch });
+    await expect(client.get('/a', ofCall)).rejects.toMatchObject({ status: 503, attempts: 1 });
+  }
+});
+
+describe.each(['afterResponse', 'aroundAttempt'])('a fetch Response from %s', (hook) => {
+  const connect = (change) => {
+    const plugin =
+      hook === 'afterResponse' ? change : async (request, { next }) => change(await next(request));
+    const plugins = [{ name: 'swap', [hook]: plugin }];
+    return new BaseHttpClient({ baseUrl, fetch: stub({ sent: true }), retry: false, plugins });
+  };
+
+  it('takes the place of the reply', async () => {
+    expect(await connect(() => Response.json({ own: 1 })).get('/a')).toEqual({ own: 1 });
+    const gone = connect(() => Response.json({ message: 'Gone' }, { status: 404 }));
+    await expect(gone.get('/a')).rejects.toMatchObject({
+      status: 404,
+      responseBody: { message: 'Gone' },
+    });
+  });
+
+  it("gives the status and headers as the context's response", async () => {
+    const swap = (status) => (context) => ({
+      ...context,
+      response: new Response('unread', { status, headers: { 'x-own': '1' } }),
+    });
+    expect(await connect(swap(201)).requestWithResponse('/a')).toMatchObject({
+      data: { sent: true },
+      response: { status: 201, headers: { 'x-own': '1' } },
+    });
+    await expect(connect(swap(409)).get('/a')).rejects.toMatchObject({ code: 'CONFLICT' });
+  });
+
+  it.each([{ response: { status: 500 } }, { response: { headers: {} } }, { response: null }])(
+    'is not confused with %j, which names the plugin',
+    async (change) => {
+      const client = connect((context) => ({ ...context, ...change }));
+      await expect(client.get('/a')).rejects.toMatchObject({
+        code: 'PLUGIN_ERROR',
+        plugin: 'swap',
+      });
+    },
+  );
+});
+
+it("sends an override's own calls past it, while other calls overlap", async () => {
+  class LogsIn extends BaseHttpClient {
+    async requestWithResponse(path, options) {
+      await sleep(1);
+      await this.post('/login');
+      return super.requestWithResponse(`/v2${path}`, options);
+    }
+  }
+  const fetch = stub({});
+  const client = new LogsIn({ baseUrl, fetch });
+  await Promise.all([client.get('/a'), client.requestWithResponse('/a')]);
+  const paths = fetch.mock.calls.map(([url]) => url.slice(baseUrl.length));
+  expect(paths.sort()).toEqual(['/login', '/login', '/v2/a', '/v2/a']);
 });

@@ -136,7 +136,6 @@ describe('retries', () => {
       expect(await sendsOf(searches, (client) => client.post('/search?q=1'))).toBe(4);
       expect(await sendsOf(searches, (client) => client.post('/orders'))).toBe(1);
       expect(await sendsOf(searches, (client) => client.get('/orders'))).toBe(4);
-      expect(() => connect({}, { idempotent: 'yes' })).toThrow(ConfigurationError);
     }),
   );
 });

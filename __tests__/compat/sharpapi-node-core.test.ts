@@ -54,6 +54,13 @@ describe('getHeaders', () => {
   });
 });
 
+it('has the limiter that it paces by as rateLimiter', async () => {
+  const { service } = answering();
+  await service.get('/a');
+  expect(service.rateLimiter).toBe(service.getRateLimiter());
+  expect(service.rateLimiter.remaining()).toBe(59);
+});
+
 describe('saved state', () => {
   const settings = {
     maxRetryOnRateLimit: 7,
@@ -95,6 +102,23 @@ describe('saved state', () => {
       rateLimitLowThreshold: 9,
       requestsPerMinute: 10,
     });
+  });
+
+  it.each([
+    [{ maxRetryOnRateLimit: 3 }, { maxRetryOnRateLimit: 3, throttleRequests: true }],
+    [{ throttleRequests: true }, { throttleRequests: true }],
+    [{ rateLimitLowThreshold: 1 }, { rateLimitLowThreshold: 1, throttleRequests: true }],
+    [{ requestsPerMinute: 90 }, { requestsPerMinute: 90, throttleRequests: true }],
+  ])("leaves a program's own %j alone, and its throttle on", (own, kept) => {
+    const service = Object.assign(new SharpApiCoreService(API_KEY), own);
+    service.setRateLimitState(saved());
+    expect(service).toMatchObject({ ...settings, ...kept });
+  });
+
+  it('replaces the settings of earlier state', () => {
+    const service = restored(saved());
+    service.setRateLimitState({ maxRetryOnRateLimit: 2, throttleRequests: true });
+    expect(service).toMatchObject({ maxRetryOnRateLimit: 2, throttleRequests: true });
   });
 
   it('changes nothing when a setting is corrupt', () => {

@@ -1,3 +1,4 @@
+import axios from 'axios';
 import { ConfigurationError, ForbiddenError, RateLimitError } from 'paceline';
 import { getOrderStatus, hasLicenseKey, hasMorePages, UcubixClient } from 'paceline/ucubix';
 import { failureOf } from '../helpers/promises';
@@ -12,6 +13,27 @@ it('takes the key first, and chains its setters', () => {
   expect(client.http.defaults.baseURL).toBe('http://127.0.0.1:1/api');
   expect(new UcubixClient(API_KEY).http.defaults.baseURL).toBe('https://ucubix.com/api/v1');
   expect(() => new UcubixClient('')).toThrow(ConfigurationError);
+});
+
+it.each([
+  ['an axios instance', axios.create()],
+  ['a fetch function', jest.fn()],
+  ['a mock', { request: jest.fn() }],
+  ['a mock of one method', { delete: jest.fn() }],
+  [
+    'an instance of a class',
+    new (class {
+      send() {}
+    })(),
+  ],
+])('refuses %s as its third argument, which it would not send with', (_, client) => {
+  expect(() => new UcubixClient(API_KEY, null, client)).toThrow(/not an HTTP client.*\{ fetch \}/);
+});
+
+it('sends with the fetch among its options', async () => {
+  const fetch = jest.fn(async () => new Response(null, { status: 204 }));
+  await new UcubixClient(API_KEY, 'http://127.0.0.1:1', { fetch }).delete('/orders/1');
+  expect(fetch).toHaveBeenCalledTimes(1);
 });
 
 it('has the helpers', () => {

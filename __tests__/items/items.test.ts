@@ -259,9 +259,12 @@ test('a stream asks for its format unless told otherwise, and is never cached', 
 });
 
 test.each([{ idleTimeoutMs: 0 }, { maxItemBytes: 1.5 }, { endMarker: true }])(
-  '%j is refused',
+  '%j draws a warning, and is ignored',
   async (options) => {
-    const { error } = await readBody('', { responseType: 'events', ...options });
-    expect(error.option).toBe(Object.keys(options)[0]);
+    const warn = jest.spyOn(console, 'warn').mockImplementationOnce(() => undefined);
+    const { error } = await readBody('data: 1\n\n', { responseType: 'events', ...options });
+    expect(error).toBeUndefined();
+    expect(warn).toHaveBeenLastCalledWith(expect.stringContaining(Object.keys(options)[0]));
+    warn.mockRestore();
   },
 );

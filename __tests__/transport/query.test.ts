@@ -77,7 +77,6 @@ test.each([
   ['query.a[b]', { query: { a: { b: new Set([1]) } } }],
   ['query.a', { query: { a: Symbol() } }],
   ['query.a', { query: { a: ['x,y'] }, arrayFormat: 'comma' }],
-  ['arrayFormat', { arrayFormat: 'bracket' }],
   ['body.a[b]', { method: 'POST', headers: FORM, body: { a: { b: NaN } } }],
   ['body', { method: 'POST', headers: FORM, body: new Map([['a', 1]]) }],
 ])('%s is refused by name, and nothing is sent (%#)', async (option, options) => {

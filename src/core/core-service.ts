@@ -23,7 +23,7 @@ import { startJob, type JobSubmission } from '../jobs/start-job';
 import { Runtime } from './runtime';
 import { ServiceControls } from './service-controls';
 import { openFile, toFormData, type FileInput } from '../transport/form-data';
-import type { AsksForItems, ItemStream, ItemStreamRequest } from '../items/types';
+import type { AsksForItems, ItemStream } from '../items/types';
 
 /** A `body` in the options counts where the argument is left out. A `null` is a body. */
 function withBody<T>(
@@ -76,8 +76,11 @@ export abstract class CoreService extends ServiceControls {
     this.#runtime = runtime;
   }
 
+  // The overloads of a method share one list of type parameters. If they did not, a function that
+  // a program puts in its place would get no types for its parameters.
+
   /** Opens a stream of events or lines. */
-  request<Options extends ItemStreamRequest>(
+  request<Options = unknown>(
     path: string,
     options: AsksForItems<Options>,
   ): Promise<ItemStream<Options>>;
@@ -89,7 +92,7 @@ export abstract class CoreService extends ServiceControls {
   }
 
   /** Opens a stream of events or lines, and gives it with the response. */
-  requestWithResponse<Options extends ItemStreamRequest>(
+  requestWithResponse<Options = unknown>(
     path: string,
     options: AsksForItems<Options>,
   ): Promise<ApiResponse<ItemStream<Options>>>;
@@ -107,7 +110,7 @@ export abstract class CoreService extends ServiceControls {
   }
 
   /** Opens a stream of events or lines with a GET. */
-  get<Options extends ItemStreamRequest>(
+  get<Options = unknown>(
     path: string,
     options: AsksForItems<Options>,
   ): Promise<ItemStream<Options>>;
@@ -118,7 +121,7 @@ export abstract class CoreService extends ServiceControls {
   }
 
   /** Opens a stream of events or lines with a POST. */
-  post<Options extends ItemStreamRequest>(
+  post<Options = unknown>(
     path: string,
     body: unknown,
     options: AsksForItems<Options>,
@@ -130,7 +133,7 @@ export abstract class CoreService extends ServiceControls {
   }
 
   /** Opens a stream of events or lines with a PUT. */
-  put<Options extends ItemStreamRequest>(
+  put<Options = unknown>(
     path: string,
     body: unknown,
     options: AsksForItems<Options>,
@@ -142,7 +145,7 @@ export abstract class CoreService extends ServiceControls {
   }
 
   /** Opens a stream of events or lines with a PATCH. */
-  patch<Options extends ItemStreamRequest>(
+  patch<Options = unknown>(
     path: string,
     body: unknown,
     options: AsksForItems<Options>,
@@ -181,7 +184,16 @@ export abstract class CoreService extends ServiceControls {
    *
    * @param path - If building it may throw, pass a function: the error then comes with the first page.
    */
-  paginate<Item = unknown>(
+  paginate<Item = unknown, Overridden extends never = never>(
+    path: string | (() => string),
+    options: PaginateOptions<Item, QueryInput>,
+  ): PagedList<Item> | Overridden;
+  /** @typeParam Overridden - Never given. It lets an override return a plain `Paginator`. */
+  paginate<Item = unknown, Overridden extends never = never>(
+    path: string,
+    options: PaginateOptions<Item, QueryInput>,
+  ): PagedList<Item> | Overridden;
+  paginate<Item>(
     path: string | (() => string),
     options: PaginateOptions<Item, QueryInput>,
   ): PagedList<Item> {
@@ -240,7 +252,7 @@ export abstract class CoreService extends ServiceControls {
     options: (FetchResultsOptions<QueryInput> & JobResultOptions<Result>) | undefined,
   ): Promise<Job<Result>>;
   /** Without `parse` or `schema`, the result is as the server gave it. */
-  fetchResults(statusUrl: string, options?: FetchResultsOptions): Promise<Job>;
+  fetchResults<_Result = unknown>(statusUrl: string, options?: FetchResultsOptions): Promise<Job>;
   fetchResults(statusUrl: string, options: FetchResultsOptions<QueryInput> = {}): Promise<Job> {
     return pollJob(this.#runtime, statusUrl, options);
   }
@@ -252,7 +264,7 @@ export abstract class CoreService extends ServiceControls {
     options: (RunJobsOptions<Input, QueryInput> & JobResultOptions<Result>) | undefined,
   ): AsyncGenerator<JobOutcome<Input, Job<Result>>, void, undefined>;
   /** Without `parse` or `schema`, each result is as the server gave it. */
-  runJobs<Input>(
+  runJobs<Input, _Result = unknown>(
     inputs: Iterable<Input> | AsyncIterable<Input>,
     submit: SubmitJob<Input>,
     options?: RunJobsOptions<Input>,

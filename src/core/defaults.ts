@@ -27,7 +27,7 @@ export function withDefaults(defaults: VendorOptions, options: VendorOptions = {
   merged.polling = mergeGroup(defaults.polling, options.polling);
   merged.retry = mergeGroup(defaults.retry, options.retry);
   merged.rateLimit = mergeGroup(defaults.rateLimit, options.rateLimit);
-  if (defaults.retry && options.retry && options.retry.maxAttempts && merged.retry) {
+  if (defaults.retry && options.retry && options.retry.maxAttempts !== undefined && merged.retry) {
     merged.retry.maxRetries = options.retry.maxRetries;
   }
   if (defaults.rateLimit && options.rateLimit && isPlainObject(merged.rateLimit)) {

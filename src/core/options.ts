@@ -106,7 +106,7 @@ export const checkServiceOptions: is.ShapeCheck = is.shape<ServiceOptions>(
     fetch: is.callable,
     transport: is.withMethods('execute'),
   },
-  { open: true, newer: ['productName'] },
+  { open: true, newer: ['arrayFormat', 'idempotent', 'productName'] },
 );
 
 /** For a setting of axios's that has no counterpart among a service's options. */

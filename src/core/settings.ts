@@ -3,6 +3,7 @@ import { DEFAULT_POLLING, type PollingPolicy } from '../jobs/options';
 import { Credential } from '../auth/credential';
 import { notMisnamed, type UnknownField } from '../checks/checks';
 import type { CallSettings } from '../pipeline/call-settings';
+import { isEnabled } from '../plugins/plugin';
 import type { RateLimitOptions } from '../rate-limit/options';
 import { DEFAULT_RETRY, withRetryOptions } from '../retry/policy';
 import { mergeHeaders, toHeaderValue } from '../http/headers';
@@ -36,14 +37,14 @@ function baseHeaders({ defaultHeaders, userAgent }: ServiceOptions): Record<stri
   return mergeHeaders(own, defaultHeaders, 'defaultHeaders');
 }
 
-export function resolveSettings(options: ServiceOptions): Settings {
+export function resolveSettings(given: ServiceOptions): Settings {
   const unknown: UnknownField[] = [];
   const onUnknown = (field: UnknownField): number => unknown.push(field);
-  options = checkServiceOptions(options, '', onUnknown);
+  const options = checkServiceOptions(given, '', onUnknown);
   const unknownNames = unknown.map(({ option }) => option);
   if (options.baseUrl === undefined) notMisnamed(unknownNames, 'baseUrl');
   const { apiKey, auth, trustedOrigins = [], json, idempotent = false } = options;
-  const plugins = (options.plugins ?? []).filter(({ enabled }) => enabled !== false);
+  const plugins = [...(options.plugins ?? [])];
   const url = parseBaseUrl(options.baseUrl);
   const origins = trustedOrigins.map(
     (text, n) => parseHttpUrl(text, `trustedOrigins[${n}]`).origin,
@@ -52,7 +53,7 @@ export function resolveSettings(options: ServiceOptions): Settings {
   let { timeoutMs = 30_000, rateLimit = {} } = options;
   let retry = withRetryOptions(DEFAULT_RETRY, options.retry);
 
-  for (const { name, settings = {} } of plugins) {
+  for (const { name, settings = {} } of plugins.filter(isEnabled)) {
     const { credential, ...rest } = settings;
     checkServiceOptions(rest, `Plugin "${name}": settings`, onUnknown);
     if (credential) credentials.push(new Credential(credential, `The token of plugin "${name}"`));

@@ -1,6 +1,6 @@
-import { ApiError } from './api-errors';
+import { ApiError, type ApiErrorInit } from './api-errors';
 import { defineErrorKind } from './kinds';
-import { bareResponse } from '../response/response';
+import { bareResponse, type HttpResponse } from '../response/response';
 import { orDefaults, SdkError, type SdkErrorInit } from './sdk-error';
 
 /** One thing wrong with a response's body. */
@@ -60,12 +60,18 @@ export interface GraphQLErrorDetail {
   extensions?: Record<string, unknown>;
 }
 
-/** A GraphQL response held `errors`. */
-export class GraphQLRequestError<Data = unknown> extends ApiError {
+// The compiler is not told of this parent. It would refuse a program that reads `graphqlErrors`
+// once it has ruled out an `ApiError`, as one written for 0.1.0 may.
+/** A GraphQL response held `errors`. It is an {@link ApiError} too. */
+export class GraphQLRequestError<Data = unknown> extends (ApiError as typeof SdkError) {
   static {
     defineErrorKind(this, 'GraphQLRequestError');
   }
 
+  /** The status, headers and parsed body. */
+  declare readonly response: HttpResponse;
+  /** The parsed body. */
+  declare readonly responseBody: unknown;
   /** The response's `errors`. */
   readonly graphqlErrors: readonly GraphQLErrorDetail[];
   /** The part of the result that the server could resolve. */
@@ -73,10 +79,11 @@ export class GraphQLRequestError<Data = unknown> extends ApiError {
 
   constructor(errors: readonly GraphQLErrorDetail[], partialData?: Data, init: SdkErrorInit = {}) {
     const more = errors.length > 1 ? ` (and ${errors.length - 1} more)` : '';
-    super(`${errors[0]?.message ?? 'The GraphQL request failed'}${more}`, {
+    const fields: ApiErrorInit = {
       response: bareResponse(init.status ?? 0, { data: partialData, errors }),
       ...orDefaults(init, { code: 'GRAPHQL_ERROR' }),
-    });
+    };
+    super(`${errors[0]?.message ?? 'The GraphQL request failed'}${more}`, fields);
     this.graphqlErrors = errors;
     this.partialData = partialData;
   }

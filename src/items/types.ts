@@ -18,8 +18,13 @@ export interface ItemStreamRequest extends RequestInput<unknown> {
   responseType: 'events' | 'lines';
 }
 
-/** `Options`, unless they are untyped and so do not show that a stream was asked for. */
-export type AsksForItems<Options> = 0 extends 1 & Options ? never : Options;
+/**
+ * `Options`, if they are an {@link ItemStreamRequest}. Untyped ones are not. `parse` and `schema`
+ * are asked for only where they are given, so that a wrapper can pass on options of any kind.
+ */
+export type AsksForItems<Options> = (0 extends 1 & Options ? never : Options) &
+  Omit<ItemStreamRequest, 'parse' | 'schema'> &
+  Pick<ItemStreamRequest, keyof Options & ('parse' | 'schema')>;
 
 /** What `schema` or `parse` gives, or `Otherwise` if `Options` has neither. */
 export type ItemData<Options, Otherwise> = Options extends { schema: StandardSchema<infer Data> }

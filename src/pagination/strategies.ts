@@ -24,6 +24,9 @@ export interface PageStrategy {
   next(request: PageRequest, response: HttpResponse, count: number): PageRequest | undefined;
 }
 
+// The callbacks below are always given one response. It is typed as a rest parameter so that a
+// program may still call them without it.
+
 /** Options of {@link byPageNumber} and {@link byOffset}. */
 export interface CountedPagesOptions {
   /** The query parameter. Default `page` or `offset`. */
@@ -31,7 +34,7 @@ export interface CountedPagesOptions {
   /** Its first value. Default 1 for pages and 0 for offsets. */
   start?: number | undefined;
   /** Whether there is anything at `next`. Without it, paging goes on until a page is empty. */
-  hasMore?: ((body: Fields, next: number, response: HttpResponse) => boolean) | undefined;
+  hasMore?: ((body: Fields, next: number, ...response: HttpResponse[]) => boolean) | undefined;
 }
 
 /** Options of {@link byCursor}. */
@@ -42,7 +45,7 @@ export interface CursorOptions {
    * Finds the next cursor, in the body or the headers. Null, nothing or an empty string ends the
    * list. A body that is a bare array is the field `data`.
    */
-  next: (body: Fields, response: HttpResponse) => string | number | bigint | null | undefined;
+  next: (body: Fields, ...response: HttpResponse[]) => string | number | bigint | null | undefined;
 }
 
 const checkCounted = is.shape<CountedPagesOptions>({

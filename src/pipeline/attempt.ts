@@ -3,7 +3,7 @@ import { noteAcceptedWrite } from '../errors/accepted-write';
 import type { ApiResponse, RequestContext } from '../http/request';
 import type { HttpResponse } from '../response/response';
 import type { PluginHost } from '../plugins/plugin-host';
-import { readSyntheticResponse } from '../plugins/synthetic-response';
+import { readSyntheticResponse } from '../plugins/plugin-response';
 import type { Passage } from '../retry/passage';
 import { now } from '../support/clock';
 import { Scope } from '../support/scope';

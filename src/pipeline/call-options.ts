@@ -53,5 +53,16 @@ export const checkRequestOptions: is.ShapeCheck = is.shape<RequestInput>(
     onDownloadProgress: is.callable,
     fetchOptions: is.object,
   },
-  { open: true, newer: ['tenant', 'maxWaitMs'] },
+  {
+    open: true,
+    newer: [
+      'arrayFormat',
+      'endMarker',
+      'idleTimeoutMs',
+      'maxItemBytes',
+      'maxWaitMs',
+      'partition',
+      'tenant',
+    ],
+  },
 );

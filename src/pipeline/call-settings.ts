@@ -4,7 +4,7 @@ import { PluginError } from '../errors';
 import type { Origins } from '../http/origins';
 import type { RequestContext } from '../http/request';
 import type { ArrayFormat } from '../http/types';
-import type { ApiPlugin } from '../plugins/plugin';
+import { isEnabled, type ApiPlugin } from '../plugins/plugin';
 import type { Route } from '../rate-limit/options';
 import { withRetryOptions, type RetryPolicy } from '../retry/policy';
 import type { JsonCodec } from '../transport/options';
@@ -26,7 +26,7 @@ export interface CallSettings extends Origins {
 
 /** The service's retry policy, with what its plugins set for this request alone. */
 export function retryFor({ retry, plugins }: CallSettings, request: RequestContext): RetryPolicy {
-  for (const { name, settings } of plugins) {
+  for (const { name, settings } of plugins.filter(isEnabled)) {
     try {
       retry = withRetryOptions(retry, settings?.retryFor?.(request));
     } catch (cause) {

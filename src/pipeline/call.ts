@@ -58,13 +58,13 @@ export class Call implements PacedCall {
 
   constructor(
     path: string,
-    options: RequestInput<unknown>,
+    given: RequestInput<unknown>,
     settings: CallSettings,
     gate: Pick<Gate, 'demandOf'>,
     poll?: PollLink,
   ) {
     is.string(path, 'path');
-    checkRequestOptions(options, '', settings.onUnknownOption);
+    const options = checkRequestOptions(given, '', settings.onUnknownOption);
     const { body, idempotencyKey, responseType, tags = [], cacheKey, cache } = options;
     const method = (options.method?.toUpperCase() ?? 'GET') as HttpMethod;
     const url = joinUrl(settings.baseUrl, path);

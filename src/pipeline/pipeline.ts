@@ -66,6 +66,7 @@ export class Pipeline {
     const scope = call.openScope();
     monitor.counters.calls++;
     lifetime.enter();
+    this.#plugins.takeInEnabled();
     try {
       scope.throwIfAborted();
       // A job that has begun may go on while the service is being drained.

@@ -7,7 +7,14 @@ import type { RequestContext } from '../http/request';
 import { Scope } from '../support/scope';
 import { isRecord, type MaybePromise } from '../support/values';
 import { SharedWork } from '../support/workers';
-import type { ApiPlugin, CallChain, PluginClient, ResponseContext } from './plugin';
+import {
+  isEnabled,
+  type ApiPlugin,
+  type CallChain,
+  type PluginClient,
+  type ResponseContext,
+} from './plugin';
+import { asResponse, isFetchResponse, type ParseJson } from './plugin-response';
 
 type Next = (context: RequestContext) => Promise<ResponseContext>;
 type Hook = Exclude<keyof ApiPlugin, 'name' | 'enabled' | 'priority' | 'settings'>;
@@ -26,33 +33,38 @@ function asRequest(context: RequestContext): RequestContext {
   if (!isRecord(context) || typeof context.url !== 'string' || typeof context.method !== 'string') {
     throw new TypeError('it must return the whole request context, or nothing');
   }
-  const answer: Partial<Response> | undefined = context.syntheticResponse;
-  if (answer && (typeof answer.clone !== 'function' || answer.bodyUsed)) {
+  const answer = context.syntheticResponse;
+  if (answer && (!isFetchResponse(answer) || answer.bodyUsed)) {
     throw new TypeError('syntheticResponse must be a fetch Response whose body is unread');
   }
   const headers = mergeHeaders({}, context.headers, 'headers');
   return { ...context, headers, query: context.query ?? {} };
 }
 
-function asResponse(context: ResponseContext): ResponseContext {
-  if (!isRecord(context) || !isRecord(context.response)) {
-    throw new TypeError('it must return the whole response context');
-  }
-  return context;
-}
-
 /** Runs the plugins' hooks in order, and puts the plugin's name on what they throw. */
 export class PluginHost {
-  readonly #plugins: readonly ApiPlugin[];
-  readonly #notSetUp: ApiPlugin[];
+  readonly #all: readonly ApiPlugin[];
+  /** Those that have been found switched on. One that is switched off later stays among them. */
+  #plugins: readonly ApiPlugin[] = [];
+  readonly #notSetUp: ApiPlugin[] = [];
+  readonly #parseJson: ParseJson;
   #settingUp: SharedWork<void> | undefined;
   #insideSetup = false;
 
-  constructor(plugins: readonly ApiPlugin[]) {
-    this.#plugins = [...plugins].sort(
+  constructor(plugins: readonly ApiPlugin[], parseJson: ParseJson) {
+    this.#parseJson = parseJson;
+    this.#all = [...plugins].sort(
       (a, b) => (a.priority ?? DEFAULT_PRIORITY) - (b.priority ?? DEFAULT_PRIORITY),
     );
-    this.#notSetUp = this.#with('setup');
+    this.takeInEnabled();
+  }
+
+  /** Takes in the plugins that have been switched on since the last call. */
+  takeInEnabled(): void {
+    if (this.#plugins.length === this.#all.length) return;
+    const joining = this.#all.filter((each) => isEnabled(each) && !this.#plugins.includes(each));
+    this.#plugins = this.#all.filter((each) => [...this.#plugins, ...joining].includes(each));
+    this.#notSetUp.push(...joining.filter((each) => each.setup !== undefined));
   }
 
   /** Whether `setUp` must be awaited. A request that `setup` itself starts cannot wait for it. */
@@ -112,7 +124,8 @@ export class PluginHost {
     for (const plugin of this.#with('afterResponse').reverse()) {
       context = await guarded(plugin, 'afterResponse', async () => {
         const given = { ...context, parsedBody: context.data };
-        const returned = asResponse((await plugin.afterResponse!(given)) ?? given);
+        const answer = (await plugin.afterResponse!(given)) ?? given;
+        const returned = await asResponse(answer, context.request, this.#parseJson);
         const { parsedBody, ...result } = returned;
         const replaced = 'parsedBody' in returned && !Object.is(parsedBody, context.data);
         return replaced ? { ...result, data: parsedBody } : result;
@@ -142,6 +155,7 @@ export class PluginHost {
   }
 
   async dispose(): Promise<void> {
+    this.takeInEnabled();
     const failure = await this.#runAll('dispose', (plugin) => plugin.dispose!());
     if (failure) throw failure;
   }
@@ -196,7 +210,7 @@ export class PluginHost {
             throw error;
           });
         try {
-          return asResponse(await run(plugin, context, rest));
+          return await asResponse(await run(plugin, context, rest), context, this.#parseJson);
         } catch (error) {
           if (error instanceof SdkError || inner.includes(error) || context.signal?.aborted) {
             throw error;

@@ -76,7 +76,10 @@ export interface PluginSettings {
 export interface ApiPlugin {
   /** Names it in errors. */
   name: string;
-  /** With `false` when the service is built, the plugin is left out. */
+  /**
+   * With `false` when the service is built, its `settings` are left out, and its hooks run only
+   * from the first call that finds it switched on.
+   */
   enabled?: boolean | undefined;
   /** Lower runs earlier on the way out, and later on the way back. Default 100. */
   priority?: number | undefined;
@@ -97,3 +100,5 @@ export interface ApiPlugin {
   /** Runs when the service is disposed. */
   dispose?(): MaybePromise<void>;
 }
+
+export const isEnabled = ({ enabled }: ApiPlugin): boolean => enabled !== false;

@@ -45,8 +45,6 @@ export function createAuthPlugin(input: ApiKey | AuthPluginOptions | undefined):
 export function createRetryPlugin(options: RetryPluginOptions = {}): ApiPlugin {
   is.or(is.object, false)(options, 'createRetryPlugin');
   const { when, ...retry } = options || { maxRetries: 0 };
-  // The first attempt is always made.
-  if (retry.maxAttempts === 0) retry.maxAttempts = 1;
   checkRetryOptions(retry, 'createRetryPlugin');
   if (when === undefined) return { name: 'retry', settings: { retry } };
   is.callable(when, 'createRetryPlugin.when');

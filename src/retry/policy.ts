@@ -21,7 +21,7 @@ export const DEFAULT_RETRY: RetryPolicy = {
 
 export const RETRY_CHECKS: Record<keyof RetryOptions, is.Check> = {
   maxRetries: is.countBound,
-  maxAttempts: is.positiveCountBound,
+  maxAttempts: is.countBound,
   delayMs: is.nonNegative,
   maxDelayMs: is.bound,
   backoffMultiplier: is.rule('a number, 1 or more', (n) => Number.isFinite(n) && Number(n) >= 1),
@@ -44,6 +44,7 @@ export function withRetryOptions(base: RetryPolicy, options?: RetryOptions | fal
   if (options === undefined) return base;
   if (options === false) return { ...base, maxRetries: 0, isCountChosen: true };
   const { maxAttempts, ...rest } = options;
+  // The first attempt is always made, so 0 attempts count as 1.
   const maxRetries = rest.maxRetries ?? (maxAttempts && maxAttempts - 1);
   const count = maxRetries === undefined ? undefined : { maxRetries, isCountChosen: true };
   return withOverrides(base, rest, count);

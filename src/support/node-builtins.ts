@@ -1,9 +1,11 @@
+import type * as AsyncHooks from 'node:async_hooks';
 import type * as Crypto from 'node:crypto';
 import type * as Fs from 'node:fs';
 import type * as Stream from 'node:stream';
 import type * as Zlib from 'node:zlib';
 
 interface Builtins {
+  'node:async_hooks': typeof AsyncHooks;
   'node:crypto': typeof Crypto;
   'node:fs': typeof Fs;
   'node:stream': typeof Stream;

@@ -1,5 +1,6 @@
 // What programs written for `@api-wrappers/api-core` import. The core never uses it.
 import type { SdkError } from '../../errors';
+import type { RetryOptions } from '../../http/request';
 
 export * from './fetch-transport';
 export * from './graphql';
@@ -8,3 +9,9 @@ export * from './helpers';
 
 /** Any error that Paceline throws, under its api-core name. */
 export type ApiCoreError = SdkError;
+
+/** @deprecated Use {@link RetryOptions}. */
+export type RetryConfig = RetryOptions;
+
+/** @deprecated Use {@link QueryValue}, which also takes a `Date` and a bigint. */
+export type QueryPrimitive = string | number | boolean;

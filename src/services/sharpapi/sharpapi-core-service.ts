@@ -23,9 +23,9 @@ import {
 } from 'paceline';
 import { SharpApiSubscriptionInfo, type SharpApiPing } from './dto/subscription-info';
 import { SharpApiError } from './errors';
-import { ownHeadersPlugin, type HeaderSources } from './node-core/own-headers';
+import { isOverride, ownHeadersPlugin, type HeaderSources } from './node-core/own-headers';
 import {
-  settingsFixedBy,
+  settingsChosenBy,
   settingsIn,
   type SettingName,
   type SharpApiSavedSettings,
@@ -72,7 +72,8 @@ export class SharpApiCoreService extends CoreService {
   readonly #apiKey: ApiKey;
   readonly #apiBaseUrl: string;
   readonly #userAgent: string;
-  readonly #fixedSettings: readonly SettingName[];
+  /** The settings that the program has made, which saved state leaves alone. */
+  #chosen: Set<SettingName>;
 
   /** Takes the options of any service, laid over SharpAPI's defaults. */
   constructor(options: VendorOptions);
@@ -96,7 +97,7 @@ export class SharpApiCoreService extends CoreService {
     const options = withDefaults({ ...DEFAULTS, plugins }, given);
     super(options);
     overridden = () => this.#headerSources();
-    this.#fixedSettings = settingsFixedBy(given);
+    this.#chosen = settingsChosenBy(given);
     this.#apiKey = options.apiKey ?? '';
     this.#apiBaseUrl = options.baseUrl;
     this.#userAgent = options.userAgent ?? DEFAULTS.userAgent;
@@ -180,6 +181,21 @@ export class SharpApiCoreService extends CoreService {
     this.setRequestsPerMinute(requests);
   }
 
+  /**
+   * The vendor's name for `getRateLimiter()`. It is left out of the types, and gives way when it is
+   * assigned, since a subclass may have a member of its own by this name.
+   *
+   * @internal
+   */
+  get rateLimiter(): unknown {
+    return this.getRateLimiter();
+  }
+  /** @internal */
+  set rateLimiter(value: unknown) {
+    const own = { value, writable: true, enumerable: true, configurable: true };
+    Object.defineProperty(this, 'rateLimiter', own);
+  }
+
   /** The limit that the server last reported, or null. */
   get rateLimitLimit(): number | null {
     return this.getRateLimitLimit();
@@ -241,10 +257,11 @@ export class SharpApiCoreService extends CoreService {
     };
   }
 
-  /** Also restores the saved settings, other than those that the constructor's options gave. */
+  /** Also restores the saved settings, other than those that the program has made itself. */
   override setRateLimitState(state: RateLimitStateInput | SharpApiSavedSettings): void {
     const { maxRetryOnRateLimit, throttleRequests, rateLimitLowThreshold, requestsPerMinute } =
-      settingsIn(state, this.#fixedSettings);
+      settingsIn(state, this.#chosen);
+    const chosen = new Set(this.#chosen);
     super.setRateLimitState(state);
     if (maxRetryOnRateLimit !== undefined) this.setMaxRetryOnRateLimit(maxRetryOnRateLimit);
     if (throttleRequests !== undefined) this.setThrottleRequests(throttleRequests);
@@ -252,6 +269,31 @@ export class SharpApiCoreService extends CoreService {
     if (requestsPerMinute !== undefined && requestsPerMinute !== this.getRequestsPerMinute()) {
       this.setRequestsPerMinute(Math.ceil(requestsPerMinute));
     }
+    this.#chosen = chosen;
+  }
+
+  /** Sets the tries after the first. */
+  override setMaxRetryOnRateLimit(maxRetries: number): void {
+    super.setMaxRetryOnRateLimit(maxRetries);
+    this.#chosen.add('maxRetryOnRateLimit');
+  }
+
+  /** Sets whether calls wait for the rate limit. */
+  override setThrottleRequests(enabled: boolean): void {
+    super.setThrottleRequests(enabled);
+    this.#chosen.add('throttleRequests');
+  }
+
+  /** Sets how few remaining requests make polls slow down. */
+  override setRateLimitLowThreshold(lowThreshold: number): void {
+    super.setRateLimitLowThreshold(lowThreshold);
+    this.#chosen.add('rateLimitLowThreshold');
+  }
+
+  /** Makes the window one minute of `requests`. 0 turns it off. */
+  override setRequestsPerMinute(requests: number): void {
+    super.setRequestsPerMinute(requests);
+    this.#chosen.add('requestsPerMinute');
   }
 
   /** Checks that the API is up. This call does not wait for the throttle. */
@@ -283,14 +325,15 @@ export class SharpApiCoreService extends CoreService {
 
   #headerSources(): HeaderSources | undefined {
     const { prototype } = SharpApiCoreService;
-    if (this.getHeaders === prototype.getHeaders) return undefined;
+    const method: unknown = Reflect.get(this, 'getHeaders');
+    if (method === prototype.getHeaders || !isOverride(method)) return undefined;
     return { own: () => this.getHeaders(), base: () => prototype.getHeaders.call(this) };
   }
 
   /** A rise is learned as a limit header's is, so a window that is off or capped stays so. */
   #adoptRate(perMinute: number): void {
     if (perMinute <= 0) return;
-    if (perMinute < this.requestsPerMinute) this.requestsPerMinute = perMinute;
+    if (perMinute < this.requestsPerMinute) super.setRequestsPerMinute(perMinute);
     else
       this.#amendState({
         limits: [{ bucket: DEFAULT_BUCKET, learned: perMinute, windowMs: 60_000 }],

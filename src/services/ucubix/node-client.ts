@@ -1,6 +1,7 @@
 // What programs written for the vendor's Node client import.
 import {
   check,
+  isRecord,
   type ApiKey,
   type OpenEnum,
   type RateLimitStateInput,
@@ -11,10 +12,24 @@ import type { UcubixPage } from './dto/page';
 import type { OrderStatus } from './enums/order-status';
 import { UcubixService } from './ucubix-service';
 
+const SENDING_METHODS = 'request get post put patch delete send sendRequest execute'.split(' ');
+
+/** If we ignored a mock, a test would place and cancel real orders. */
+const checkNotHttpClient = check.rule(
+  "a service's options, and not an HTTP client (to send with your own, pass { fetch }, { transport } or { axios: { adapter } })",
+  (value) =>
+    typeof value !== 'function' &&
+    !SENDING_METHODS.some((name) => isRecord(value) && typeof value[name] === 'function'),
+);
+
 /** {@link UcubixService} as the vendor's Node client has it: a key first, and setters that chain. */
 export class UcubixClient extends UcubixService {
-  /** @param options - Any other option of a service. */
+  /**
+   * @param options - Any other option of a service.
+   * @throws `ConfigurationError` for an HTTP client, which the vendor's class takes in this place.
+   */
   constructor(apiKey: ApiKey | undefined, baseUrl?: string | null, options: VendorOptions = {}) {
+    checkNotHttpClient(options, 'options');
     check.object(options, 'options');
     super({ ...options, apiKey, baseUrl: baseUrl ?? options.baseUrl });
   }

@@ -8,6 +8,15 @@ export interface HeaderSources {
   base: GetHeaders;
 }
 
+/**
+ * Whether a subclass's `getHeaders` overrides ours, or is a helper that only shares its name, as
+ * it could in 0.1.0. A helper takes arguments, and does not build on the base class's method.
+ */
+export function isOverride(method: unknown): boolean {
+  if (typeof method !== 'function') return false;
+  return method.length === 0 || /\.getHeaders\b/.test(String(method));
+}
+
 async function withOwnHeaders(
   request: RequestContext,
   { own, base }: HeaderSources,

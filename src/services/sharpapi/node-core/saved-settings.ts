@@ -26,16 +26,17 @@ const CHECKS = {
   rateLimitLowThreshold: check.count,
   requestsPerMinute: check.nonNegative,
 };
+const NAMES = Object.keys(CHECKS) as SettingName[];
 
-/** What the constructor was told wins over saved state. The vendor's core has no such options. */
-export function settingsFixedBy({ retry, rateLimit, polling }: VendorOptions): SettingName[] {
-  const fixed: Record<SettingName, boolean> = {
+/** The settings that a constructor's options make. */
+export function settingsChosenBy({ retry, rateLimit, polling }: VendorOptions): Set<SettingName> {
+  const chosen: Record<SettingName, boolean> = {
     maxRetryOnRateLimit: retry === false || (retry?.maxRetries ?? retry?.maxAttempts) !== undefined,
     throttleRequests: rateLimit !== undefined,
     rateLimitLowThreshold: polling?.lowThreshold !== undefined,
     requestsPerMinute: rateLimit !== undefined,
   };
-  return (Object.keys(fixed) as SettingName[]).filter((name) => fixed[name]);
+  return new Set(NAMES.filter((name) => chosen[name]));
 }
 
 /** The settings are ASCII, so dropping every other byte reads UTF-8 and UTF-16 alike. */
@@ -61,17 +62,24 @@ function read(name: SettingName, saved: unknown): unknown {
   return value;
 }
 
-/** The settings that saved state holds, other than the `fixed` ones. */
-export function settingsIn(state: unknown, fixed: readonly SettingName[]): SharpApiSavedSettings {
+function keepsThrottle([name, value]: readonly [SettingName, unknown]): boolean {
+  return Boolean(value) || (name !== 'throttleRequests' && name !== 'requestsPerMinute');
+}
+
+/** The settings that saved state holds, other than those that the program has `chosen`. */
+export function settingsIn(
+  state: unknown,
+  chosen: ReadonlySet<SettingName>,
+): SharpApiSavedSettings {
   const saved = decode(state);
   if (!isRecord(saved)) return {};
   // Without the other settings, a state of ours gives its rate only for information.
   if ('version' in saved && !('throttleRequests' in saved)) return {};
-  const names = (Object.keys(CHECKS) as SettingName[]).filter(
-    (name) => (saved[name] ?? null) !== null && !fixed.includes(name),
-  );
+  const names = NAMES.filter((name) => (saved[name] ?? null) !== null && !chosen.has(name));
   try {
-    return Object.fromEntries(names.map((name) => [name, read(name, saved[name])]));
+    const settings = names.map((name) => [name, read(name, saved[name])] as const);
+    // A program that makes its own settings has kept the throttle on by choice.
+    return Object.fromEntries(chosen.size > 0 ? settings.filter(keepsThrottle) : settings);
   } catch (error) {
     if (!(error instanceof ConfigurationError)) throw error;
     throw new InvalidStateError(`is corrupt: ${error.message}`);
