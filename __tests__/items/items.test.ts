@@ -4,12 +4,16 @@ import { constants, createGzip } from 'node:zlib';
 import MockAdapter from 'axios-mock-adapter';
 import fc from 'fast-check';
 import {
+  ApiError,
   ConfigurationError,
   createCachePlugin,
   createClient,
   field,
   InvalidResponseError,
   NotFoundError,
+  QuotaExceededError,
+  RateLimitError,
+  ServerError,
   TimeoutError,
   TransportError,
 } from 'paceline';
@@ -177,7 +181,7 @@ test.each([
 });
 
 test.each([
-  ['events', 'event: é\nid: 1\ndata: {"a":1}\n\n', 1],
+  ['events', 'event: é\nid: 1\ndata: {"a":1}\n\n', 3],
   ['lines', '{"a":"é"}\n', 2],
 ])('%s that end anywhere inside an item are an error', async (responseType, text, spare) => {
   const bytes = Buffer.from(text);
@@ -203,7 +207,7 @@ test.each([
 });
 
 test.each([
-  ['events', '{"error":"no stream"}', {}, /not a stream of server-sent events/],
+  ['events', '{"id":1}', {}, /not a stream of server-sent events/],
   ['events', '<html>\n</html>\n', {}, /not a stream of server-sent events/],
   ['events', 'data: [DONE]\n\n', { schema: z.any() }, /Set endMarker/],
   ['events', 'data: ééé\n\n', { maxItemBytes: 5 }, /maxItemBytes \(5\)/],
@@ -268,3 +272,112 @@ test.each([{ idleTimeoutMs: 0 }, { maxItemBytes: 1.5 }, { endMarker: true }])(
     warn.mockRestore();
   },
 );
+
+test.each([
+  ['data: 1\n\ndata:\n\ndata: \n\nevent: ping\ndata:\n\ndata: 2\n\n', {}],
+  ['data: 1\n\ndata: 2\n\ndata: [DONE]\n', { endMarker: '[DONE]' }],
+  ['data: 1\n\ndata: 2\n\ndata: [DONE]', { endMarker: '[DONE]' }],
+  ['data: 1\r\n\r\ndata: 2\r\n', {}],
+])('keep-alives are skipped, and the last blank line is not needed: %j', async (body, more) => {
+  const { items, error } = await readBody(body, {
+    responseType: 'events',
+    parse: field.number,
+    ...more,
+  });
+  expect([items.map(({ data }) => data), error]).toEqual([[1, 2], undefined]);
+});
+
+describe('a failure inside a 200', () => {
+  const event = (data, name) =>
+    `${name ? `event: ${name}\n` : ''}data: ${JSON.stringify(data)}\n\n`;
+  const line = (data) => `${JSON.stringify(data)}\n`;
+  const because = (more) => ({ error: { message: 'Because', ...more } });
+  const bytewise = (text) => [...Buffer.from(text)].map((byte) => Buffer.of(byte));
+
+  test.each([
+    [
+      'events',
+      event({ type: 'error', ...because({ type: 'overloaded_error' }) }, 'error'),
+      ServerError,
+    ],
+    ['events', 'event: error\ndata: Because\n\n', ApiError],
+    ['events', 'event: error\ndata: Because', ApiError],
+    ['events', event(because({ code: 'rate_limit_exceeded' })), RateLimitError],
+    ['events', event(because({ code: 'insufficient_quota' })), QuotaExceededError],
+    ['events', event({ type: 'error', message: 'Because' }), ApiError],
+    ['events', event({ id: 'c', choices: [], ...because({ code: 502 }) }), ServerError],
+    [
+      'events',
+      event(
+        { response: { status: 'failed', ...because({ code: 'rate_limit_exceeded' }) } },
+        'response.failed',
+      ),
+      RateLimitError,
+    ],
+    ['events', JSON.stringify(because({ code: 404 })), NotFoundError],
+    ['events', JSON.stringify({ message: 'Because' }, null, 2), ApiError],
+    ['lines', line({ error: 'Because' }), ApiError],
+    ['lines', line({ errors: [{ message: 'Because' }] }), ApiError],
+    ['lines', JSON.stringify([because({ code: 429 })], null, 2), RateLimitError],
+  ])('is thrown with its reason, and counted: %s %j', async (responseType, text, type) => {
+    for (const parse of [undefined, field.object((item) => item.get('text', field.string))]) {
+      const { client } = mocked(parse ? bytewise(text) : text);
+      const { items, error } = await drain(client.get('/chat', { responseType, parse }));
+      expect([items, error.message, error.requestLine]).toEqual([[], 'Because', 'GET /chat']);
+      expect(error).toBeInstanceOf(type);
+      expect(client.getStats()).toMatchObject({ calls: 1, failures: 1 });
+    }
+  });
+
+  test.each([
+    ['lines', line({ custom_id: 'a', response: null, ...because({ code: 'x' }) })],
+    ['lines', line({ error: null })],
+    ['lines', line({ type: 'error', message: 'A line of a log' })],
+    ['events', event({ job: 7, ...because({ code: 'x' }) }, 'job.failed')],
+    ['events', event({ text: 'The word "error"' })],
+  ])('is not seen in data: %s %j', async (responseType, text) => {
+    const { items, error } = await readBody(text, { responseType });
+    expect([items.length, error]).toEqual([1, undefined]);
+  });
+
+  test('explains an item of the wrong shape', async () => {
+    const body = line({ n: 1 }) + line({ model: 'm', error: 'Because' });
+    const schema = z.object({ n: z.number() });
+    const { items, error } = await readBody(body, { responseType: 'lines', schema });
+    expect([items, error.message]).toEqual([[{ n: 1 }], 'Because']);
+  });
+
+  test('can be left to the loop', async () => {
+    const options = { responseType: 'events', keepErrorItems: true };
+    expect(await readBody(event(1, 'error'), options)).toMatchObject({
+      items: [{ event: 'error' }],
+    });
+  });
+
+  test('holds no key', async () => {
+    const body = line({ error: 'Bad key sk-stream-key' });
+    const { error } = await readBody(body, { responseType: 'lines' }, { apiKey: 'sk-stream-key' });
+    expect(inspect(error, { depth: 9 })).not.toContain('sk-stream-key');
+  });
+
+  test.each([
+    ['Try again in 7s', 7000, 7000],
+    ['Slow down', 1, 500],
+  ])('pauses the gate if it is a throttle: %s', async (message, leastMs, mostMs) => {
+    jest.useFakeTimers({ doNotFake: ['nextTick', 'setImmediate'] });
+    try {
+      const { client, mock } = mocked(
+        event(1) + event({ error: { type: 'rate_limit_error', message } }),
+      );
+      expect((await drain(client.get('/', { responseType: 'events' }))).items).toHaveLength(1);
+      const next = client.get('/');
+      await jest.advanceTimersByTimeAsync(leastMs - 1);
+      expect([mock.history.get.length, client.getStats().refusals]).toEqual([1, 1]);
+      await jest.advanceTimersByTimeAsync(mostMs);
+      expect(mock.history.get).toHaveLength(2);
+      await next;
+    } finally {
+      jest.useRealTimers();
+    }
+  });
+});

@@ -85,6 +85,8 @@ export class SdkError extends Error {
   declare requestLine?: string;
   /** Set when an attempt with this idempotency key may have been carried out. Repeat only with it. */
   declare pendingIdempotencyKey?: string;
+  /** Set on the 404 or 410 of a retried DELETE, whose earlier attempt may have been carried out. */
+  declare mayHaveSucceeded?: true;
 
   constructor(message: string, init: SdkErrorInit = {}) {
     super(message, init.cause === undefined ? undefined : { cause: init.cause });

@@ -1,6 +1,7 @@
 import { ConfigurationError } from '../errors/local-errors';
 import { object, rule } from '../checks/checks';
 import { extended } from '../support/values';
+import { withoutExponent } from './query';
 import type { HeaderInput } from './types';
 
 const HEADER_NAME = /^[\w!#$%&'*+.^`|~-]+$/;
@@ -19,7 +20,7 @@ export function toHeaderValue(value: unknown, option: string): string {
   if (typeof value === 'object' || typeof value === 'function') {
     throw new ConfigurationError(option, 'must be a string, a number or a boolean');
   }
-  const text = `${value as string}`.trim();
+  const text = withoutExponent(value).trim();
   if (NOT_IN_HEADER_VALUE.test(text)) {
     throw new ConfigurationError(option, 'holds a line break or a character outside Latin-1');
   }

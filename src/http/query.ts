@@ -18,6 +18,18 @@ export function percentEncode(text: string, option: string): string {
 const isSet = (value: unknown): boolean => value !== undefined && value !== null;
 const isNested = (value: unknown): boolean => Array.isArray(value) || isPlainObject(value);
 
+/** A number in plain digits. Many servers refuse `4.2e-7`, or read it as 4.2. */
+export function withoutExponent(value: unknown): string {
+  const text = `${value as string}`;
+  const parts = typeof value === 'number' && /^(-?)(\d)\.?(\d*)e(.*)/.exec(text);
+  if (!parts) return text;
+  const [, sign, first, rest] = parts;
+  const exponent = Number(parts[4]);
+  return exponent < 0
+    ? `${sign}0.${'0'.repeat(-exponent - 1)}${first}${rest}`
+    : `${sign}${first}${rest!.padEnd(exponent, '0')}`;
+}
+
 export function toText(value: unknown, option: string): string {
   if (tagOf(value) === 'Date' && !Number.isNaN(Number(value))) return (value as Date).toISOString();
   if (Object(value) === value || typeof value === 'symbol' || Number.isNaN(value)) {
@@ -26,7 +38,7 @@ export function toText(value: unknown, option: string): string {
       `must be a string, number, boolean, valid Date, array or plain object, got ${describeValue(value)}`,
     );
   }
-  return `${value as string}`;
+  return withoutExponent(value);
 }
 
 function joinWithCommas(items: unknown[], option: string): string | undefined {

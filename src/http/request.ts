@@ -122,6 +122,8 @@ export interface RequestInput<T = never> extends Omit<RequestOptions<T>, 'query'
   maxItemBytes?: number | undefined;
   /** The line, or the data or name of the event, that ends a stream. To end without it is an error. */
   endMarker?: string | undefined;
+  /** Gives a stream's `error` events and `{ "error": … }` items to the loop. By default they are thrown. */
+  keepErrorItems?: boolean | undefined;
   /** @internal Marks a POST that changes nothing, such as a GraphQL query. */
   onlyReads?: boolean | undefined;
 }

@@ -1,6 +1,6 @@
 import { ConfigurationError } from '../errors/local-errors';
 import { describeValue } from '../support/values';
-import { percentEncode, serializeQuery } from './query';
+import { percentEncode, serializeQuery, withoutExponent } from './query';
 import type { QueryInput } from './types';
 
 const HAS_SCHEME = /^[a-z][a-z\d+.-]*:\/\//i;
@@ -71,7 +71,8 @@ export function withoutParams(url: string, drop: (name: string, value: string) =
 /**
  * Builds a path in which each value is exactly one segment, whatever it holds.
  *
- * @throws {@link ConfigurationError} for a value that is missing, empty, `.` or `..`.
+ * @throws {@link ConfigurationError} for a value that is missing, empty, `.` or `..`. So call it in
+ * an `async` method, whose caller then gets a rejection.
  * @example
  * ```ts
  * path`/users/${'a/b?c'}/keys`; // '/users/a%2Fb%3Fc/keys'
@@ -87,6 +88,6 @@ export function path(parts: TemplateStringsArray, ...values: (string | number | 
     if (value === '.' || value === '..') {
       throw new ConfigurationError(option, `must not be "${value}"`);
     }
-    return built + percentEncode(String(value), option) + parts[index + 1];
+    return built + percentEncode(withoutExponent(value), option) + parts[index + 1];
   }, parts[0] ?? '');
 }

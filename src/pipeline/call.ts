@@ -50,6 +50,8 @@ export class Call implements PacedCall {
   readonly poll: PollLink | undefined;
   readonly retries: Retries;
   readonly secrets: Secrets;
+  /** Where the call was made. Its errors arise in callbacks, whose stacks do not lead there. */
+  readonly site: { stack?: string } = {};
   readonly #origins: Origins;
   readonly #gate: Pick<Gate, 'demandOf'>;
   readonly #ownKey: string | undefined;
@@ -64,6 +66,7 @@ export class Call implements PacedCall {
     poll?: PollLink,
   ) {
     is.string(path, 'path');
+    Error.captureStackTrace?.(this.site, Call);
     const options = checkRequestOptions(given, '', settings.onUnknownOption);
     const { body, idempotencyKey, responseType, tags = [], cacheKey, cache } = options;
     const method = (options.method?.toUpperCase() ?? 'GET') as HttpMethod;

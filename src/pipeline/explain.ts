@@ -4,11 +4,12 @@ import { describeErrorBody } from '../errors/error-body';
 import { setMessage, setMessageInStack } from '../errors/message';
 import { pathOf, type Origins } from '../http/origins';
 import { redact, REDACTED, secretsIn } from '../http/redact';
+import { defineHidden } from '../support/values';
 import type { Call } from './call';
 import type { CallSettings } from './call-settings';
 
 /** What `explain` needs of a call. */
-export type Explainable = Pick<Call, 'request' | 'path' | 'secrets' | 'retries'>;
+export type Explainable = Pick<Call, 'request' | 'path' | 'secrets' | 'retries' | 'site'>;
 
 /** What `nameRequest` needs of a service, to shorten a URL and to keep its keys out. */
 export type NamingSettings = Origins & Pick<CallSettings, 'credentials' | 'headers'>;
@@ -33,7 +34,7 @@ function hasOurMessage(error: SdkError): boolean {
 /** Warns that the write may have succeeded, so that the caller does not repeat it blindly. */
 function noteUnknownOutcome(
   error: SdkError,
-  { retries }: Explainable,
+  { retries, request }: Explainable,
   isOurMessage: boolean,
 ): void {
   const { unresolvedKey, isRedirectedWrite } = retries;
@@ -44,6 +45,10 @@ function noteUnknownOutcome(
       '. The write was answered with a redirect, so check before you repeat it',
       isOurMessage,
     );
+  }
+  if (request.method === 'DELETE' && retries.mayHaveRun && (status === 404 || status === 410)) {
+    Reflect.set(error, 'mayHaveSucceeded', true);
+    addNote(error, ' (an earlier attempt had no clear answer, and may have deleted it)', true);
   }
   const settlesNothing = [0, 408, 409, 429].includes(status) || status >= 500;
   if (unresolvedKey === undefined || !settlesNothing) return;
@@ -64,13 +69,21 @@ function addRequestLine(error: SdkError, method: string, path: string, inMessage
   addNote(error, ` (${requestLine})`, inMessage);
 }
 
-/** Makes an error say which request it is about, and whether that may have been carried out. */
+/** Puts the frames that made the call below those that made the error. */
+function addCallSite(error: SdkError, { site }: Explainable): void {
+  const frames = site.stack?.replace(/^(Error|\[object Object]).*\n?/, '');
+  const own = error.stack?.replace(/\n +at (async |.*\(node:).*/g, '');
+  if (own && frames) defineHidden(error, 'stack', `${own}\n${frames}`);
+}
+
+/** Makes an error say which request it is about, who made that, and whether it may have run. */
 export function explain<E extends SdkError>(error: E, call: Explainable): E {
   // It comes from another call, which has explained it.
   if (error.requestLine !== undefined) return error;
   const isOurMessage = hasOurMessage(error);
   noteUnknownOutcome(error, call, isOurMessage);
   addRequestLine(error, call.request.method, call.secrets.redact(call.path), isOurMessage);
+  addCallSite(error, call);
   return error;
 }
 

@@ -1,7 +1,14 @@
 import { DisposedError, SdkError, StoreUnavailableError } from '../errors';
 import { isAcceptedWrite, markAccepted, noteAcceptedWrite } from '../errors/accepted-write';
+import type { HttpResponse } from '../response/response';
 import type { Call } from './call';
 import { explain, type Explainable } from './explain';
+
+/** The methods by which a subclass chooses its errors. */
+export interface ErrorSeams {
+  readonly errorFor: (response: HttpResponse) => SdkError | undefined;
+  readonly mapError: (error: SdkError) => SdkError;
+}
 
 /** Disposal and a store's outage end many waits with one error, but each call marks its own. */
 export function ownCopy(error: SdkError): SdkError {
@@ -13,7 +20,7 @@ export function ownCopy(error: SdkError): SdkError {
 export function toFailure(
   thrown: unknown,
   call: Explainable & Pick<Call, 'options'>,
-  mapError: (error: SdkError) => SdkError,
+  mapError: ErrorSeams['mapError'],
 ): unknown {
   if (!(thrown instanceof SdkError)) return call.secrets.redact(thrown);
   const own = ownCopy(thrown);

@@ -1,6 +1,5 @@
-import { TimeoutError, type SdkError } from '../errors';
+import { TimeoutError } from '../errors';
 import type { ApiResponse, RequestContext, RequestInput } from '../http/request';
-import type { HttpResponse } from '../response/response';
 import type { PluginClient } from '../plugins/plugin';
 import type { PluginHost } from '../plugins/plugin-host';
 import { sendWithRetries, type Pacing, type PollLink } from '../retry/retry-loop';
@@ -12,17 +11,16 @@ import type { AttemptParts } from './attempt';
 import { Call } from './call';
 import { CallSender } from './call-sender';
 import type { CallSettings } from './call-settings';
-import { toFailure } from './failure';
 import type { Keyring } from './keyring';
+import { toFailure, type ErrorSeams } from './failure';
+import { toItems } from './item-stream';
 import { Preparer, type Prepared } from './preparer';
-import { toItems, toResult } from './result';
+import { toResult } from './result';
 import type { Secrets } from './secrets';
 
 /** The service itself, with the methods that a subclass overrides. */
-export interface Seams {
+export interface Seams extends ErrorSeams {
   readonly client: () => PluginClient;
-  readonly errorFor: (response: HttpResponse) => SdkError | undefined;
-  readonly mapError: (error: SdkError) => SdkError;
 }
 
 const REQUEST_PARTS = ['url', 'method', 'headers', 'query', 'body', 'syntheticResponse'] as const;
@@ -75,8 +73,10 @@ export class Pipeline {
       const result = await (this.#plugins.isEmpty
         ? this.#send(call, call.request, scope)
         : scope.race(this.#throughPlugins(call, scope)));
-      if (isItemStream(options.responseType))
-        return [toItems(result, call, this.#settings) as ApiResponse<T>, call.secrets];
+      if (isItemStream(options.responseType)) {
+        const items = toItems(result, call, this.#settings, this.#pacing, this.#seams);
+        return [items as ApiResponse<T>, call.secrets];
+      }
       if (!options.parse && !options.schema) return [result as ApiResponse<T>, call.secrets];
       return [await scope.race(toResult(result, options)), call.secrets];
     } catch (thrown) {

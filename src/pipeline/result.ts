@@ -2,23 +2,6 @@ import { toTyped } from '../dto/typed';
 import { GraphQLRequestError, SdkError } from '../errors';
 import { noteAcceptedWrite } from '../errors/accepted-write';
 import type { ApiResponse, RequestInput } from '../http/request';
-import { withItems } from '../items/read-items';
-import type { Call } from './call';
-import type { CallSettings } from './call-settings';
-import { explain, type Explainable } from './explain';
-
-/** For `events` and `lines`, where `parse` and `schema` apply to each item as it is read. */
-export function toItems(
-  result: ApiResponse,
-  call: Explainable & Pick<Call, 'options'>,
-  { json }: Pick<CallSettings, 'json'>,
-): ApiResponse {
-  return withItems(result, {
-    options: call.options,
-    parseJson: json.parse,
-    toFailure: (error) => call.secrets.redact(explain(error, call)),
-  });
-}
 
 /** Applies a call's `parse` and `schema`. */
 export async function toResult<T>(

@@ -23,6 +23,7 @@ export class Retries {
   #used = 0;
   #inProgressWaits = 0;
   #redirected = false;
+  #mayHaveRun = false;
   #sentKey: string | undefined;
   #unresolvedKey: string | undefined;
   #lastError: SdkError | undefined;
@@ -51,6 +52,11 @@ export class Retries {
   /** The idempotency key of an attempt that failed, and that the server may yet have carried out. */
   get unresolvedKey(): string | undefined {
     return this.#unresolvedKey;
+  }
+
+  /** Whether an attempt that failed may have been carried out all the same. */
+  get mayHaveRun(): boolean {
+    return this.#mayHaveRun;
   }
 
   /** A server that answers a write with a redirect may have carried it out first. */
@@ -93,6 +99,7 @@ export class Retries {
     const { status } = error;
     const mayHaveRun =
       error instanceof TransportError ? !error.neverSent : status === 408 || status >= 500;
+    this.#mayHaveRun ||= mayHaveRun;
     if (mayHaveRun) this.#unresolvedKey ??= this.#sentKey;
   }
 

@@ -1,14 +1,20 @@
 import type * as AsyncHooks from 'node:async_hooks';
 import type * as Crypto from 'node:crypto';
 import type * as Fs from 'node:fs';
+import type * as Http from 'node:http';
+import type * as Https from 'node:https';
 import type * as Stream from 'node:stream';
+import type * as Timers from 'node:timers';
 import type * as Zlib from 'node:zlib';
 
 interface Builtins {
   'node:async_hooks': typeof AsyncHooks;
   'node:crypto': typeof Crypto;
   'node:fs': typeof Fs;
+  'node:http': typeof Http;
+  'node:https': typeof Https;
   'node:stream': typeof Stream;
+  'node:timers': typeof Timers;
   /** Node has zstd from 22.15. */
   'node:zlib': typeof Zlib & { createZstdDecompress?: () => Stream.Transform };
 }

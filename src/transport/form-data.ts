@@ -1,5 +1,5 @@
 import { ConfigurationError } from '../errors';
-import { toText } from '../http/query';
+import { toText, withoutExponent } from '../http/query';
 import { nodeBuiltin } from '../support/node-builtins';
 import { toBytes } from '../support/text';
 import { isRecord, tagOf } from '../support/values';
@@ -64,7 +64,7 @@ function append(form: FormData, name: string, value: unknown): void {
   else if (bytes) form.append(name, new Blob([bytes as BlobPart]));
   else if (Array.isArray(value)) value.forEach((item) => append(form, name, item));
   else if (tagOf(value) === 'Date') form.append(name, toText(value, `body.${name}`));
-  else form.append(name, isRecord(value) ? JSON.stringify(value) : `${value as string}`);
+  else form.append(name, isRecord(value) ? JSON.stringify(value) : withoutExponent(value));
 }
 
 /** A multipart body. Arrays repeat their field, objects go as JSON and nullish values are skipped. */

@@ -36,9 +36,11 @@ export function signalFor(
   adapter: AxiosRequestConfig['adapter'],
   scope: Scope,
 ): GenericAbortSignal {
-  const isKnown =
-    typeof adapter === 'function' ? TAKES_GENERIC_SIGNAL in adapter : isBuiltIn(adapter);
-  return isKnown ? new ScopeSignal(scope) : scope.signal;
+  return isOurAdapter(adapter) || isBuiltIn(adapter) ? new ScopeSignal(scope) : scope.signal;
+}
+
+export function isOurAdapter(adapter: AxiosRequestConfig['adapter']): boolean {
+  return typeof adapter === 'function' && TAKES_GENERIC_SIGNAL in adapter;
 }
 
 function isBuiltIn(adapter: AxiosRequestConfig['adapter']): boolean {

@@ -16,13 +16,14 @@ import { withoutQuery } from '../http/url';
 import { decompress, decompressesLoosely } from './decompress';
 import type { EncodedBody } from './encoded-body';
 import { fetchAdapterSettings, type AttemptLink } from './fetch-adapter';
+import { IdleSockets } from './idle-sockets';
 import { hasResponseInterceptors, requestIntercepted, type Intercepted } from './interceptors';
 import { isItemStream } from '../http/response-types';
 import { toNetworkError, withSuccessStatus } from './network-error';
 import type { AdapterOptions, JsonCodec } from './options';
 import { nextHop, type Hop } from './redirects';
 import { readFailure } from './response-body';
-import { signalFor } from './signal';
+import { isOurAdapter, signalFor } from './signal';
 import { collect, isStream } from './streams';
 import { targetOf, type Credentials } from './target';
 
@@ -97,11 +98,15 @@ export class Wire {
   readonly http: AxiosInstance;
   readonly #settings: WireSettings;
   readonly #usesFetch: boolean;
+  readonly #idleSockets: IdleSockets;
 
   constructor(settings: WireSettings, options: AdapterOptions) {
     const { baseUrl, maxResponseBytes, arrayFormat } = settings;
     this.#settings = settings;
     this.#usesFetch = (options.transport ?? options.fetch) !== undefined;
+    this.#idleSockets = new IdleSockets(
+      options.fetch !== undefined || isOurAdapter(options.axios?.adapter),
+    );
     this.http = axios.create({
       ...options.axios,
       ...fetchAdapterSettings(options),
@@ -126,6 +131,8 @@ export class Wire {
       let incoming: Omit<Incoming, 'trusted'>;
       let status: number | undefined;
       try {
+        const dropping = this.#idleSockets.dropClosed(this.http.defaults, hop.url);
+        if (dropping) await dropping;
         const config = this.#configure(hop, outgoing, trusted, (seen) => (status = seen));
         incoming = await this.#exchange(hop, config);
       } catch (error) {

@@ -103,6 +103,11 @@ export class Gate {
       this.#emit('paused', { ...this.names.ofBudget(bucket), waitMs: refusal.pauseMs });
   }
 
+  /** Pauses a bucket for a refusal that came inside a stream, after its request was settled. */
+  pause(demand: Demand, refusal: Outcome['refusal']): void {
+    this.settle(demand, { claim: this.claims.of(demand) }, { report: {}, sentAt: now(), refusal });
+  }
+
   /** Frees a request's place under `maxConcurrent`, once its response has been read. */
   release({ ticket }: Permit): void {
     if (ticket) this.scheduler.freeSlot();

@@ -1,0 +1,70 @@
+import { once } from 'node:events';
+import { Worker } from 'node:worker_threads';
+import { NotFoundError } from 'paceline';
+import { afterTest, clientFor, startServer } from '../core/faults/support';
+import { failureOf, times } from '../helpers/promises';
+
+/** It runs in a thread, so that it can close its connections while the test's loop is blocked. */
+const CLOSING_SERVER = `
+  const { parentPort, workerData: step } = require('node:worker_threads');
+  const server = require('node:http').createServer((_request, response) => response.end('ok'));
+  server.listen(0, '127.0.0.1', () => parentPort.postMessage(server.address().port));
+  parentPort.on('message', () => {
+    server.closeIdleConnections();
+    setTimeout(() => (Atomics.store(step, 0, 1), Atomics.notify(step, 0)), 40);
+  });`;
+
+test.each(['http', 'undici', 'fetch'])(
+  'over %s, no write goes to a socket that closed while the event loop was blocked',
+  async (name) => {
+    const step = new Int32Array(new SharedArrayBuffer(4));
+    const server = new Worker(CLOSING_SERVER, { eval: true, workerData: step });
+    afterTest(() => server.terminate());
+    const [port] = await once(server, 'message');
+    const client = clientFor(name)(`http://127.0.0.1:${port}`, { rateLimit: false });
+    const post = () => Promise.all(times(5, () => client.post('/', {})));
+    await post();
+    for (let round = 0; round < 2; round++) {
+      step[0] = 0;
+      server.postMessage('close');
+      Atomics.wait(step, 0, 0, 5000);
+      expect(await post()).toEqual(times(5, () => 'ok'));
+    }
+  },
+);
+
+/** A client whose server gives these statuses in turn. 0 cuts the connection. */
+async function answering(...statuses) {
+  const server = await startServer((_request, response) => {
+    const status = statuses.shift();
+    if (status) response.writeHead(status).end('{"message":"No"}');
+    else response.destroy();
+  });
+  return clientFor('http')(server.url, { retry: { delayMs: 1, maxRetries: 1 } });
+}
+
+test.each([[[404]], [[0, 0]], [[200]]])(
+  "an error's stack leads to the caller: %j",
+  async (statuses) => {
+    const client = await answering(...statuses);
+    function loadTheThing() {
+      return client.get('/thing', {
+        schema: { '~standard': { validate: () => ({ issues: [{ message: 'No' }] }) } },
+      });
+    }
+    const { stack, message } = await failureOf(loadTheThing());
+    expect(stack).toContain(message);
+    expect(stack.match(/at loadTheThing .*calls\.test/g)).toHaveLength(1);
+  },
+);
+
+test.each([
+  [[0, 404], true],
+  [[502, 404], true],
+  [[429, 404], undefined],
+  [[404], undefined],
+])('the 404 of a DELETE after %j says whether it may have worked', async (statuses, may) => {
+  const error = await failureOf((await answering(...statuses)).delete('/thing'));
+  expect(error).toBeInstanceOf(NotFoundError);
+  expect([error.mayHaveSucceeded, /may have deleted it/.test(error.message)]).toEqual([may, !!may]);
+});
