@@ -1,0 +1,148 @@
+import { describePacing, MemoryRateLimitStore } from 'paceline';
+import { createPacedFetch } from 'paceline/fetch';
+import { createTestApi } from 'paceline/testing';
+import { sleep, times } from '../../helpers/promises';
+import { setUp, STORES, virtual } from '../../helpers/service';
+
+const reported = { rateLimit: { limit: 10, windowMs: 10_000, headers: 'draft-7', algorithm: 'sliding-window' } };
+
+afterEach(() => {
+  delete process.env.DEBUG;
+  jest.restoreAllMocks();
+});
+
+describe.each(STORES)('%s', (_name, makeStore) => {
+  it(
+    'names each queued call, with its whole wait',
+    virtual(async () => {
+      const rateLimit = { requests: 2, windowMs: 1000, store: makeStore() };
+      const { service, arrivals } = setUp({}, { rateLimit });
+      await service.get('/first', { cost: 2 });
+      const events = [];
+      service.on('queued', (event) => events.push(event));
+      const options = { tenant: 'acme', partition: 'claude-3-5-sonnet-20241022' };
+      await Promise.all(times(6, (n) => service.post(`/things/${n}?a=1`, {}, options)));
+      expect(events.map(({ waitMs }) => waitMs)).toEqual(arrivals().slice(1));
+      expect(events[5]).toEqual({
+        ...{ method: 'POST', path: '/things/5', priority: 0, ...options },
+        ...{ reason: 'limit', bucket: 'default', waitMs: 3000, queueSize: 6 },
+      });
+    }),
+  );
+
+  it(
+    'describes the quotas and the queue',
+    virtual(async () => {
+      const { service, elapsed } = setUp(reported, { rateLimit: { store: makeStore() } });
+      const calls = Promise.all(times(45, () => service.get('/chat', { partition: 'gpt-4o' })));
+      await sleep(4000);
+      const description = describePacing(service);
+      expect(description.summary.split('\n')).toEqual([
+        '35 calls wait, the oldest for 4 s; 0 in flight. The queue should be empty in 36 s.',
+        "gpt-4o: 35 calls wait for the server's quota to come back. The next is GET /chat, and the last should go in 36 s.",
+        'gpt-4o: the server allows 10 requests every 10 s; 0 left, and more in 6 s.',
+      ]);
+      expect(description).toMatchObject({
+        waiting: 35,
+        oldestWaitMs: 4000,
+        quotas: [{ source: 'reported', partition: 'gpt-4o', limit: 10, remaining: 0 }],
+      });
+      await calls;
+      expect(Math.abs(elapsed() - 4000 - description.expectedEndMs)).toBeLessThan(1000);
+      expect(describePacing(service)).toMatchObject({ waiting: 0, expectedEndMs: 0, queues: [] });
+    }),
+  );
+});
+
+it(
+  'describes an outage, and a store that is down',
+  virtual(async () => {
+    const memory = new MemoryRateLimitStore();
+    let isDown = false;
+    const store = { exchange: (...args) => (isDown ? Promise.reject(new Error('gone')) : memory.exchange(...args)) };
+    const { service } = setUp(
+      { faults: () => (isDown ? { status: 503 } : undefined) },
+      { rateLimit: { store }, logger: {} },
+    );
+    await service.get('/x');
+    isDown = true;
+    const calls = Promise.all(times(20, () => service.get('/x')));
+    await sleep(3000);
+    expect(describePacing(service)).toMatchObject({
+      outage: { text: expect.stringContaining('HTTP 503') },
+      storeFallback: { forMs: 3000, text: expect.stringContaining('keeps its own count') },
+    });
+    isDown = false;
+    await calls;
+    const { outage, storeFallback } = describePacing(service);
+    expect([outage, storeFallback]).toEqual([undefined, undefined]);
+  }),
+);
+
+it(
+  'describes a paced fetch by origin, and refuses what is no client',
+  virtual(async () => {
+    const api = createTestApi(reported);
+    const paced = createPacedFetch({ fetch: api.fetch });
+    await paced(`${api.url}/x`, { headers: { authorization: 'Bearer hunter22' } });
+    const description = describePacing(paced);
+    expect(description.quotas).toMatchObject([{ origin: api.url, remaining: 9 }]);
+    expect(JSON.stringify(description)).not.toContain('hunter22');
+    expect(() => describePacing({} as never)).toThrow('must be a service');
+  }),
+);
+
+it.each([
+  ["the service's key", 'plain-words-here', {}],
+  ["a key in the call's headers", 'other-plain-words', { 'x-api-key': 'other-plain-words' }],
+  ['a key that is known by its prefix', 'sk-abcdefgh', {}],
+  ['a random string', 'f3a9c1d27be04a11', {}],
+  ['an address', 'pat@example.com', {}],
+])(
+  'shows %s nowhere, be it a partition, a tenant or in the path',
+  virtual(async (_case, secret, headers) => {
+    process.env.DEBUG = 'express:*,paceline';
+    const log = jest.spyOn(console, 'error').mockImplementation(() => {});
+    const { service, api } = setUp(reported, { apiKey: 'plain-words-here' });
+    const options = { partition: secret, tenant: secret, headers };
+    const calls = Promise.all(times(12, () => service.get(`/users/${secret}`, options)));
+    await sleep(100);
+    const late = await service.get(`/users/${secret}`, { ...options, maxWaitMs: 1 }).catch(() => 1);
+    const description = describePacing(service);
+    await calls;
+    const lines = log.mock.calls.flat();
+    const linesOf = (what) => lines.filter((line) => line.includes(`Z paceline ${what} `));
+    expect([late, linesOf('not sent').length]).toEqual([1, 1]);
+    expect(linesOf('sent')).toHaveLength(api.requests.length);
+    expect(linesOf('queued')).toHaveLength(service.getStats().queued);
+    expect(description.queues).toHaveLength(1);
+    expect(JSON.stringify([lines, description])).not.toContain(secret);
+  }),
+);
+
+it.each([undefined, 'other', 'paceline-extra', '*,-paceline'])(
+  'logs nothing with DEBUG=%s',
+  async (value) => {
+    if (value) process.env.DEBUG = value;
+    const log = jest.spyOn(console, 'error');
+    await setUp().service.get('/x');
+    expect(log).not.toHaveBeenCalled();
+  },
+);
+
+it.each([
+  ['warns once when the default limit holds calls', {}, {}, 1],
+  ['does not warn of a limit that was set', { requests: 60 }, {}, 0],
+  ["does not warn when the server's figures hold calls", {}, { rateLimit: { limit: 70 } }, 0],
+])(
+  '%s',
+  virtual(async (_case, rateLimit, api, warnings) => {
+    const logger = { warn: jest.fn() };
+    const { service, elapsed } = setUp(api, { rateLimit, logger });
+    await Promise.all(times(130, () => service.get('/x')));
+    expect(elapsed()).toBeGreaterThan(50_000);
+    expect(logger.warn.mock.calls).toEqual(
+      times(warnings, () => [expect.stringContaining('rateLimit.requests')]),
+    );
+  }),
+);
