@@ -67,9 +67,10 @@ export class Pipeline {
     this.#plugins.takeInEnabled();
     try {
       scope.throwIfAborted();
-      // A job that has begun may go on while the service is being drained.
-      if (poll) lifetime.throwIfAborted();
-      else lifetime.throwIfClosed();
+      lifetime.throwIfAborted();
+      // A drain lets in the polls and the requests for a key that the work under way needs.
+      if (lifetime.isDraining && !poll && this.#parts.preparer.keyring.fetchedBy(call).length === 0)
+        lifetime.throwIfClosed();
       const result = await (this.#plugins.isEmpty
         ? this.#send(call, call.request, scope)
         : scope.race(this.#throughPlugins(call, scope)));

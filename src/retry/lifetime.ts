@@ -20,6 +20,10 @@ export class Lifetime extends Scope {
   #open = 0;
   #isDraining = false;
 
+  get isDraining(): boolean {
+    return this.#isDraining;
+  }
+
   /** Refuses a new call, also while earlier ones are being drained. */
   throwIfClosed(): void {
     this.throwIfAborted();

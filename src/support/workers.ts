@@ -68,6 +68,14 @@ export async function pollUntil(
   }
 }
 
+/**
+ * axios would copy its default `env` for each request. On Workers it must stay: without it axios
+ * uses the adapter that it made outside a request, which found no support for streams.
+ */
+export function dropAxiosEnv(defaults: { env?: unknown }): void {
+  if (!ON_WORKERS) delete defaults.env;
+}
+
 /** Work that one call starts and others wait for. */
 export class SharedWork<T> {
   readonly #promise: Promise<T>;

@@ -11,7 +11,7 @@ import type { ArrayFormat } from '../http/types';
 import type { HttpResponse } from '../response/response';
 import type { RequestContext, RequestInput, TransferProgress } from '../http/request';
 import type { Scope } from '../support/scope';
-import { ON_WORKERS } from '../support/workers';
+import { dropAxiosEnv } from '../support/workers';
 import { withoutQuery } from '../http/url';
 import { decompress, decompressesLoosely } from './decompress';
 import type { EncodedBody } from './encoded-body';
@@ -117,8 +117,7 @@ export class Wire {
     });
     // axios falls back on the same values, and would copy and check these for each request.
     if (!options.axios?.transitional) delete this.http.defaults.transitional;
-    // On Workers, the adapter that axios makes outside a request finds no support for streams.
-    if (!options.axios?.env && !this.#usesFetch && !ON_WORKERS) delete this.http.defaults.env;
+    if (!options.axios?.env && !this.#usesFetch) dropAxiosEnv(this.http.defaults);
   }
 
   async send(outgoing: Outgoing): Promise<Incoming> {

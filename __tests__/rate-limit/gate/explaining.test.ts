@@ -1,10 +1,11 @@
 import { describePacing, MemoryRateLimitStore } from 'paceline';
 import { createPacedFetch } from 'paceline/fetch';
-import { createTestApi } from 'paceline/testing';
 import { sleep, times } from '../../helpers/promises';
 import { setUp, STORES, virtual } from '../../helpers/service';
 
-const reported = { rateLimit: { limit: 10, windowMs: 10_000, headers: 'draft-7', algorithm: 'sliding-window' } };
+const reported = {
+  rateLimit: { limit: 10, windowMs: 10_000, headers: 'draft-7', algorithm: 'sliding-log' },
+};
 
 afterEach(() => {
   delete process.env.DEBUG;
@@ -59,7 +60,10 @@ it(
   virtual(async () => {
     const memory = new MemoryRateLimitStore();
     let isDown = false;
-    const store = { exchange: (...args) => (isDown ? Promise.reject(new Error('gone')) : memory.exchange(...args)) };
+    const store = {
+      exchange: (...args) =>
+        isDown ? Promise.reject(new Error('gone')) : memory.exchange(...args),
+    };
     const { service } = setUp(
       { faults: () => (isDown ? { status: 503 } : undefined) },
       { rateLimit: { store }, logger: {} },
@@ -82,11 +86,12 @@ it(
 it(
   'describes a paced fetch by origin, and refuses what is no client',
   virtual(async () => {
-    const api = createTestApi(reported);
-    const paced = createPacedFetch({ fetch: api.fetch });
-    await paced(`${api.url}/x`, { headers: { authorization: 'Bearer hunter22' } });
+    const origin = 'http://127.0.0.1';
+    const headers = { ratelimit: 'limit=10, remaining=9, reset=10' };
+    const paced = createPacedFetch({ fetch: async () => new Response('', { headers }) });
+    await paced(`${origin}/x`, { headers: { authorization: 'Bearer hunter22' } });
     const description = describePacing(paced);
-    expect(description.quotas).toMatchObject([{ origin: api.url, remaining: 9 }]);
+    expect(description.quotas).toMatchObject([{ origin, remaining: 9 }]);
     expect(JSON.stringify(description)).not.toContain('hunter22');
     expect(() => describePacing({} as never)).toThrow('must be a service');
   }),
@@ -133,7 +138,12 @@ it.each([undefined, 'other', 'paceline-extra', '*,-paceline'])(
 it.each([
   ['warns once when the default limit holds calls', {}, {}, 1],
   ['does not warn of a limit that was set', { requests: 60 }, {}, 0],
-  ["does not warn when the server's figures hold calls", {}, { rateLimit: { limit: 70 } }, 0],
+  [
+    "does not warn when the server's figures hold calls",
+    {},
+    { rateLimit: { limit: 70, windowMs: 60_000 } },
+    0,
+  ],
 ])(
   '%s',
   virtual(async (_case, rateLimit, api, warnings) => {

@@ -13,7 +13,7 @@ describe.each(STORES)('%s', (_name, makeStore) => {
   describe('tenants', () => {
     it.each([
       ['one lane', () => undefined],
-      ['many lanes under one limit', (n) => `model-${n % 40}`],
+      ['several lanes under one limit', (n) => `model-${n % 7}`],
     ])(
       'serves small tenants in the next window, behind a large one in %s',
       virtual(async (_case, partitionOf) => {
@@ -21,7 +21,7 @@ describe.each(STORES)('%s', (_name, makeStore) => {
         const call = (tenant, n) => service.get('/x', { tenant, partition: partitionOf(n) });
         const large = quietly(times(400, (n) => call('large', n)));
         await sleep(1000);
-        await Promise.all(times(50, (n) => call(`small ${n % 10}`, n % 3)));
+        await Promise.all(times(50, (n) => call(`small ${n % 10}`, n)));
         expect(elapsed()).toBe(10_000);
         await Promise.all([service.dispose(), large]);
       }),
@@ -49,7 +49,9 @@ describe.each(STORES)('%s', (_name, makeStore) => {
         const stuck = quietly(times(50, () => service.get('/s', { tenant: 'a', bucket: 'slow' })));
         await service.get('/first');
         await quietly(times(50, () => service.get('/a', { tenant: 'a', deadlineMs: 10 })));
-        await Promise.all(['b', 'a'].flatMap((t) => times(10, () => service.get(t, { tenant: t }))));
+        await Promise.all(
+          ['b', 'a'].flatMap((t) => times(10, () => service.get(t, { tenant: t }))),
+        );
         expect(countOf(paths().slice(2, 12), '/a')).toBeGreaterThanOrEqual(4);
         await Promise.all([service.dispose(), stuck]);
       }),
@@ -87,7 +89,7 @@ describe.each(STORES)('%s', (_name, makeStore) => {
       ['minTimeMs', { requests: 0, minTimeMs: 500 }, {}],
       ['maxConcurrent', { requests: 0, maxConcurrent: 2 }, { latencyOutMs: 1000 }],
       ['a reported fixed window', {}, reported('fixed-window')],
-      ['a reported sliding window', {}, reported('sliding-window')],
+      ['a reported sliding window', {}, reported('sliding-log')],
       ['a reported token bucket', {}, reported('token-bucket')],
     ])(
       'fails at once, with a wait that is within a window of the truth, under %s',
@@ -120,7 +122,7 @@ describe.each(STORES)('%s', (_name, makeStore) => {
     it(
       'fails the calls that cannot make it as soon as a limit is learned, and no others',
       virtual(async () => {
-        const { api, service, elapsed } = limited({ maxWaitMs: 15_000 }, reported('sliding-window'));
+        const { api, service, elapsed } = limited({ maxWaitMs: 15_000 }, reported('sliding-log'));
         const failedAt = [];
         const call = (n) => service.get('/x', { tenant: `t${n}` });
         await Promise.all(times(100, (n) => call(n).catch(() => failedAt.push(elapsed()))));

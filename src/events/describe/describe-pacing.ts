@@ -23,10 +23,9 @@ function endOf({ scheduler: { waits } }: Gate, { entries: { first } }: Lane<Wait
   return waits.untilEndMs(first!, waits.causeOf(first!) ?? { reason: 'probe' });
 }
 
-/** Each flow's oldest entry has a turn, or else is the first of those behind. */
-function oldestIn({ entries, flows }: Lane<Waiter>): number {
-  const heads = [...entries.items, ...Array.from(flows.values(), ({ behind }) => behind.first)];
-  return heads.reduce((least, head) => Math.min(least, head?.value.queuedAt ?? least), Infinity);
+/** Those who have no turn yet came after one who has. */
+function oldestIn({ entries }: Lane<Waiter>): number {
+  return entries.items.reduce((least, { value }) => Math.min(least, value.queuedAt), Infinity);
 }
 
 function describeQueue({ gate, origin, lane, expectedEndMs }: PlacedLane): QueueDescription {

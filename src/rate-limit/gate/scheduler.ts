@@ -196,6 +196,7 @@ export class Scheduler {
       verdict &&
       !goesApart(admission, verdict, routes) &&
       this.#claimOf(entry).policy === claim.policy;
+    if (isCurrent && verdict.reason === 'limit') this.waits.warnOfDefault(verdict.bucket);
     const error = isCurrent && tooLong(admission, verdict, names);
     if (error) return this.#fail(entry, error);
     this.queue.putBack(entry);

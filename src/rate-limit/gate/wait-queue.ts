@@ -31,7 +31,7 @@ export interface Entry<T> extends Rank, Sharer {
  * is held costs its tenant nothing in the others.
  */
 interface Flow<T> {
-  withTurn: number;
+  leader: Entry<T>;
   readonly behind: Heap<Entry<T>>;
 }
 
@@ -141,17 +141,15 @@ export class WaitQueue<T> {
     const flow = entry.goesFirst ? undefined : lane.flows.get(share);
     lane.size--;
     this.#size--;
-    if (flow && entry.turn === NO_TURN) return flow.behind.remove(entry);
+    if (flow && entry !== flow.leader) return flow.behind.remove(entry);
     const lanes = this.#heapOf(lane);
     lanes.remove(lane);
     lane.entries.remove(entry);
-    if (flow && --flow.withTurn === 0) {
-      const next = flow.behind.first;
-      if (next) {
-        flow.behind.remove(next);
-        this.#lead(next, flow);
-      } else lane.flows.delete(share);
-    }
+    const next = flow?.behind.first;
+    if (next) {
+      flow.behind.remove(next);
+      this.#lead((flow.leader = next));
+    } else if (flow) lane.flows.delete(share);
     if (lane.entries.first) return lanes.push(lane);
     this.lanes.delete(lane.key);
     this.#leaveLine(lane);
@@ -164,14 +162,18 @@ export class WaitQueue<T> {
     const lane = (entry.lane = this.#lane(entry.lane.key));
     lane.size++;
     this.#size++;
-    let flow = lane.flows.get(entry.share);
-    if (entry.goesFirst) flow = undefined;
-    else if (flow && entry.turn === NO_TURN) return flow.behind.push(entry);
-    else if (!flow)
-      lane.flows.set(entry.share, (flow = { withTurn: 0, behind: new Heap(entryPrecedes) }));
+    const flow = entry.goesFirst ? undefined : lane.flows.get(entry.share);
+    if (flow && flow.leader.arrival < entry.arrival) return this.#follow(entry, flow);
     const lanes = this.#heapOf(lane);
     if (lane.heapIndex >= 0) lanes.remove(lane);
-    this.#lead(entry, flow);
+    if (flow) {
+      lane.entries.remove(flow.leader);
+      this.#follow(flow.leader, flow);
+      flow.leader = entry;
+    } else if (!entry.goesFirst) {
+      lane.flows.set(entry.share, { leader: entry, behind: new Heap(entryPrecedes) });
+    }
+    this.#lead(entry);
     lanes.push(lane);
   }
 
@@ -241,13 +243,18 @@ export class WaitQueue<T> {
     return lane.line?.lanes ?? this.#ready;
   }
 
-  #lead(entry: Entry<T>, flow: Flow<T> | undefined): void {
-    if (flow) flow.withTurn++;
-    if (flow && entry.turn === NO_TURN) {
+  #lead(entry: Entry<T>): void {
+    if (!entry.goesFirst && entry.turn === NO_TURN) {
       if (!this.#hasTenants) entry.weight = 1;
       this.#turns.give(entry);
     }
     entry.lane.entries.push(entry);
+  }
+
+  #follow(entry: Entry<T>, { behind }: Flow<T>): void {
+    if (entry.turn !== NO_TURN) this.#turns.refund(entry);
+    entry.turn = NO_TURN;
+    behind.push(entry);
   }
 
   #orderLanesByTurn(): void {

@@ -110,6 +110,18 @@ export class Waits {
     this.#cancelReview = startTimer(delayMs, () => this.#review());
   }
 
+  /** Warns once if it is the default limit, and no setting, that has held a call in `bucket`. */
+  warnOfDefault(bucket: string): void {
+    const { buckets, logger } = this.#parts;
+    if (this.#hasWarned || !buckets.limiters.get(bucket)?.meter.provisional) return;
+    this.#hasWarned = true;
+    const { size, periodMs } = buckets.window.meter;
+    logger.warn?.(
+      `Paceline: calls wait for the default limit of ${size} requests in ${periodMs / 1000} s, as ` +
+        "the server reports none. Set rateLimit.requests to the API's limit, or to 0 for no limit",
+    );
+  }
+
   /** How long until all who draw on what `entry` does have gone. */
   untilEndMs(entry: Entry<Waiter>, cause: Cause): number {
     const backlog = this.#start();
@@ -125,7 +137,6 @@ export class Waits {
     const { reason, bucket } = cause;
     const isBounded = this.#bounded.has(entry);
     if (this.#backlog ?? isBounded) this.#count(entry);
-    if (reason === 'limit') this.#warnOfDefault(bucket!);
     if (isBounded && this.#isLate(entry, cause)) return false;
     this.#newcomers.remove(waiter.unannounced!);
     waiter.unannounced = undefined;
@@ -233,16 +244,5 @@ export class Waits {
       late.push(entry);
     }
     for (const entry of late) this.#fail(entry);
-  }
-
-  #warnOfDefault(bucket: string): void {
-    const { buckets, logger } = this.#parts;
-    if (this.#hasWarned || !buckets.limiters.get(bucket)?.meter.provisional) return;
-    this.#hasWarned = true;
-    const { size, periodMs } = buckets.window.meter;
-    logger.warn?.(
-      `Paceline: calls wait for the default limit of ${size} requests in ${periodMs / 1000} s, as ` +
-        "the server reports none. Set rateLimit.requests to the API's limit, or to 0 for no limit",
-    );
   }
 }
