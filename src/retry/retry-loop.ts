@@ -95,7 +95,8 @@ export async function sendWithRetries<T>(
       // In an outage calls take turns at testing the server, so a retry goes to the back.
       const isAhead: boolean = passage !== undefined && !gate.outage.current;
       const admission = admissionOf(call, open, scope, isAhead);
-      admission.priority = sender.priority ?? admission.priority;
+      const { priority } = sender;
+      if (priority !== undefined) admission.demand = { ...call.demand, priority, reserve: 0 };
       passage = new Passage(pacing, admission, throttle, retries);
       const waiting = passage.enter();
       if (waiting) {
