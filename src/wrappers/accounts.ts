@@ -7,7 +7,7 @@ import type { PacedRequest, RateLimitOptions } from '../rate-limit/options';
 import { restoreState } from '../rate-limit/state/restore';
 import { saveState } from '../rate-limit/state/save';
 import { RetryBudget } from '../retry/budget';
-import { Lifetime } from '../retry/lifetime';
+import { Lifetime, type DisposeOptions } from '../retry/lifetime';
 import type { Pacing } from '../retry/retry-loop';
 import { fingerprint } from '../auth/fingerprint';
 import { shortHash } from '../support/hash';
@@ -51,10 +51,10 @@ async function storeKeyOf(account: Account): Promise<string> {
 
 /** A gate for each origin and credential, so that what one server teaches never paces another. */
 export class Accounts {
+  readonly lifetime = new Lifetime();
   readonly #byName = new Map<string, Account>();
   readonly #settings: AccountSettings;
   readonly #monitor: Monitor;
-  readonly #lifetime = new Lifetime();
 
   constructor(settings: AccountSettings, monitor: Monitor) {
     this.#settings = settings;
@@ -62,7 +62,7 @@ export class Accounts {
   }
 
   get waiting(): number {
-    return [...this.#byName.values()].reduce((sum, { gate }) => sum + gate.waiting, 0);
+    return this.gates().reduce((sum, [, gate]) => sum + gate.waiting, 0);
   }
 
   of(origin: string, request: PacedRequest): Account {
@@ -74,7 +74,7 @@ export class Accounts {
   }
 
   save(): PacingState {
-    const saved = Array.from(this.#byName, ([name, { gate }]) => [name, saveState(gate)] as const);
+    const saved = this.gates().map(([name, gate]) => [name, saveState(gate)] as const);
     return { version: PACING_STATE_VERSION, accounts: Object.fromEntries(saved) };
   }
 
@@ -88,10 +88,15 @@ export class Accounts {
     );
   }
 
-  async dispose(): Promise<void> {
-    const reason = new DisposedError();
-    this.#lifetime.abort(reason);
-    await Promise.all(Array.from(this.#byName.values(), ({ gate }) => gate.close(reason)));
+  gates(): [account: string, gate: Gate][] {
+    return Array.from(this.#byName, ([name, { gate }]) => [name, gate]);
+  }
+
+  dispose(options: DisposeOptions | undefined): Promise<void> {
+    const { lifetime } = this;
+    return lifetime.end(options, () =>
+      Promise.all(this.gates().map(([, gate]) => gate.close(lifetime.reason as Error))),
+    );
   }
 
   #named(name: string): Account {
@@ -113,7 +118,7 @@ export class Accounts {
       gate: new Gate(rateLimit, () => storeKeyOf(account), this.#monitor.emitGateEvent, logger),
       retryBudget: new RetryBudget(retryBudget),
       monitor: this.#monitor,
-      lifetime: this.#lifetime,
+      lifetime: this.lifetime,
       hasStoreKey: false,
     };
     return account;

@@ -60,9 +60,13 @@ export class ClientSender<R extends ClientResponse> implements Sender<R> {
       error = await this.#learn(received, passage);
     } catch (thrown) {
       received?.body.discard();
-      passage.close();
-      if (this.#scope.aborted || !this.#client.isNetworkError(thrown)) throw thrown;
+      if (this.#scope.aborted || !this.#client.isNetworkError(thrown)) {
+        passage.close();
+        throw thrown;
+      }
       this.#failed = { error: toNetworkError(thrown, Infinity), thrown };
+      passage.noteFailure(this.#failed.error);
+      passage.close();
       throw this.#failed.error;
     }
     if (!error) return received;

@@ -9,6 +9,7 @@ import {
   type RateLimitOptions,
   type Route,
 } from '../rate-limit/options';
+import type { DisposeOptions } from '../retry/lifetime';
 import { checkIdempotent, checkRetryOptions } from '../retry/policy';
 import type { ASYNC_DISPOSE } from '../support/async-dispose';
 import { withOverrides } from '../support/values';
@@ -53,8 +54,11 @@ export interface PacingControls {
    * @throws `InvalidStateError` for corrupt or newer state, having changed nothing.
    */
   setRateLimitState(state: PacingState | string | Uint8Array | null | undefined): void;
-  /** Rejects every call that waits and every later one. Requests already out may finish. */
-  dispose(): Promise<void>;
+  /**
+   * Takes no new call, and rejects those that still wait after `drainMs`. Requests already out may
+   * finish.
+   */
+  dispose(options?: DisposeOptions): Promise<void>;
   /** Calls `dispose()` at the end of an `await using` block. */
   [ASYNC_DISPOSE](): Promise<void>;
 }

@@ -1,13 +1,15 @@
 import { RateLimitError } from '../errors';
-import { Monitor } from '../events/monitor';
+import { GATES, Monitor, type ListGates } from '../events/monitor';
 import type { Telemetry, TraceAttempt } from '../events/telemetry';
 import type { HttpMethod, QueryParams } from '../http/types';
 import type { PacedRequest, RateLimitOptions, Route } from '../rate-limit/options';
+import type { DisposeOptions } from '../retry/lifetime';
 import { DEFAULT_RETRY, withRetryOptions, type RetryPolicy } from '../retry/policy';
 import { Retries } from '../retry/retries';
 import { sendWithRetries } from '../retry/retry-loop';
 import { ASYNC_DISPOSE } from '../support/async-dispose';
-import type { Scope } from '../support/scope';
+import { Scope } from '../support/scope';
+import { toBytes } from '../support/text';
 import { withOverrides } from '../support/values';
 import { Accounts } from './accounts';
 import {
@@ -21,6 +23,7 @@ import { ClientSender } from './client-sender';
 import type { PacedCallOptions, PacingControls, PacingOptions } from './options';
 
 const SAFE_TO_REPEAT = /^(GET|HEAD|OPTIONS|PUT|DELETE)$/;
+const OPENING_BRACE = 0x7b;
 
 function queryOf({ searchParams }: URL): QueryParams {
   return Object.fromEntries(
@@ -29,6 +32,13 @@ function queryOf({ searchParams }: URL): QueryParams {
       return [name, values.length > 1 ? values : value];
     }),
   );
+}
+
+/** The gate tells models apart by this field. Looking for it costs far less than parsing each body. */
+function namesModel(body: unknown): boolean {
+  const bytes = toBytes(body);
+  const text = bytes?.[0] === OPENING_BRACE ? new TextDecoder().decode(bytes) : body;
+  return typeof text === 'string' && text.includes('"model"');
 }
 
 /**
@@ -50,7 +60,7 @@ function toRefusal(cause: RateLimitError, mayWait: boolean): ForeseenRefusal {
 
 /** Puts the requests of a user's own client through the gate and the retry loop. */
 export class Pacer {
-  readonly controls: PacingControls;
+  readonly controls: PacingControls & { [GATES]: ListGates };
   readonly #accounts: Accounts;
   readonly #monitor: Monitor;
   readonly #rateLimit: RateLimitOptions;
@@ -68,7 +78,8 @@ export class Pacer {
     this.#rateLimit = rateLimit || {};
     this.#retry = withRetryOptions(DEFAULT_RETRY, options.retry);
     this.#isIdempotent = typeof idempotent === 'function' ? idempotent : () => idempotent;
-    const dispose = (): Promise<void> => accounts.dispose().finally(stopWatching);
+    const dispose = (how?: DisposeOptions): Promise<void> =>
+      accounts.dispose(how).then(stopWatching);
     this.controls = {
       on: (name, listener) => monitor.on(name, listener),
       getStats: () => ({ ...monitor.counters, waiting: accounts.waiting }),
@@ -76,9 +87,24 @@ export class Pacer {
       setRateLimitState: (state) => accounts.restore(state),
       dispose,
       [ASYNC_DISPOSE]: () => dispose(),
+      [GATES]: () => accounts.gates(),
     };
     this.#telemetry = options.telemetry;
     const stopWatching = options.telemetry?.watch(this.controls);
+  }
+
+  /** Runs one call with all its hops, which a drain then lets finish. */
+  async run<T>(signal: AbortSignal | undefined, call: (scope: Scope) => Promise<T>): Promise<T> {
+    const { lifetime } = this.#accounts;
+    lifetime.throwIfClosed();
+    const scope = new Scope(signal);
+    lifetime.enter();
+    try {
+      return await call(scope);
+    } finally {
+      lifetime.leave();
+      scope.close();
+    }
   }
 
   /** Resolves with the last response, whatever its status, and rejects as the client did. */
@@ -101,6 +127,7 @@ export class Pacer {
     trace?: TraceAttempt,
   ): Promise<R> {
     const { request } = client;
+    const { isHop = false, timeoutMs } = request;
     const { counters } = this.#monitor;
     const paced = this.#describe(request);
     const { method, path, query, headers } = paced;
@@ -110,10 +137,16 @@ export class Pacer {
       'idempotency-key' in headers ||
       this.#isIdempotent({ method, path });
     const retries = new Retries(this.#retry, { idempotent, replayable: !request.isOneShot });
+    // The first hop was sent, so a later one must not fail as if nothing had been.
+    const demand = account.gate.demandOf(
+      paced,
+      isHop ? { ...options, maxWaitMs: Infinity } : options,
+    );
     const call = {
-      demand: account.gate.demandOf(paced, options),
+      demand,
       retries,
-      priority: options.priority ?? (request.isHop ? 1 : 0),
+      request: timeoutMs === undefined ? undefined : { timeoutMs },
+      priority: demand.priority + Number(isHop),
     };
     const sender = new ClientSender(client, query, this.#rateLimit, scope, trace);
     counters.calls++;
@@ -122,8 +155,8 @@ export class Pacer {
     } catch (error) {
       counters.failures++;
       const isForeseen = error instanceof RateLimitError && error !== retries.lastError;
-      if (isForeseen && !scope.aborted)
-        return client.refuse(toRefusal(error, options.maxWaitMs === undefined));
+      const mayWait = (options.maxWaitMs ?? this.#rateLimit.maxWaitMs ?? Infinity) === Infinity;
+      if (isForeseen && !scope.aborted) return client.refuse(toRefusal(error, mayWait));
       const received = sender.responseFor(error);
       const isSpent = retries.used > 0 && retries.used >= this.#retry.maxRetries;
       return (isSpent && client.markFinal?.(received)) || received;
@@ -131,8 +164,9 @@ export class Pacer {
   }
 
   #describe({ method, url, headers, body }: ClientRequest): PacedRequest {
-    const { costFor, partitionFor } = this.#rateLimit;
-    const data = costFor || partitionFor ? readData(body) : undefined;
+    const { costFor, partitionFor, priorityFor, tenantFor } = this.#rateLimit;
+    const hasHook = (costFor ?? partitionFor ?? priorityFor ?? tenantFor) !== undefined;
+    const data = hasHook || namesModel(body) ? readData(body) : undefined;
     return {
       method: method as HttpMethod,
       path: url.pathname,

@@ -1,7 +1,6 @@
 import type { AxiosInstance, AxiosResponse } from 'axios';
 import * as is from '../../checks/checks';
 import { ConfigurationError } from '../../errors';
-import { Scope } from '../../support/scope';
 import {
   PACING_CHECKS,
   withCallOptions,
@@ -48,24 +47,20 @@ async function sendPaced(pacer: Pacer, config: RequestConfig, uri: string): Prom
   if (!URL.canParse(uri, base)) return adapterOf(config)(config);
   const client = new AxiosClient(config, new URL(uri, base));
   const { pacelineCall: options = {} } = config as ViewConfig;
-  // Whatever the reason, axios turns it into its own CanceledError.
-  const scope = new Scope(client.request.signal);
-  const cancel = (reason: unknown): void => scope.abort(reason);
-  config.cancelToken?.subscribe(cancel);
-  try {
-    return toAxiosResponse(await pacer.send(client, options, scope));
-  } finally {
-    config.cancelToken?.unsubscribe(cancel);
-    scope.close();
-  }
+  return pacer.run(client.request.signal, async (scope) => {
+    // Whatever the reason, axios turns it into its own CanceledError.
+    const cancel = (reason: unknown): void => scope.abort(reason);
+    config.cancelToken?.subscribe(cancel);
+    try {
+      return toAxiosResponse(await pacer.send(client, options, scope));
+    } finally {
+      config.cancelToken?.unsubscribe(cancel);
+    }
+  });
 }
 
 /** Gives `target`, which is `instance` or a view of it with `options`, its own `with`. */
-function addWith(
-  target: AxiosInstance,
-  instance: AxiosInstance,
-  options: PacedCallOptions,
-): AxiosInstance {
+function addWith<Instance extends AxiosInstance>(target: Instance, instance: Instance, options: PacedCallOptions): Instance {
   return Object.assign(target, {
     with(more: PacedCallOptions) {
       const merged = withCallOptions(options, more);

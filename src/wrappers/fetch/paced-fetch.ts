@@ -1,5 +1,4 @@
 import * as is from '../../checks/checks';
-import { Scope } from '../../support/scope';
 import {
   PACING_CHECKS,
   withCallOptions,
@@ -64,8 +63,7 @@ async function fetchPaced(
   const signal = init.signal === undefined ? given?.signal : init.signal;
   const settings = hopSettings(given, init);
   const ours: RequestInit = settings ? { signal, redirect: 'manual' } : { signal };
-  const scope = new Scope(signal ?? undefined);
-  try {
+  return pacer.run(signal ?? undefined, async (scope) => {
     let request = await scope.race(toFetchRequest(url, input, { ...init, ...ours }, timeoutMs));
     for (let redirects = 0; ; redirects++) {
       const received = await pacer.send(new FetchClient(send, request), options, scope);
@@ -73,9 +71,7 @@ async function fetchPaced(
       if (!next) return toResponse(received, redirects > 0);
       request = next;
     }
-  } finally {
-    scope.close();
-  }
+  });
 }
 
 function toPacedFetch(shared: Shared, options: PacedCallOptions): PacedFetch {
