@@ -1,6 +1,10 @@
+import { createReadStream } from 'node:fs';
 import { Readable } from 'node:stream';
 import { text } from 'node:stream/consumers';
 import axios, { AxiosError, type CreateAxiosDefaults } from 'axios';
+import axios27 from 'axios-0.27';
+import axios30 from 'axios-0.30';
+import { setupCache } from 'axios-cache-interceptor';
 import MockAdapter from 'axios-mock-adapter';
 import { ConfigurationError, paceAxios, type PacingOptions } from 'paceline';
 import { createTestApi, startTestApi, type TestApiOptions } from 'paceline/testing';
@@ -113,6 +117,66 @@ it('refuses what is no instance, a wrong option, and a second pacing', () => {
   expect(() => paceAxios(paceAxios(axios.create()))).toThrow('paced already');
 });
 
+it('refuses axios 0.x by name', () => {
+  for (const instance of [axios27, axios27.create(), axios30, axios30.create()])
+    expect(() => paceAxios(instance as never)).toThrow('comes from axios 0.x');
+});
+
+describe('an interceptor that sets the adapter', () => {
+  const onePerSecond = { rateLimit: { requests: 1, windowMs: 1000 } };
+
+  it.each([
+    ['before', true],
+    ['after', true],
+    ['before', false],
+    ['after', false],
+  ])('is paced if added %s pacing (last added runs first: %s)', (when, isLegacy) =>
+    virtual(async () => {
+      const api = createTestApi();
+      const transitional = { legacyInterceptorReqResOrdering: isLegacy };
+      const http = axios.create({ baseURL: api.url, transitional });
+      if (when === 'after') paceAxios(http, onePerSecond).interceptors.request.clear();
+      http.interceptors.request.use((config) => ({ ...config, adapter: api.adapter }));
+      if (when === 'before') paceAxios(http, onePerSecond);
+      const startedAt = performance.now();
+      await Promise.all(times(3, () => http.get('/x')));
+      expect(performance.now() - startedAt).toBeGreaterThanOrEqual(2000);
+    })(),
+  );
+
+  it.each(['before', 'after'])('is not paced for the hits of a cache added %s pacing', (when) =>
+    virtual(async () => {
+      const api = createTestApi();
+      const plain = axios.create({ baseURL: api.url, adapter: api.adapter });
+      const http =
+        when === 'before'
+          ? paceAxios(setupCache(plain), onePerSecond)
+          : setupCache(paceAxios(plain, onePerSecond));
+      await http.get('/x');
+      const startedAt = performance.now();
+      const hits = await Promise.all(times(5, () => http.get('/x')));
+      expect(hits.map(({ cached }) => cached)).toEqual(times(5, () => true));
+      expect(performance.now()).toBe(startedAt);
+      await http.get('/y');
+      expect(performance.now() - startedAt).toBeGreaterThan(900);
+      expect(http.getStats().attempts).toBe(2);
+    })(),
+  );
+
+  it(
+    'is paced from its second call if it looks like a cache, but sends',
+    virtual(async () => {
+      const { api, http } = setUp({ latencyInMs: 10 }, onePerSecond);
+      http.interceptors.request.use((config) => ({
+        ...config,
+        adapter: () => api.adapter(config),
+      }));
+      await Promise.all(times(5, () => http.get('/x')));
+      expect([api.stats.received, http.getStats().attempts]).toEqual([5, 4]);
+    }),
+  );
+});
+
 describe.each(['http', 'fetch'] as const)('over a socket, with the %s adapter', (adapter) => {
   let api, http;
   beforeEach(async () => {
@@ -139,6 +203,16 @@ describe.each(['http', 'fetch'] as const)('over a socket, with the %s adapter', 
     await (data.cancel?.() ?? data.destroy());
     expect(await text((await second).data)).toBe('{"ok":true}');
     await http.get('/x');
+  });
+
+  it('sends a form again, unless a part of it is a stream', async () => {
+    api.failNext({ status: 429 }, { status: 429 });
+    await http.postForm('/x', { a: 1, file: Buffer.from('bytes') });
+    expect(api.requests.map(({ body }) => body.get('a'))).toEqual(['1', '1', '1']);
+    if (adapter !== 'http') return;
+    api.failNext({ status: 429 });
+    const file = createReadStream(__filename);
+    expect((await failureOf(http.postForm('/x', { file }))).status).toBe(429);
   });
 
   it('does not send a stream twice', async () => {

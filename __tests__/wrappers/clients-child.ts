@@ -1,12 +1,10 @@
 // Runs outside Jest, which cannot load the packages that are ESM only.
 import type { AddressInfo } from 'node:net';
-import axios from 'axios';
 import express from 'express';
 import { rateLimit } from 'express-rate-limit';
-import { paceAxios } from 'paceline';
 import { startTestApi } from 'paceline/testing';
 import { sleep } from '../helpers/promises';
-import { CLIENTS } from './clients';
+import { CLIENTS, echo } from './clients';
 
 const CALLS = 80;
 /** With more side by side on a busy machine, requests take seconds to reach their server. */
@@ -25,7 +23,7 @@ async function startExpress() {
     }),
   );
   app.use(express.json(), express.urlencoded());
-  app.use((request, response) => void response.json({ echo: textIn(request.body) }));
+  app.use((request, response) => void response.json(echo(textIn(request.body))));
   const server = app.listen(0, '127.0.0.1');
   await new Promise((resolve) => server.once('listening', resolve));
   return {
@@ -48,10 +46,10 @@ async function startTokenApi(headers: 'by-unit' | 'anthropic') {
     },
     workMs: 50,
     routes: {
-      'POST /*': ({ body }) => {
+      '* /*': ({ body }) => {
         const data =
           typeof body === 'string' ? Object.fromEntries(new URLSearchParams(body)) : body;
-        return { body: { echo: textIn(data) } };
+        return { body: echo(textIn(data)) };
       },
     },
   });
@@ -61,7 +59,7 @@ async function startTokenApi(headers: 'by-unit' | 'anthropic') {
 async function run(name: string, send, server) {
   try {
     const replies = await Promise.all(Array.from({ length: CALLS }, (_, n) => send(sentence(n))));
-    const intact = replies.filter(({ echo }, n) => echo === sentence(n)).length;
+    const intact = replies.filter((reply, n) => reply.echo === sentence(n)).length;
     return [name, { intact, refused: server.refused() }];
   } catch (error) {
     return [name, { error: String(error) }];
@@ -70,18 +68,10 @@ async function run(name: string, send, server) {
   }
 }
 
-const clients = {
-  ...CLIENTS,
-  axios: (baseURL: string) => {
-    const http = paceAxios(axios.create({ baseURL }));
-    return async (text: string) => (await http.post('/notes', { text })).data;
-  },
-};
-
 async function main() {
   // Loading a package stalls this process, servers included, so all are loaded before any call.
   const rigs: Parameters<typeof run>[] = [];
-  for (const [name, connect] of Object.entries(clients)) {
+  for (const [name, connect] of Object.entries(CLIENTS)) {
     const servers = {
       express: await startExpress(),
       tokens: await startTokenApi(name === 'anthropic' ? name : 'by-unit'),

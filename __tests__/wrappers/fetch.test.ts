@@ -439,3 +439,56 @@ it('is disposed at the end of an await using block', async () => {
   }
   await expect(paced('https://api.example.com/a')).rejects.toMatchObject({ code: 'DISPOSED' });
 });
+
+describe('*-Should-Retry', () => {
+  it.each([
+    ['GET', 500, 'false', 1],
+    ['GET', 503, 'false', 1],
+    ['POST', 500, 'true', 4],
+    ['POST', 409, 'true', 4],
+    ['GET', 400, 'true', 4],
+    ['GET', 200, 'true', 1],
+    ['POST', 500, 'perhaps', 1],
+  ])('on a %s with %i and %s gives %i sends, as on a service', (method, status, verdict, sends) =>
+    virtual(async () => {
+      const headers = { 'acme-should-retry': verdict };
+      const { paced, sent } = setUp(() => new Response('', { status, headers }));
+      await paced(URL_A, { method });
+      const adapter = jest.fn(async (config) => ({ status, headers, data: '', config }) as never);
+      const service = createClient({ baseUrl: URL_A, axios: { adapter } });
+      const error = await service.request('', { method }).catch((thrown) => thrown);
+      expect([sent.length, adapter.mock.calls.length]).toEqual([sends, sends]);
+      if (verdict === 'false') expect(error.retryable).toBe(false);
+    })(),
+  );
+
+  it(
+    'is set to false on a response that used up our retries, and on no other',
+    virtual(async () => {
+      const { paced } = setUp(() => new Response('Down', { status: 500 }));
+      const spent = await paced(URL_A);
+      expect(spent.clone().headers.get('x-should-retry')).toBe('false');
+      expect(await spent.text()).toBe('Down');
+      expect((await paced(URL_A, post({}))).headers.has('x-should-retry')).toBe(false);
+    }),
+  );
+});
+
+it(
+  'limits each attempt to timeoutMs, which leaves out the queue and the body',
+  virtual(async () => {
+    const hang = ({ signal }) =>
+      new Promise((_, reject) => signal.addEventListener('abort', () => reject(signal.reason)));
+    const { paced, sent, arrivals } = setUp(
+      (index, request) => (index === 1 ? undefined : hang(request)),
+      { timeoutMs: 100, rateLimit: { minTimeMs: 1000 } },
+    );
+    const controller = new AbortController();
+    expect((await paced(URL_A, { signal: controller.signal })).ok).toBe(true);
+    expect((await failureOf(paced(URL_A, post({})))).name).toBe('TimeoutError');
+    expect(arrivals()).toEqual([0, 1000, 2000]);
+    expect(sent[1].request.signal.aborted).toBe(false);
+    controller.abort();
+    expect(sent[1].request.signal.aborted).toBe(true);
+  }),
+);

@@ -1,6 +1,7 @@
 import { ApiError, QuotaExceededError, RateLimitError, type SdkError } from '../errors';
 import * as is from '../checks/checks';
 import type { RetryOptions } from '../http/request';
+import { shouldRetry } from '../rate-limit/refusals';
 import { withOverrides } from '../support/values';
 
 /** Retry options with every default filled in. */
@@ -73,6 +74,13 @@ export function jitteredBackoff(
 /** Whether the server turned the request away for its rate, and so did not act on it. */
 export function isRefusal(error: unknown): error is RateLimitError {
   return error instanceof RateLimitError && error.retryable;
+}
+
+/** The server's own word on whether a failed request may go again. A refusal has rules of its own. */
+export function serverVerdict(error: SdkError): boolean | undefined {
+  if (!(error instanceof ApiError) || isRefusal(error)) return undefined;
+  // A service's `errorFor` may still call it final.
+  return shouldRetry(error.response.headers) && error.retryable;
 }
 
 export function isWorthRetrying(

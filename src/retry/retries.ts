@@ -1,6 +1,13 @@
 import { TransportError, type SdkError } from '../errors';
 import type { RetryBudget } from './budget';
-import { backoffMs, isRefusal, isWorthRetrying, jitteredBackoff, type RetryPolicy } from './policy';
+import {
+  backoffMs,
+  isRefusal,
+  isWorthRetrying,
+  jitteredBackoff,
+  serverVerdict,
+  type RetryPolicy,
+} from './policy';
 import { RefusalCredit } from './refusal-credit';
 
 /** With the default backoff, these add up to between half a minute and a minute. */
@@ -121,14 +128,15 @@ export class Retries {
   take(error: SdkError, budget: RetryBudget, metOutage = false): number | undefined {
     const { policy } = this;
     if (!this.canResend || (error.retryAfterMs ?? 0) > policy.maxRetryAfterMs) return undefined;
+    const verdict = serverVerdict(error);
+    if (verdict === false) return undefined;
     if (this.#isStillInProgress(error)) return this.#waitForEarlierAttempt(error);
     const refused = isRefusal(error);
     const untouched = refused || (error instanceof TransportError && error.neverSent);
     const isFree = metOutage && !policy.isCountChosen;
     const mayRetry =
       (isFree || this.#used < policy.maxRetries) &&
-      (this.#idempotent || untouched) &&
-      isWorthRetrying(policy, error) &&
+      (verdict ?? ((this.#idempotent || untouched) && isWorthRetrying(policy, error))) &&
       // The gate paces retries after a refusal, and in an outage.
       (refused || metOutage || budget.trySpend());
     if (!mayRetry) return undefined;

@@ -10,7 +10,7 @@ import {
 import type { HttpResponse } from '../../response/response';
 import { wallNow } from '../../support/clock';
 import { isGraphQLFailure } from './graphql';
-import { readRefusal } from './read';
+import { readRefusal, shouldRetry } from './read';
 
 /** A final 429 counts as a `RateLimitError` too, and so has what that class adds. */
 class FinalRefusalError extends QuotaExceededError {
@@ -30,7 +30,8 @@ export function defaultErrorFor(response: HttpResponse): ApiError | undefined {
   // A 200 that no retry can mend is left to whoever reads its `errors`.
   if (ok && (!refusal || refusal.isFinal)) return undefined;
   const plain = errorFromResponse(response);
-  if (!refusal) return plain;
+  if (!refusal)
+    return Object.assign(plain, { retryable: shouldRetry(response.headers) ?? plain.retryable });
 
   const type = refusal.isFinal ? FinalRefusalError : RateLimitError;
   const error = new type(plain.message, { response, retryAfterMs: refusal.retryAfterMs });

@@ -35,8 +35,8 @@ const checkShape = /* @__PURE__ */ is.rule(
 function checkInstance(instance: AxiosInstance): void {
   checkShape(instance, 'instance');
   if ('getRateLimitState' in instance) throw new ConfigurationError('instance', 'is paced already');
-  // An instance does not tell its version. Either of these marks came with 1.0.
-  if (!Object.hasOwn(instance, 'constructor') && !('Blob' in Object(instance.defaults.env))) {
+  // An instance does not tell its version. No instance of 0.x has either of these marks.
+  if (!Object.hasOwn(instance, 'constructor') && !Array.isArray(instance.defaults.adapter)) {
     throw new ConfigurationError('instance', 'comes from axios 0.x, and paceAxios needs axios 1');
   }
 }
@@ -60,7 +60,7 @@ async function sendPaced(pacer: Pacer, config: RequestConfig, uri: string): Prom
 }
 
 /** Gives `target`, which is `instance` or a view of it with `options`, its own `with`. */
-function addWith<Instance extends AxiosInstance>(target: Instance, instance: Instance, options: PacedCallOptions): Instance {
+function addWith<Instance extends AxiosInstance>(target: Instance, instance: Instance, options: PacedCallOptions): Instance & Pick<PacedAxios, 'with'> {
   return Object.assign(target, {
     with(more: PacedCallOptions) {
       const merged = withCallOptions(options, more);
