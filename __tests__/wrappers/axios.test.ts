@@ -177,6 +177,16 @@ describe('an interceptor that sets the adapter', () => {
   );
 });
 
+it('sends a form that axios made again, unless a part of it is a stream', async () => {
+  await using api = await startTestApi({ faults: [{ status: 429 }, { status: 429 }] });
+  const http = paceAxios(axios.create({ baseURL: api.url }), { retry: { delayMs: 0 } });
+  await http.postForm('/x', { a: 1, file: Buffer.from('bytes') });
+  expect(api.requests.map(({ body }) => body.get('a'))).toEqual(['1', '1', '1']);
+  api.failNext({ status: 429 });
+  const file = createReadStream(__filename);
+  expect((await failureOf(http.postForm('/x', { file }))).status).toBe(429);
+});
+
 describe.each(['http', 'fetch'] as const)('over a socket, with the %s adapter', (adapter) => {
   let api, http;
   beforeEach(async () => {
@@ -203,16 +213,6 @@ describe.each(['http', 'fetch'] as const)('over a socket, with the %s adapter', 
     await (data.cancel?.() ?? data.destroy());
     expect(await text((await second).data)).toBe('{"ok":true}');
     await http.get('/x');
-  });
-
-  it('sends a form again, unless a part of it is a stream', async () => {
-    api.failNext({ status: 429 }, { status: 429 });
-    await http.postForm('/x', { a: 1, file: Buffer.from('bytes') });
-    expect(api.requests.map(({ body }) => body.get('a'))).toEqual(['1', '1', '1']);
-    if (adapter !== 'http') return;
-    api.failNext({ status: 429 });
-    const file = createReadStream(__filename);
-    expect((await failureOf(http.postForm('/x', { file }))).status).toBe(429);
   });
 
   it('does not send a stream twice', async () => {

@@ -14,6 +14,8 @@ export const echo = (text: string) => ({
   choices: [{ index: 0, finish_reason: 'stop', message: { role: 'assistant', content: text } }],
 });
 
+const retry = { retriableStatusCodes: [408, 409, 429, 500, 502, 503, 504, 529] };
+
 interface Setting {
   /** Without Paceline, and with the client's own defaults. */
   isBare?: boolean;
@@ -40,9 +42,10 @@ export const CLIENTS: Record<string, Connect> = {
   async ai(baseURL, { isBare } = {}) {
     const { generateText } = await import('ai');
     const { createOpenAI } = await import('@ai-sdk/openai');
-    const fetch = isBare ? undefined : createPacedFetch();
+    const fetch = isBare ? undefined : createPacedFetch({ retry, idempotent: true });
+    const maxRetries = isBare ? undefined : 0;
     const model = createOpenAI({ baseURL, apiKey: 'test', fetch }).chat('test');
-    return async (prompt) => ({ echo: (await generateText({ model, prompt })).text });
+    return async (prompt) => ({ echo: (await generateText({ model, prompt, maxRetries })).text });
   },
   async octokit(baseUrl, { isBare } = {}) {
     const { Octokit } = await import('@octokit/core');
@@ -53,7 +56,6 @@ export const CLIENTS: Record<string, Connect> = {
   async stripe(url, { isBare, timeoutMs = 80_000 } = {}) {
     const { default: Stripe } = await import('stripe');
     const { hostname: host, port } = new URL(url);
-    const retry = { retriableStatusCodes: [409, 429, 500, 502, 503, 504, 529] };
     const recipe = () => ({
       httpClient: Stripe.createFetchHttpClient(createPacedFetch({ retry, timeoutMs })),
       maxNetworkRetries: 0,

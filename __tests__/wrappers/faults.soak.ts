@@ -21,6 +21,6 @@ describe.each(Object.keys(CLIENTS))('the recipe for %s', (client) => {
     expect(results[client]['400 that says to retry'].paced.succeeded).toBe(10);
   });
 
-  it('does not multiply retries, unless the client ignores x-should-retry', () =>
-    expect(results[client]['lasting 429'].paced.mostSends).toBe(client === 'ai' ? 12 : 4));
+  it('does not multiply retries', () =>
+    expect(results[client]['lasting 429'].paced.mostSends).toBe(4));
 });

@@ -27,6 +27,8 @@ export interface PacingOptions {
   idempotent?: boolean | ((route: Route) => boolean) | undefined;
   /** Told when the store is down or a listener throws. Default `console`. */
   logger?: Logger | undefined;
+  /** What warnings begin with. Default `Paceline`. */
+  productName?: string | undefined;
   /** Reports calls, attempts and the queue. Pass `createOtelPlugin()` from `paceline/otel`. */
   telemetry?: Telemetry | undefined;
 }
@@ -69,6 +71,7 @@ export const PACING_CHECKS: Record<keyof PacingOptions, is.Check> = {
   retryBudget: is.countBound,
   idempotent: checkIdempotent,
   logger: is.object,
+  productName: is.text,
   telemetry: /* @__PURE__ */ is.withMethods('watch', 'trace'),
 };
 

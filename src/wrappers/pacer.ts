@@ -8,6 +8,7 @@ import { DEFAULT_RETRY, withRetryOptions, type RetryPolicy } from '../retry/poli
 import { Retries } from '../retry/retries';
 import { sendWithRetries } from '../retry/retry-loop';
 import { ASYNC_DISPOSE } from '../support/async-dispose';
+import { safeLogger } from '../support/logger';
 import { Scope } from '../support/scope';
 import { toBytes } from '../support/text';
 import { withOverrides } from '../support/values';
@@ -69,7 +70,8 @@ export class Pacer {
   readonly #isIdempotent: (route: Route) => boolean;
 
   constructor(options: PacingOptions) {
-    const { retryBudget = 50, idempotent = false, logger = console } = options;
+    const { retryBudget = 50, idempotent = false } = options;
+    const logger = safeLogger(options.logger, options.productName);
     const rateLimit =
       options.rateLimit !== false &&
       withOverrides<RateLimitOptions>({ requests: 0 }, options.rateLimit);

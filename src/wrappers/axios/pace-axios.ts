@@ -60,7 +60,11 @@ async function sendPaced(pacer: Pacer, config: RequestConfig, uri: string): Prom
 }
 
 /** Gives `target`, which is `instance` or a view of it with `options`, its own `with`. */
-function addWith<Instance extends AxiosInstance>(target: Instance, instance: Instance, options: PacedCallOptions): Instance & Pick<PacedAxios, 'with'> {
+function addWith<Instance extends AxiosInstance>(
+  target: Instance,
+  instance: Instance,
+  options: PacedCallOptions,
+): Instance & { with(more: PacedCallOptions): unknown } {
   return Object.assign(target, {
     with(more: PacedCallOptions) {
       const merged = withCallOptions(options, more);
