@@ -40,6 +40,8 @@ export interface PacedCall {
   readonly retries: Retries;
   readonly request?: { readonly timeoutMs: number };
   readonly throttle?: boolean | undefined;
+  /** It has had its turn once, as a redirect's next hop has. */
+  readonly goesFirst?: boolean | undefined;
   readonly poll?: PollLink | undefined;
 }
 
@@ -93,7 +95,7 @@ export async function sendWithRetries<T>(
       scope.throwIfAborted();
       lifetime.throwIfAborted();
       // In an outage calls take turns at testing the server, so a retry goes to the back.
-      const isAhead: boolean = passage !== undefined && !gate.outage.current;
+      const isAhead: boolean = (call.goesFirst || passage !== undefined) && !gate.outage.current;
       const admission = admissionOf(call, open, scope, isAhead);
       const { priority } = sender;
       if (priority !== undefined) admission.demand = { ...call.demand, priority, reserve: 0 };

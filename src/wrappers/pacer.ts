@@ -148,7 +148,7 @@ export class Pacer {
       demand,
       retries,
       request: timeoutMs === undefined ? undefined : { timeoutMs },
-      priority: demand.priority + Number(isHop),
+      goesFirst: isHop,
     };
     const sender = new ClientSender(client, query, this.#rateLimit, scope, trace);
     counters.calls++;
