@@ -1,6 +1,7 @@
 // Writes the ESM and CJS builds. Code that entry points share goes in chunks, so that each format
 // has one copy of each class.
 import { readFile } from 'node:fs/promises';
+import { resolve } from 'node:path';
 import { transform } from 'esbuild';
 import { rollup } from 'rollup';
 import { entryPoints, sourceOf } from './sources.mjs';
@@ -18,7 +19,9 @@ const typescript = {
 };
 
 const bundle = await rollup({
-  input: entryPoints,
+  // `core` is no entry point. It puts what every SDK needs in chunks of its own, so that a bundler
+  // can drop the rest of `index` whole, the code that runs as it loads included.
+  input: { ...entryPoints, core: resolve('src/core/core-service.ts') },
   plugins: [typescript],
   // As `sideEffects` in package.json says. An entry point then loads only the chunks that it uses.
   treeshake: { moduleSideEffects: false },
