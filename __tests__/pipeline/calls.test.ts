@@ -1,6 +1,6 @@
 import { once } from 'node:events';
 import { Worker } from 'node:worker_threads';
-import { NotFoundError } from 'paceline';
+import { byPageNumber, NotFoundError } from 'paceline';
 import { afterTest, clientFor, startServer } from '../core/faults/support';
 import { failureOf, times } from '../helpers/promises';
 
@@ -67,4 +67,12 @@ test.each([
   const error = await failureOf((await answering(...statuses)).delete('/thing'));
   expect(error).toBeInstanceOf(NotFoundError);
   expect([error.mayHaveSucceeded, /may have deleted it/.test(error.message)]).toEqual([may, !!may]);
+});
+
+test("a list's error leads to whoever made the list", async () => {
+  const client = await answering(404);
+  function listTheThings() {
+    return client.paginate('/things', { strategy: byPageNumber() });
+  }
+  expect((await failureOf(listTheThings().toArray())).stack).toMatch(/at listTheThings /);
 });

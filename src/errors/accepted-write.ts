@@ -1,7 +1,6 @@
 import type { HttpResponse } from '../response/response';
 import { isRecord } from '../support/values';
-import { PluginError } from './local-errors';
-import { setMessage } from './message';
+import { PluginError, setMessage } from './local-errors';
 import { InvalidResponseError } from './result-errors';
 import { SdkError } from './sdk-error';
 import { TransportError } from './transport-errors';

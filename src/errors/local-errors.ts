@@ -1,3 +1,4 @@
+import { defineHidden } from '../support/values';
 import { defineErrorKind } from './kinds';
 import { orDefaults, SdkError, type SdkErrorInit } from './sdk-error';
 
@@ -94,4 +95,18 @@ export class DisposedError extends SdkError {
   constructor() {
     super('The service was disposed', { code: 'DISPOSED' });
   }
+}
+
+/** Changes an error's message, and the copy of it in the stack. A frozen error stays as it is. */
+export function setMessage(error: Error, message: string): void {
+  setMessageInStack(error, message);
+  defineHidden(error, 'message', message);
+}
+
+export function setMessageInStack(error: Error, message: string): void {
+  defineHidden(
+    error,
+    'stack',
+    error.stack?.replace(error.message, () => message),
+  );
 }

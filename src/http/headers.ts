@@ -2,6 +2,7 @@ import { ConfigurationError } from '../errors/local-errors';
 import { object, rule } from '../checks/checks';
 import { extended } from '../support/values';
 import { withoutExponent } from './query';
+import type { RequestInput, ResponseType } from './request';
 import type { HeaderInput } from './types';
 
 const HEADER_NAME = /^[\w!#$%&'*+.^`|~-]+$/;
@@ -50,4 +51,30 @@ export function mergeHeaders(
     else given[key] = merged[key] = toHeaderValue(value, `${option}.${name}`);
   }
   return merged;
+}
+
+type AskedType = RequestInput['responseType'];
+
+const ACCEPT = {
+  events: 'text/event-stream',
+  lines: 'application/x-ndjson, application/jsonl, application/json',
+};
+
+export function isItemStream(responseType: AskedType): responseType is 'events' | 'lines' {
+  return responseType === 'events' || responseType === 'lines';
+}
+
+/** To plugins, the cache and the adapters, a stream of items is a stream like any other. */
+export function onTheWire(responseType: AskedType = 'auto'): ResponseType {
+  return isItemStream(responseType) ? 'stream' : responseType;
+}
+
+/** A service's default headers, asking for the stream's format where they ask for plain JSON. */
+export function withAccept(
+  headers: Readonly<Record<string, string>>,
+  responseType: AskedType,
+): Readonly<Record<string, string>> {
+  return isItemStream(responseType) && headers.accept === 'application/json'
+    ? { ...headers, accept: ACCEPT[responseType] }
+    : headers;
 }

@@ -3,16 +3,14 @@ import { warnOfSlips } from '../checks/unknown-options';
 import type { FieldType } from '../dto/fields';
 import * as field from '../dto/fields';
 import { SdkError } from '../errors';
-import { messageOf } from '../errors/local-errors';
-import { setMessage } from '../errors/message';
-import { isTrusted, type Origins } from '../http/origins';
+import { messageOf, setMessage } from '../errors/local-errors';
 import { flattenQuery } from '../http/query';
 import type { QueryInput, QueryParams } from '../http/types';
 import type { HttpResponse } from '../response/response';
 import type { Requester, RequestOptions } from '../http/request';
 import { isSensitiveName } from '../http/redact';
-import { joinUrl, paramsIn, withoutParams } from '../http/url';
-import { nameRequest, type NamingSettings } from '../pipeline/explain';
+import { isTrusted, joinUrl, paramsIn, withoutParams, type Origins } from '../http/url';
+import { addCallSite, nameRequest, type NamingSettings } from '../pipeline/explain';
 import type { Logger } from '../support/logger';
 import { itemsReader, totalOf } from './page-body';
 import { PagedList } from './paginator';
@@ -185,18 +183,26 @@ export function paginate<Item>(
 
   // A copy, as the caller may change its query before the list is read.
   const query = { ...each.query };
+  // A page's own call is made by the list, far below whoever reads it.
+  const site = {};
+  Error.captureStackTrace?.(site, paginate);
   return new PagedList(async function* pages(position) {
-    const first = firstRequest(typeof path === 'string' ? path : path(), query, strategy);
-    return yield* walk(position, {
-      endsOnEmptyPage: strategy.endsOnEmptyPage,
-      maxEmptyPages,
-      ...withoutCredentials(first, settings),
-      first,
-      startsMidway: startsMidway(first, strategy),
-      isTotalGuessed: !totalAt,
-      load: (request) => load(request, request === first),
-      explain,
-      warn: (error) => settings.logger.warn?.(`Paceline: ${messageOf(error)}`),
-    });
+    try {
+      const first = firstRequest(typeof path === 'string' ? path : path(), query, strategy);
+      return yield* walk(position, {
+        endsOnEmptyPage: strategy.endsOnEmptyPage,
+        maxEmptyPages,
+        ...withoutCredentials(first, settings),
+        first,
+        startsMidway: startsMidway(first, strategy),
+        isTotalGuessed: !totalAt,
+        load: (request) => load(request, request === first),
+        explain,
+        warn: (error) => settings.logger.warn?.(`Paceline: ${messageOf(error)}`),
+      });
+    } catch (error) {
+      if (error instanceof SdkError && error !== each.signal?.reason) addCallSite(error, site);
+      throw error;
+    }
   });
 }

@@ -1,7 +1,7 @@
 import type { Credential } from '../auth/credential';
 import type { OnUnknown } from '../checks/checks';
 import { PluginError } from '../errors';
-import type { Origins } from '../http/origins';
+import type { Origins } from '../http/url';
 import type { RequestContext } from '../http/request';
 import type { ArrayFormat } from '../http/types';
 import { isEnabled, type ApiPlugin } from '../plugins/plugin';

@@ -1,12 +1,11 @@
 import { ownKeyOf } from '../auth/own-key';
 import * as is from '../checks/checks';
 import { TimeoutError } from '../errors';
-import { mergeHeaders, toHeaderValue } from '../http/headers';
-import { pathOf, type Origins } from '../http/origins';
+import { mergeHeaders, onTheWire, toHeaderValue, withAccept } from '../http/headers';
 import { flattenQuery, serializeQuery } from '../http/query';
 import type { RequestContext, RequestInput } from '../http/request';
 import type { ArrayFormat, HttpMethod } from '../http/types';
-import { joinUrl } from '../http/url';
+import { joinUrl, pathOf, type Origins } from '../http/url';
 import type { Demand } from '../rate-limit/gate/demand';
 import type { Gate } from '../rate-limit/gate/gate';
 import { withRetryOptions } from '../retry/policy';
@@ -15,7 +14,6 @@ import type { PacedCall, PollLink } from '../retry/retry-loop';
 import { now } from '../support/clock';
 import { Scope } from '../support/scope';
 import { NO_BODY, type EncodedBody } from '../transport/encoded-body';
-import { onTheWire, withAccept } from '../http/response-types';
 import type { Hop } from '../transport/redirects';
 import { encodeBody } from '../transport/request-body';
 import { checkRequestOptions } from './call-options';
@@ -34,6 +32,11 @@ function randomKey(): string {
   return crypto.randomUUID?.() ?? crypto.getRandomValues(new Uint32Array(4)).join('-');
 }
 
+/** Where a call was made. Its errors arise in callbacks, whose stacks do not lead there. */
+export interface CallSite {
+  stack?: string;
+}
+
 /** One call's arguments, checked and worked out once. No attempt changes them. */
 export class Call implements PacedCall {
   readonly options: RequestInput<unknown>;
@@ -50,8 +53,7 @@ export class Call implements PacedCall {
   readonly poll: PollLink | undefined;
   readonly retries: Retries;
   readonly secrets: Secrets;
-  /** Where the call was made. Its errors arise in callbacks, whose stacks do not lead there. */
-  readonly site: { stack?: string } = {};
+  readonly site: CallSite = {};
   readonly #origins: Origins;
   readonly #gate: Pick<Gate, 'demandOf'>;
   readonly #ownKey: string | undefined;

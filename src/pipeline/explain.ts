@@ -1,11 +1,11 @@
 import { knownKeys } from '../auth/credential';
 import { InvalidResponseError, SdkError, TransportError, type ApiError } from '../errors';
 import { describeErrorBody } from '../errors/error-body';
-import { setMessage, setMessageInStack } from '../errors/message';
-import { pathOf, type Origins } from '../http/origins';
+import { setMessage, setMessageInStack } from '../errors/local-errors';
+import { pathOf, type Origins } from '../http/url';
 import { redact, REDACTED, secretsIn } from '../http/redact';
 import { defineHidden } from '../support/values';
-import type { Call } from './call';
+import type { Call, CallSite } from './call';
 import type { CallSettings } from './call-settings';
 
 /** What `explain` needs of a call. */
@@ -70,7 +70,7 @@ function addRequestLine(error: SdkError, method: string, path: string, inMessage
 }
 
 /** Puts the frames that made the call below those that made the error. */
-function addCallSite(error: SdkError, { site }: Explainable): void {
+export function addCallSite(error: SdkError, site: CallSite): void {
   const frames = site.stack?.replace(/^(Error|\[object Object]).*\n?/, '');
   const own = error.stack?.replace(/\n +at (async |.*\(node:).*/g, '');
   if (own && frames) defineHidden(error, 'stack', `${own}\n${frames}`);
@@ -83,7 +83,7 @@ export function explain<E extends SdkError>(error: E, call: Explainable): E {
   const isOurMessage = hasOurMessage(error);
   noteUnknownOutcome(error, call, isOurMessage);
   addRequestLine(error, call.request.method, call.secrets.redact(call.path), isOurMessage);
-  addCallSite(error, call);
+  addCallSite(error, call.site);
   return error;
 }
 

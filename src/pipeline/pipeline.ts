@@ -1,11 +1,11 @@
 import { TimeoutError } from '../errors';
+import { isItemStream } from '../http/headers';
 import type { ApiResponse, RequestContext, RequestInput } from '../http/request';
 import type { PluginClient } from '../plugins/plugin';
 import type { PluginHost } from '../plugins/plugin-host';
 import { sendWithRetries, type Pacing, type PollLink } from '../retry/retry-loop';
 import { Scope } from '../support/scope';
 import { extended } from '../support/values';
-import { isItemStream } from '../http/response-types';
 import type { Wire } from '../transport/wire';
 import type { AttemptParts } from './attempt';
 import { Call } from './call';

@@ -1,6 +1,6 @@
 import { ConfigurationError, SdkError } from '../errors';
 import { messageOf } from '../errors/local-errors';
-import { isTrusted, type Origins } from '../http/origins';
+import { isTrusted, type Origins } from '../http/url';
 import { flattenQuery } from '../http/query';
 import type { RequestContext } from '../http/request';
 import type { QueryValue } from '../http/types';

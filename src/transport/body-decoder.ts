@@ -2,7 +2,7 @@ import type { Transform, Writable } from 'node:stream';
 import { nodeBuiltin } from '../support/node-builtins';
 import { ignore } from '../support/values';
 import type { DecoderFactory } from './decoders';
-import type { SizeCheck } from './size-check';
+import type { SizeCheck } from './network-error';
 
 /** Where a body's bytes come from. */
 interface Source {

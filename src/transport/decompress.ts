@@ -4,7 +4,7 @@ import { nodeBuiltin } from '../support/node-builtins';
 import { toBytes } from '../support/text';
 import { BodyDecoder } from './body-decoder';
 import { decodersFor } from './decoders';
-import { sizeCheck } from './size-check';
+import { sizeCheck } from './network-error';
 import { collect, isStream } from './streams';
 
 const ON_NODE = nodeBuiltin('node:zlib') !== undefined;

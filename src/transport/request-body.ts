@@ -5,10 +5,9 @@ import { serializeQuery } from '../http/query';
 import type { ArrayFormat } from '../http/types';
 import { toBytes } from '../support/text';
 import { isRecord, tagOf } from '../support/values';
-import { NO_BODY, type EncodedBody } from './encoded-body';
+import { encodeStream, isUploadStream, NO_BODY, type EncodedBody } from './encoded-body';
 import { isBlob, toFormData } from './form-data';
 import type { JsonCodec } from './options';
-import { encodeStream, isUploadStream } from './upload-stream';
 
 export type { EncodedBody };
 

@@ -1,7 +1,7 @@
 import { nodeBuiltin } from '../support/node-builtins';
 import type { Scope } from '../support/scope';
 import { ignore, isRecord, tagOf } from '../support/values';
-import { sizeCheck } from './size-check';
+import { sizeCheck } from './network-error';
 
 export type Chunks = AsyncIterable<Uint8Array>;
 

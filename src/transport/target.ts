@@ -17,7 +17,7 @@ export interface Credentials {
 }
 
 /** Where a hop goes, in axios's terms. */
-export interface Target {
+export interface HopTarget {
   url: string;
   params: QueryParams | undefined;
   /** These run after interceptors and the instance's defaults have added their part. */
@@ -54,7 +54,7 @@ export function targetOf(
   hop: Hop,
   { credentialQuery, secrets }: Credentials,
   trusted: boolean,
-): Target {
+): HopTarget {
   const isCredential = (name: string): boolean => Object.hasOwn(credentialQuery, name);
   const url = withoutParams(hop.url, (name, value) =>
     trusted

@@ -5,20 +5,19 @@ import axios, {
   type AxiosResponse,
 } from 'axios';
 import { toResponseHeaders } from '../response/headers';
-import { belowBase, isTrusted, type Origins } from '../http/origins';
 import { serializeQuery } from '../http/query';
 import type { ArrayFormat } from '../http/types';
 import type { HttpResponse } from '../response/response';
+import { isItemStream } from '../http/headers';
 import type { RequestContext, RequestInput, TransferProgress } from '../http/request';
 import type { Scope } from '../support/scope';
 import { dropAxiosEnv } from '../support/workers';
-import { withoutQuery } from '../http/url';
+import { belowBase, isTrusted, withoutQuery, type Origins } from '../http/url';
 import { decompress, decompressesLoosely } from './decompress';
 import type { EncodedBody } from './encoded-body';
 import { fetchAdapterSettings, type AttemptLink } from './fetch-adapter';
 import { IdleSockets } from './idle-sockets';
 import { hasResponseInterceptors, requestIntercepted, type Intercepted } from './interceptors';
-import { isItemStream } from '../http/response-types';
 import { toNetworkError, withSuccessStatus } from './network-error';
 import type { AdapterOptions, JsonCodec } from './options';
 import { nextHop, type Hop } from './redirects';
@@ -49,7 +48,7 @@ export interface RedirectTrust {
 }
 
 /** One attempt, ready to send. */
-export interface Outgoing extends Credentials {
+export interface OutgoingAttempt extends Credentials {
   request: RequestContext;
   body: EncodedBody;
   options: Pick<
@@ -120,7 +119,7 @@ export class Wire {
     if (!options.axios?.env && !this.#usesFetch) dropAxiosEnv(this.http.defaults);
   }
 
-  async send(outgoing: Outgoing): Promise<Incoming> {
+  async send(outgoing: OutgoingAttempt): Promise<Incoming> {
     const { request, body, scope } = outgoing;
     const { maxResponseBytes } = this.#settings;
     const { method, url, query, headers } = request;
@@ -189,7 +188,7 @@ export class Wire {
 
   #configure(
     hop: Hop,
-    outgoing: Outgoing,
+    outgoing: OutgoingAttempt,
     trusted: boolean,
     onStatus: (status: number) => void,
   ): AxiosRequestConfig {

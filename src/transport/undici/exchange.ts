@@ -9,13 +9,13 @@ import type { Dispatcher } from 'undici';
 import { startTimer } from '../../support/clock';
 import { BodyDecoder } from '../body-decoder';
 import { decodersFor } from '../decoders';
-import { sizeCheck, type SizeCheck } from '../size-check';
+import { sizeCheck, type SizeCheck } from '../network-error';
 
 type Controller = Dispatcher.DispatchController;
 type Headers = Record<string, string | string[] | undefined>;
 
 /** One request, from undici's callbacks to axios's response or error. */
-export class Exchange implements Dispatcher.DispatchHandler {
+export class UndiciHandler implements Dispatcher.DispatchHandler {
   readonly #config: InternalAxiosRequestConfig;
   readonly #resolve: (response: AxiosResponse) => void;
   readonly #reject: (error: unknown) => void;

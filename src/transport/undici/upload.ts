@@ -5,10 +5,10 @@ import { ConfigurationError } from '../../errors';
 import { toBytes } from '../../support/text';
 import { describeValue, tagOf } from '../../support/values';
 import { isBlob } from '../form-data';
-import { encodeStream, isUploadStream } from '../upload-stream';
+import { encodeStream, isUploadStream } from '../encoded-body';
 
 /** A request's body, and the headers that it decides. */
-export interface Upload {
+export interface UndiciUpload {
   body: Uint8Array | Readable;
   length?: number;
   contentType?: string;
@@ -38,7 +38,7 @@ function toMultipart(form: FormData): Blob {
   return new Blob(parts, { type: `multipart/form-data; boundary=${boundary}` });
 }
 
-function fromData(data: unknown): Upload {
+function fromData(data: unknown): UndiciUpload {
   const bytes = typeof data === 'string' ? Buffer.from(data) : toBytes(data);
   if (bytes) return { body: bytes, length: bytes.length };
   if (data instanceof Readable) return { body: data };
@@ -56,7 +56,7 @@ function fromData(data: unknown): Upload {
 }
 
 async function* inSteps(
-  body: Upload['body'],
+  body: UndiciUpload['body'],
   onStep: (bytes: number) => void,
 ): AsyncGenerator<Uint8Array> {
   for await (const chunk of 'pipe' in body ? (body as AsyncIterable<Uint8Array>) : [body]) {
@@ -72,7 +72,7 @@ async function* inSteps(
 export function toUpload(
   { data, onUploadProgress }: InternalAxiosRequestConfig<unknown>,
   declaredLength: number | undefined,
-): Upload | undefined {
+): UndiciUpload | undefined {
   if (data === undefined || data === null) return undefined;
   const upload = fromData(data);
   if (!onUploadProgress) return upload;
