@@ -7,18 +7,26 @@ import { twoWay, type Outgoing } from './writing';
 const MINUTE_MS = 60_000;
 const DAY_MS = 86_400_000;
 
-const DAY = String.raw`(?<year>\d{4}|[+-]\d{6})(?<dash>-?)(?:(?<month>\d\d)\k<dash>(?<day>\d\d)|W(?<week>\d\d)\k<dash>(?<weekday>[1-7])|(?<ordinal>\d{3}))`;
-const TIME = String.raw`(?<gap>[T ])(?<hour>\d\d)(?:(?<colon>:?)(?<minute>\d\d)(?:\k<colon>(?<second>\d\d)(?:(?<point>[.,])(?<fraction>\d+))?)?)?`;
-const OFFSET = String.raw`(?<sign>[+\u2212-])(?<offsetHour>[01]\d|2[0-3])(?::?(?<offsetMinute>[0-5]\d)(?::?(?<offsetSecond>[0-5]\d))?)?`;
-const ZONE = String.raw`(?<zone> ?(?:Z|UTC|GMT|(?:UTC|GMT)?${OFFSET}))(?:\[[^\]]+\])*`;
+const DAY =
+  /(?<year>\d{4}|[+-]\d{6})(?<dash>-?)(?:(?<month>\d\d)\k<dash>(?<day>\d\d)|W(?<week>\d\d)\k<dash>(?<weekday>[1-7])|(?<ordinal>\d{3}))/;
+const TIME =
+  /(?<gap>[T ])(?<hour>\d\d)(?:(?<colon>:?)(?<minute>\d\d)(?:\k<colon>(?<second>\d\d)(?:(?<point>[.,])(?<fraction>\d+))?)?)?/;
+const OFFSET =
+  /(?<sign>[+\u2212-])(?<offsetHour>[01]\d|2[0-3])(?::?(?<offsetMinute>[0-5]\d)(?::?(?<offsetSecond>[0-5]\d))?)?/;
 
 /** The groups of the patterns above. */
 type Parts = Partial<Record<string, string>>;
 
+function isoPattern(): RegExp {
+  // Java and Temporal add the zone's name in brackets.
+  const zone = String.raw`(?<zone> ?(?:Z|UTC|GMT|(?:UTC|GMT)?${OFFSET.source}))(?:\[[^\]]+\])*`;
+  return new RegExp(`^${DAY.source}(?:${TIME.source}(?:${zone})?)?$`, 'i');
+}
+
 let isoDate: RegExp | undefined;
 
 function partsOf(text: unknown): Parts | undefined {
-  isoDate ??= new RegExp(`^${DAY}(?:${TIME}(?:${ZONE})?)?$`, 'i');
+  isoDate ??= isoPattern();
   return typeof text === 'string' ? isoDate.exec(text)?.groups : undefined;
 }
 

@@ -8,11 +8,9 @@ import { toProperties, type Property } from './properties';
 import { fieldOf, reading, type FieldType } from './reading';
 import type { DeclaredDto, Input } from './shapes';
 import { depthLimited, readIn } from './trials';
-import { noteDeclaredDto, TO_BODY, toWire } from './wire';
+import { noteDeclaredDto, toWire } from './wire';
 import { writeProperties } from './write-properties';
 import { twoWay, writeBody, writerOf, Writing, type Writer } from './writing';
-
-const PROPERTIES = /* @__PURE__ */ Symbol.for('paceline.properties');
 
 /** More than any count of matching properties, so that a union writes a DTO as its own class. */
 const OWN_CLASS_MATCHES = 1e6;
@@ -67,10 +65,11 @@ function setProperty(dto: Values, { name, secret }: Property, value: unknown): v
   } else if (value !== undefined) dto[name] = value;
 }
 
+/** Its inner methods have odd names and not symbols, which would keep it in every bundle. */
 abstract class Declared extends Dto {
   constructor(fields: Fields) {
     super(fields);
-    const properties = this[PROPERTIES]();
+    const properties = this['~properties']();
     const { tally } = reading;
     for (const property of properties) {
       if (tally) tally.place = `${new.target.name}.${property.wireName}`;
@@ -89,7 +88,7 @@ abstract class Declared extends Dto {
   }
 
   override toJSON(): Values {
-    const shown = this[PROPERTIES]().filter(({ secret, writeOnly }) => !secret && !writeOnly);
+    const shown = this['~properties']().filter(({ secret, writeOnly }) => !secret && !writeOnly);
     return Object.fromEntries(
       shown.flatMap(({ name }) => {
         const value = fieldOf(this, name);
@@ -98,20 +97,20 @@ abstract class Declared extends Dto {
     );
   }
 
-  [PROPERTIES](): readonly Property[] {
+  '~properties'(): readonly Property[] {
     return [];
   }
 
-  [TO_BODY](): unknown {
+  '~toBody'(): unknown {
     return writeBody(
-      (outgoing, writing) => writeProperties(this[PROPERTIES](), outgoing, writing),
+      (outgoing, writing) => writeProperties(this['~properties'](), outgoing, writing),
       this,
     );
   }
 }
 
 const isDeclared = (type: unknown): type is { prototype: Declared } & DtoConstructor<Declared> =>
-  typeof type === 'function' && PROPERTIES in Object(type.prototype);
+  typeof type === 'function' && '~properties' in Object(type.prototype);
 
 function checkDeclared(type: unknown, option: string): asserts type is typeof Declared {
   if (!isDeclared(type)) throw new ConfigurationError(option, 'must be a class made by defineDto');
@@ -149,8 +148,8 @@ export function defineDto<Declare extends () => void, Parent = unknown>(
   noteDeclaredDto();
   let properties: readonly Property[] | undefined;
   return class extends base {
-    override [PROPERTIES](): readonly Property[] {
-      properties ??= toProperties(this.constructor.name, declare(), super[PROPERTIES]());
+    override '~properties'(): readonly Property[] {
+      properties ??= toProperties(this.constructor.name, declare(), super['~properties']());
       return properties;
     }
   } as unknown as DtoClass<Declare, Parent>;
@@ -167,7 +166,7 @@ export function dto<T>(type: DtoConstructor<T>): FieldType<T> {
       if (value === was && was !== undefined) return toWire(was);
       const isInstance = value instanceof type;
       if (isInstance) writing.matches += OWN_CLASS_MATCHES;
-      const properties = (isInstance ? (value as Declared) : type.prototype)[PROPERTIES]();
+      const properties = (isInstance ? (value as Declared) : type.prototype)['~properties']();
       return writeProperties(properties, outgoing, writing);
     },
   );
@@ -210,7 +209,7 @@ export function toPatch<T>(
 ): Record<string, unknown> {
   const declared: unknown = type;
   checkDeclared(declared, "toPatch's type");
-  const properties = declared.prototype[PROPERTIES]();
+  const properties = declared.prototype['~properties']();
   const write: Writer = (outgoing, writing) => writeProperties(properties, outgoing, writing, true);
   return writeBody(write, changes) as Values;
 }

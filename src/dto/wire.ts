@@ -1,9 +1,6 @@
 import { anyDigitsKept, exactAt } from '../support/json';
 import { isPlainObject } from '../support/values';
 
-/** The method by which a declared DTO gives its body. */
-export const TO_BODY = /* @__PURE__ */ Symbol.for('paceline.toBody');
-
 /** Deeper data is left to `JSON.stringify`, which says what is wrong with it. */
 const MAX_DEPTH = 1000;
 
@@ -16,7 +13,8 @@ export function noteDeclaredDto(): void {
 
 function convert(value: unknown, parents: unknown[]): unknown {
   if (typeof value !== 'object' || value === null) return value;
-  if (TO_BODY in value) return (value[TO_BODY] as () => unknown)();
+  const { '~toBody': toBody } = value as { '~toBody'?: unknown };
+  if (typeof toBody === 'function') return toBody.call(value) as unknown;
   const isList = Array.isArray(value);
   if (!isList && !isPlainObject(value)) return value;
   if (parents.length > MAX_DEPTH || parents.includes(value)) return value;
