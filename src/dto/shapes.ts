@@ -18,54 +18,49 @@ type Has<Field, Trait extends FieldTrait> = Field extends { traits: readonly (in
     : true
   : false;
 
-type InInstance<Field> =
-  Has<Field, 'readOnly'> extends true
-    ? Has<Field, 'optional'> extends true
-      ? 'readonly optional'
-      : 'readonly'
-    : Has<Field, 'optional' | 'writeOnly'> extends true
-      ? 'optional'
-      : 'required';
-
-type Unless<Field, LeftOut extends FieldTrait, Optional extends FieldTrait> =
+type Presence<Field, LeftOut extends FieldTrait, MayLack extends FieldTrait> =
   Has<Field, LeftOut> extends true
     ? 'left out'
-    : Has<Field, Optional> extends true
+    : Has<Field, MayLack> extends true
       ? 'optional'
       : 'required';
 
-type InInput<Field> = Unless<Field, 'readOnly', 'optional' | 'rest'>;
-type InJson<Field> = Unless<Field, 'writeOnly' | 'secret', 'optional'>;
+/** How a field shows in each view of a DTO. The compiler works it out once for all fields of a type. */
+interface Views<Field> {
+  instance: Has<Field, 'readOnly'> extends true
+    ? `readonly ${Presence<Field, never, 'optional'>}`
+    : Presence<Field, never, 'optional' | 'writeOnly'>;
+  input: Presence<Field, 'readOnly', 'optional' | 'rest'>;
+  json: Presence<Field, 'writeOnly' | 'secret', 'optional'>;
+}
+
+type Names<Shape, View extends keyof Views<unknown>, Kind> = {
+  [K in keyof Shape]: Views<Shape[K]>[View] extends Kind ? K : never;
+}[keyof Shape];
+
+// Picking by names keeps each field's TSDoc, and compiles in half the time of an `as` clause.
+type Always<Shape, Picked extends keyof Shape> = { [K in Picked]: ValueOf<Shape[K]> };
+type Sometimes<Shape, Picked extends keyof Shape> = {
+  [K in Picked]?: ValueOf<Shape[K]> | undefined;
+};
+type Inputs<Shape, Picked extends keyof Shape> = { [K in Picked]: Input<ValueOf<Shape[K]>> };
+type OptionalInputs<Shape, Picked extends keyof Shape> = {
+  [K in Picked]?: Input<ValueOf<Shape[K]>> | undefined;
+};
+type Jsons<Shape, Picked extends keyof Shape> = { [K in Picked]: Json<ValueOf<Shape[K]>> };
 
 /** The properties of a declared DTO. */
-export type DtoProperties<Shape> = {
-  -readonly [K in keyof Shape as InInstance<Shape[K]> extends 'required' ? K : never]: ValueOf<
-    Shape[K]
-  >;
-} & {
-  -readonly [K in keyof Shape as InInstance<Shape[K]> extends 'optional' ? K : never]?:
-    ValueOf<Shape[K]> | undefined;
-} & {
-  readonly [K in keyof Shape as InInstance<Shape[K]> extends 'readonly' ? K : never]: ValueOf<
-    Shape[K]
-  >;
-} & {
-  readonly [K in keyof Shape as InInstance<Shape[K]> extends 'readonly optional' ? K : never]?:
-    ValueOf<Shape[K]> | undefined;
-};
+export type DtoProperties<Shape> = Always<Shape, Names<Shape, 'instance', 'required'>> &
+  Sometimes<Shape, Names<Shape, 'instance', 'optional'>> &
+  Readonly<Always<Shape, Names<Shape, 'instance', 'readonly required'>>> &
+  Readonly<Sometimes<Shape, Names<Shape, 'instance', 'readonly optional'>>>;
 
-type InputOf<Shape> = {
-  [K in keyof Shape as InInput<Shape[K]> extends 'required' ? K : never]: Input<ValueOf<Shape[K]>>;
-} & {
-  [K in keyof Shape as InInput<Shape[K]> extends 'optional' ? K : never]?:
-    Input<ValueOf<Shape[K]>> | undefined;
-};
+type InputOf<Shape> = object &
+  Inputs<Shape, Names<Shape, 'input', 'required'>> &
+  OptionalInputs<Shape, Names<Shape, 'input', 'optional'>>;
 
-type JsonOf<Shape> = {
-  [K in keyof Shape as InJson<Shape[K]> extends 'required' ? K : never]: Json<ValueOf<Shape[K]>>;
-} & {
-  [K in keyof Shape as InJson<Shape[K]> extends 'optional' ? K : never]?: Json<ValueOf<Shape[K]>>;
-};
+type JsonOf<Shape> = Jsons<Shape, Names<Shape, 'json', 'required'>> &
+  Partial<Jsons<Shape, Names<Shape, 'json', 'optional'>>>;
 
 type ShapeOf<T> = '~shape' extends keyof T ? NonNullable<T['~shape']> : unknown;
 
