@@ -20,7 +20,7 @@ type Parts = Partial<Record<string, string>>;
 function isoPattern(): RegExp {
   // Java and Temporal add the zone's name in brackets.
   const zone = String.raw`(?<zone> ?(?:Z|UTC|GMT|(?:UTC|GMT)?${OFFSET.source}))(?:\[[^\]]+\])*`;
-  return new RegExp(`^${DAY.source}(?:${TIME.source}(?:${zone})?)?$`, 'i');
+  return new RegExp(`^${DAY.source}(?:${TIME.source})?(?:${zone})?$`, 'i');
 }
 
 let isoDate: RegExp | undefined;
@@ -77,7 +77,7 @@ function formatLike(model: Parts, date: Date): string {
   const local = new Date(date.getTime() + offsetMs(model)).toISOString();
   const [day, time] = local.slice(0, -1).split('T') as [string, string];
   const dayText = day.replace(/(?!^)-/g, dash);
-  if (!gap) return dayText;
+  if (!gap) return dayText + zone;
   const clock = time.slice(0, !model.second && time.startsWith('00', 6) ? 5 : 8);
   const decimals = fraction ? point + time.slice(9).padEnd(fraction.length, '0') : '';
   return `${dayText}${gap}${clock.replaceAll(':', colon)}${decimals}${zone}`;

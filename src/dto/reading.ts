@@ -15,6 +15,8 @@ export interface Source {
   readonly body: unknown;
   /** Its JSON, until that has been searched for long fractions. */
   text: string | undefined;
+  /** Whether the text has a fraction that may have been rounded to a whole number. */
+  hasNearWhole?: boolean;
   readonly report: Report | undefined;
 }
 

@@ -9,6 +9,8 @@ import { twoWay, type Writer } from './writing';
 
 /** A longer text is not the name of a member, and may be a secret. */
 const MAX_QUOTED_LENGTH = 64;
+/** Any fraction that a double holds as a whole number has one of these. */
+const NEAR_WHOLE = /\.(?:0{7}|9{7})|\d{8}\./;
 
 /** The values of an enum: a list of them, or a TypeScript `enum` or constant object. */
 export type EnumValues =
@@ -23,8 +25,11 @@ type Scalar = string | number | bigint | boolean;
 function toExactText(value: unknown): string | undefined {
   const { source } = reading;
   if (typeof value === 'number' && source?.text) {
-    findDigits(source.body as object, source.text);
-    source.text = undefined;
+    // Most whole numbers are ids, which should not set off a search of every coordinate beside them.
+    if (!Number.isInteger(value) || (source.hasNearWhole ??= NEAR_WHOLE.test(source.text))) {
+      findDigits(source.body as object, source.text);
+      source.text = undefined;
+    }
   }
   return plain.toText(value);
 }

@@ -24,7 +24,7 @@ export const isLarge = (value: unknown): boolean =>
 export const anyDigitsKept = (): boolean => keptDigits !== undefined;
 export const wasRounded = (body: unknown): boolean => rounded.has(body as object);
 
-export function keepDigits(holder: object, key: string, digits: string): void {
+function keepDigits(holder: object, key: string, digits: string): void {
   keptDigits ??= new WeakMap();
   keptDigits.set(holder, (keptDigits.get(holder) ?? new Map<string, string>()).set(key, digits));
 }
@@ -68,8 +68,9 @@ export function findDigits(body: object, text: string): void {
       const [value, digits] = [holder[key], twin[key]];
       if (isHolder(value) && isHolder(digits)) todo.push([value, digits]);
       if (typeof value !== 'number' || typeof digits !== 'string') continue;
-      keepDigits(holder, key, digits);
-      if (isWhole(digits) && digits !== String(value)) rounded.add(body);
+      const isChanged = digits !== String(value);
+      if (isChanged || isLarge(value)) keepDigits(holder, key, digits);
+      if (isChanged && isWhole(digits)) rounded.add(body);
     }
   }
 }
@@ -79,6 +80,28 @@ export function takeText(body: unknown): string | undefined {
   const text = unsearched.get(body as object);
   if (text) unsearched.delete(body as object);
   return text;
+}
+
+/** The digits that are kept for a body's numbers, each with the keys that lead to it. */
+export type DigitList = (readonly [keys: readonly string[], digits: string])[];
+
+/** With `restoreDigits`, carries the digits over to a copy of a body. */
+export function listDigits(body: unknown): DigitList {
+  const text = takeText(body);
+  if (text) findDigits(body as object, text);
+  const listIn = (holder: unknown, keys: string[]): DigitList =>
+    Object.keys(isHolder(holder) ? holder : {}).flatMap((key) => {
+      const digits = digitsAt(holder as Holder, key);
+      return digits ? [[[...keys, key], digits]] : listIn((holder as Holder)[key], [...keys, key]);
+    });
+  return anyDigitsKept() ? listIn(body, []) : [];
+}
+
+export function restoreDigits(body: unknown, list: DigitList): void {
+  for (const [keys, digits] of list) {
+    const holder = keys.slice(0, -1).reduce((at, key) => (at as Holder | undefined)?.[key], body);
+    if (isHolder(holder)) keepDigits(holder, keys.at(-1)!, digits);
+  }
 }
 
 /** `JSON.parse`, but long numbers keep their digits. One that is the whole text is a bigint. */

@@ -3,6 +3,7 @@ import type { HttpResponse } from '../../response/response';
 import { isSensitiveName, redact, secretsIn } from '../../http/redact';
 import type { RequestContext } from '../../http/request';
 import { withoutQuery, withQuery } from '../../http/url';
+import { listDigits, restoreDigits } from '../../support/json';
 import { isRecord } from '../../support/values';
 import type { CallChain, ResponseContext } from '../plugin';
 import { copyData } from './data';
@@ -26,12 +27,15 @@ export function toEntry(
 ): CacheEntry | undefined {
   const { status, statusText, url } = response;
   try {
+    const copy = copyData(data);
+    const longNumbers = listDigits(data);
     return {
       status,
       statusText,
       ...(url !== withoutQuery(request.url) && { url }),
       headers: Object.fromEntries(keptHeaders(response)),
-      data: copyData(data),
+      data: copy,
+      ...(longNumbers.length > 0 && { longNumbers }),
       ...(response.data !== data && { body: copyData(response.data) }),
       freshUntilMs,
       tags: [],
@@ -55,6 +59,7 @@ export function renewed(
 export function fromEntry(entry: CacheEntry, request: RequestContext): ResponseContext {
   const { status, statusText, url = withoutQuery(request.url) } = entry;
   const data = copyData(entry.data);
+  restoreDigits(data, entry.longNumbers ?? []);
   const body = 'body' in entry ? copyData(entry.body) : data;
   const headers = toResponseHeaders(entry.headers);
   const response = { status, statusText, ok: true, url, headers, data: body };

@@ -14,6 +14,8 @@ export interface CacheEntry {
   data: unknown;
   /** The parsed body, if a plugin put another result in its place. */
   body?: unknown;
+  /** The digits of numbers in `data` that a double cannot hold, each with the keys that lead to it. */
+  longNumbers?: (readonly [keys: readonly string[], digits: string])[];
   /** When it expires, in milliseconds since 1970. */
   freshUntilMs: number;
   /** What `deleteByTag` finds it by. */

@@ -1,6 +1,8 @@
 import { Dto, field, type Fields, type OpenEnum } from 'paceline';
 import type { ApiKeyScope } from '../enums/api-key-scope';
 
+const SECRET = Symbol('secret');
+
 /** A key, without its secret. */
 export class ApiKey extends Dto {
   /** `key_` and a UUID. */
@@ -35,16 +37,18 @@ export class ApiKey extends Dto {
 
 /** A new key, with the secret that the server shows only this once. */
 export class CreatedApiKey extends ApiKey {
-  readonly #plaintext: string;
+  /** Not `#private`, which a Proxy cannot reach. `inspect` cannot see into a closure. */
+  declare private readonly [SECRET]: () => string;
 
   constructor(fields: Fields) {
     super(fields);
-    this.#plaintext = fields.get('plaintext', field.string);
+    const plaintext = fields.get('plaintext', field.string);
+    Object.defineProperty(this, SECRET, { value: () => plaintext });
   }
 
   /** The secret. Store it now: `inspect`, JSON and copies of this object all leave it out. */
   get plaintext(): string {
-    return this.#plaintext;
+    return this[SECRET]();
   }
 
   /** The object as the server sent it, but for the secret. */

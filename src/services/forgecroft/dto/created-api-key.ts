@@ -2,6 +2,8 @@ import { Fields, InvalidResponseError, redact } from 'paceline';
 import { ApiKeyInfo } from './api-key-info';
 import { layersOf, unwrap } from './envelope';
 
+const SECRET = Symbol('secret');
+
 const LIKELY_NAMES = ['key', 'raw_key', 'api_key', 'token', 'secret'];
 /** Fields that can start as a key does without being one. */
 const LOOKALIKE_NAME = /name|prefix|hint|preview/i;
@@ -26,7 +28,8 @@ function findKey(body: Fields): string {
 
 /** A new key, with the secret that the server shows only this once. */
 export class CreatedApiKey extends ApiKeyInfo {
-  readonly #key: string;
+  /** Not `#private`, which a Proxy cannot reach. `inspect` cannot see into a closure. */
+  declare private readonly [SECRET]: () => string;
 
   /**
    * @param body - The whole response, as the secret may lie beside the key's description.
@@ -35,11 +38,11 @@ export class CreatedApiKey extends ApiKeyInfo {
   constructor(body: Fields, requested: Readonly<Record<string, unknown>> = {}) {
     const key = findKey(body);
     super(new Fields(redact({ ...requested, ...unwrap(body).raw }, [key])));
-    this.#key = key;
+    Object.defineProperty(this, SECRET, { value: () => key });
   }
 
   /** The secret. Store it now. It is absent from `inspect`, `toJSON`, spreads and `raw`. */
   get key(): string {
-    return this.#key;
+    return this[SECRET]();
   }
 }
