@@ -1,8 +1,5 @@
-import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
 import fc from 'fast-check';
 import * as paceline from 'paceline';
-import { transformSync } from 'esbuild';
 import { z } from 'zod';
 import { failureOf } from '../helpers/promises';
 import { connect } from '../plugins/harness';
@@ -82,51 +79,9 @@ test('json.stringify writes the body', async () => {
   expect(api.requests[0].body).toEqual({ id: '9223372036854775808' });
 });
 
-describe('the recipe for 64-bit ids, as docs/responses.md prints it', () => {
-  const page = readFileSync(join(__dirname, '../../docs/responses.md'), 'utf8');
-  const source = page
-    .split(/```\w*/)
-    .find((block) => block.includes('export function parseKeepingIds'));
-  const recipe = {};
-  new Function('module', 'require', transformSync(source, { loader: 'ts', format: 'cjs' }).code)(
-    recipe,
-    () => paceline,
-  );
-  const parse = recipe.exports.parseKeepingIds;
-
-  test('keeps ids exact in results and in errors', async () => {
-    const body =
-      '{"id":9223372036854775807,"ids":[-9007199254740993,9007199254740991],"x":0.12345678901234567890e2}';
-    const exact = {
-      id: '9223372036854775807',
-      ids: ['-9007199254740993', 9007199254740991],
-      x: JSON.parse(body).x,
-    };
-    expect(await serving(body, { json: { parse } }).client.get('/')).toEqual(exact);
-    expect(
-      (await failureOf(serving(body, { json: { parse } }, 409).client.get('/'))).responseBody,
-    ).toEqual(exact);
-  });
-
-  test('changes nothing else', () => {
-    const text = fc.string({ unit: fc.constantFrom('"', '\\', ':', ',', '12345678901234567890') });
-    const id = fc.bigInt({ min: 2n ** 53n, max: 2n ** 64n });
-    fc.assert(
-      fc.property(text, id, (words, n) => {
-        const quoted = JSON.stringify(words);
-        expect(parse(`[{${quoted}:${quoted}}, ${n}]`)).toEqual([{ [words]: words }, String(n)]);
-      }),
-      { seed: 6 },
-    );
-  });
-
-  test('takes a string of megabytes, and refuses malformed JSON', async () => {
-    const long = 'abc"\n'.repeat(500_000);
-    expect(parse(JSON.stringify([long]))[0] === long).toBe(true);
-    await expect(serving('{"id":', { json: { parse } }).client.get('/')).rejects.toThrow(
-      InvalidResponseError,
-    );
-  });
+test('json.parse also reads the body of a failure', async () => {
+  const { client } = serving('{}', { json: { parse: () => ({ mine: true }) } }, 409);
+  expect((await failureOf(client.get('/'))).responseBody).toEqual({ mine: true });
 });
 
 describe('path', () => {

@@ -111,6 +111,14 @@ describe('long numbers', () => {
     expect(sent[1].url).toContain(BIG);
   });
 
+  it("is exact in a job's id and result, whose mismatches are reported too", async () => {
+    const result = `{"id":${BIG},"views":"many"}`;
+    const { client, warnings } = answering(`{"id":${BIG},"status":"success","result":${result}}`);
+    const job = await client.fetchResults('/jobs/1', { parse: field.lenient(field.dto(Post)) });
+    expect([job.id, job.result.id]).toEqual([BIG, BigInt(BIG)]);
+    expect(warnings()).toEqual([expect.stringContaining('result.views should be a number')]);
+  });
+
   it('is exact from the cache', async () => {
     const text = `{"id":${BIG},"author_id":0.123456789012345678,"meta":[{"n":${BIG}}]}`;
     const { client, sent } = answering(text, { plugins: [createCachePlugin({ ttlMs: 60_000 })] });

@@ -228,6 +228,12 @@ describe('toJSON', () => {
     expect(() => User.fromJSON({ ...json, fullName: [] })).toThrow('json.full_name should be');
   });
 
+  it('reads back a Unix time with its fraction', () => {
+    const One = one(field.unixSeconds);
+    const dto = read(One, { value: 1700000000.125 });
+    expect(toBody(One, One.fromJSON(dto.toJSON()))).toEqual({ value: 1700000000.125 });
+  });
+
   it('leaves out secrets, as inspect and copies do', () => {
     const One = one(field.secret(field.string));
     const dto = read(One, { value: 'hush-hush' });

@@ -8,7 +8,7 @@ import type { RateLimitOptions } from '../rate-limit/options';
 import { DEFAULT_RETRY, withRetryOptions } from '../retry/policy';
 import { mergeHeaders, toHeaderValue } from '../http/headers';
 import { parseJson, stringifyJson } from '../support/json';
-import { safeLogger, type Logger } from '../support/logger';
+import { safeLogger } from '../support/logger';
 import { parseHttpUrl } from '../http/url';
 import { withOverrides } from '../support/values';
 import { adviceOnCall, adviceOnService, checkServiceOptions, type ServiceOptions } from './options';
@@ -18,7 +18,6 @@ import { warnOfSlips } from '../checks/unknown-options';
 export interface Settings extends CallSettings {
   readonly rateLimit: RateLimitOptions | false;
   readonly retryBudget: number;
-  readonly logger: Logger;
   polling: PollingPolicy;
 }
 

@@ -1,8 +1,8 @@
 // The field types that hold another.
 import { isPlainObject, isRecord } from '../support/values';
 import * as plain from './fields';
-import { mismatch, readAt, reading, type FieldType } from './reading';
-import { depthLimited } from './trials';
+import { mismatch, readAt, type FieldType } from './reading';
+import { allowsForm, depthLimited } from './trials';
 import { partOf, twoWay, writerOf } from './writing';
 
 export function list<T>(item: FieldType<T>): FieldType<T[]> {
@@ -22,10 +22,7 @@ export function list<T>(item: FieldType<T>): FieldType<T[]> {
 export function map<T>(entry: FieldType<T>): FieldType<Record<string, T>> {
   const read: FieldType<Record<string, T>> = (value, path) => {
     // PHP writes an empty map as `[]`.
-    if (Array.isArray(value) && value.length === 0) {
-      if (reading.tally) reading.tally.conversions++;
-      return {};
-    }
+    if (Array.isArray(value) && value.length === 0 && allowsForm(value, {})) return {};
     if (!isRecord(value)) return mismatch(value, path, 'an object') ?? {};
     return Object.fromEntries(
       Object.keys(value).map((key) => [key, readAt(value, key, entry, `${path}.${key}`)]),

@@ -2,7 +2,8 @@
 import { tagOf } from '../support/values';
 import { fieldType, toNumber } from './fields';
 import type { FieldType } from './reading';
-import { twoWay, type Outgoing } from './writing';
+import { allowsForm } from './trials';
+import { twoWay, type Target } from './writing';
 
 const MINUTE_MS = 60_000;
 const DAY_MS = 86_400_000;
@@ -106,13 +107,15 @@ export function textOfDate(date: Date, was?: unknown): string {
 function dateType(
   expected: string,
   read: (value: unknown) => Date | undefined,
-  write: (date: Date, outgoing: Outgoing) => unknown,
+  write: (date: Date, was: unknown, target: Target) => unknown,
 ): FieldType<Date> {
   return twoWay(fieldType(expected, read), (outgoing, writing) => {
     const { value } = outgoing;
     const date = tagOf(value) === 'Date' ? (value as Date) : readIso(value);
     const isValid = date && !Number.isNaN(date.getTime());
-    return isValid ? write(date, outgoing) : writing.refuse(outgoing, 'a valid Date');
+    return isValid
+      ? write(date, outgoing.was, writing.target)
+      : writing.refuse(outgoing, 'a valid Date');
   });
 }
 
@@ -120,18 +123,21 @@ function dateType(
 function unixTime(unit: string, unitMs: number): FieldType<Date> {
   const read = (value: unknown): Date | undefined =>
     toDate(Math.round((toNumber(value) ?? NaN) * unitMs));
-  return dateType(`a Unix time in ${unit}`, read, (date, { was }) => {
+  const readAllowed = (value: unknown): Date | undefined => {
+    const date = read(value);
+    return allowsForm(value, date, typeof value === 'number') ? date : undefined;
+  };
+  return dateType(`a Unix time in ${unit}`, readAllowed, (date, was, target) => {
     if (read(was)?.getTime() === date.getTime()) return was;
     const exact = date.getTime() / unitMs;
-    const count = Number.isInteger(toNumber(was) ?? 0) ? Math.floor(exact) : exact;
+    const isWhole = target === 'body' && Number.isInteger(toNumber(was) ?? 0);
+    const count = isWhole ? Math.floor(exact) : exact;
     return typeof was === 'string' ? String(count) : count;
   });
 }
 
-export const date = /* @__PURE__ */ dateType('an ISO 8601 date', readIso, (value, { was }) =>
-  textOfDate(value, was),
-);
-export const dateOnly = /* @__PURE__ */ dateType('an ISO 8601 date', readIso, (value, { was }) =>
+export const date = /* @__PURE__ */ dateType('an ISO 8601 date', readIso, textOfDate);
+export const dateOnly = /* @__PURE__ */ dateType('an ISO 8601 date', readIso, (value, was) =>
   textOfDate(value, was ?? '1970-01-01'),
 );
 export const unixSeconds = /* @__PURE__ */ unixTime('seconds', 1000);

@@ -8,7 +8,7 @@ import type { Tally } from './tally';
 export type FieldType<T> = (value: unknown, path: string) => T;
 
 /** Tells of a fault that a call survives, unless one with this topic was told of before. */
-export type Report = (topic: string, fault: () => InvalidResponseError) => void;
+export type Report = (topic: string, path: string, message: string) => void;
 
 /** The body that is being read. */
 export interface Source {
@@ -17,7 +17,7 @@ export interface Source {
   text: string | undefined;
   /** Whether the text has a fraction that may have been rounded to a whole number. */
   hasNearWhole?: boolean;
-  readonly report: Report | undefined;
+  readonly report: Report;
 }
 
 interface Reading {

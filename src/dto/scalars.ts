@@ -4,6 +4,7 @@ import { findDigits, isLarge, isWhole } from '../support/json';
 import { describeValue, isRecord, tagOf } from '../support/values';
 import * as plain from './fields';
 import { mismatch, reading, type FieldType } from './reading';
+import { allowsForm } from './trials';
 import { toWire } from './wire';
 import { twoWay, type Writer } from './writing';
 
@@ -59,14 +60,10 @@ interface ScalarKind<T extends Scalar> {
 function scalar<T extends Scalar>(kind: ScalarKind<T>): FieldType<T> {
   const read: FieldType<T> = (value, path) => {
     const result = kind.read(value);
-    const { tally } = reading;
-    // Where a union has other members to offer, "007" is text and not 7.
-    const losesZeros = tally?.choices && typeof result !== 'string' && hasLeadingZero(value);
-    if (result === undefined || losesZeros) {
-      return mismatch(value, path, kind.expected, kind.describe?.(value));
-    }
-    if (tally && !(kind.isOwnForm?.(value) ?? result === value)) tally.conversions++;
-    return result;
+    const fits =
+      result !== undefined &&
+      (!reading.tally || allowsForm(value, result, kind.isOwnForm?.(value)));
+    return fits ? result : mismatch(value, path, kind.expected, kind.describe?.(value));
   };
   return twoWay(read, (outgoing, writing) => {
     const { value, was } = outgoing;
@@ -78,9 +75,6 @@ function scalar<T extends Scalar>(kind: ScalarKind<T>): FieldType<T> {
     return kind.read(was) === taken ? was : inFormOf(was, taken);
   });
 }
-
-const hasLeadingZero = (value: unknown): boolean =>
-  typeof value === 'string' && /^-?0\d/.test(value);
 
 const describeRounded = (value: unknown): string | undefined =>
   isLarge(value) && !plain.digitsOf(value) ? 'a number that has already been rounded' : undefined;

@@ -32,6 +32,18 @@ export function adopt({ result, tally }: Trial): unknown {
   return result;
 }
 
+/**
+ * Counts a conversion against the member that a union is trying. There "007" is text and never 7.
+ *
+ * @param isOwnForm - Whether the value came in its type's own form, and needed no conversion.
+ */
+export function allowsForm(value: unknown, result: unknown, isOwnForm = value === result): boolean {
+  const { tally } = reading;
+  if (!tally?.choices || isOwnForm) return true;
+  tally.conversions++;
+  return typeof result === 'string' || typeof value !== 'string' || !/^-?0\d/.test(value);
+}
+
 /** Reads a value so that its mismatches are put down to `place`, unless it is in a DTO's field. */
 export function readIn<T>(place: string, type: FieldType<T>, value: unknown, path: string): T {
   const { tally } = reading;
@@ -75,7 +87,7 @@ export function lenient<T>(
       if (topics.has(topic)) continue;
       topics.add(topic);
       if (onMismatch) onMismatch({ path, message });
-      else reading.source?.report?.(topic, () => toShapeError(path, message));
+      else reading.source?.report(topic, path, message);
     }
     return result as T;
   };

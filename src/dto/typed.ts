@@ -12,7 +12,7 @@ export async function toTyped<T>(
   body: unknown,
   path: string,
   { parse, schema }: { parse?: FieldType<T> | undefined; schema?: StandardSchema<T> | undefined },
-  report?: Report,
+  report: Report,
 ): Promise<T> {
   let parsed = body as T;
   reading.source = { body, text: takeText(body), report };

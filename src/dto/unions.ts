@@ -1,6 +1,6 @@
 // The field type of a value that has one of several types.
 import { ConfigurationError } from '../errors/local-errors';
-import { isRecord } from '../support/values';
+import { isClass, isRecord } from '../support/values';
 import { findRaw } from './dto';
 import { toText } from './fields';
 import { fieldOf, mismatch, reading, type FieldType } from './reading';
@@ -119,7 +119,8 @@ export function union(
   byTag: Readonly<Record<string, Member>> = {},
 ): Member {
   const members = typeof first === 'string' ? Object.values(byTag) : first;
-  const isUsable = Array.isArray(members) && members.every((each) => typeof each === 'function');
+  const isUsable =
+    Array.isArray(members) && members.every((each) => typeof each === 'function' && !isClass(each));
   if (!isUsable || members.length === 0) {
     throw new ConfigurationError('field.union', 'needs at least one member, and each a field type');
   }

@@ -1,3 +1,4 @@
+import type { Report } from '../dto/reading';
 import { toTyped } from '../dto/typed';
 import { ConfigurationError, InvalidResponseError, SdkError } from '../errors';
 import { describeErrorBody } from '../errors/error-body';
@@ -19,6 +20,7 @@ const TOO_SHORT_TO_TELL = /^\s{0,256}([{[]\r?)?$/;
 export interface ItemSource {
   options: RequestInput<unknown>;
   parseJson(text: string): unknown;
+  report: Report;
   /** The error for a failure that the server reports inside its 2xx. */
   errorFor(body: unknown): unknown;
   /** Counts the error that ends the loop, and makes it name its request and hold no credential. */
@@ -115,7 +117,7 @@ async function* itemsOf(body: unknown, source: ItemSource): AsyncGenerator<unkno
       const hint = data === DONE ? `. Set endMarker: '${DONE}'` : '';
       throw new InvalidResponseError(`Item ${index} of the stream is not JSON${hint}`);
     }
-    return toTyped(value, `response.${index++}`, options).catch((error: unknown) => {
+    return toTyped(value, `response.${index++}`, options, source.report).catch((error: unknown) => {
       // The server's reason says more than the fields that are missing beside it.
       throw hasError(value) && !keepErrorItems ? source.errorFor(value) : error;
     });

@@ -1,8 +1,10 @@
 import * as is from '../checks/checks';
+import { knownKeys } from '../auth/credential';
 import { toTyped } from '../dto/typed';
 import { ConfigurationError, InvalidResponseError, SdkError } from '../errors';
 import { messageOf } from '../errors/local-errors';
 import type { QueryInput } from '../http/types';
+import { redact } from '../http/redact';
 import { joinUrl, withoutParams, withoutQuery } from '../http/url';
 import { Job } from './job';
 import {
@@ -16,6 +18,7 @@ import { Schedule } from './timing/schedule';
 import { TimeLimit } from './timing/time-limit';
 import { deadlineExceeded } from '../pipeline/call';
 import { nameRequest } from '../pipeline/explain';
+import { reporter } from '../pipeline/result';
 import { ownCopy } from '../pipeline/failure';
 import { now } from '../support/clock';
 import { Scope, sleep } from '../support/scope';
@@ -93,9 +96,13 @@ function createHost(
 async function withTypedResult<Result>(
   job: Job,
   options: JobResultOptions<Result>,
+  settings: PollingService['settings'],
 ): Promise<Job<Result>> {
   if (!job.succeeded || !(options.parse ?? options.schema)) return job as Job<Result>;
-  const result = await toTyped(job.result, 'result', options);
+  const report = reporter(settings, ({ message }) =>
+    redact(message, knownKeys(settings.credentials)),
+  );
+  const result = await toTyped(job.result, 'result', options, report);
   return new Job(job.id, job.type, job.status, result, job.error);
 }
 
@@ -137,7 +144,7 @@ export async function pollJob<Result>(
       ? toJob(finished)
       : await new Poller(urls, policy.protocol, schedule, limit, host).run(scope);
     if (finished) host.onJob(job);
-    const typed = await scope.race(withTypedResult(job, options).catch(asWrongShape));
+    const typed = await scope.race(withTypedResult(job, options, settings).catch(asWrongShape));
     jobs.submissions.delete(statusUrl);
     return typed;
   } catch (thrown) {

@@ -7,6 +7,7 @@ import type { ArrayFormat } from '../http/types';
 import { isEnabled, type ApiPlugin } from '../plugins/plugin';
 import type { Route } from '../rate-limit/options';
 import { withRetryOptions, type RetryPolicy } from '../retry/policy';
+import type { Logger } from '../support/logger';
 import type { JsonCodec } from '../transport/options';
 
 /** The settings of a service that shape each of its calls. */
@@ -17,6 +18,7 @@ export interface CallSettings extends Origins {
   readonly deadlineMs: number | undefined;
   readonly maxResponseBytes: number;
   readonly arrayFormat: ArrayFormat | undefined;
+  readonly logger: Logger;
   readonly json: Required<JsonCodec>;
   readonly plugins: readonly ApiPlugin[];
   readonly isIdempotent: (route: Route) => boolean;

@@ -1,5 +1,6 @@
 import { ownKeyOf } from '../auth/own-key';
 import * as is from '../checks/checks';
+import { toWire } from '../dto/wire';
 import { TimeoutError } from '../errors';
 import { mergeHeaders, onTheWire, toHeaderValue, withAccept } from '../http/headers';
 import { flattenQuery, serializeQuery } from '../http/query';
@@ -70,7 +71,8 @@ export class Call implements PacedCall {
     is.string(path, 'path');
     Error.captureStackTrace?.(this.site, Call);
     const options = checkRequestOptions(given, '', settings.onUnknownOption);
-    const { body, idempotencyKey, responseType, tags = [], cacheKey, cache } = options;
+    const { idempotencyKey, responseType, tags = [], cacheKey, cache } = options;
+    const body = toWire(options.body);
     const method = (options.method?.toUpperCase() ?? 'GET') as HttpMethod;
     const url = joinUrl(settings.baseUrl, path);
     const ownHeaders = {};

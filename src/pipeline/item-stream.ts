@@ -8,6 +8,7 @@ import type { Call } from './call';
 import type { CallSettings } from './call-settings';
 import { explain } from './explain';
 import { toFailure, type ErrorSeams } from './failure';
+import { reporterOf } from './result';
 
 /** The request was settled as a success when its headers came, so the gate must be told anew. */
 function pauseAfter(error: SdkError, call: Call, { gate, monitor }: Pacing): void {
@@ -26,13 +27,14 @@ function pauseAfter(error: SdkError, call: Call, { gate, monitor }: Pacing): voi
 export function toItems(
   result: ApiResponse,
   call: Call,
-  { json }: Pick<CallSettings, 'json'>,
+  settings: Pick<CallSettings, 'json' | 'logger'>,
   pacing: Pacing,
   seams: ErrorSeams,
 ): ApiResponse {
   return withItems(result, {
     options: call.options,
-    parseJson: json.parse,
+    parseJson: settings.json.parse,
+    report: reporterOf(call, settings),
     errorFor(data) {
       const status = impliedStatus(data) ?? result.response.status;
       const response = { ...result.response, status, statusText: '', ok: false, data };

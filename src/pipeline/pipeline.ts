@@ -15,7 +15,7 @@ import type { Keyring } from './keyring';
 import { toFailure, type ErrorSeams } from './failure';
 import { toItems } from './item-stream';
 import { Preparer, type Prepared } from './preparer';
-import { toResult } from './result';
+import { noteUntyped, reporterOf, toResult } from './result';
 import type { Secrets } from './secrets';
 
 /** The service itself, with the methods that a subclass overrides. */
@@ -78,8 +78,10 @@ export class Pipeline {
         const items = toItems(result, call, this.#settings, this.#pacing, this.#seams);
         return [items as ApiResponse<T>, call.secrets];
       }
+      if (!options.parse && !poll) noteUntyped(result, call, this.#settings);
       if (!options.parse && !options.schema) return [result as ApiResponse<T>, call.secrets];
-      return [await scope.race(toResult(result, options)), call.secrets];
+      const typed = toResult(result, options, reporterOf(call, this.#settings));
+      return [await scope.race(typed), call.secrets];
     } catch (thrown) {
       monitor.counters.failures++;
       if (call.isCallersAbort(thrown)) throw thrown;

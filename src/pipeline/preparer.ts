@@ -1,3 +1,4 @@
+import { toWire } from '../dto/wire';
 import { ConfigurationError, SdkError } from '../errors';
 import { messageOf } from '../errors/local-errors';
 import { isTrusted, type Origins } from '../http/url';
@@ -83,7 +84,7 @@ export class Preparer {
   ): Promise<EncodedBody> {
     try {
       const data = typeof body === 'function' ? await (body as () => unknown)() : body;
-      return encodeBody(data, headers['content-type'], this.#settings.json, arrayFormat);
+      return encodeBody(toWire(data), headers['content-type'], this.#settings.json, arrayFormat);
     } catch (cause) {
       if (cause instanceof SdkError) throw cause;
       throw new ConfigurationError('body', `could not be opened: ${messageOf(cause)}`, { cause });

@@ -1,5 +1,7 @@
+import { toWire } from '../dto/wire';
 import { ConfigurationError } from '../errors';
 import { toText, withoutExponent } from '../http/query';
+import { stringifyJson } from '../support/json';
 import { nodeBuiltin } from '../support/node-builtins';
 import { toBytes } from '../support/text';
 import { isRecord, tagOf } from '../support/values';
@@ -64,14 +66,16 @@ function append(form: FormData, name: string, value: unknown): void {
   else if (bytes) form.append(name, new Blob([bytes as BlobPart]));
   else if (Array.isArray(value)) value.forEach((item) => append(form, name, item));
   else if (tagOf(value) === 'Date') form.append(name, toText(value, `body.${name}`));
-  else form.append(name, isRecord(value) ? JSON.stringify(value) : withoutExponent(value));
+  else form.append(name, isRecord(value) ? stringifyJson(value)! : withoutExponent(value));
 }
 
 /** A multipart body. Arrays repeat their field, objects go as JSON and nullish values are skipped. */
 export function toFormData(fields: object): FormData {
   const form = new FormData();
   const isCollection = ['FormData', 'URLSearchParams', 'Map'].includes(tagOf(fields));
-  const entries = isCollection ? (fields as Map<string, unknown>) : Object.entries(fields);
+  const entries = isCollection
+    ? (fields as Map<string, unknown>)
+    : Object.entries(toWire(fields) as object);
   for (const [name, value] of entries) append(form, name, value);
   return form;
 }

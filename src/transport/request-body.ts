@@ -1,4 +1,3 @@
-import { toWire } from '../dto/wire';
 import { ConfigurationError } from '../errors';
 import { messageOf } from '../errors/local-errors';
 import { serializeQuery } from '../http/query';
@@ -30,12 +29,11 @@ function encodeJson(body: unknown, { stringify }: Required<JsonCodec>): string {
 
 /** @param declared - The request's `Content-Type`, which can turn an object into a form. */
 export function encodeBody(
-  given: unknown,
+  body: unknown,
   declared: string | undefined,
   json: Required<JsonCodec>,
   arrayFormat?: ArrayFormat,
 ): EncodedBody {
-  const body = toWire(given);
   if (body === undefined || body === null) return NO_BODY;
   if (typeof body === 'string') {
     return { data: body, contentType: declared ?? 'text/plain; charset=utf-8' };

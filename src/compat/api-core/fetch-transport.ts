@@ -2,6 +2,7 @@ import * as is from '../../checks/checks';
 import type { FetchLike, Transport } from '../../core/options';
 import { withQuery } from '../../http/url';
 import { SENT_AS, type TransportContext } from '../../transport/fetch-adapter';
+import { parseJson, stringifyJson } from '../../support/json';
 import { encodeBody } from '../../transport/request-body';
 
 function toInit({
@@ -13,7 +14,8 @@ function toInit({
 }: TransportContext): RequestInit {
   // The service has encoded the body already, unless a wrapper has replaced it since.
   if (ready && ready.body === body) return { ...ready.init, method, headers, signal };
-  const { data, contentType, oneShot } = encodeBody(body, headers['content-type'], JSON);
+  const json = { parse: parseJson, stringify: stringifyJson };
+  const { data, contentType, oneShot } = encodeBody(body, headers['content-type'], json);
   const sent = new Headers(headers);
   // Both describe the body as it is encoded here. `fetch` adds a form's boundary.
   sent.delete('content-length');

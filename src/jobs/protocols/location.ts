@@ -1,5 +1,6 @@
 import type { ApiError } from '../../errors';
 import type { HttpResponse } from '../../response/response';
+import { exactAt } from '../../support/json';
 import { isRecord } from '../../support/values';
 import { JobStatus } from '../job';
 import type { JobProtocol, JobUpdate, PollResponse } from '../protocol';
@@ -20,7 +21,7 @@ const REPORT_FIELD =
 /** A 202 means that the job runs. Any other success is its result. */
 export function readByHttpStatus(response: HttpResponse): JobUpdate {
   const { data } = response;
-  const id = isRecord(data) ? textOf(data.id) : undefined;
+  const id = isRecord(data) ? textOf(exactAt(data, 'id')) : undefined;
   return response.status === 202
     ? { id, status: JobStatus.PENDING, nextUrl: headerUrl(response, 'location') }
     : { id, status: JobStatus.SUCCESS, result: data };

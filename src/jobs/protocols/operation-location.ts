@@ -1,6 +1,7 @@
 import { Fields } from '../../dto/fields';
 import * as field from '../../dto/fields';
 import type { HttpResponse } from '../../response/response';
+import { exactAt } from '../../support/json';
 import { isRecord } from '../../support/values';
 import { JobStatus } from '../job';
 import type { JobProtocol, JobStart, JobUpdate, PollResponse } from '../protocol';
@@ -14,9 +15,9 @@ const AT_RESOURCE = '#resource';
 
 function readOperation(response: PollResponse): JobUpdate {
   const body = new Fields(response.data);
-  const { id, kind, result, error, resourceLocation, resultUrl } = body.raw;
+  const { kind, result, error, resourceLocation, resultUrl } = body.raw;
   const state = readStatus(body.get('status', field.string), error);
-  const job = { id: textOf(id), type: textOf(kind), ...state };
+  const job = { id: textOf(exactAt(body.raw, 'id')), type: textOf(kind), ...state };
   if (job.status !== `${JobStatus.SUCCESS}`) return { ...job, nextUrl: operationUrl(response) };
   const fromStart = result === undefined || result === null ? response.resultUrl : undefined;
   return {

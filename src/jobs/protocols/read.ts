@@ -46,5 +46,5 @@ export function operationUrl(response: HttpResponse): string | undefined {
 }
 
 export function textOf(value: unknown): string | undefined {
-  return typeof value === 'string' || typeof value === 'number' ? String(value) : undefined;
+  return ['string', 'number', 'bigint'].includes(typeof value) ? String(value) : undefined;
 }

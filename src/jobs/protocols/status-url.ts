@@ -1,5 +1,6 @@
 import { Fields } from '../../dto/fields';
 import * as field from '../../dto/fields';
+import { exactAt, parseJson } from '../../support/json';
 import { isRecord } from '../../support/values';
 import type { JobProtocol } from '../protocol';
 import { headerUrl, readStatus, textOf } from './read';
@@ -8,7 +9,7 @@ import { headerUrl, readStatus, textOf } from './read';
 function decodeResult(result: unknown): unknown {
   if (typeof result !== 'string' || !/^\s*[[{"]/.test(result)) return result;
   try {
-    return JSON.parse(result);
+    return parseJson(result);
   } catch {
     return result;
   }
@@ -28,7 +29,7 @@ export const statusUrlProtocol: JobProtocol = {
     const resource = isRecord(body.raw.data) && !('status' in body.raw) ? body.at('data') : body;
     const job = isRecord(resource.raw.attributes) ? resource.at('attributes') : resource;
     return {
-      id: textOf(resource.raw.id ?? resource.raw.job_id),
+      id: textOf(exactAt(resource.raw, 'id') ?? exactAt(resource.raw, 'job_id')),
       type: textOf(job.raw.type),
       ...readStatus(job.get('status', field.string), job.raw.error),
       result: decodeResult(job.raw.result),
