@@ -332,6 +332,7 @@ describe('a failure inside a 200', () => {
   test.each([
     ['lines', line({ custom_id: 'a', response: null, ...because({ code: 'x' }) })],
     ['lines', line({ error: null })],
+    ['lines', line({ status: 'running', errors: 3, error: '' })],
     ['lines', line({ type: 'error', message: 'A line of a log' })],
     ['events', event({ job: 7, ...because({ code: 'x' }) }, 'job.failed')],
     ['events', event({ text: 'The word "error"' })],

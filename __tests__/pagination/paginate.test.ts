@@ -1,7 +1,6 @@
 import fc from 'fast-check';
 import {
   byCursor,
-  byLinkHeader,
   byOffset,
   byPageNumber,
   ConfigurationError,
@@ -10,16 +9,8 @@ import {
   InvalidResponseError,
   Paginator,
 } from 'paceline';
-import { times } from '../helpers/promises';
 import { connect, virtual } from '../plugins/harness';
-
-const STRATEGIES = {
-  page: byPageNumber(),
-  offset: byOffset(),
-  cursor: byCursor({ next: (body) => body.optional('next_cursor', field.string) }),
-  link: byLinkHeader(),
-};
-const numbers = (count) => times(count, (n) => n);
+import { numbers, STRATEGIES } from './support';
 
 function listing(style, count = 25, config = {}) {
   const setup = connect({ pages: { style, items: numbers(count) } }, config);

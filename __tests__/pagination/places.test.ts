@@ -1,8 +1,4 @@
 import {
-  byCursor,
-  byLinkHeader,
-  byOffset,
-  byPageNumber,
   ConfigurationError,
   field,
   InvalidResponseError,
@@ -12,14 +8,8 @@ import {
 } from 'paceline';
 import { failureOf, times } from '../helpers/promises';
 import { connect } from '../plugins/harness';
+import { numbers, STRATEGIES } from './support';
 
-const STRATEGIES = {
-  page: byPageNumber(),
-  offset: byOffset(),
-  cursor: byCursor({ next: (body) => body.optional('next_cursor', field.string) }),
-  link: byLinkHeader(),
-};
-const numbers = (count) => times(count, (n) => n);
 const rows = (...ids) => ids.map((id) => ({ id }));
 
 function listing(style, config = {}, count = 25) {
@@ -244,3 +234,17 @@ describe('a server that repeats its pages', () => {
     ).toHaveLength(60);
   });
 });
+
+test.each([
+  [(id) => `[${id}]`, field.bigint],
+  [(id) => `[{"id":${id}}]`, field.object((row) => row.get('id', field.bigint))],
+])(
+  'ids that differ only in digits that a double lacks are no repeats (%#)',
+  async (write, item) => {
+    const ids = times(5, (n) => 2n ** 62n + BigInt(n));
+    const { list, reply, warn } = listing('page');
+    const headers = { 'content-type': 'application/json' };
+    reply(...[...ids.map(write), '[]'].map((body) => ({ body, headers })));
+    expect([await list({ item }).toArray(), warn.mock.calls]).toEqual([ids, []]);
+  },
+);

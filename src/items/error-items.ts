@@ -7,8 +7,9 @@ const ENVELOPE_FIELD =
   /^(error.*|type|object|code|status(_?code)?|message|details?|request_?id|ok|success|done)$/i;
 const SERVER_FAULT = /overloaded|unavailable|internal|(server|api)_?error/i;
 
+/** A number is a count or a measurement, and no report of a failure. */
 const isSet = (error: unknown): boolean =>
-  typeof error === 'object' ? Object.keys(error ?? {}).length > 0 : Boolean(error);
+  error === true || (typeof error !== 'number' && Object.keys(error ?? '').length > 0);
 
 /** Whether the item names an error, whatever else it holds. */
 export function hasError(item: unknown): item is Record<string, unknown> {

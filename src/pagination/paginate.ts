@@ -6,11 +6,11 @@ import { SdkError } from '../errors';
 import { messageOf, setMessage } from '../errors/local-errors';
 import { flattenQuery } from '../http/query';
 import type { QueryInput, QueryParams } from '../http/types';
-import type { HttpResponse } from '../response/response';
 import type { Requester, RequestOptions } from '../http/request';
 import { isSensitiveName } from '../http/redact';
 import { isTrusted, joinUrl, paramsIn, withoutParams, type Origins } from '../http/url';
 import { addCallSite, nameRequest, type NamingSettings } from '../pipeline/explain';
+import { isLarge } from '../support/json';
 import type { Logger } from '../support/logger';
 import { itemsReader, totalOf } from './page-body';
 import { PagedList } from './paginator';
@@ -154,8 +154,10 @@ export function paginate<Item>(
   ): Promise<LoadedPage<ResponsePage<Item>, PageRequest>> {
     const rows: unknown[] = [];
     const noteAndRead: FieldType<Item> = (row, at) => {
-      rows.push(row);
-      return item(row, at);
+      const read = item(row, at);
+      // Long ids that are rounded could make two pages look the same.
+      rows.push(isLarge(row) ? read : row);
+      return read;
     };
     const { data: items, response } = await service
       .requestWithResponse(request.path, {

@@ -18,7 +18,7 @@ const checkOptions = is.shape<PagingOptions>({
   maxEmptyPages: is.countBound,
 });
 
-type StartWalk<P> = (position?: string | undefined) => Walk<P>;
+type StartWalk<P> = (position?: string) => Walk<P>;
 
 /**
  * A list that loads its pages only as they are needed. It can be iterated more than once.

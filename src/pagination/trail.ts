@@ -1,6 +1,7 @@
 import { InvalidResponseError } from '../errors';
 import { BoundedMap } from '../support/bounded-map';
 import { shortHash } from '../support/hash';
+import { exactAt, isLarge } from '../support/json';
 
 /** A loop through more pages than this goes unnoticed. */
 const REMEMBERED_PAGES = 10_000;
@@ -37,8 +38,12 @@ export interface Progress {
 
 /** Equal for equal data. A null field counts as a missing one, as it does in a query. */
 export function textOf(data: unknown): string {
-  const text: string | undefined = JSON.stringify(data, (_, value: unknown) =>
-    typeof value === 'bigint' ? String(value) : (value ?? undefined),
+  const text: string | undefined = JSON.stringify(
+    data,
+    function exact(this: object, key, value: unknown) {
+      const whole = isLarge(value) ? exactAt(this, key) : value;
+      return typeof whole === 'bigint' ? String(whole) : (whole ?? undefined);
+    },
   );
   return text ?? '';
 }
