@@ -145,7 +145,7 @@ describe('a slow refresh', () => {
   test(
     'is told so by its signal, has no second beside it, and its key is still used',
     virtual(async () => {
-      const refresh = jest.fn((_context) => pause(2500).then(() => 'new'));
+      const refresh = jest.fn(() => pause(2500).then(() => 'new'));
       const { calls, failures } = setUp(() => refreshing(refresh, { timeoutMs: 1000 }));
       for (const error of [...(await failures(2)), ...(await failures(2))]) {
         expect(error).toBeInstanceOf(AuthError);
@@ -190,7 +190,7 @@ describe('a slow refresh', () => {
   test(
     'is aborted when the service is disposed',
     virtual(async () => {
-      const refresh = jest.fn((_context) => pause(5000));
+      const refresh = jest.fn(() => pause(5000));
       const { client, failures } = setUp(() => refreshing(refresh));
       const failing = failures(1);
       await pause(100);

@@ -27,6 +27,8 @@ const DRAFT_SUFFIX = '.draft';
 export interface Update<T> {
   result: T;
   text?: string;
+  /** Whether the text must be on the disk before it takes the file's place. */
+  durable?: boolean;
 }
 
 /** Gives nothing if the file or folder that `action` needs is not there. */
@@ -96,7 +98,7 @@ function tryUpdate<T>(
     const outcome = update(path);
     if (outcome.text !== undefined) {
       // 'r+' does not bring back a draft that has been deleted.
-      fs.writeFileSync(draft, outcome.text, { flag: 'r+' });
+      fs.writeFileSync(draft, outcome.text, { flag: 'r+', flush: outcome.durable });
       fs.renameSync(draft, path);
     }
     return outcome;
