@@ -56,6 +56,7 @@ export type {
   RateLimitStore,
   Reading,
   Refusal,
+  RouteFact,
   Settlement,
   Ticket,
   Verdict,

@@ -75,7 +75,7 @@ describe('the file format', () => {
     jest.spyOn(Date, 'now').mockReturnValue(SAVED_AT);
     jest.spyOn(os, 'uptime').mockReturnValue(1000);
     await check(new FileStore({ path: temp.path }));
-    expect(JSON.parse(fs.readFileSync(temp.path, 'utf8')).version).toBe(2);
+    expect(JSON.parse(fs.readFileSync(temp.path, 'utf8')).version).toBe(3);
   });
 });
 

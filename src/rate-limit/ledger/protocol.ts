@@ -75,7 +75,12 @@ export interface Hold {
   waitMs: number;
   /** The whole wait, when the server itself named it. */
   orderedMs?: number;
+  /** Routes that the asker has not been told of. It takes them in, and asks again. */
+  routes?: { facts: RouteFact[]; told: number };
 }
+
+/** Which of the server's counters a route is charged to: a hash of the route, and a name. */
+export type RouteFact = [route: string, kind: 'buckets' | 'policies', counter: string];
 
 /** The answer to a claim. */
 export type Verdict = Ticket | Hold;
@@ -176,6 +181,15 @@ export interface Exchange {
   settlements: Settlement[];
   /** Then decided, in order. A bucket that holds one claim holds those after it too. */
   claims: Claim[];
+  /**
+   * Names the sender, and numbers its first settlement. After a failure it sends the same ones again
+   * under the same numbers, and a store that has applied them skips them.
+   */
+  from?: [sender: string, firstSerial: number];
+  /** What the sender has learned of routes since its last exchange. */
+  routes?: RouteFact[];
+  /** Set if a claim's route is new to the sender: the `told` of the last routes that it was given. */
+  routesTold?: number;
 }
 
 /** Keeps one budget for all who use the same key. */

@@ -1,3 +1,4 @@
+import { BoundedMap } from '../../support/bounded-map';
 import type { Meter } from '../limiters/meter';
 import { TokenMeter } from '../limiters/token-meter';
 import { WindowMeter } from '../limiters/window-meter';
@@ -12,12 +13,24 @@ import {
   type Verdict,
 } from './protocol';
 import { Reservations } from './reservations';
+import { SharedRoutes } from './shared-routes';
 import { FIRST_WAVE_MS } from './slow-start';
 
+/**
+ * Names the rules by which a ledger decides and learns. A release takes the next number if the same
+ * exchanges could give other verdicts, or if a `Budget` changes its shape.
+ */
+export const RULES: number = 1;
+
+/** A settlement that is sent again is known for what it is unless this many others have sent since. */
+const MAX_SENDERS = 512;
 const FIRST_RECHECK_MS = 10;
 const LAST_RECHECK_MS = 1000;
 /** How long an answer is expected from a server whose speed is not known yet. */
 const FIRST_ANSWER_MS = 30_000;
+
+/** The number after that of a sender's last settlement, and when it came. */
+export type SenderState = [nextSerial: number, heardAt: number];
 
 /** Users of one key who disagree on a bucket's kind or length cannot share its log. */
 export function meterId({ bucket, windowMs }: LimitSpec): string {
@@ -29,15 +42,22 @@ export class SharedLedger {
   readonly meters = new Map<string, Meter>();
   readonly ledger = new Ledger((limit) => this.#meterFor(limit));
   readonly reservations = new Reservations();
+  readonly routes = new SharedRoutes();
+  readonly senders = new BoundedMap<string, SenderState>(MAX_SENDERS);
   /** When nothing in it matters any more, and the store may drop it. */
   expiresAt = 0;
   #lastUsed: { id: string; bucket: string; windowMs: number | undefined } | undefined;
 
-  exchange({ settlements, claims }: Exchange, now: number): Verdict[] {
-    for (const settlement of settlements) {
-      const budget = this.ledger.settle(settlement, now);
-      if (budget) this.expiresAt = Math.max(this.expiresAt, budgetExpiresAt(budget));
-      this.#extendLife(settlement.claim, now);
+  exchange(exchange: Exchange, now: number): Verdict[] {
+    const { claims, routesTold } = exchange;
+    this.#settle(exchange, now);
+    const routes = this.routes.after(routesTold);
+    // The claims may name the wrong budgets.
+    if (routes) {
+      return claims.map(({ budgets: [bucket = ''] }, index) => ({
+        ...{ bucket, reason: 'probe' as const, waitMs: 0 },
+        ...(index === 0 && { routes }),
+      }));
     }
     const held = new Map<string, Hold>();
     return claims.map((claim) => {
@@ -57,6 +77,29 @@ export class SharedLedger {
       held.set(line, verdict);
       return verdict;
     });
+  }
+
+  /** Applies an exchange that other rules have decided, and that let through the claims `admitted`. */
+  follow(exchange: Exchange, admitted: (index: number) => boolean, now: number): Verdict[] {
+    this.#settle(exchange, now);
+    return exchange.claims.map((claim, index) => {
+      this.#extendLife(claim, now);
+      if (admitted(index)) return this.ledger.record(claim, now);
+      return { bucket: claim.budgets[0] ?? '', reason: 'probe', waitMs: 0 };
+    });
+  }
+
+  #settle({ settlements, from, routes = [] }: Exchange, now: number): void {
+    const [sender, first = 0] = from ?? [];
+    const [next = 0] = this.senders.get(sender!) ?? [];
+    if (from && first + settlements.length > next)
+      this.senders.set(sender!, [first + settlements.length, now]);
+    for (const settlement of next > first ? settlements.slice(next - first) : settlements) {
+      const budget = this.ledger.settle(settlement, now);
+      if (budget) this.expiresAt = Math.max(this.expiresAt, budgetExpiresAt(budget));
+      this.#extendLife(settlement.claim, now);
+    }
+    this.routes.add(routes);
   }
 
   /**

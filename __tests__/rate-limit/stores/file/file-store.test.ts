@@ -7,7 +7,7 @@ import { FileStore } from 'paceline/file';
 import { createTestApi, withVirtualTime } from 'paceline/testing';
 import { MAX_FILE_BYTES } from '../../../../src/rate-limit/stores/file/contents';
 import { advanceClock } from '../../../../src/rate-limit/stores/file/host-clock';
-import { restoreLedger, saveLedger } from '../../../../src/rate-limit/ledger/snapshot';
+import { restoreLedger, saveLedger } from '../../../../src/rate-limit/stores/saved-ledger';
 import { itInSoak } from '../../../helpers/soak';
 import { claimOn, HOUR_MS, outcomes, times, userOf, windowOf } from '../exchanges';
 import { forkScript } from '../fleet';
@@ -207,11 +207,11 @@ describe('damage', () => {
   });
 
   it('refuses a newer format, and leaves it untouched', async () => {
-    const newer = '{"version":3,"anything":true}';
+    const newer = '{"version":4,"anything":true}';
     fs.writeFileSync(temp.path, newer);
     const refusal = user().ask(claim);
     await expect(refusal).rejects.toThrow(InvalidStateError);
-    await expect(refusal).rejects.toThrow('has version 3');
+    await expect(refusal).rejects.toThrow('has version 4');
     expect(text()).toBe(newer);
   });
 });

@@ -1,4 +1,4 @@
-import { restoreLedger, saveLedger } from '../../../../src/rate-limit/ledger/snapshot';
+import { restoreLedger, saveLedger } from '../../../../src/rate-limit/stores/saved-ledger';
 import { toJson } from '../../../../src/rate-limit/stores/json';
 import { forEachScenario } from '../reference';
 
@@ -8,6 +8,6 @@ it('decides as SharedLedger does when saved and restored around every exchange',
     for (const { now, exchange, expected } of moves) {
       const ledger = restoreLedger(saved?.expiresAt > now ? saved : undefined);
       expect(ledger.exchange(exchange, now)).toEqual(expected);
-      saved = JSON.parse(toJson({ ...saveLedger(ledger, now), expiresAt: ledger.expiresAt }));
+      saved = JSON.parse(toJson(saveLedger(ledger, now)));
     }
   }));

@@ -76,7 +76,7 @@ describeRedis('RedisStore under faults', () => {
       await tryAll(claim);
       proxy.loseNextReply();
       expect(await tryAll(claim)).toEqual(['go']);
-      expect(await redis.client.zcount('paceline:v2:{key}:log', 1, '+inf')).toBe(3);
+      expect(await redis.client.zcount('paceline:v3:{key}:log', 1, '+inf')).toBe(3);
       expect(await user().tryAll(claim, claim)).toEqual(['go', 'limit']);
     } finally {
       await proxy.close();

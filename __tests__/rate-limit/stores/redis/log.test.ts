@@ -6,12 +6,12 @@ import {
   MAX_LOG_BYTES,
   SNAPSHOT_EVERY_BYTES,
 } from '../../../../src/rate-limit/stores/redis/scripts';
-import { seal, unseal } from '../../../../src/rate-limit/stores/redis/seal';
+import { seal, unseal } from '../../../../src/rate-limit/stores/json';
 import { claimOn, HOUR_MS, outcomes, times, userOf, windowOf } from '../exchanges';
 import { describeRedis, useRedis, withClock } from '../redis-clients';
 import { forEachScenario, START } from '../reference';
 
-const LOG = 'paceline:v2:{key}:log';
+const LOG = 'paceline:v3:{key}:log';
 const claim = claimOn(windowOf(3));
 /** Draws on nothing, and fills a quarter of the room between two snapshots. */
 const filler = { ...claimOn([], { budgets: [] }), note: 'x'.repeat(SNAPSHOT_EVERY_BYTES / 4) };

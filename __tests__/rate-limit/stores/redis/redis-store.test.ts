@@ -7,7 +7,7 @@ import { commandCounts, describeRedis, useRedis, withClock } from '../redis-clie
 import { START } from '../reference';
 
 const claim = claimOn(windowOf(3));
-const LOG = 'paceline:v2:{key}:log';
+const LOG = 'paceline:v3:{key}:log';
 
 describe('RedisStore options', () => {
   const client = { eval: jest.fn(), evalsha: jest.fn() };
@@ -34,7 +34,7 @@ describeRedis('RedisStore', () => {
 
   it('names its keys by prefix, version and one hash tag', async () => {
     await userOf(new RedisStore({ client: redis.client, prefix: 'app:' }), 'a{b}').ask(claim);
-    expect(await keys()).toEqual(['app:v2:{a%7Bb%7D}:log']);
+    expect(await keys()).toEqual(['app:v3:{a%7Bb%7D}:log']);
   });
 
   it('leaves no key after an empty exchange', async () => {

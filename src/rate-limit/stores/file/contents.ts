@@ -1,32 +1,31 @@
-import { createHash } from 'node:crypto';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { InvalidStateError } from '../../../errors';
 import { decodeText } from '../../../support/text';
 import { isRecord } from '../../../support/values';
-import { toJson } from '../json';
+import { checksumOf, toJson } from '../json';
 import type { ClockReading } from './host-clock';
 import { unlessMissing } from './locked-file';
-import type { SavedLedger, Version1Ledger } from '../../ledger/snapshot';
+import type { ShelfMark } from './shelf';
+import type { SavedLedger, Version1Ledger, Version2Ledger } from '../saved-ledger';
 
-const FORMAT_VERSION = 2;
+const FORMAT_VERSION = 3;
 /** Every exchange reads the whole file, and must do so well before its lock goes stale. */
 export const MAX_FILE_BYTES = 1024 * 1024;
 
-/** A key that was read from a version 1 file stays in that form until it is next used. */
-export type SavedKey = { key: string } & (
-  { expiresAt: number; ledger: SavedLedger } | Version1Ledger
-);
+/** A key as this version writes it. */
+export interface CurrentKey extends SavedLedger {
+  key: string;
+  /** Set once some of its budgets are on the shelf. */
+  shelf?: ShelfMark | undefined;
+}
+
+/** A key that was read from an earlier version's file stays in that form until it is next used. */
+export type SavedKey =
+  CurrentKey | ({ key: string } & ({ expiresAt: number; ledger: Version2Ledger } | Version1Ledger));
 
 export interface Contents {
   clock: ClockReading;
   keys: SavedKey[];
-}
-
-/** Of the data and not of its text, so that a formatter or an editor's encoding does no harm. */
-function checksumOf(clock: unknown, keys: unknown): string {
-  return createHash('sha256')
-    .update(JSON.stringify([clock, keys]))
-    .digest('hex');
 }
 
 function parse(bytes: Uint8Array): Record<string, unknown> {
@@ -49,7 +48,7 @@ export function readContents(path: string): Contents | undefined {
         'it was saved by a newer release',
     );
   }
-  if ((version === 1 || version === FORMAT_VERSION) && checksum === checksumOf(clock, keys)) {
+  if ([1, 2, FORMAT_VERSION].includes(version as number) && checksum === checksumOf(clock, keys)) {
     return { clock, keys } as Contents;
   }
   // It is about to be replaced, and may be some other file that `path` names by mistake.

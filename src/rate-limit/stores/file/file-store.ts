@@ -1,10 +1,10 @@
 import { resolve } from 'node:path';
 import * as is from '../../../checks/checks';
 import { BoundedMap } from '../../../support/bounded-map';
-import type { Exchange, RateLimitStore, Verdict } from '../../ledger/protocol';
+import { isHold, type Exchange, type RateLimitStore, type Verdict } from '../../ledger/protocol';
 import type { SharedLedger } from '../../ledger/shared-ledger';
-import { restoreLedger, saveLedger, upgradeLedger } from '../../ledger/snapshot';
 import { toJson } from '../json';
+import { restoreLedger, restoreVersion1, restoreVersion2, saveLedger } from '../saved-ledger';
 import {
   FileFullError,
   formatContents,
@@ -14,10 +14,12 @@ import {
 } from './contents';
 import { advanceClock } from './host-clock';
 import { updateFile, type Update } from './locked-file';
+import { Shelf } from './shelf';
 
 /** A full file must have this much to spare again, or it would be full after the next call. */
 const HEADROOM_BYTES = 16 * 1024;
 const MAX_REFUSED_KEYS = 1000;
+const THIN = { thin: true };
 
 /** Options of {@link FileStore}. */
 export interface FileStoreOptions {
@@ -27,10 +29,11 @@ export interface FileStoreOptions {
 
 const checkOptions = is.shape<FileStoreOptions>({ path: is.checkedElsewhere });
 
-function ledgerOf(saved: SavedKey | undefined): SharedLedger {
+function ledgerOf(saved: SavedKey | undefined, shelf: Shelf): SharedLedger {
   if (!saved) return restoreLedger();
-  if ('ledger' in saved) return restoreLedger({ ...saved.ledger, expiresAt: saved.expiresAt });
-  return upgradeLedger(saved);
+  if ('accounts' in saved) return restoreVersion1(saved);
+  if ('ledger' in saved) return restoreVersion2(saved.ledger, saved.expiresAt);
+  return restoreLedger({ ...saved, budgets: shelf.fetch(saved.budgets) });
 }
 
 function applyExchange(
@@ -42,16 +45,22 @@ function applyExchange(
   const contents = readContents(path);
   const clock = advanceClock(contents?.clock);
   const live = contents?.keys.filter(({ expiresAt }) => expiresAt > clock.now) ?? [];
-  const ledger = ledgerOf(live.find((entry) => entry.key === key));
+  const found = live.find((entry) => entry.key === key);
+  const mark = found && 'shelf' in found ? found.shelf : undefined;
+  const shelf = new Shelf(path, mark, exchange, clock.now);
+  const ledger = ledgerOf(found, shelf);
 
-  const before = toJson(saveLedger(ledger, clock.now, { thin: true }));
-  const result = ledger.exchange(exchange, clock.now);
-  const saved = saveLedger(ledger, clock.now, { thin: true });
   // Most held claims move only the expiry, which already lies past the end of every hold.
-  if (toJson(saved) === before) return { result };
+  const mayStay = exchange.settlements.length === 0;
+  const before = mayStay && toJson({ ...saveLedger(ledger, clock.now, THIN), expiresAt: 0 });
+  const result = ledger.exchange(exchange, clock.now);
+  const saved = saveLedger(ledger, clock.now, THIN);
+  if (mayStay && result.every(isHold) && toJson({ ...saved, expiresAt: 0 }) === before)
+    return { result };
 
-  const others = live.filter((entry) => entry.key !== key);
-  const keys = [...others, { key, expiresAt: ledger.expiresAt, ledger: saved }];
+  const budgets = shelf.putAway(saved.budgets);
+  const others = live.filter((entry) => entry !== found);
+  const keys = [...others, { key, ...saved, budgets, shelf: shelf.mark }];
   return { result, text: formatContents(path, { clock, keys }, maxBytes) };
 }
 

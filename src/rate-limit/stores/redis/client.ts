@@ -1,7 +1,7 @@
 import { ConfigurationError, messageOf } from '../../../errors/local-errors';
 import * as is from '../../../checks/checks';
 import { isRecord } from '../../../support/values';
-import { sha1Of } from './seal';
+import { sha1Of } from '../json';
 
 /** What the store needs of an ioredis `Redis` or `Cluster`. */
 export interface IoRedisClient {

@@ -1,4 +1,5 @@
 import type { Claim, Exchange, Settlement } from '../../ledger/protocol';
+import { RULES } from '../../ledger/shared-ledger';
 import { toJson } from '../json';
 import { rowOf, toColumn, type Column } from './columns';
 import type { Version1Parts } from './version-1';
@@ -11,15 +12,25 @@ type PackedExchange = Omit<Exchange, 'claims' | 'settlements'> & {
   settlements: [count: number, column: Column];
 };
 
-/** One trip to Redis, as a line of JSON. Redis adds the first two items and the last. */
-export type Entry = [
+/** Which claims of a writer's earlier entry it let through: `1` or `0` for each, in order. */
+export type Statement = [serial: number, admitted: string];
+
+/** The start of an entry, which is all that version 2 wrote. Redis adds the first two items. */
+export type Exchanges = [
   seq: number,
   redisNow: number,
   writer: string,
   serial: number,
   claims: Claim[],
   exchanges: PackedExchange[],
-  version1?: Version1Parts,
+];
+
+/** One trip to Redis, as a line of JSON. Redis adds the last item, where an earlier version left data. */
+export type Entry = [
+  ...Exchanges,
+  rules: number,
+  statement: Statement | null,
+  earlier?: { version1?: Version1Parts; version2?: string[] },
 ];
 
 /** Builds an entry. Every process parses it, so a claim that recurs is written once. */
@@ -47,9 +58,10 @@ export class EntryDraft {
     return this.#exchanges.push(toJson(packed)) - 1;
   }
 
-  /** The entry's items from `writer` to `exchanges`. */
-  format(writer: string, serial: number): string {
-    return `"${writer}",${serial},[${[...this.#claims.keys()].join()}],[${this.#exchanges.join()}]`;
+  /** The entry's items from `writer` to `statement`. */
+  format(writer: string, serial: number, statement: Statement | null): string {
+    const lists = `[${[...this.#claims.keys()].join()}],[${this.#exchanges.join()}]`;
+    return `"${writer}",${serial},${lists},${RULES},${JSON.stringify(statement)}`;
   }
 
   #indexOf(claim: Claim): number {

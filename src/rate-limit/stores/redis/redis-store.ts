@@ -11,6 +11,8 @@ const MAX_LOGS = 10_000;
 const IDLE_MS = 300_000;
 /** A reply may never come, so exchanges queue behind a trip for no longer than this. */
 const PATIENCE_MS = 250;
+/** Trips that may be under way for one key. Each has a copy, which is kept to be used again. */
+const MAX_TRIPS = 4;
 
 /** Options of {@link RedisStore}. */
 export interface RedisStoreOptions {
@@ -42,7 +44,7 @@ export class RedisStore implements RateLimitStore {
   readonly #scripts: Scripts;
   readonly #prefix: string;
   /** In order of last use. */
-  readonly #logs = new BoundedMap<string, { log: SharedLog; usedAt: number }>(MAX_LOGS);
+  readonly #logs = new BoundedMap<string, { logs: SharedLog[]; usedAt: number }>(MAX_LOGS);
 
   constructor(options: RedisStoreOptions) {
     checkOptions(options, '');
@@ -69,9 +71,11 @@ export class RedisStore implements RateLimitStore {
       if (time - usedAt < IDLE_MS) break;
       this.#logs.delete(idleKey);
     }
-    let log = this.#logs.get(key)?.log;
-    if (!log || log.waitingMs > PATIENCE_MS) log = new SharedLog(this.#scripts, this.#prefix, key);
-    this.#logs.set(key, { log, usedAt: time });
+    const logs = this.#logs.get(key)?.logs ?? [];
+    let log = logs.find(({ waitingMs }) => waitingMs <= PATIENCE_MS);
+    if (!log) logs.push((log = new SharedLog(this.#scripts, this.#prefix, key)));
+    if (logs.length > MAX_TRIPS) logs.shift();
+    this.#logs.set(key, { logs, usedAt: time });
     return log;
   }
 }

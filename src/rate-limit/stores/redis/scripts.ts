@@ -58,20 +58,22 @@ end
 `;
 
 /**
- * Appends the entry ARGV[5]. The other KEYS are version 1's, named by the other ARGV, its `ledger`
- * first. Answers in lines: a status, the snapshot if the caller must start from it, and the entries
- * that the caller lacks. With no entry it only shows that it could have written.
+ * Appends the entry ARGV[5]. KEYS[2] is version 2's log, and the other KEYS are version 1's, named by
+ * the other ARGV, its `ledger` first. Answers in lines: a status, the snapshot if the caller must
+ * start from it, and the entries that the caller lacks. With no entry it only shows that it could
+ * have written.
  */
 export const APPEND = /* lua */ `${OPEN_LOG}
-local version1 = KEYS[2] and read('GET', KEYS[2]) and {}
+local version1 = KEYS[3] and read('GET', KEYS[3]) and {}
+local version2 = not head and read('ZRANGEBYSCORE', KEYS[2], 0, '+inf') or {}
 if ARGV[5] == '' then return '' end
 head = head or {
   snapshotId = 'none', seq = 0, count = 1, bytes = 0, expiresAt = 0, copied = {},
   everyBytes = ${SNAPSHOT_EVERY_BYTES}, askAt = ${SNAPSHOT_EVERY_BYTES},
 }
 
-for index = 2, version1 and #KEYS or 0 do
-  local part = ARGV[index + 4]
+for index = 3, version1 and #KEYS or 0 do
+  local part = ARGV[index + 3]
   if part:sub(1, 7) ~= 'window:' then
     version1[part] = read('GET', KEYS[index]) or nil
   elseif not head.copied[part] then
@@ -82,7 +84,9 @@ end
 
 head.seq = head.seq + 1
 local entry = string.format('[%d,%d.%03d,', head.seq, now, time[2] % 1000) .. ARGV[5]
-  .. (version1 and ',' .. cjson.encode(version1) or '') .. ']'
+  .. ((version1 or version2[1]) and ',' .. cjson.encode({
+    version1 = version1 or nil, version2 = version2[1] and version2,
+  }) or '') .. ']'
 local isCurrent = isOnSameHistory()
 redis.call('ZADD', log, head.seq, entry)
 head.count, head.bytes = head.count + 1, head.bytes + #entry

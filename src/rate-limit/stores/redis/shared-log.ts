@@ -6,8 +6,9 @@ import { ignore } from '../../../support/values';
 import type { Exchange, Verdict } from '../../ledger/protocol';
 import { SharedLedger } from '../../ledger/shared-ledger';
 import type { RunScript } from './client';
-import { EntryDraft, positionOf } from './entry';
-import { Replica, type Outcome } from './replica';
+import { EntryDraft, positionOf, type Statement } from './entry';
+import { LogReader } from './log-reader';
+import type { Decision } from './replica';
 import { partsNamedBy } from './version-1';
 
 /** Even an endless pause leaves no key for ever. */
@@ -65,11 +66,13 @@ export class SharedLog {
   readonly #keyOf: (version: number, part: string) => string;
   readonly #writer = randomBytes(9).toString('base64url');
   #serial = 0;
-  #replica = new Replica();
+  #reader = new LogReader();
+  /** What the last trip let through, until an entry has said so. */
+  #statement: Statement | null = null;
   #position = NOWHERE;
   /** The parts of version 1 that were looked for already. Unset once Redis is seen to have none. */
   #version1Parts: Map<string, true> | undefined = new BoundedMap(MAX_REMEMBERED_PARTS);
-  #next: { trip: Trip; outcomes: Promise<Outcome[]> } | undefined;
+  #next: { trip: Trip; decisions: Promise<Decision[]> } | undefined;
   #lastTrip: Promise<unknown> = Promise.resolve();
   #sentAt: number | undefined;
 
@@ -87,75 +90,84 @@ export class SharedLog {
 
   /** Fails as an append would, but stores nothing. */
   async check(): Promise<void> {
-    const keys = [this.#keyOf(2, 'log'), this.#keyOf(1, 'ledger')];
+    const keys = this.#keysWith(['ledger']);
     await this.#scripts.append(keys, [...NOWHERE, '0', '', 'ledger']);
   }
 
   async exchange(exchange: Exchange): Promise<Verdict[]> {
-    const lifeMs = this.#position === NOWHERE ? lifeAfter(exchange) : this.#replica.lifeMs;
-    const { trip, outcomes } = (this.#next ??= this.#planTrip());
+    const lifeMs = this.#position === NOWHERE ? lifeAfter(exchange) : this.#reader.replica.lifeMs;
+    const { trip, decisions } = (this.#next ??= this.#planTrip());
     const index = trip.draft.add(exchange);
     trip.lifeMs = Math.max(trip.lifeMs, lifeMs);
     for (const part of this.#version1Parts ? partsNamedBy(exchange) : []) {
       if (!this.#version1Parts?.has(part)) trip.version1Parts.add(part);
     }
-    const outcome = (await outcomes)[index];
-    if (Array.isArray(outcome)) return outcome;
-    throw new Error(`The exchange could not be applied: ${outcome ?? 'its entry is unreadable'}`);
+    const decision = (await decisions)[index];
+    if (Array.isArray(decision)) return decision;
+    throw new Error(`The exchange could not be applied: ${decision ?? 'its entry is unreadable'}`);
   }
 
-  #planTrip(): { trip: Trip; outcomes: Promise<Outcome[]> } {
+  #keysWith(version1Parts: string[]): string[] {
+    const earlier = version1Parts.map((part) => this.#keyOf(1, part));
+    return [this.#keyOf(3, 'log'), this.#keyOf(2, 'log'), ...earlier];
+  }
+
+  #planTrip(): { trip: Trip; decisions: Promise<Decision[]> } {
     const trip: Trip = { draft: new EntryDraft(), lifeMs: 0, version1Parts: new Set() };
     // Those whom the trip under way answers often ask again at once. They get a turn to join this
     // one, or two groups would take turns and each wait for two trips.
     const ready =
       this.#sentAt === undefined ? Promise.resolve() : this.#lastTrip.then(() => nextTurn());
-    const outcomes = ready.then(() => {
+    const decisions = ready.then(() => {
       this.#next = undefined;
       this.#sentAt = now();
       return this.#append(trip).finally(() => (this.#sentAt = undefined));
     });
-    this.#lastTrip = outcomes.catch(ignore);
-    return { trip, outcomes };
+    this.#lastTrip = decisions.catch(ignore);
+    return { trip, decisions };
   }
 
-  async #append({ draft, lifeMs, version1Parts }: Trip): Promise<Outcome[]> {
+  async #append({ draft, lifeMs, version1Parts }: Trip): Promise<Decision[]> {
     const isFirst = this.#position === NOWHERE;
     const parts = isFirst || version1Parts.size > 0 ? ['ledger', ...version1Parts] : [];
-    const reply = await this.#scripts.append(
-      [this.#keyOf(2, 'log'), ...parts.map((part) => this.#keyOf(1, part))],
-      [
-        ...this.#position,
-        `${clampLife(lifeMs)}`,
-        draft.format(this.#writer, ++this.#serial),
-        ...parts,
-      ],
-    );
+    const reply = await this.#scripts.append(this.#keysWith(parts), [
+      ...this.#position,
+      `${clampLife(lifeMs)}`,
+      draft.format(this.#writer, ++this.#serial, this.#statement),
+      ...parts,
+    ]);
     const status = this.#catchUp(reply);
     for (const part of parts) this.#version1Parts?.set(part, true);
     if (parts.length > 0 && !status.hasVersion1) this.#version1Parts = undefined;
+    const { decisions = [], admitted } =
+      this.#reader.replica.receiptOf(this.#writer, this.#serial) ?? {};
+    this.#statement = admitted ? [this.#serial, admitted] : null;
+    // Those with other rules are guessing meanwhile, so it does not wait for the next exchange.
+    if (admitted && this.#reader.isMixed) this.#next ??= this.#planTrip();
     await this.#maintain(status);
-    return this.#replica.outcomesOf(this.#writer, this.#serial) ?? [];
+    return decisions;
   }
 
   #catchUp(reply: string): Status {
     const [firstLine = '', snapshot, ...entries] = reply.split('\n');
     const status = JSON.parse(firstLine) as Status;
     // Everyone starts again from each new snapshot, so copies that differ do not stay different.
-    if (!status.isCurrent) this.#replica = new Replica(snapshot);
-    for (const line of entries) this.#replica.apply(line);
+    if (!status.isCurrent) this.#reader = new LogReader(snapshot);
+    this.#reader.read(entries);
     this.#position = [status.snapshotId, ...positionOf(entries.at(-1)!)];
     return status;
   }
 
   /** Writes a snapshot if Redis asked for one or would drop the log too soon, or to get past damage. */
-  async #maintain({ need, lifeMs }: Status): Promise<void> {
-    const neededMs = clampLife(this.#replica.lifeMs);
+  async #maintain({ need, lifeMs, snapshotId }: Status): Promise<void> {
+    const neededMs = clampLife(this.#reader.replica.lifeMs);
     const isUrgent =
-      need === 'overdue' || neededMs > lifeMs + LIFE_SLACK_MS || this.#replica.isDamaged;
+      need === 'overdue' || neededMs > lifeMs + LIFE_SLACK_MS || this.#reader.isDamaged;
     if (need === 'none' && !isUrgent) return;
+    const line = this.#reader.lastClosedLine;
+    const position = line ? [snapshotId, ...positionOf(line)] : NOWHERE;
     const written = this.#scripts
-      .compact([this.#keyOf(2, 'log')], [...this.#position, `${neededMs}`, this.#replica.save()])
+      .compact([this.#keyOf(3, 'log')], [...position, `${neededMs}`, this.#reader.save()])
       // The verdicts stand, and a later trip tries again.
       .catch(ignore);
     // A process that exits right after its call may drop a command that nobody waits for.

@@ -4,8 +4,8 @@
  */
 import type { Exchange } from '../../ledger/protocol';
 import type { SharedLedger } from '../../ledger/shared-ledger';
-import { upgradeLedger, type Version1Ledger } from '../../ledger/snapshot';
-import { unseal } from './seal';
+import { restoreVersion1, type Version1Ledger } from '../saved-ledger';
+import { unseal } from '../json';
 
 /** The text of some keys, by the last part of their names. A window's is `time:cost time:cost`. */
 export type Version1Parts = Record<string, string>;
@@ -60,7 +60,7 @@ function assemble({ meters, expiresAt }: Version1Root, parts: Version1Parts): Ve
 
 /** Adds to a ledger the meters and accounts that it does not have yet. */
 export function adopt(into: SharedLedger, root: Version1Root, parts: Version1Parts): void {
-  const { meters, ledger, expiresAt } = upgradeLedger(assemble(root, parts));
+  const { meters, ledger, expiresAt } = restoreVersion1(assemble(root, parts));
   for (const [id, meter] of meters) if (!into.meters.has(id)) into.meters.set(id, meter);
   for (const [name, budget] of ledger.budgets) {
     if (!into.ledger.budgets.has(name)) into.ledger.budgets.set(name, budget);
