@@ -120,9 +120,8 @@ export class Gate {
     let rate = this.enabled
       ? this.ledger.sizeOf(spec, time) / spec.windowMs! || Infinity
       : Infinity;
-    for (const [name, { quotas }] of this.ledger.budgets) {
-      if (!this.ledger.find(name, time) || name.includes('@')) continue;
-      for (const quota of quotas)
+    for (const name of this.ledger.commonBudgets) {
+      for (const quota of this.ledger.find(name, time)?.quotas ?? [])
         if (quota.unit === REQUESTS) rate = Math.min(rate, sustainedRate(quota));
     }
     return rate;

@@ -35,6 +35,8 @@ function longer(a: Hold | undefined, b: Hold): Hold {
 /** Decides claims against the configured limits and the server's budgets. It never waits. */
 export class Ledger {
   readonly budgets = new Map<string, Budget>();
+  /** The names of the budgets in use that belong to no partition. They are few among thousands. */
+  readonly commonBudgets = new Set<string>();
   /** Until then the server counts as one that reports figures, and a provisional limit is off. */
   reportsUntil = 0;
   readonly #meterFor: (limit: LimitSpec) => Meter;
@@ -49,6 +51,7 @@ export class Ledger {
     if (!budget) {
       if (now >= this.#sweepAt || this.budgets.size >= MAX_BUDGETS) this.sweep(now);
       this.budgets.set(name, (budget = createBudget(now)));
+      if (!name.includes('@')) this.commonBudgets.add(name);
     }
     return budget;
   }
@@ -93,6 +96,8 @@ export class Ledger {
   sweep(now: number): void {
     this.#sweepAt = now + IDLE_MS / 10;
     for (const name of this.budgets.keys()) if (!this.find(name, now)) this.budgets.delete(name);
+    for (const name of this.commonBudgets)
+      if (!this.budgets.has(name)) this.commonBudgets.delete(name);
     if (this.budgets.size < MAX_BUDGETS) return;
     const byAge = [...this.budgets].sort(
       ([x, a], [y, b]) => budgetExpiresAt(a) - budgetExpiresAt(b) || (x < y ? -1 : 1),
