@@ -1,4 +1,3 @@
-import { LRUCache } from 'lru-cache';
 import type { CacheStore } from './store';
 
 /** Stands for every tag. */
@@ -12,13 +11,8 @@ export class Invalidations {
   #version = 0;
   /** The latest version whose tag has been forgotten, and so may have been any tag. */
   #forgotten = 0;
-  readonly #versions = new LRUCache<string, number>({
-    max: REMEMBERED_TAGS,
-    dispose: (version, _tag, reason) => {
-      if (reason !== 'evict') return;
-      this.#forgotten = Math.max(this.#forgotten, Math.min(version, ++this.#version));
-    },
-  });
+  /** By tag, the oldest first. */
+  readonly #versions = new Map<string, number>();
   readonly #writes = new Set<Promise<unknown>>();
 
   /** The same for every plugin that uses this store. */
@@ -35,7 +29,7 @@ export class Invalidations {
   /** Whether any of `tags` is being invalidated, or has been since `version`. */
   touched(tags: Iterable<string>, version: number): boolean {
     if (this.#forgotten > version) return true;
-    return [ALL_TAGS, ...tags].some((tag) => (this.#versions.peek(tag) ?? 0) > version);
+    return [ALL_TAGS, ...tags].some((tag) => (this.#versions.get(tag) ?? 0) > version);
   }
 
   /** Makes later invalidations wait for `write`. */
@@ -45,12 +39,20 @@ export class Invalidations {
   }
 
   async run(tag: string, remove: () => Promise<unknown>): Promise<void> {
-    this.#versions.set(tag, Infinity);
+    this.#note(tag, Infinity);
     try {
       if (this.#writes.size > 0) await Promise.allSettled(this.#writes);
       await remove();
     } finally {
-      this.#versions.set(tag, ++this.#version);
+      this.#note(tag, ++this.#version);
     }
+  }
+
+  #note(tag: string, version: number): void {
+    this.#versions.delete(tag);
+    if (this.#versions.set(tag, version).size <= REMEMBERED_TAGS) return;
+    const [oldest, itsVersion] = this.#versions.entries().next().value!;
+    this.#versions.delete(oldest);
+    this.#forgotten = Math.max(this.#forgotten, Math.min(itsVersion, ++this.#version));
   }
 }
