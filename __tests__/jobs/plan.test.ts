@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { AGES_MS, LAST_STEP } from '../../src/jobs/timing/ages';
+import { AGES_MS, LAST_STEP } from '../../src/jobs/timing/estimate';
 import { JobKind } from '../../src/jobs/timing/job-kind';
 import { planPolls } from '../../src/jobs/timing/plan';
 

@@ -7,14 +7,13 @@ import type { FetchResultsOptions, JobResultOptions } from '../jobs/options';
 import type { JobProtocol } from '../jobs/protocol';
 import { paginate, type PaginateOptions } from '../pagination/paginate';
 import type { PagedList } from '../pagination/paginator';
-import { checkQuery } from '../pipeline/call-options';
 import { defaultErrorFor } from '../rate-limit/refusals';
 import type { ApiKey } from '../auth/credential';
 import type { HttpMethod, QueryInput } from '../http/types';
 import type { HttpResponse } from '../response/response';
 import type { ApiResponse, RequestInput } from '../http/request';
 import { extended } from '../support/values';
-import { toAxiosResponse } from './axios-response';
+import { attachFile, toAxiosResponse, toRequest, withBody } from './make-request';
 import type { VendorOptions } from './defaults';
 import type { ServiceOptions } from './options';
 import { pollJob } from '../jobs/poll-job';
@@ -22,17 +21,8 @@ import { runJobs } from '../jobs/run-jobs';
 import { startJob, type JobSubmission } from '../jobs/start-job';
 import { Runtime } from './runtime';
 import { ServiceControls } from './service-controls';
-import { openFile, toFormData, type FileInput } from '../transport/form-data';
+import type { FileInput } from '../transport/form-data';
 import type { AsksForItems, ItemStream } from '../items/types';
-
-/** A `body` in the options counts where the argument is left out. A `null` is a body. */
-function withBody<T>(
-  method: RequestInput['method'],
-  body: unknown,
-  options?: RequestInput<T>,
-): RequestInput<T> {
-  return extended(options, body === undefined ? { method } : { method, body });
-}
 
 /**
  * The base class of an API's SDK. A subclass adds resource methods, and inherits pacing, retries,
@@ -214,16 +204,8 @@ export abstract class CoreService extends ServiceControls {
     file?: FileInput | null,
     options?: RequestInput<T>,
   ): Promise<AxiosResponse<T, unknown>> {
-    const isRead = /^(GET|HEAD)$/i.test(method);
-    const request = withBody(method, isRead ? undefined : data, options);
-    if (isRead) {
-      // Programs ported from PHP pass `[]` for no parameters.
-      if (data && !Array.isArray(data)) checkQuery(data, 'data');
-      request.query = { ...options?.query, ...(data as QueryInput) };
-    } else if (file !== undefined && file !== null) {
-      const form = (request.body = toFormData(data ?? {}));
-      form.set('file', await openFile(file));
-    }
+    const request = toRequest(method, data, options);
+    if (file !== undefined && file !== null) await attachFile(request, data, file);
     return toAxiosResponse(await this.requestWithResponse(path, request));
   }
 

@@ -1,5 +1,5 @@
 import { Monitor } from '../events/monitor';
-import { JobMemory } from '../jobs/job-memory';
+import { JobMemory } from '../jobs/service';
 import { Keyring } from '../pipeline/keyring';
 import { Pipeline, type Seams } from '../pipeline/pipeline';
 import { PluginHost } from '../plugins/plugin-host';

@@ -3,7 +3,7 @@
  * @module paceline/resources
  */
 export { APIComposer, type Resource, type Verb } from './api-composer';
-export { BasicFetcher } from './basic-fetcher';
+export { BasicFetcher, requestRecord } from './single-requests';
 export { BrowseFetcher, type BrowseFetcherParams } from './browse-fetcher';
 export type { CheckedBrowseParams, FilterField, OrderField } from './browse-params';
 export type * from './dialect';
@@ -23,7 +23,6 @@ export type {
 export { unquoted } from './field-names';
 export type { FieldValue, Flat, Selected } from './output';
 export { ReadFetcher, type ReadFetcherParams } from './read-fetcher';
-export { requestRecord } from './request-record';
 export { restDialect, selectionQuery } from './rest-dialect';
 export * from './result';
 export type {

@@ -2,7 +2,16 @@ import type { z } from 'zod';
 import { ConfigurationError } from '../errors';
 import * as is from '../checks/checks';
 import type { RecordId } from './dialect';
-import { refuseZod3 } from './zod-version';
+
+/** Says so when a schema is zod 3's, which would otherwise look like no object schema at all. */
+function refuseZod3(schema: unknown, option: string): void {
+  const fields = Object(schema) as object;
+  if (!('_def' in fields) || '_zod' in fields) return;
+  throw new ConfigurationError(
+    option,
+    'must be a zod 4 object schema, got one of zod 3. Install zod 4, or import from "zod/v4"',
+  );
+}
 
 /** The zod schemas that describe a resource. */
 export interface ResourceSchemas {

@@ -1,5 +1,12 @@
-import { AGES_MS, LAST_STEP, stepAt } from './ages';
-import { estimate, typicalMs, type Chances, type Evidence } from './estimate';
+import {
+  AGES_MS,
+  LAST_STEP,
+  stepAt,
+  estimate,
+  typicalMs,
+  type Chances,
+  type Evidence,
+} from './estimate';
 import { planPolls, type Plan } from './plan';
 
 /** A job's age at the last poll that found it running, or 0, and at the one that found it done. */

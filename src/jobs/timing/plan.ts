@@ -1,5 +1,4 @@
-import { AGES_MS, LAST_STEP, stepAt } from './ages';
-import type { Chances } from './estimate';
+import { AGES_MS, LAST_STEP, stepAt, type Chances } from './estimate';
 
 /** For each step at which a job was seen running, the step at which to poll it next. */
 export type Plan = readonly number[];

@@ -1,7 +1,7 @@
 import { now } from '../../support/clock';
 import { DEFAULT_INTERVAL_MS, type PollingPolicy } from '../options';
 import type { Submission } from '../submissions';
-import { stepAt } from './ages';
+import { stepAt } from './estimate';
 import type { Crowding } from './crowding';
 import type { JobKind } from './job-kind';
 import type { TimeLimit } from './time-limit';

@@ -7,7 +7,7 @@ export { SlidingWindowRateLimiter } from 'paceline';
 
 export { SharpApiError } from './errors';
 export { SharpApiCoreService } from './sharpapi-core-service';
-export * from './node-core/job-types';
+export { SharpApiJobTypes, type SharpApiJobType } from './job-paths';
 export type { SharpApiSavedSettings } from './node-core/saved-settings';
 export { SharpApiService } from './sharpapi-service';
 
@@ -33,5 +33,4 @@ export * from './dto/subscription-info';
 
 export * from './enums/job-type';
 export * from './enums/languages';
-export * from './enums/opinion';
 export * from './enums/voice-tone';

@@ -16,13 +16,10 @@ export * from './node-client';
 export { UcubixService } from './ucubix-service';
 
 export * from './dto/catalog';
-export * from './dto/license-key';
 export * from './dto/order';
 export * from './dto/organisation';
 export * from './dto/page';
 export * from './dto/pricing';
 export * from './dto/product';
-export * from './dto/resource';
 
-export * from './enums/distribution-model';
-export * from './enums/order-status';
+export * from './enums';

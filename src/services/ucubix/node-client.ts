@@ -9,7 +9,7 @@ import {
 } from 'paceline';
 import type { Order, OrderItem } from './dto/order';
 import type { UcubixPage } from './dto/page';
-import type { OrderStatus } from './enums/order-status';
+import type { OrderStatus } from './enums';
 import { UcubixService } from './ucubix-service';
 
 const SENDING_METHODS = 'request get post put patch delete send sendRequest execute'.split(' ');

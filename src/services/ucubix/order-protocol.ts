@@ -1,6 +1,6 @@
 import { field, Fields, JobStatus, type JobProtocol } from 'paceline';
 import { Order } from './dto/order';
-import { OrderStatus } from './enums/order-status';
+import { OrderStatus } from './enums';
 
 const SETTLED: readonly string[] = [
   OrderStatus.FULFILLED,

@@ -13,8 +13,7 @@ import {
   type VendorOptions,
 } from 'paceline';
 import { Category, Developer, Franchise, Media, Platform, Publisher } from './dto/catalog';
-import { LicenseKey } from './dto/license-key';
-import { Order, OrderItem } from './dto/order';
+import { LicenseKey, Order, OrderItem } from './dto/order';
 import { Organisation } from './dto/organisation';
 import { UcubixPage } from './dto/page';
 import { Product } from './dto/product';

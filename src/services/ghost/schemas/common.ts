@@ -1,6 +1,14 @@
-import type { OpenEnum } from 'paceline';
+import { ConfigurationError, type OpenEnum } from 'paceline';
 import { z } from 'zod';
-import { checkZodVersion } from './zod-version';
+
+/** The schemas are built as the entry point loads, so an older zod must be named before that. */
+function checkZodVersion(): void {
+  if ('looseObject' in z) return;
+  throw new ConfigurationError(
+    'zod',
+    'must be version 4 or later for paceline/ghost, and an older one is installed',
+  );
+}
 
 checkZodVersion();
 

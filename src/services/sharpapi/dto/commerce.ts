@@ -1,5 +1,14 @@
 import { Dto, field, type Fields, type OpenEnum } from 'paceline';
-import type { SharpApiOpinion } from '../enums/opinion';
+
+/** What a review thinks of its subject. */
+export enum SharpApiOpinion {
+  /** In favour. */
+  POSITIVE = 'POSITIVE',
+  /** Against. */
+  NEGATIVE = 'NEGATIVE',
+  /** Neither. */
+  NEUTRAL = 'NEUTRAL',
+}
 
 /** The verdict on a review. */
 export class Sentiment extends Dto {

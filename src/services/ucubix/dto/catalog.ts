@@ -1,5 +1,5 @@
 import { field, type Fields } from 'paceline';
-import { Resource } from './resource';
+import { Resource } from './page';
 
 /** A photo or a screenshot. */
 export class Media extends Resource {

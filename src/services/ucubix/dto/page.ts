@@ -1,5 +1,16 @@
 import { Dto, field, type Fields, type FieldType, type Page } from 'paceline';
 
+/** Anything that the API sends as `{ id, type, attributes }`. */
+export abstract class Resource extends Dto {
+  /** Its UUID. */
+  readonly id: string;
+
+  constructor(fields: Fields) {
+    super(fields);
+    this.id = fields.get('id', field.string);
+  }
+}
+
 /** One page of a list. */
 export class UcubixPage<Item> extends Dto implements Page<Item> {
   /** Its items. */

@@ -1,6 +1,6 @@
 import { Dto, field, type Fields, type FieldType } from 'paceline';
 import { RegionalPricing } from './pricing';
-import { Resource } from './resource';
+import { Resource } from './page';
 
 /** PHP writes an empty object as `[]`, which here gives null. */
 function unlessEmpty<T>(type: FieldType<T>): FieldType<T | null> {

@@ -1,3 +1,11 @@
+/** The terms on which an order's keys are supplied. */
+export enum DistributionModel {
+  /** Bought outright. */
+  SALE = 'sale',
+  /** Held on consignment. */
+  CONSIGNMENT = 'consignment',
+}
+
 /** The states of an order. */
 export enum OrderStatus {
   /** Just placed. */

@@ -1,10 +1,11 @@
 import type { z } from 'zod';
 import { validateResponse } from '../dto/standard-schema';
-import type { ResourceClient } from './dialect';
+import type { ResourceClient, ResourceRequest } from './dialect';
 import { Endpoint } from './endpoint';
 import type { FetchOptions } from './fetch-options';
 import type { Result } from './result';
-import { anySchema } from './schemas';
+import { anySchema, checkSchemas } from './schemas';
+import { OutputParser } from './output';
 
 /** Fetches a resource that is one value and takes no query, such as a site's settings. */
 export class BasicFetcher<Output extends z.ZodType = z.ZodType> {
@@ -25,4 +26,24 @@ export class BasicFetcher<Output extends z.ZodType = z.ZodType> {
     });
     return this.#endpoint.send(dialect.get(resource), read, options);
   }
+}
+
+/**
+ * Sends a request that none of the five verbs covers, and reads one record as they do.
+ *
+ * @example
+ * ```ts
+ * const result = await requestRecord('books', book, { method: 'POST', path: 'books/7/copy' }, service);
+ * ```
+ */
+export async function requestRecord<Schema extends z.ZodObject>(
+  resource: string,
+  schema: Schema,
+  request: ResourceRequest,
+  client: ResourceClient,
+  options?: FetchOptions,
+): Promise<Result<z.output<Schema>>> {
+  checkSchemas({ schema });
+  const endpoint = new Endpoint(resource, client);
+  return endpoint.sendForRecord(request, new OutputParser({ schema }, endpoint.dialect), options);
 }
