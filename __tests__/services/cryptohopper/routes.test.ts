@@ -158,3 +158,12 @@ describe('replaced routes', () => {
     await expect(client.user.get()).rejects.toMatchObject({ option: 'user_id' });
   });
 });
+
+test("adds a caller's query to a read and to a write", async () => {
+  const { client, mock, sent } = mocked();
+  mock.onAny().reply(200, { data: { id: 1 } });
+  const options = { query: { debug: 1 } };
+  await client.hoppers.get(1, options);
+  await client.hoppers.panic(1, options);
+  expect(sent().map(({ query }) => query)).toEqual([{ hopper_id: '1', debug: '1' }, { debug: '1' }]);
+});

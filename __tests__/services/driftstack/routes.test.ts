@@ -229,3 +229,14 @@ describe('sessions.iterate', () => {
     await expect(client.sessions.iterate().toArray()).rejects.toThrow(/repeated cursor/);
   });
 });
+
+test("adds a caller's query to that of a list", async () => {
+  const { client, mock } = mocked();
+  mock.onGet().reply(200, PAGE);
+  const options = { query: { status: 'ready' } };
+  await client.sessions.list({ limit: 5 }, options);
+  await client.sessions.iterate({ limit: 5 }, options);
+  expect(mock.history.map((config) => urlOf(client, config))).toEqual(
+    Array(2).fill('/v1/sessions?limit=5&status=ready'),
+  );
+});

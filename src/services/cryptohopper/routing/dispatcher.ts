@@ -48,7 +48,7 @@ export class Dispatcher {
       ...options,
       ...(isWrite(operation) && ONCE),
       ...(method === 'GET' || method === 'DELETE'
-        ? { query: rest as QueryParams }
+        ? { query: { ...(rest as QueryParams), ...options.query } }
         : { body: rest }),
       method,
       parse: route.unwrap(result, isWrite(operation) ? known : undefined),

@@ -6,7 +6,7 @@ import {
   type CallOptions,
   type CoreService,
   type OpenEnum,
-  type Paginator,
+  type PagedList,
 } from 'paceline';
 import { Session, SessionPage } from '../dto/session';
 import type { BehavioralProfile, SessionPurpose } from '../enums/session';
@@ -80,7 +80,7 @@ export class SessionsResource {
     checkList(params, 'params');
     return this.#service.get('/v1/sessions', {
       ...options,
-      query: { ...params },
+      query: { ...params, ...options?.query },
       parse: field.dto(SessionPage),
     });
   }
@@ -93,11 +93,11 @@ export class SessionsResource {
    * for await (const session of client.sessions.iterate()) console.log(session.status);
    * ```
    */
-  iterate(params: ListSessionsParams = {}, options?: CallOptions): Paginator<Session> {
+  iterate(params: ListSessionsParams = {}, options?: CallOptions): PagedList<Session> {
     checkList(params, 'params');
     return this.#service.paginate('/v1/sessions', {
       ...options,
-      query: { ...params },
+      query: { ...params, ...options?.query },
       strategy: byCursor({ next: (page) => page.optional('next_cursor', field.string) }),
       item: field.dto(Session),
     });
