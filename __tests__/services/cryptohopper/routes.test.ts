@@ -165,5 +165,8 @@ test("adds a caller's query to a read and to a write", async () => {
   const options = { query: { debug: 1 } };
   await client.hoppers.get(1, options);
   await client.hoppers.panic(1, options);
-  expect(sent().map(({ query }) => query)).toEqual([{ hopper_id: '1', debug: '1' }, { debug: '1' }]);
+  expect(sent().map(({ query }) => query)).toEqual([
+    { hopper_id: '1', debug: '1' },
+    { debug: '1' },
+  ]);
 });
