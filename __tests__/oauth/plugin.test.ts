@@ -13,6 +13,7 @@ import {
   SignInRequiredError,
 } from 'paceline/oauth';
 import { failureOf, times } from '../helpers/promises';
+import { seededRandom } from '../helpers/service';
 import { connect, pause, spyLogger, virtual } from '../plugins/harness';
 
 const HOUR_MS = 3_600_000;
@@ -286,6 +287,39 @@ test('sends the token where the API wants it', async () => {
   await failures(client, 1);
   expect(api.requests[0].headers['access-token']).toBe('SECRET-access-1');
 });
+
+test.each(times(3, (n) => 7919 * (n + 1)))(
+  'no mix of slow answers, 503s and a flaky store costs the grant (seed %d)',
+  virtual(async (seed) => {
+    const random = seededRandom(seed);
+    const { join, store, provider } = setUp(ROTATING, { timeoutMs: 5000 });
+    let faultRate = 0.15;
+    const mayFail = () => (random() < faultRate ? Promise.reject(new Error('reset')) : undefined);
+    // A write may fail before it is carried out, or after.
+    const flaky =
+      (method) =>
+      async (...args) => {
+        await pause(random() * 200).then(mayFail);
+        const result = await store[method](...args);
+        await pause(random() * 200).then(mayFail);
+        return result;
+      };
+    const slow = (make, answer = make()) => pause(random() * 15_000).then(() => answer);
+    provider.script = times(20, () => (random() < 0.3 ? unavailable : slow));
+    const clients = times(4, () =>
+      join({ store: { read: flaky('read'), replace: flaky('replace') } }),
+    );
+    for (let round = 0; round < 8; round++) {
+      if (random() < 0.5) provider.revokeAccess();
+      else await pause(HOUR_MS - random() * 90_000);
+      await Promise.allSettled(clients.map((client) => calls(client, 1)));
+    }
+    [faultRate, provider.script] = [0, []];
+    await pause(60_000);
+    await Promise.all(clients.map((client) => calls(client, 1)));
+    expect([provider.isRevoked, provider.issued > 1]).toEqual([false, true]);
+  }),
+);
 
 describe('a refusal', () => {
   test(
