@@ -64,6 +64,11 @@ export class Passage {
     return this.#metOutage;
   }
 
+  /** What the API's response said of the allowance, until it is settled. */
+  get outcome(): Readonly<Outcome> | undefined {
+    return this.#outcome;
+  }
+
   get hasResponse(): boolean {
     return this.#report !== undefined;
   }

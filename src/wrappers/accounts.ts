@@ -11,6 +11,7 @@ import { Lifetime, type DisposeOptions } from '../retry/lifetime';
 import type { Pacing } from '../retry/retry-loop';
 import { fingerprint } from '../auth/fingerprint';
 import { shortHash } from '../support/hash';
+import { ModelCounters } from './model-counters';
 import { PACING_STATE_VERSION, parseAccounts, type PacingState } from './state';
 
 /** Past this, the one that was used longest ago and has no call open is forgotten. */
@@ -23,6 +24,7 @@ const KEY_NAME = /(^|[-_])(api[-_]?key|(access|api|auth|private)[-_]?token|subsc
 export interface Account extends Pacing {
   /** Kept only until a store has been given its fingerprint. */
   unhashed?: { origin: string; key: string | undefined } | undefined;
+  readonly models: ModelCounters;
   hasStoreKey: boolean;
 }
 
@@ -114,8 +116,15 @@ export class Accounts {
       void gate.close(new DisposedError());
     }
     const { rateLimit, retryBudget, logger } = this.#settings;
+    const gate = new Gate(
+      rateLimit,
+      () => storeKeyOf(account),
+      this.#monitor.emitGateEvent,
+      logger,
+    );
     const account: Account = {
-      gate: new Gate(rateLimit, () => storeKeyOf(account), this.#monitor.emitGateEvent, logger),
+      gate,
+      models: new ModelCounters(gate.routes),
       retryBudget: new RetryBudget(retryBudget),
       monitor: this.#monitor,
       lifetime: this.lifetime,

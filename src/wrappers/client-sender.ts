@@ -4,7 +4,8 @@ import { JSON_TYPE } from '../http/headers';
 import { redact, secretsIn } from '../http/redact';
 import type { HttpResponse } from '../response/response';
 import { withoutQuery } from '../http/url';
-import type { PacedRequest, RateLimitOptions } from '../rate-limit/options';
+import type { Demand } from '../rate-limit/gate/demand';
+import type { RateLimitOptions } from '../rate-limit/options';
 import { defaultErrorFor, looksLikeGraphQL, mayBeRefusal } from '../rate-limit/refusals';
 import type { Passage } from '../retry/passage';
 import type { RetryNotice, Sender } from '../retry/retry-loop';
@@ -13,12 +14,22 @@ import { toBytes } from '../support/text';
 import { ON_WORKERS } from '../support/workers';
 import { toNetworkError } from '../transport/network-error';
 import { readData, type Client, type ClientRequest, type ClientResponse } from './client';
+import type { ModelCounters } from './model-counters';
 
 const GRAPHQL_SEARCH_BYTES = 4096;
 
 function isGraphQL({ url, body }: ClientRequest): boolean {
   const start = toBytes(body)?.subarray(0, GRAPHQL_SEARCH_BYTES);
   return looksLikeGraphQL(url.pathname, start ? new TextDecoder().decode(start) : body);
+}
+
+/** What a sender needs of its call. */
+interface SenderParts {
+  readonly demand: Demand;
+  readonly models: ModelCounters;
+  readonly options: Pick<RateLimitOptions, 'usageFrom' | 'maxConcurrent'>;
+  readonly scope: Scope;
+  readonly trace: TraceAttempt | undefined;
 }
 
 /**
@@ -28,39 +39,27 @@ function isGraphQL({ url, body }: ClientRequest): boolean {
 export class ClientSender<R extends ClientResponse> implements Sender<R> {
   readonly #client: Client<R>;
   readonly #request: ClientRequest;
-  readonly #query: PacedRequest['query'];
-  readonly #options: Pick<RateLimitOptions, 'usageFrom' | 'maxConcurrent'>;
-  readonly #scope: Scope;
-  readonly #trace: TraceAttempt | undefined;
+  readonly #parts: SenderParts;
   #attempts = 0;
   #failed: { error: SdkError; received?: R; thrown?: unknown } | undefined;
 
-  constructor(
-    client: Client<R>,
-    query: PacedRequest['query'],
-    options: Pick<RateLimitOptions, 'usageFrom' | 'maxConcurrent'>,
-    scope: Scope,
-    trace: TraceAttempt | undefined,
-  ) {
+  constructor(client: Client<R>, parts: SenderParts) {
     this.#client = client;
     this.#request = client.request;
-    this.#query = query;
-    this.#options = options;
-    this.#scope = scope;
-    this.#trace = trace;
+    this.#parts = parts;
   }
 
   async attempt(passage: Passage): Promise<R> {
     let received: R | undefined;
     let error: SdkError | undefined;
     try {
-      this.#scope.throwIfAborted();
+      this.#parts.scope.throwIfAborted();
       passage.noteSend(this.#request.headers['idempotency-key'], this.#request.isOneShot);
       received = await this.#send(passage);
       error = await this.#learn(received, passage);
     } catch (thrown) {
       received?.body.discard();
-      if (this.#scope.aborted || !this.#client.isNetworkError(thrown)) {
+      if (this.#parts.scope.aborted || !this.#client.isNetworkError(thrown)) {
         passage.close();
         throw thrown;
       }
@@ -94,15 +93,15 @@ export class ClientSender<R extends ClientResponse> implements Sender<R> {
   }
 
   #redact<T>(value: T): T {
-    return redact(value, secretsIn(this.#request.headers, this.#query));
+    return redact(value, secretsIn(this.#request.headers, this.#parts.demand.query));
   }
 
   #send({ queuedMs }: Passage): Promise<R> {
     const send = (headers?: Record<string, string>): Promise<R> =>
-      this.#scope.race(this.#client.send(headers));
-    if (!this.#trace) return send();
+      this.#parts.scope.race(this.#client.send(headers));
+    if (!this.#parts.trace) return send();
     const attempt = ++this.#attempts;
-    return this.#trace({ attempt, queuedMs, redact: (text) => this.#redact(text) }, send);
+    return this.#parts.trace({ attempt, queuedMs, redact: (text) => this.#redact(text) }, send);
   }
 
   /** Tells the gate of the response, and gives the error that it stands for. */
@@ -112,11 +111,12 @@ export class ClientSender<R extends ClientResponse> implements Sender<R> {
     const url = redirectedTo === undefined ? origin + pathname : withoutQuery(redirectedTo);
     if (redirectedTo !== undefined) passage.noteRedirect();
     passage.readHeaders(headers, url.startsWith(`${origin}/`));
+    if (status < 400) this.#compareModels(passage);
     const responseWith = (content: unknown): HttpResponse => {
       const ok = status >= 200 && status < 300;
       return { status, statusText, ok, url, headers, data: readData(content) ?? {} };
     };
-    const hasUsage = this.#options.usageFrom && JSON_TYPE.test(headers['content-type'] ?? '');
+    const hasUsage = this.#parts.options.usageFrom && JSON_TYPE.test(headers['content-type'] ?? '');
     const mayRefuse = mayBeRefusal(status, headers, status === 200 && isGraphQL(this.#request));
     const content = hasUsage || mayRefuse ? body.peek() : undefined;
 
@@ -129,7 +129,7 @@ export class ClientSender<R extends ClientResponse> implements Sender<R> {
       this.#whenSlotIsFree(received, () => void settled.then(() => passage.close()));
       return undefined;
     }
-    const response = responseWith(content && (await this.#scope.race(content)));
+    const response = responseWith(content && (await this.#parts.scope.race(content)));
     const error = mayRefuse || status >= 400 ? defaultErrorFor(response) : undefined;
     passage.judge(response, error);
     passage.settle();
@@ -137,9 +137,15 @@ export class ClientSender<R extends ClientResponse> implements Sender<R> {
     return error;
   }
 
+  #compareModels({ outcome }: Passage): void {
+    const { route } = this.#parts.demand;
+    if (!route.model || route.partition || !outcome?.report.quotas) return;
+    this.#parts.models.note(route, outcome.report.quotas, outcome.sentAt);
+  }
+
   /** With no bound on concurrent calls, the body is not watched, and so stays the client's own. */
   #whenSlotIsFree({ body }: R, release: () => void): void {
-    if ((this.#options.maxConcurrent ?? Infinity) < Infinity) body.watch(release);
+    if ((this.#parts.options.maxConcurrent ?? Infinity) < Infinity) body.watch(release);
     else release();
   }
 }

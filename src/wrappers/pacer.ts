@@ -132,7 +132,7 @@ export class Pacer {
     const { isHop = false, timeoutMs } = request;
     const { counters } = this.#monitor;
     const paced = this.#describe(request);
-    const { method, path, query, headers } = paced;
+    const { method, path, headers } = paced;
     const account = this.#accounts.of(request.url.origin, paced);
     const idempotent =
       SAFE_TO_REPEAT.test(method) ||
@@ -150,7 +150,14 @@ export class Pacer {
       request: timeoutMs === undefined ? undefined : { timeoutMs },
       goesFirst: isHop,
     };
-    const sender = new ClientSender(client, query, this.#rateLimit, scope, trace);
+    const { models } = account;
+    const sender = new ClientSender(client, {
+      demand,
+      models,
+      options: this.#rateLimit,
+      scope,
+      trace,
+    });
     counters.calls++;
     try {
       return await sendWithRetries(account, call, sender, scope);

@@ -149,3 +149,52 @@ it('bounds the number of budgets', () => {
   expect(shared.ledger.budgets.size).toBeLessThanOrEqual(MAX_BUDGETS);
   expect(shared.ledger.budgets.has(`p${MAX_BUDGETS + 499}`)).toBe(true);
 });
+
+describe('names in a path', () => {
+  const name = (n) => [...String(n)].map((digit) => 'abcdefghij'[digit]).join('');
+  const hourly = { latencyOutMs: 20, rateLimit: { limit: 1, windowMs: 3_600_000 } };
+
+  it.each([
+    ['one 429 under one parent', (n) => `/users/${name(n)}`, 1],
+    ['three 429s at most, wherever they stand', (n) => `/${name(n)}/repo`, 3],
+  ])(
+    'cost %s, when the quota is spent',
+    virtual(async (_case, pathOf, refusals) => {
+      const { api, service } = setUp(hourly);
+      await service.get(pathOf(0));
+      await Promise.all(times(800, (n) => failureOf(service.get(pathOf(n + 1)))));
+      expect(api.stats.refused).toBe(refusals);
+    }),
+  );
+
+  it.each([true, false])(
+    'are not remembered one by one (the server names its buckets: %s)',
+    virtual(async (bucketHeader) => {
+      const { service } = setUp({ rateLimit: { ...searchApart.rateLimit, bucketHeader } });
+      await service.get('/search');
+      await Promise.all(times(200, (n) => service.get(`/users/${name(n)}`)));
+      const { routes, budgets } = service.getRateLimitState();
+      expect([routes.buckets.length + routes.policies.length, budgets.length]).toEqual([17, 2]);
+    }),
+  );
+});
+
+it(
+  'tries each of many new routes in turn, while each turns out to have a quota of its own',
+  virtual(async () => {
+    const paths = times(8, (n) => `/${'abcdefgh'[n]}`);
+    const buckets = Object.fromEntries(
+      paths.map((path, n) => [`b${n}`, { routes: [`GET ${path}`], limit: n + 1 }]),
+    );
+    const { api, service, elapsed } = setUp(
+      {
+        latencyOutMs: 20,
+        rateLimit: { ...searchApart.rateLimit, buckets },
+      },
+      patient,
+    );
+    await service.get('/a');
+    await Promise.all(paths.slice(1).map((path) => service.get(path)));
+    expect([api.stats.refused, elapsed() < 1000]).toEqual([0, true]);
+  }),
+);

@@ -7,7 +7,8 @@ import { costOn, toldCost, type Claim } from '../ledger/protocol';
 import { meanCost, noteCost, type MeanCost } from '../quota/cost-estimate';
 import type { Buckets } from './buckets';
 import type { Demand } from './demand';
-import { isUntried, type Routes } from './routes';
+import { isUntried } from './route-map';
+import type { Routes } from './routes';
 
 /** How many calls go together to an unknown server when no limit is configured. */
 const FIRST_WAVE = 5;
@@ -41,7 +42,7 @@ export class Claims {
     const claim: Claim = { cost, limits, budgets, probe: limits.length > 0 || named !== undefined };
     const policy = named === undefined ? this.#routes.policyFor(route) : undefined;
     if (policy !== undefined) claim.policy = policy;
-    if (isUntried(policy)) claim.probe = true;
+    if (isUntried(policy) || this.#routes.isKeptApart(route)) claim.probe = true;
     if (!claim.probe) claim.firstWave = FIRST_WAVE;
     if (units) claim.units = units;
     if (reserve) claim.reserve = reserve;

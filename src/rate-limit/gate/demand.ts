@@ -68,12 +68,14 @@ export function toDemand(
   if (tenantFor && tenant !== '') is.text(tenant, 'The result of rateLimit.tenantFor');
   if (costFor) checkCost(cost, 'The result of rateLimit.costFor');
   if (partitionFor && partition !== '') is.text(partition, 'The result of rateLimit.partitionFor');
+  const suffix = partition || ownKey ? `@${shortHash(JSON.stringify([partition, ownKey]))}` : '';
+  const { model } = Object(request.body) as { model?: unknown };
   const demand: Demand = {
-    route: new RouteKeys(route),
+    route: new RouteKeys(route, suffix, !partition && typeof model === 'string' ? model : ''),
     cost: typeof cost === 'number' ? cost : 1,
     units: undefined,
     buckets: sortBuckets(options.bucket ?? bucketFor?.(route) ?? []),
-    suffix: partition || ownKey ? `@${shortHash(JSON.stringify([partition, ownKey]))}` : '',
+    suffix,
     partition,
     priority,
     tenant,

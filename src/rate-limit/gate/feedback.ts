@@ -14,7 +14,7 @@ import type { Claims } from './claims';
 import { toUnits, type Demand } from './demand';
 import type { Permit, Permits } from './permits';
 import { allowedSize, serverWindowMs } from './ratchet';
-import { policyOf, type Routes } from './routes';
+import type { Routes } from './routes';
 
 /** The limit and remaining count as the server last gave them, for users to read. */
 export class ReportedFigures {
@@ -97,8 +97,7 @@ export class Feedback {
     const { claim, ticket } = permit;
     const { report, refusal, sentAt } = outcome;
     const time = now();
-    const policy = policyOf(report);
-    const { changed, isNew } = routes.learn(demand.route, report.bucket, policy);
+    const { policy, changed, isNew } = routes.learn(demand.route, report, refusal !== undefined);
     const own = buckets.limiters.has(report.bucket!) ? report.bucket! : demand.buckets[0]!;
     const bucket = report.bucket === undefined ? claim.budgets[0]! : report.bucket + demand.suffix;
     const usage = outcome.response && this.#readUsage(outcome.response);

@@ -4,14 +4,22 @@ import type { Route } from '../options';
 import { routePattern } from '../route-pattern';
 
 export const MAX_ROUTES = 2000;
+/** A family with more routes than an API would have in one place differs by a name or a slug. */
+const MANY_SIBLINGS = 16;
 
 /** A route's names from the narrowest to the widest, hashed so that saved state holds no path. */
 export class RouteKeys {
+  /** The model that the request names. APIs that serve several often count each apart. */
+  readonly model: string;
+  /** Tells the call's partition, and its own key, from others. */
+  readonly partition: string;
   readonly #route: Route;
   #pattern: string | undefined;
   #family: string | undefined;
 
-  constructor(route: Route) {
+  constructor(route: Route, partition = '', model = '') {
+    this.model = model;
+    this.partition = partition;
     this.#route = route;
   }
 
@@ -24,11 +32,15 @@ export class RouteKeys {
   }
 
   get exact(): string {
-    return shortHash(`${this.#route.method} ${this.#route.path}`);
+    return this.#hash(this.path);
   }
 
   get pattern(): string {
-    return (this.#pattern ??= shortHash(`${this.#route.method} ${routePattern(this.#route.path)}`));
+    return (this.#pattern ??= this.#hash(routePattern(this.path)));
+  }
+
+  get inPartition(): string {
+    return this.pattern + this.partition;
   }
 
   /** Routes of one depth under one first segment, which may differ only by a name. */
@@ -38,6 +50,15 @@ export class RouteKeys {
     const parent = segments.length > 2 ? segments[1] : '';
     return (this.#family = `${this.#route.method} ${segments.length} ${parent}`);
   }
+
+  #hash(path: string): string {
+    return shortHash(`${this.method} ${path}${this.model && ` ${this.model}`}`);
+  }
+}
+
+/** Stands in for the policy of a route that is being tried apart. */
+export function isUntried(policy: string | undefined): boolean {
+  return policy?.[0] === '?';
 }
 
 /** Something that the server says of each route, such as the name of its bucket. */
@@ -63,14 +84,24 @@ export class RouteMap {
     return family && family.routes > 1 ? family.value : undefined;
   }
 
-  set(keys: RouteKeys, value: string): void {
-    const isNew = !this.routes.has(keys.pattern);
-    this.routes.set(keys.pattern, value);
-    if (!isNew) return;
+  /** Whether so many of a route's siblings agree that it is taken to be the same route. */
+  isAgreed(keys: RouteKeys, siblings = MANY_SIBLINGS): boolean {
+    const family = this.#families.get(keys.family);
+    return family?.value !== undefined && family.routes >= siblings;
+  }
+
+  /** Gives false if the route needs no entry, as it only repeats what its family says. */
+  set(keys: RouteKeys, value: string): boolean {
+    const known = this.routes.get(keys.pattern);
     const family = this.#families.get(keys.family) ?? { value, routes: 0 };
+    const isName = this.isAgreed(keys);
+    if (isName && family.value === value && known === undefined) return false;
+    this.routes.set(keys.pattern, value);
+    if ((known !== undefined && !isUntried(known)) || isName) return true;
     family.routes++;
     if (family.value !== value) family.value = undefined;
     this.#families.set(keys.family, family);
+    return true;
   }
 
   /** Adds a saved route, which may be a pattern or an exception. Gives whether it was new. */

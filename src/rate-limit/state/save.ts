@@ -1,7 +1,8 @@
 import { now, wallNow } from '../../support/clock';
 import { isTokenMeter } from '../gate/buckets';
 import type { Gate } from '../gate/gate';
-import { isUntried, type Routes } from '../gate/routes';
+import { isUntried } from '../gate/route-map';
+import type { Routes } from '../gate/routes';
 import type { Budget } from '../ledger/budget';
 import { UNNAMED } from '../ledger/settle';
 import { currentIntervalMs } from '../silent/pace';
