@@ -1,7 +1,7 @@
 import { toFormData } from '../transport/form-data';
 import { toBytes } from '../support/text';
 import { isPlainObject } from '../support/values';
-import { stringifyExact } from './json';
+import { stringifyJson } from '../support/json';
 import { Styled, toQuery, type Params, type ParamStyle } from './styles';
 
 /** Bytes to upload. A stream is sent once; a function that opens it allows retries. */
@@ -50,9 +50,9 @@ function toPart(value: unknown, type: string | undefined): unknown {
     const name = (value as Partial<File>).name ?? 'blob';
     return type && !value.type ? new File([value], name, { type }) : value;
   }
-  if (type?.includes('json')) return new Blob([stringifyExact(value)], { type });
+  if (type?.includes('json')) return new Blob([stringifyJson(value)!], { type });
   if (Array.isArray(value)) return value.map((item) => toPart(item, type));
-  if (isPlainObject(value)) return stringifyExact(value);
+  if (isPlainObject(value)) return stringifyJson(value);
   const content = (toBytes(value) ?? value) as BlobPart;
   return type ? new Blob([content], { type }) : value;
 }

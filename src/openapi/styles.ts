@@ -4,7 +4,7 @@ import { flattenQuery, percentEncode, toText } from '../http/query';
 import type { QueryParams } from '../http/types';
 import { path } from '../http/url';
 import { isPlainObject } from '../support/values';
-import { stringifyExact } from './json';
+import { stringifyJson } from '../support/json';
 
 /**
  * How a parameter is spelled, where that is not the default for its place.
@@ -75,7 +75,7 @@ function itemsOf(value: unknown, isExploded: boolean, text: (item: unknown) => s
 
 /** One text for the whole value. Servers decode it before they split it, so no escape would help. */
 function joined({ value, style }: Styled, option: string): string | undefined {
-  if (style === 'json') return stringifyExact(value);
+  if (style === 'json') return stringifyJson(value);
   if (isScalar(value)) return toText(value, option);
   const separator = SEPARATORS[style!] ?? ',';
   const items = itemsOf(value, style === 'exploded', (item) => toText(item, option));

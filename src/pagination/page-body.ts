@@ -47,7 +47,7 @@ const TOTAL_NAME =
   /^(x|xwp|xpagination)?total(count|results|items|entries|elements|records|size)?$|^odatacount$/;
 const TOTAL_HOLDERS = ['', 'meta', 'pagination', 'paging', 'meta.pagination', 'meta.page', 'page'];
 
-function valueAt(body: unknown, place: string): unknown {
+export function valueAt(body: unknown, place: string): unknown {
   if (isRecord(body) && Object.hasOwn(body, place)) return body[place];
   const names = place ? place.split('.') : [];
   return names.reduce((holder, name) => (Object(holder) as Record<string, unknown>)[name], body);

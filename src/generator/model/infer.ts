@@ -15,7 +15,6 @@ const NEXT_CURSOR =
   /(next(page)?(cursor|token|marker)|endcursor|continuation(token)?|cursors?(next|after)|nextafter)$/;
 const NEXT_URL = /next(page)?(url|uri|link|href)$|^(links?|paging|pages|pagination)?next(page)?$/;
 const MORE = /has(more|next)(pages?|items|results)?$|^istruncated$/;
-const TOTAL = /^(meta(data)?|paging|pagination|pageinfo)*total(count|items|results|elements|size)?$/;
 const ITEMS = /^(data|items|results?|values?|records|entries|content|elements|list|rows|hits)$/;
 const NOT_ITEMS = /^(errors?|warnings|messages|links|included|facets|sort|fields|columns)$/;
 const STATUS_URL = /(status|poll|polling|monitor|job|task|operation)(url|uri|href|link)$/;
@@ -73,35 +72,38 @@ export function inferPaging(operation: Operation): PagingRule | undefined {
       ({ location, wireName, shape }) =>
         location === 'query' && name.test(bare(wireName)) && kinds.includes(withoutNull(shape).kind),
     );
-  const base = { items, total: find(fields, TOTAL, 'number', 'bigint') };
   const more = find(fields, MORE, 'boolean');
 
-  if ([...headers.values()].flat().includes('link')) return { by: 'link', ...base };
   const cursor = param(CURSOR, 'string', 'number', 'bigint')?.wireName;
+  const page = param(PAGE, 'number', 'bigint', 'string');
+  const offset = param(OFFSET, 'number', 'bigint');
+  const position = page?.wireName ?? cursor ?? offset?.wireName;
+  if ([...headers.values()].flat().includes('link')) return { by: 'link', param: position, items };
   const token = cursor ?? param(/^page$/, 'string')?.wireName;
   const next = find(fields, NEXT_CURSOR, 'string', 'number', 'bigint');
-  if (token && next) return { by: 'cursor', param: token, next, more, ...base };
+  if (token && next) return { by: 'cursor', param: token, next, more, items };
   const url = find(fields, NEXT_URL, 'string');
   const echoed = cursor && find(fields, new RegExp(`^(meta|paging)?${bare(cursor)}$`), 'string');
   if (cursor && (url ?? echoed)) {
-    return { by: 'cursor', param: cursor, next: url ?? echoed, more, ...base };
+    return { by: 'cursor', param: cursor, next: url ?? echoed, more, items };
   }
   const after = param(AFTER_ITEM, 'string', 'number', 'bigint')?.wireName;
   if (after && more && fieldsIn(item).has('id')) {
-    return { by: 'cursor', param: after, lastItem: 'id', more, ...base };
+    return { by: 'cursor', param: after, lastItem: 'id', more, items };
   }
-  const page = param(PAGE, 'number', 'bigint', 'string');
-  const offset = param(OFFSET, 'number', 'bigint');
-  // `nextPage` may be a number in a string, and `from` or `start` a time.
-  if (url && !(page && /page$/.test(bare(url)))) return { by: 'url', next: url, ...base };
+  // `nextPage` may be a number in a string.
+  if (url && !(page && /page$/.test(bare(url)))) {
+    return { by: 'url', param: position, next: url, items };
+  }
   if (page) {
     const isFromZero = /(zero|0)[- ](based|indexed)|start(s|ing) (at|from|with) 0/i;
     const start = isFromZero.test(page.docs.text ?? '') || page.start === 0 ? 0 : undefined;
-    return { by: 'page', param: page.wireName, start, more, ...base };
+    return { by: 'page', param: page.wireName, start, more, items };
   }
+  // `from` or `start` may be a time.
   if (!offset || /time|date|epoch/i.test(offset.docs.text ?? '')) return undefined;
   const start = offset.start === 1 ? 1 : undefined;
-  return { by: 'offset', param: offset.wireName, start, more, ...base };
+  return { by: 'offset', param: offset.wireName, start, more, items };
 }
 
 export function inferJob({ headers, accepted }: Operation): JobRule | undefined {
