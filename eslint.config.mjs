@@ -4,8 +4,8 @@ import tseslint from 'typescript-eslint';
 
 /** The folders of `src`, top to bottom. A folder may import only from the rows below its own. */
 const LAYERS = [
-  ['services'],
-  ['resources', 'testing', 'compat', 'oauth', 'recorder'],
+  ['services', 'generator'],
+  ['resources', 'testing', 'compat', 'oauth', 'openapi', 'recorder'],
   ['core', 'wrappers'],
   ['jobs', 'pagination', 'graphql'],
   ['pipeline'],

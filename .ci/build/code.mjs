@@ -30,6 +30,7 @@ for (const [format, extension] of Object.entries({ es: 'mjs', cjs: 'js' })) {
   await bundle.write({
     dir: 'dist',
     format,
+    paths: format === 'cjs' ? { oauth4webapi: './vendor-oauth4webapi.js' } : {},
     entryFileNames: `[name].${extension}`,
     chunkFileNames: `chunk-[hash].${extension}`,
     generatedCode: { preset: 'es2015', symbols: false },

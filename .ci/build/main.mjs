@@ -30,9 +30,9 @@ const run = (part) => once(new Worker(new URL(`${part}.mjs`, import.meta.url)), 
 if (!(process.argv.includes('--if-changed') && isCurrent())) {
   for (const path of [STAMP, 'dist']) rmSync(path, { recursive: true, force: true });
   if (process.argv.includes('--no-types')) {
-    await run('code');
+    await Promise.all([run('code'), run('bundles')]);
   } else {
-    await Promise.all([run('code'), run('types')]);
+    await Promise.all([run('code'), run('bundles'), run('types')]);
     mkdirSync('node_modules/.cache', { recursive: true });
     writeFileSync(STAMP, hashOfBuild());
   }

@@ -1,17 +1,18 @@
 // Writes the declarations, for ESM and for CJS. It does not check types: `npm run typecheck` does.
 import { execFile } from 'node:child_process';
-import { readFileSync, rmSync } from 'node:fs';
+import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { createRequire } from 'node:module';
+import { tmpdir } from 'node:os';
 import { join, relative } from 'node:path';
 import { promisify } from 'node:util';
 import { rollup } from 'rollup';
 import { entryPoints, sourceOf } from './sources.mjs';
 
-const EMITTED = 'node_modules/.cache/declarations';
+const EMITTED = mkdtempSync(join(tmpdir(), 'paceline-types-'));
 // TypeScript 7 is a native program, and several times as quick as the 6 that the other tools need.
 const TSC = 'node_modules/typescript-7/bin/tsc';
 
-rmSync(EMITTED, { recursive: true, force: true });
+process.on('exit', () => rmSync(EMITTED, { recursive: true }));
 const command = [TSC, '--project', '.ci/build', '--outDir', EMITTED];
 const emitting = promisify(execFile)(process.execPath, command);
 // To import the plugin, Node would first scan all of TypeScript for the names that it exports.

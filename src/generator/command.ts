@@ -46,7 +46,8 @@ class UsageError extends Error {}
 /** A description's text must not reach a terminal as control codes. */
 const printable = (line: string): string => line.replace(/\p{Cc}/gu, ' ');
 
-const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? '' : 's'}`;
+const counted = (count: number, noun: string): string =>
+  `${count} ${noun}${count === 1 ? '' : 's'}`;
 
 function listed(lines: string[], all: boolean | undefined): string {
   const more = `and ${lines.length - LISTED} more (--verbose lists them)`;
@@ -93,15 +94,22 @@ async function run(args: string[], version: string, terminal: Terminal): Promise
     else terminal.error(`${out} is out of date:${listed(paths, verbose)}`);
     return Math.min(paths.length, 1);
   }
-  if (guesses.length > 0) terminal.log(`Inferred (--config corrects these):${listed(guesses, verbose)}`);
+  if (guesses.length > 0)
+    terminal.log(`Inferred (--config corrects these):${listed(guesses, verbose)}`);
   const operations = counted(sdk.api.operations.length, 'operation');
   const models = counted(sdk.modelFiles.size, 'model');
-  terminal.log(`${name} is in ${out}: ${operations}, ${models}, ${counted(paths.length, 'file')} changed.`);
+  terminal.log(
+    `${name} is in ${out}: ${operations}, ${models}, ${counted(paths.length, 'file')} changed.`,
+  );
   return 0;
 }
 
 /** Runs the `paceline` command, and gives its exit code. */
-export async function runCommand(args: string[], version: string, terminal: Terminal): Promise<number> {
+export async function runCommand(
+  args: string[],
+  version: string,
+  terminal: Terminal,
+): Promise<number> {
   try {
     return await run(args, version, terminal);
   } catch (error) {

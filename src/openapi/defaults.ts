@@ -96,7 +96,10 @@ function credentialPlugins({ schemes = {} }: ApiDefaults, given: object = {}): A
   return hasCookie ? [...plugins, joinCookies] : plugins;
 }
 
-function fillIn({ baseUrl, server: defaults = {} }: ApiDefaults, given: object = {}): string | undefined {
+function fillIn(
+  { baseUrl, server: defaults = {} }: ApiDefaults,
+  given: object = {},
+): string | undefined {
   const checks = Object.keys(defaults).map((name) => [name, is.text] as const);
   const values = is.shape(Object.fromEntries(checks))(given, 'server') as typeof defaults;
   return baseUrl?.replace(/\{([^{}]+)\}/g, (_, name: string) => {

@@ -6,6 +6,7 @@ import { textOf } from '../jobs/protocols/read';
 import { byCursor, byLinkHeader, byOffset, byPageNumber, type PageStrategy } from '../pagination';
 import { valueAt } from '../pagination/page-body';
 import type { HttpResponse } from '../response/response';
+import { exactAt, isLarge } from '../support/json';
 
 /** How a list leads from page to page. A field is named by its path, such as `meta.next`. */
 export interface PagingRule {
@@ -40,8 +41,13 @@ const resolved = (link: string, { url }: HttpResponse): string =>
 
 function positionIn({ data }: HttpResponse, { next = '', lastItem, items }: PagingRule): string {
   const list = lastItem && (Array.isArray(data) ? data : valueAt(data, items ?? 'data'));
-  const value = Array.isArray(list) ? valueAt(list.at(-1), lastItem!) : valueAt(data, next);
-  return typeof value === 'bigint' ? String(value) : (textOf(value) ?? '');
+  const [root, place] = Array.isArray(list) ? [list.at(-1) as unknown, lastItem!] : [data, next];
+  const value = valueAt(root, place);
+  if (!isLarge(value)) return textOf(value) ?? '';
+  // A long id is rounded by now, and its holder leads to its digits.
+  const steps = place.split('.');
+  const name = steps.pop()!;
+  return String(exactAt(valueAt(root, steps.join('.')) as object, name));
 }
 
 /** A field named `next` holds a cursor in one API and a URL in another, so its value decides. */

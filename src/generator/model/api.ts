@@ -57,9 +57,7 @@ export type Scalar = 'string' | 'number' | 'bigint' | 'boolean' | 'date' | 'file
 export type DeclaredShape = ObjectShape | EnumShape | UnionShape;
 
 export type Shape =
-  | DeclaredShape
-  | { kind: Scalar }
-  | { kind: 'list' | 'map' | 'nullable'; of: Shape };
+  DeclaredShape | { kind: Scalar } | { kind: 'list' | 'map' | 'nullable'; of: Shape };
 
 export interface Parameter extends Pick<Property, 'wireName' | 'shape' | 'required' | 'docs'> {
   location: 'path' | 'query' | 'header' | 'cookie';

@@ -125,7 +125,8 @@ export class Contents {
     if (/^20[45]$/.test(status) || method === 'HEAD') return { ...plain, kind: 'none' };
     // Many descriptions leave out what a GET or POST gives, and it should not be thrown away.
     if (!offer) return { ...plain, kind: method === 'DELETE' ? 'none' : 'json' };
-    const kind = offer.kind === 'form' ? 'text' : offer.kind === 'multipart' ? 'binary' : offer.kind;
+    const kind =
+      offer.kind === 'form' ? 'text' : offer.kind === 'multipart' ? 'binary' : offer.kind;
     const shape = this.#shapeOf(offer, title);
     const isPlainJson = kind === 'json' && /^application\/json|\*/.test(offer.mediaType);
     const asked = kind === 'binary' ? '*/*' : (concrete(offer.mediaType) ?? '*/*');

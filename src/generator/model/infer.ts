@@ -70,7 +70,9 @@ export function inferPaging(operation: Operation): PagingRule | undefined {
   const param = (name: RegExp, ...kinds: string[]): Parameter | undefined =>
     parameters.find(
       ({ location, wireName, shape }) =>
-        location === 'query' && name.test(bare(wireName)) && kinds.includes(withoutNull(shape).kind),
+        location === 'query' &&
+        name.test(bare(wireName)) &&
+        kinds.includes(withoutNull(shape).kind),
     );
   const more = find(fields, MORE, 'boolean');
 

@@ -47,7 +47,10 @@ function picked(key: string, operations: Operation[], option: string): Operation
   return found;
 }
 
-function choose(all: Operation[], { include, exclude = [], operations = {} }: Config): Set<Operation> {
+function choose(
+  all: Operation[],
+  { include, exclude = [], operations = {} }: Config,
+): Set<Operation> {
   const chosen = new Set(include?.flatMap((key) => picked(key, all, 'include')) ?? all);
   for (const key of exclude) for (const it of picked(key, all, 'exclude')) chosen.delete(it);
   for (const [key, settings] of Object.entries(operations)) {
@@ -140,11 +143,12 @@ class ApiReader {
 
   #settleJob(operation: Operation): void {
     const { settings, success, accepted, route } = operation;
-    const stated: OperationSettings['job'] = settings.job;
-    const { result: name, ...rule } = (stated ?? inferJob(operation)) || ({} as never);
-    if (!('by' in rule)) return;
+    const found: OperationSettings['job'] = settings.job ?? inferJob(operation);
+    if (!found) return;
+    const { result: name, ...rule } = found;
     if (rule.by === 'body' && !rule.field) throw new InputError(route, 'its job needs a field');
-    if (!stated) this.#reporter.infer(route, `starts a job, found by ${rule.field ?? rule.by}`);
+    if (!settings.job)
+      this.#reporter.infer(route, `starts a job, found by ${rule.field ?? rule.by}`);
     // What a 200 gives at once is what the job gives later.
     const { shape } = success;
     const isMixed = shape.kind === 'union' && shape.members.includes(accepted!);

@@ -69,7 +69,7 @@ export class Shapes {
 
   of(piece: Piece): Shape {
     const shape = this.#of([piece]);
-    for (let fill; (fill = this.#unfilled.pop()); ) fill();
+    for (let fill; (fill = this.#unfilled.pop());) fill();
     return shape;
   }
 
@@ -175,12 +175,7 @@ export class Shapes {
     return orNull(union, isNullable);
   }
 
-  #ofType(
-    stated: string | undefined,
-    schema: Schema,
-    declared: Declared,
-    top: Piece,
-  ): Shape {
+  #ofType(stated: string | undefined, schema: Schema, declared: Declared, top: Piece): Shape {
     const type = TYPE_ALIASES.get(stated!) ?? stated;
     const format = schema.get('format');
     const values = schema.values?.filter(isTag) ?? [];

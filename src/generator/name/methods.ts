@@ -33,7 +33,11 @@ const fixedWords = (segment: string): string[] => wordsOf(segment.replace(PLACEH
 export function resourceWords(operation: Operation): string[] {
   const tagged = withoutController(wordsOf(operation.tag ?? ''));
   if (tagged.length > 0) return tagged;
-  return segmentsOf(operation).map(fixedWords).find(({ length }) => length > 0) ?? ['api'];
+  return (
+    segmentsOf(operation)
+      .map(fixedWords)
+      .find(({ length }) => length > 0) ?? ['api']
+  );
 }
 
 const startsWith = (words: string[], noun: string[]): boolean =>

@@ -6,7 +6,15 @@ import type { Config } from '../read/config';
 import { methodChoices, resourceWords, singular } from './methods';
 import * as reserved from './reserved';
 import { share, type NameLock, type NameRequest } from './scope';
-import { camel, capitalised, fileNameOf, isIdentifier, pascal, startingWell, wordsOf } from './words';
+import {
+  camel,
+  capitalised,
+  fileNameOf,
+  isIdentifier,
+  pascal,
+  startingWell,
+  wordsOf,
+} from './words';
 
 /** A short list of values reads best where it is used. */
 const MAX_INLINE_VALUES = 8;

@@ -127,7 +127,7 @@ export async function readFiles(path: string, allowed: readonly string[]): Promi
     }),
   );
   const visited = new Set([root.value]);
-  for (let places = [root]; places.length > 0; ) {
+  for (let places = [root]; places.length > 0;) {
     const links: Link[] = [];
     for (const place of places) collectLinks(place, links);
     for (const link of links) if (!link.ref.startsWith('#')) await follow(loader, link);

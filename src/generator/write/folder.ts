@@ -90,7 +90,10 @@ export class Folder {
       throw new InputError(where, 'is not a generated file. Move it, or choose another --out');
     }
     if (!force) {
-      throw new InputError(where, 'was edited. Move the changes to a subclass, or drop them with --force');
+      throw new InputError(
+        where,
+        'was edited. Move the changes to a subclass, or drop them with --force',
+      );
     }
   }
 

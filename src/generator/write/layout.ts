@@ -37,7 +37,10 @@ export const call = (name: string, ...items: Code[]): Code => ({
 
 export const array = (items: Code[]): Code => ({ ...group('[', items, ']'), isLiteral: true });
 
-export const object = (items: Code[]): Code => ({ ...group('{', items, '}', ' '), isLiteral: true });
+export const object = (items: Code[]): Code => ({
+  ...group('{', items, '}', ' '),
+  isLiteral: true,
+});
 
 /** An object with each property on its own line. */
 export const block = (items: Code[], head = '{', tail = '}'): Code =>
@@ -79,7 +82,8 @@ export function literal(value: unknown): Code {
   if (typeof value === 'string') return quote(value);
   if (Array.isArray(value)) return array(value.map(literal));
   if (typeof value !== 'object' || !value) return String(value);
-  const entries = value instanceof Map ? [...(value as Map<string, unknown>)] : Object.entries(value);
+  const entries =
+    value instanceof Map ? [...(value as Map<string, unknown>)] : Object.entries(value);
   const set = entries.filter(([, item]) => item !== undefined);
   return object(set.map(([name, item]) => around(`${key(name)}: `, literal(item))));
 }
@@ -145,6 +149,7 @@ export function layType(start: string, members: string[], indent = ''): string {
   if (members.length === 1 || `${indent}${start} ${flat}`.length <= WIDTH) {
     return `${indent}${start} ${flat}\n`;
   }
-  const lines = `${indent}  ${flat}`.length <= WIDTH ? [flat.slice(0, -1)] : members.map((it) => `| ${it}`);
+  const lines =
+    `${indent}  ${flat}`.length <= WIDTH ? [flat.slice(0, -1)] : members.map((it) => `| ${it}`);
   return `${indent}${start}\n${lines.map((line) => `${indent}  ${line}`).join('\n')};\n`;
 }

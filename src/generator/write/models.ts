@@ -1,6 +1,17 @@
 import type { DeclaredShape, EnumShape, ObjectShape, Property, UnionShape } from '../model/api';
 import { memberNames, propertyNames, type Sdk } from '../name/sdk';
-import { around, block, call, comment, documented, key, lay, layType, literal, quote } from './layout';
+import {
+  around,
+  block,
+  call,
+  comment,
+  documented,
+  key,
+  lay,
+  layType,
+  literal,
+  quote,
+} from './layout';
 import type { Code } from './layout';
 import { docText, Module } from './module';
 
@@ -16,7 +27,8 @@ function declare(module: Module, property: Property, name: string): Code {
   const wire = name === wireName ? [] : [quote(wireName)];
   const field = inner ? call(`${module.use('field')}.${inner}`, type, ...wire) : type;
   // A model's own text shows where it is declared.
-  const isRepeated = 'docs' in shape && module.sdk.names.has(shape) && shape.docs.text === docs.text;
+  const isRepeated =
+    'docs' in shape && module.sdk.names.has(shape) && shape.docs.text === docs.text;
   return documented(
     docText(isRepeated && shape.title.parts.length === 0 ? { ...docs, text: undefined } : docs),
     around(`${key(name)}: `, outer ? call(`field.${outer}`, field) : field),
@@ -72,7 +84,9 @@ export function writeModels(sdk: Sdk): Map<string, string> {
   const files = new Map<string, string>();
   for (const file of [...byFile.keys()].sort()) {
     const module = new Module(sdk, `models/${file}`);
-    const shapes = byFile.get(file)!.sort((a, b) => (sdk.names.get(a)! < sdk.names.get(b)! ? -1 : 1));
+    const shapes = byFile
+      .get(file)!
+      .sort((a, b) => (sdk.names.get(a)! < sdk.names.get(b)! ? -1 : 1));
     files.set(`models/${file}`, module.text(shapes.map((shape) => writeModel(module, shape))));
   }
   return files;

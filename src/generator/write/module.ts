@@ -74,7 +74,9 @@ export class Module {
       case 'union':
         return this.union(shape);
       case 'map':
-        return shape.of.kind === 'unknown' ? 'field.record' : call('field.map', this.field(shape.of));
+        return shape.of.kind === 'unknown'
+          ? 'field.record'
+          : call('field.map', this.field(shape.of));
       case 'list':
       case 'nullable':
         return call(`field.${shape.kind}`, this.field(shape.of));

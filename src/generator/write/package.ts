@@ -39,7 +39,8 @@ function exampleOf({ resources }: Sdk): string {
 
 const json = (value: unknown): string => `${JSON.stringify(value, null, 2)}\n`;
 
-const inShell = (word: string): string => (/^[\w./:@-]+$/.test(word) ? word : `"${word.replace(/["$`\\]/g, '\\$&')}"`);
+const inShell = (word: string): string =>
+  /^[\w./:@-]+$/.test(word) ? word : `"${word.replace(/["$`\\]/g, '\\$&')}"`;
 
 function writeManifest({ name, api }: Sdk, { version, command }: PackageFacts): string {
   return json({
@@ -76,7 +77,10 @@ const TSCONFIG = `{
 }
 `;
 
-const writeTest = ({ name }: Sdk, example: string): string => `import assert from 'node:assert/strict';
+const writeTest = (
+  { name }: Sdk,
+  example: string,
+): string => `import assert from 'node:assert/strict';
 import { test, type TestContext } from 'node:test';
 import { startTestApi, type TestApiOptions } from 'paceline/testing';
 import { NotFoundError, ${name} } from './index.js';
@@ -107,7 +111,9 @@ test("calls keep to the server's rate limit", async (t) => {
 
 function writeReadme({ name, api, resources }: Sdk, example: string): string {
   const baseUrl = defaultUrlOf(api.server) ? '' : `baseUrl: ${quote('https://example.com')}, `;
-  const rows = resources.map((it) => `- \`${it.name}\`: ${it.methods.map((m) => `\`${m.name}\``).join(', ')}`);
+  const rows = resources.map(
+    (it) => `- \`${it.name}\`: ${it.methods.map((m) => `\`${m.name}\``).join(', ')}`,
+  );
   return `# ${name}
 
 A typed client that keeps to the API's rate limit, and retries what is safe to retry.

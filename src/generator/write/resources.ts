@@ -40,7 +40,10 @@ function writeParams(module: Module, operation: Operation): string {
     const type = typeOf(module, param);
     const start = `${key(names.get(param)!)}${param.required ? '' : '?'}:`;
     const isWhole = param.required || type[0] === 'unknown';
-    return comment(docText(param.docs), '  ') + layType(start, isWhole ? type : [...type, 'undefined'], '  ');
+    return (
+      comment(docText(param.docs), '  ') +
+      layType(start, isWhole ? type : [...type, 'undefined'], '  ')
+    );
   });
   const docs = comment(`The parameters of \`${prose(operation.route)}\`.`);
   return `${docs}export interface ${module.sdk.names.get(operation)} {\n${members.join('')}}\n`;
@@ -86,7 +89,8 @@ class MethodWriter {
       const name = this.#module.sdk.names.get(withoutNull(shape));
       return name ? `\`${name}\` (${status})` : [];
     });
-    const throws = failures.length > 0 && `@throws \`ApiError\`, whose \`errorBody\` is ${failures.join(', ')}.`;
+    const throws =
+      failures.length > 0 && `@throws \`ApiError\`, whose \`errorBody\` is ${failures.join(', ')}.`;
     const tags = [...params, throws].filter(Boolean).join('\n');
     const how = this.#method.isStream && 'This gives the reply as it arrives.';
     return docText(docs, how, `\`${prose(route)}\``, tags);
@@ -100,7 +104,9 @@ class MethodWriter {
       (param) => `${this.#arguments.get(param)}: ${typeOf(module, param).join(' | ')}`,
     );
     if (body) {
-      const type = (body.kind === 'binary' ? [module.use('BinaryInput')] : module.input(body.shape)).join(' | ');
+      const type = (
+        body.kind === 'binary' ? [module.use('BinaryInput')] : module.input(body.shape)
+      ).join(' | ');
       const optional = needsParams ? `body: ${type} | undefined` : `body?: ${type}`;
       args.push(body.required ? `body: ${type}` : optional);
     }
@@ -189,7 +195,11 @@ class MethodWriter {
     const { kind, shape, required, mediaType, styles, partTypes } = body;
     const isUsual = kind === 'multipart' || mediaType === USUAL_TYPES[kind];
     return {
-      [kind === 'text' || kind === 'binary' ? 'body' : kind]: this.#module.written(shape, 'body', !required),
+      [kind === 'text' || kind === 'binary' ? 'body' : kind]: this.#module.written(
+        shape,
+        'body',
+        !required,
+      ),
       contentType: mediaType && !isUsual ? quote(mediaType) : undefined,
       styles: styles.size > 0 ? literal(styles) : undefined,
       partTypes: partTypes.size > 0 ? literal(partTypes) : undefined,
@@ -203,7 +213,7 @@ class MethodWriter {
     const responseType = isBytes ? 'stream' : RESPONSE_TYPES[kind as keyof typeof RESPONSE_TYPES];
     const data = {
       accept: mediaType,
-      responseType: paging ?? job ? undefined : responseType,
+      responseType: (paging ?? job) ? undefined : responseType,
       endMarker,
       idempotent: idempotent === 'key' ? undefined : idempotent,
       idempotencyKey: idempotent === 'key' || undefined,

@@ -58,7 +58,11 @@ function writeOptions(module: Module): string {
       'otherServers',
       otherServersOf(api).map((url) => member('', url, ['string'], '    ')),
     ),
-    nested('A key for each security scheme, in place of `apiKey` or beside it.', 'credentials', credentials),
+    nested(
+      'A key for each security scheme, in place of `apiKey` or beside it.',
+      'credentials',
+      credentials,
+    ),
     tokenUrlOf(api) &&
       member('Gets and renews access tokens, in place of `apiKey`.', 'oauth', [
         `(Omit<${module.use('OAuthPluginOptions')}, 'tokenUrl'> & { tokenUrl?: string })`,
@@ -93,7 +97,8 @@ function writeConstructor(module: Module): string {
   const type = `${name}Options${needsBaseUrl(api) ? '' : ' = {}'}`;
   const merge = module.use('withApiDefaults');
   const tokenUrl = tokenUrlOf(api);
-  if (!tokenUrl) return `  constructor(options: ${type}) {\n    super(${merge}(DEFAULTS, options));\n  }\n`;
+  if (!tokenUrl)
+    return `  constructor(options: ${type}) {\n    super(${merge}(DEFAULTS, options));\n  }\n`;
   return `  constructor({ oauth, ...options }: ${type}) {
     const tokenUrl = ${quote(tokenUrl)};
     const plugins = oauth && [${module.use('createOAuthPlugin')}({ tokenUrl, ...oauth })];
