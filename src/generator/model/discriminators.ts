@@ -5,8 +5,8 @@ import { basesOf, pieceAt, Schema, type Piece } from './schema';
 function mappingOf(discriminator: Place): [string, Place][] {
   return discriminator.at('mapping').children.flatMap((entry): [string, Place][] => {
     const ref = String(entry.value);
-    const target = entry.find(/[#/]/.test(ref) ? ref : `#/components/schemas/${ref}`);
-    const found = target ?? entry.find(ref);
+    const name = ref.replace(/.*\//, '');
+    const found = entry.find(ref) ?? entry.find(`#/components/schemas/${name}`);
     return found ? [[entry.key, found]] : [];
   });
 }
@@ -26,9 +26,10 @@ export function tagsOf(owner: Piece, member: Piece): string[] {
   if (stated !== undefined) return [stated];
   const said = new Schema([member]).properties.get(discriminatorOf(owner)!) ?? [];
   const { values } = new Schema(said);
-  if (values?.length === 1) return [String(values[0])];
   const { owner: name, parts } = pieceAt(place, member.title).title;
-  return typeof name === 'string' && parts.length === 0 ? [name] : [];
+  const isNamed = typeof name === 'string' && parts.length === 0;
+  if (isNamed && (values?.includes(name) ?? true)) return [name];
+  return values?.map(String) ?? [];
 }
 
 /** Finds the schemas that build on one, where a discriminator comes without a `oneOf`. */

@@ -9,6 +9,8 @@ const PREPOSITION = /^(by|for|with|in|from|of|to|on|at|and|or|as|using)$/;
 const TAKES_PLURAL = /^(list|search|find|query|filter|browse|create|add)$/;
 /** Segments that most paths of an API start with. */
 const PREAMBLE = /^(api|rest|services?|v?\d+(\.\d+)*((alpha|beta)\d*)?)$/i;
+const PREAMBLE_OF_PATH = /^(\/(api|v\d+))+(?=\/)/;
+const FILLER = /^(a|an|the|all|new)$/;
 const VERBS = { GET: 'get', POST: 'create', PUT: 'replace', PATCH: 'update' } as const;
 
 export const singular = (word: string): string =>
@@ -47,7 +49,10 @@ const startsWith = (words: string[], noun: string[]): boolean =>
 function idWords({ operationId = '', method, path }: Operation): string[] {
   const fastApi = `${path.replace(/\W/g, '_')}_${method.toLowerCase()}`;
   const own = operationId.endsWith(fastApi) ? operationId.slice(0, -fastApi.length) : operationId;
-  return withoutController(wordsOf(own.replace(/(?<=.)Using(GET|POST|PUT|PATCH|DELETE)/, '')));
+  const words = withoutController(wordsOf(own.replace(/(?<=.)Using[A-Z]{3,}/, '')));
+  const route = [method.toLowerCase(), ...wordsOf(path.replace(PREAMBLE_OF_PATH, ''))];
+  // An id that only spells out the route is one that no person chose.
+  return words.join() === route.join() ? [] : words;
 }
 
 /** `issues/list`, `drive.issues.list` and `repoList` in `repository` are all `list`. */
@@ -58,15 +63,18 @@ function withoutPrefix(operation: Operation, noun: string[]): string[] {
   const words = idWords(operation);
   const [first = ''] = words;
   const isShortened = first.length >= 3 && noun[0]!.startsWith(first) && !TAKES_PLURAL.test(first);
-  const rest = words.slice(startsWith(words, noun) ? noun.length : +isShortened);
-  return rest.length === 0 || PREPOSITION.test(rest[0]!) ? words : rest;
+  const start = startsWith(words, noun) ? noun.length : +isShortened;
+  const [verb, ...rest] = words.slice(words[start] === 'api' && start > 0 ? start + 1 : start);
+  return !verb || PREPOSITION.test(verb) || PREAMBLE.test(verb) ? words : [verb, ...rest];
 }
 
-/** `getPetById` in `pets` is `getById`, and `getPets` is `list`. */
+/** `getPetById` in `pets` is `getById`, and `getAllPets` is `list`. */
 function withoutNoun([verb = '', ...words]: string[], noun: string[]): string[] {
-  if (!startsWith(words, noun)) return [verb, ...words];
-  const rest = words.slice(noun.length);
-  if (!isPlural(words[noun.length - 1]!) || TAKES_PLURAL.test(verb)) return [verb, ...rest];
+  const object = words.slice(words.findIndex((word) => !FILLER.test(word)));
+  if (!startsWith(object, noun)) return [verb, ...words];
+  const rest = object.slice(noun.length);
+  if (rest.length > 0 && object.length < words.length) return [verb, ...words];
+  if (!isPlural(object[noun.length - 1]!) || TAKES_PLURAL.test(verb)) return [verb, ...rest];
   const isWhole = rest.length === 0 || PREPOSITION.test(rest[0]!);
   return verb === 'get' && isWhole ? ['list', ...rest] : [verb, ...words];
 }

@@ -17,7 +17,7 @@ import {
 } from './words';
 
 /** A short list of values reads best where it is used. */
-const MAX_INLINE_VALUES = 8;
+const MAX_INLINE_LENGTH = 60;
 
 /** An operation has a second method where its reply can also be read as it arrives. */
 export interface Method {
@@ -125,7 +125,7 @@ function nameResources(api: Api, { resources: renamed = {} }: Config, lock: Name
 function needsName(shape: Shape): shape is DeclaredShape {
   if (!isDeclared(shape)) return false;
   if (shape.kind === 'object' || shape.title.parts.length === 0) return true;
-  if (shape.kind === 'enum') return shape.values.length > MAX_INLINE_VALUES;
+  if (shape.kind === 'enum') return shape.values.join("' | '").length > MAX_INLINE_LENGTH;
   return shape.members.some((member) => partsOf(withoutNull(member)).length > 0);
 }
 

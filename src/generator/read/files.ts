@@ -19,6 +19,8 @@ const UNREAD =
 interface Link {
   ref: string;
   from: Place;
+  /** Bundlers leave a mapping as it was, so its file may be gone. */
+  isMapping: boolean;
 }
 
 /** Adds each `$ref` and discriminator mapping below `from` to `links`. */
@@ -26,8 +28,8 @@ function collectLinks(from: Place, links: Link[], isNamed = false): void {
   if (typeof from.value !== 'object' || !from.value) return;
   for (const [key, value] of Object.entries(from.value)) {
     if (typeof value === 'string') {
-      const isMapping = isNamed && /\.(json|ya?ml)(#|$)/.test(value);
-      if (key === '$ref' || isMapping) links.push({ ref: value, from });
+      const isMapping = from.key === 'mapping' && /\.(json|ya?ml)(#|$)/.test(value);
+      if (key === '$ref' || isMapping) links.push({ ref: value, from, isMapping });
     } else if (typeof value === 'object' && (isNamed || !UNREAD.test(key))) {
       collectLinks(from.at(key), links, !isNamed && NAMED.test(key));
     }
@@ -98,12 +100,13 @@ class Loader {
   }
 }
 
-async function follow(loader: Loader, { ref, from }: Link): Promise<void> {
+async function follow(loader: Loader, { ref, from, isMapping }: Link): Promise<void> {
   const url = fileOf(ref, from.file);
   if (from.file.all.has(url)) return;
   try {
     if (loader.isAllowed(url)) return void (await loader.load(url));
   } catch (error) {
+    if (isMapping && (error as NodeJS.ErrnoException).code === 'ENOENT') return;
     throw explain(error, from.where, `$ref "${ref}" cannot be read`);
   }
   const place = isWeb(url) ? 'is a URL' : "leads out of the description's folder";

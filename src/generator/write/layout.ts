@@ -17,6 +17,8 @@ interface Group {
   /** An object or array, which as a last argument opens on the line of the call. */
   isLiteral?: boolean;
   isCall?: boolean;
+  /** A function whose one item is its result. */
+  isArrow?: boolean;
   comment?: string | undefined;
 }
 
@@ -34,6 +36,8 @@ export const call = (name: string, ...items: Code[]): Code => ({
   ...group(`${name}(`, items, ')'),
   isCall: true,
 });
+
+export const arrow = (result: Code): Code => ({ ...group('() => ', [result], ''), isArrow: true });
 
 export const array = (items: Code[]): Code => ({ ...group('[', items, ']'), isLiteral: true });
 
@@ -98,9 +102,11 @@ export const prose = (text: string): string =>
     .trim();
 
 function wrap(line: string, width: number): string[] {
+  // A table's row cannot be broken, and a line that is a little long was wrapped by its author.
+  if (line.startsWith('|') || line.length <= WIDTH + 25) return [line];
   const lines: string[] = [];
   let start = 0;
-  while (line.length - start > width && !line.startsWith('|')) {
+  while (line.length - start > width) {
     const before = start + line.slice(start, start + width + 1).lastIndexOf(' ');
     const end = before > start ? before : line.indexOf(' ', start + width);
     if (end < 0) break;
@@ -121,20 +127,37 @@ export function comment(text: string | undefined, indent = ''): string {
   return `${indent}/**\n${body}${indent} */\n`;
 }
 
+export const fits = (line: string): boolean => line.length <= WIDTH;
+
+/** `start` and `end` on one line, or else on two. */
+export const layPair = (start: string, end: string, indent = ''): string =>
+  `${indent}${start}${fits(`${indent}${start} ${end}`) ? ' ' : `\n${indent}  `}${end}\n`;
+
+/** A statement that ends in `callee(() => result)`, where `start` ends in an equals sign. */
+export function layLazy(start: string, callee: string, result: Code): string {
+  const whole = call(callee, arrow(result));
+  const opened = (head: string, indent: string): string =>
+    `${indent}${head}(() =>\n${lay(result, `${indent}  `, ',')}${indent});\n`;
+  if (fits(`${start} ${flatOf(whole)};`)) return `${start} ${flatOf(whole)};\n`;
+  if (fits(`${start} ${callee}(() =>`)) return opened(`${start} ${callee}`, '');
+  if (fits(`${start} ${callee}(`)) return lay(around(`${start} `, whole), '', ';');
+  return `${start}\n${fits(`  ${flatOf(whole)};`) ? lay(whole, '  ', ';') : opened(callee, '  ')}`;
+}
+
 /** The lines of `code`, with `after` on the last. */
 export function lay(code: Code, indent = '', after = ''): string {
   if (typeof code === 'string') return `${indent}${code}${after}\n`;
   const { head, items, tail, flat } = code;
   const docs = comment(code.comment, indent);
-  const fits = (text: string): boolean => indent.length + text.length <= WIDTH;
-  if (flat !== undefined && (items.length === 0 || fits(flat + after))) {
+  if (flat !== undefined && (items.length === 0 || fits(indent + flat + after))) {
     return docs + lay(flat, indent, after);
   }
   const last = items.at(-1)!;
+  if (code.isArrow) return `${indent}() =>\n${lay(last, `${indent}  `, after)}`;
   if (code.isCall && typeof last !== 'string' && last.isLiteral) {
     const others = items.slice(0, -1).map(flatOf);
     const opening = head + [...others, last.head].join(', ');
-    if (!others.includes(undefined) && fits(opening)) {
+    if (!others.includes(undefined) && fits(indent + opening)) {
       const hugged = { head: opening, items: last.items, tail: last.tail + tail, flat: undefined };
       return docs + lay(hugged, indent, after);
     }
@@ -146,10 +169,7 @@ export function lay(code: Code, indent = '', after = ''): string {
 /** `start` and a type, which is a union of `members`. */
 export function layType(start: string, members: string[], indent = ''): string {
   const flat = `${members.join(' | ')};`;
-  if (members.length === 1 || `${indent}${start} ${flat}`.length <= WIDTH) {
-    return `${indent}${start} ${flat}\n`;
-  }
-  const lines =
-    `${indent}  ${flat}`.length <= WIDTH ? [flat.slice(0, -1)] : members.map((it) => `| ${it}`);
-  return `${indent}${start}\n${lines.map((line) => `${indent}  ${line}`).join('\n')};\n`;
+  if (members.length === 1) return `${indent}${start} ${flat}\n`;
+  if (fits(`${indent}  ${flat}`)) return layPair(start, flat, indent);
+  return `${indent}${start}\n${members.map((it) => `${indent}  | ${it}`).join('\n')};\n`;
 }

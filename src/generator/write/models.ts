@@ -1,18 +1,7 @@
 import type { DeclaredShape, EnumShape, ObjectShape, Property, UnionShape } from '../model/api';
 import { memberNames, propertyNames, type Sdk } from '../name/sdk';
-import {
-  around,
-  block,
-  call,
-  comment,
-  documented,
-  key,
-  lay,
-  layType,
-  literal,
-  quote,
-} from './layout';
-import type { Code } from './layout';
+import { around, block, call, comment, documented, fits, key, literal, quote } from './layout';
+import { lay, layLazy, layPair, layType, type Code } from './layout';
 import { docText, Module } from './module';
 
 /** Stands for the property that holds an object's further fields. */
@@ -42,17 +31,17 @@ function writeClass(module: Module, { properties, rest }: ObjectShape, name: str
     const field = call(`${module.use('field')}.rest`, module.field(rest));
     fields.push(documented('The other fields.', around(`${key(names.get(REST)!)}: `, field)));
   }
-  const head = `export class ${name} extends ${module.use('defineDto')}(() => ({`;
-  return lay(block(fields, head, '})) {}'));
+  const head = `export class ${name} extends ${module.use('defineDto')}(`;
+  if (fits(`${head}() => ({`)) return lay(block(fields, `${head}() => ({`, '})) {}'));
+  return `${head}\n${lay(block(fields, '() => ({', '}),'), '  ')}) {}\n`;
 }
 
 /** Not a TypeScript `enum`, so that a caller may also give the bare value. */
 function writeEnum({ values }: EnumShape, name: string): string {
   const names = memberNames(values);
   const members = values.map((value) => around(`${key(names.get(value)!)}: `, literal(value)));
-  const type = `(typeof ${name})[keyof typeof ${name}];`;
-  const gap = `export type ${name} = ${type}`.length > 100 ? '\n  ' : ' ';
-  return `${lay(block(members, `export const ${name} = {`, '} as const;'))}export type ${name} =${gap}${type}\n`;
+  const type = layPair(`export type ${name} =`, `(typeof ${name})[keyof typeof ${name}];`);
+  return lay(block(members, `export const ${name} = {`, '} as const;')) + type;
 }
 
 function writeUnion(module: Module, shape: UnionShape, name: string): string {
@@ -60,11 +49,8 @@ function writeUnion(module: Module, shape: UnionShape, name: string): string {
   const members = shape.members
     .flatMap((member) => module.type(member))
     .map((type) => type.replace(/Record<string, ([^<>]*)>/g, '{ [key: string]: $1 }'));
-  const start = `export const ${name}: ${module.use('FieldType')}<${name}> = field.lazy(() =>`;
-  const union = module.union(shape);
-  const flat = `${start} ${lay(union).trimEnd()});`;
-  const fits = flat.length <= 100 && !flat.includes('\n');
-  const value = fits ? `${flat}\n` : `${start}\n${lay(union, '  ', ',')});\n`;
+  const start = `export const ${name}: ${module.use('FieldType')}<${name}> =`;
+  const value = layLazy(start, 'field.lazy', module.union(shape));
   return layType(`export type ${name} =`, [...new Set(members)]) + value;
 }
 

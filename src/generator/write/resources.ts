@@ -3,7 +3,7 @@ import { PLACEHOLDER } from '../model/parameters';
 import { RESERVED_ARGUMENTS } from '../name/reserved';
 import { propertyNames, type Method, type Resource, type Sdk } from '../name/sdk';
 import { isIdentifier } from '../name/words';
-import { around, block, call, comment, key, lay, layType, literal, object } from './layout';
+import { around, arrow, block, call, comment, key, lay, layType, literal, object } from './layout';
 import { parameters, property, prose, quote, type Code } from './layout';
 import { docText, Module } from './module';
 
@@ -157,7 +157,7 @@ class MethodWriter {
     return call(this.#module.use('styled'), value, quote(style), ...name);
   }
 
-  #path(): string {
+  #path(): Code {
     const { path, paging } = this.#operation;
     const params = inPath(this.#operation);
     // A server would never see what a URL cannot hold, and a template literal would run it.
@@ -174,8 +174,9 @@ class MethodWriter {
       ({ shape, style }) => !style && ['string', 'number', 'bigint', 'enum'].includes(shape.kind),
     );
     const tag = this.#module.use(isPlain ? 'path' : 'styledPath');
+    const code = `${tag}\`${template.join('')}\``;
     // A list is not `async`, so its path is put off until a bad value can reject.
-    return `${paging ? '() => ' : ''}${tag}\`${template.join('')}\``;
+    return paging ? arrow(code) : code;
   }
 
   #placed(location: Parameter['location']): Code | undefined {

@@ -3,7 +3,8 @@ import { defaultUrlOf } from '../model/access';
 import type { Api, Scheme } from '../model/api';
 import { PASSED_ON } from '../name/reserved';
 import { propertyNames, type Sdk } from '../name/sdk';
-import { around, block, comment, key, lay, layType, literal, object, prose, quote } from './layout';
+import { around, block, comment, key, literal, object, prose, quote } from './layout';
+import { lay, layPair, layType } from './layout';
 import { docText, Module } from './module';
 
 /** Whether the description leaves it to each user to say where the API is. */
@@ -111,10 +112,8 @@ export function writeService(sdk: Sdk): string {
   const { name, api, resources, names } = sdk;
   const fields = resources.map((resource) => {
     const type = module.import(`resources/${resource.file}`, names.get(resource)!);
-    const start = `  readonly ${resource.name} =`;
-    const value = `new ${type}(this);`;
-    const gap = `${start} ${value}`.length > 100 ? '\n    ' : ' ';
-    return `${comment(docText(resource.docs), '  ')}${start}${gap}${value}\n`;
+    const field = layPair(`readonly ${resource.name} =`, `new ${type}(this);`, '  ');
+    return comment(docText(resource.docs), '  ') + field;
   });
   const text = [api.title, api.docs.text].filter(Boolean).join('\n\n');
   const head = `export class ${name} extends ${module.use('CoreService')} {\n`;
