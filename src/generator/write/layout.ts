@@ -17,8 +17,8 @@ interface Group {
   /** An object or array, which as a last argument opens on the line of the call. */
   isLiteral?: boolean;
   isCall?: boolean;
-  /** A function whose one item is its result. */
-  isArrow?: boolean;
+  /** Set where the one item goes on the line after the head if need be: how far it is indented. */
+  step?: string;
   comment?: string | undefined;
 }
 
@@ -37,7 +37,14 @@ export const call = (name: string, ...items: Code[]): Code => ({
   isCall: true,
 });
 
-export const arrow = (result: Code): Code => ({ ...group('() => ', [result], ''), isArrow: true });
+const lead = (head: string, code: Code, step: string): Code => ({
+  ...group(`${head} `, [code], ''),
+  step,
+});
+
+export const arrow = (result: Code): Code => lead('() =>', result, '  ');
+
+export const ifSet = (value: string, code: Code): Code => lead(`${value} &&`, code, '');
 
 export const array = (items: Code[]): Code => ({ ...group('[', items, ']'), isLiteral: true });
 
@@ -78,8 +85,11 @@ export function quote(text: string): string {
 export const key = (name: string): string =>
   name === '__proto__' ? `[${quote(name)}]` : isIdentifier(name) ? name : quote(name);
 
-export const property = (name: string, value: Code): Code =>
-  value === name ? name : around(`${key(name)}: `, value);
+export function property(name: string, value: Code): Code {
+  if (name === 'body' && value === name) return name;
+  const mayMove = typeof value === 'string' ? /^['"]/.test(value) : value.step === '';
+  return mayMove ? lead(`${key(name)}:`, value, '  ') : around(`${key(name)}: `, value);
+}
 
 /** Plain data as code. Properties that are not set are left out. */
 export function literal(value: unknown): Code {
@@ -89,7 +99,7 @@ export function literal(value: unknown): Code {
   const entries =
     value instanceof Map ? [...(value as Map<string, unknown>)] : Object.entries(value);
   const set = entries.filter(([, item]) => item !== undefined);
-  return object(set.map(([name, item]) => around(`${key(name)}: `, literal(item))));
+  return object(set.map(([name, item]) => property(name, literal(item))));
 }
 
 /** The description's prose, in a form that can neither end a comment nor be a tag in it. */
@@ -153,7 +163,9 @@ export function lay(code: Code, indent = '', after = ''): string {
     return docs + lay(flat, indent, after);
   }
   const last = items.at(-1)!;
-  if (code.isArrow) return `${indent}() =>\n${lay(last, `${indent}  `, after)}`;
+  if (code.step !== undefined) {
+    return docs + lay(head.trimEnd(), indent) + lay(last, indent + code.step, after);
+  }
   if (code.isCall && typeof last !== 'string' && last.isLiteral) {
     const others = items.slice(0, -1).map(flatOf);
     const opening = head + [...others, last.head].join(', ');

@@ -1,14 +1,14 @@
 import type { DeclaredShape, EnumShape, ObjectShape, Property, UnionShape } from '../model/api';
 import { memberNames, propertyNames, type Sdk } from '../name/sdk';
-import { around, block, call, comment, documented, fits, key, literal, quote } from './layout';
+import { block, call, comment, documented, fits, literal, property, quote } from './layout';
 import { lay, layLazy, layPair, layType, type Code } from './layout';
 import { docText, Module } from './module';
 
 /** Stands for the property that holds an object's further fields. */
 const REST = { wireName: 'additionalProperties' };
 
-function declare(module: Module, property: Property, name: string): Code {
-  const { wireName, required, readOnly, writeOnly, shape, docs } = property;
+function declare(module: Module, source: Property, name: string): Code {
+  const { wireName, required, readOnly, writeOnly, shape, docs } = source;
   const access = readOnly ? 'readOnly' : writeOnly ? 'writeOnly' : undefined;
   const traits = [required ? undefined : 'optional', access].filter((it) => it !== undefined);
   const [inner = name === wireName ? undefined : 'required', outer] = traits;
@@ -20,16 +20,16 @@ function declare(module: Module, property: Property, name: string): Code {
     'docs' in shape && module.sdk.names.has(shape) && shape.docs.text === docs.text;
   return documented(
     docText(isRepeated && shape.title.parts.length === 0 ? { ...docs, text: undefined } : docs),
-    around(`${key(name)}: `, outer ? call(`field.${outer}`, field) : field),
+    property(name, outer ? call(`field.${outer}`, field) : field),
   );
 }
 
 function writeClass(module: Module, { properties, rest }: ObjectShape, name: string): string {
   const names = propertyNames<Property | typeof REST>([...properties, ...(rest ? [REST] : [])]);
-  const fields = properties.map((property) => declare(module, property, names.get(property)!));
+  const fields = properties.map((it) => declare(module, it, names.get(it)!));
   if (rest) {
     const field = call(`${module.use('field')}.rest`, module.field(rest));
-    fields.push(documented('The other fields.', around(`${key(names.get(REST)!)}: `, field)));
+    fields.push(documented('The other fields.', property(names.get(REST)!, field)));
   }
   const head = `export class ${name} extends ${module.use('defineDto')}(`;
   if (fits(`${head}() => ({`)) return lay(block(fields, `${head}() => ({`, '})) {}'));
@@ -39,7 +39,7 @@ function writeClass(module: Module, { properties, rest }: ObjectShape, name: str
 /** Not a TypeScript `enum`, so that a caller may also give the bare value. */
 function writeEnum({ values }: EnumShape, name: string): string {
   const names = memberNames(values);
-  const members = values.map((value) => around(`${key(names.get(value)!)}: `, literal(value)));
+  const members = values.map((value) => property(names.get(value)!, literal(value)));
   const type = layPair(`export type ${name} =`, `(typeof ${name})[keyof typeof ${name}];`);
   return lay(block(members, `export const ${name} = {`, '} as const;')) + type;
 }

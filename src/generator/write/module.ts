@@ -3,7 +3,8 @@ import { reachedFrom, type DeclaredShape, type Docs, type Shape } from '../model
 import type { EnumShape, UnionShape } from '../model/api';
 import { IMPORTS } from '../name/reserved';
 import type { Sdk } from '../name/sdk';
-import { array, around, call, key, lay, literal, object, prose, quote, type Code } from './layout';
+import { around, array, call, ifSet, lay, literal, object, property } from './layout';
+import { prose, quote, type Code } from './layout';
 
 const TYPES = { date: 'Date', file: 'Blob' } as Partial<Record<Shape['kind'], string>>;
 
@@ -88,9 +89,7 @@ export class Module {
   union({ members, discriminator }: UnionShape): Code {
     const name = `${this.use('field')}.union`;
     if (!discriminator) return call(name, array(members.map((member) => this.field(member))));
-    const tagged = [...discriminator.members].map(([tag, member]) =>
-      around(`${key(tag)}: `, this.field(member)),
-    );
+    const tagged = [...discriminator.members].map(([tag, it]) => property(tag, this.field(it)));
     return call(name, quote(discriminator.wireName), object(tagged));
   }
 
@@ -124,7 +123,8 @@ export class Module {
   written(shape: Shape, value: string, mayBeAbsent: boolean): Code {
     if (!hasObject(shape)) return value;
     const type = shape.kind === 'object' ? this.model(shape, false)! : this.field(shape);
-    return around(mayBeAbsent ? `${value} && ` : '', call(this.use('toBody'), type, value));
+    const code = call(this.use('toBody'), type, value);
+    return mayBeAbsent ? ifSet(value, code) : code;
   }
 
   /** The whole file. */

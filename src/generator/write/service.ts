@@ -3,7 +3,7 @@ import { defaultUrlOf } from '../model/access';
 import type { Api, Scheme } from '../model/api';
 import { PASSED_ON } from '../name/reserved';
 import { propertyNames, type Sdk } from '../name/sdk';
-import { around, block, comment, key, literal, object, prose, quote } from './layout';
+import { around, block, comment, key, literal, object, property, prose, quote } from './layout';
 import { lay, layPair, layType } from './layout';
 import { docText, Module } from './module';
 
@@ -79,8 +79,8 @@ function writeDefaults(module: Module): string {
   const { name, api, config } = module.sdk;
   const { url, variables = [] } = needsBaseUrl(api) ? {} : api.server!;
   const others = otherServersOf(api);
-  const server = variables.map((it) => around(`${key(it.name)}: `, literal(it.default)));
-  const schemes = [...schemeNames(api)].map(([it, id]) => around(`${key(id)}: `, literal(it.sent)));
+  const server = variables.map((it) => property(it.name, literal(it.default)));
+  const schemes = [...schemeNames(api)].map(([it, id]) => property(id, literal(it.sent)));
   const entries = Object.entries({
     productName: quote(name),
     baseUrl: url && quote(url),
@@ -89,7 +89,7 @@ function writeDefaults(module: Module): string {
     schemes: schemes.length > 0 && block(schemes),
     rateLimit: config.rateLimit && literal(config.rateLimit),
   });
-  const items = entries.flatMap(([option, code]) => (code ? around(`${option}: `, code) : []));
+  const items = entries.flatMap(([option, code]) => (code ? property(option, code) : []));
   return lay(block(items, `const DEFAULTS: ${module.use('ApiDefaults')} = {`, '};'));
 }
 
