@@ -23,13 +23,13 @@ const config: Config = {
   testTimeout: 30_000,
   transform: {
     '^.+\\.ts$': 'ts-jest',
-    // It comes only as an ES module, which Jest cannot require.
-    'oauth4webapi.+\\.js$': [
+    // These come only as ES modules, which Jest cannot require.
+    '(oauth4webapi|@scalar).+\\.js$': [
       'ts-jest',
       { tsconfig: { allowJs: true, isolatedModules: true, module: 'commonjs', target: 'es2022' } },
     ],
   },
-  transformIgnorePatterns: ['/node_modules/(?!oauth4webapi/)'],
+  transformIgnorePatterns: ['/node_modules/(?!oauth4webapi/|@scalar/)'],
   moduleNameMapper: Object.fromEntries(
     Object.entries(paths).map(([name, [file]]) => [`^${name}$`, `<rootDir>/${file}`]),
   ),

@@ -139,7 +139,7 @@ describe('lists, jobs and streams', () => {
     ['listAfters', '', { '': { body: { data: things(1, 2), has_more: true } }, 'starting_after=2': { body: { data: things(3), has_more: false } } }],
     ['listUrls', '', { '': { body: { results: things(1), next: '/urls?at=1' } }, 'at=1': { body: { results: things(2, 3), next: null } } }],
   ])('%s%s reads every page', async (method, _, pages) => {
-    const { client, api } = sdk.connect(({ query }) => pages[`${new URLSearchParams(query)}`]);
+    const { client, api } = sdk.connect(({ query }) => pages[`${query}`]);
     const names = (await client.things[method]().toArray()).map((it) => it.displayName);
     expect(names).toEqual(['n1', 'n2', 'n3']);
     expect(api.stats.received).toBe(Object.keys(pages).length);
@@ -259,7 +259,7 @@ describe('servers and keys', () => {
   async function urlsOf(options, use) {
     const { client } = sdk.connect(undefined, { apiKey: 'k', ...options });
     const urls = [];
-    client.http.interceptors.request.use((config) => (urls.push(config.url), config));
+    client.http.interceptors.request.use((config) => (urls.push(client.http.getUri({ ...config, params: {} })), config));
     await use(client.things);
     return urls.join(' ');
   }

@@ -76,7 +76,11 @@ export async function sdkOf(description, config?) {
     const api = createTestApi({ routes: { '* /*': reply } });
     const logger = { warn: jest.fn(), error: jest.fn(), info: jest.fn(), debug: jest.fn() };
     const client = new sdk.Acme({ axios: { adapter: api.adapter }, logger, ...options });
-    return { api, client, logger, sent: () => api.requests.at(-1) };
+    const sent = () => {
+      const request = api.requests.at(-1);
+      return { ...request, query: Object.fromEntries(request.query) };
+    };
+    return { api, client, logger, sent };
   }
   return { ...made, ...sdk, connect, code: Object.values(filesIn(made.out)).join('\n') };
 }

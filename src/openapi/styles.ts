@@ -96,16 +96,17 @@ export function toQuery(params: Params, option = 'query'): QueryParams {
   return Object.fromEntries(entries) as QueryParams;
 }
 
-export function toHeaders(headers: Params, cookies: Params): Record<string, string> {
-  const texts = (params: Params, option: string): [string, string][] =>
-    setEntries(params).flatMap(([name, param]): [string, string][] => {
-      const text = joined(param, `${option}.${name}`);
-      return text === undefined ? [] : [[name, text]];
-    });
-  const cookie = texts(cookies, 'cookies')
-    .map((pair) => pair.map((text) => percentEncode(text, 'cookies')).join('='))
-    .join('; ');
-  return { ...Object.fromEntries(texts(headers, 'headers')), ...(cookie && { cookie }) };
+/** Each item is escaped by itself, as a cookie is split before it is decoded. */
+function toCookie([name, param]: [string, Styled]): string {
+  const encode = (item: unknown): string => percentEncode(toText(item, name), `cookies.${name}`);
+  const value = param.style === 'json' ? stringifyJson(param.value) : param.value;
+  return `${encode(name)}=${itemsOf(value, false, encode).join(',')}`;
+}
+
+export function toHeaders(headers: Params, cookies: Params): Record<string, string | undefined> {
+  const texts = setEntries(headers).map(([name, it]) => [name, joined(it, `headers.${name}`)]);
+  const cookie = setEntries(cookies).map(toCookie).join('; ');
+  return Object.fromEntries(cookie ? [...texts, ['cookie', cookie]] : texts) as Record<string, string>;
 }
 
 /** `text` as one segment, with the checks of the `path` tag. */

@@ -4,7 +4,8 @@ import type { Config, OperationSettings } from '../read/config';
 import { operationsIn, parametersOf } from '../read/description';
 import type { Place } from '../read/place';
 import { defaultUrlOf, schemesIn, serverIn } from './access';
-import { reachedFrom, shapesOf, UNKNOWN, type Api, type Operation, type Shape } from './api';
+import { reachedFrom, shapesOf, UNKNOWN } from './api';
+import type { Api, Operation, Server, Shape } from './api';
 import { Contents } from './content';
 import { describePaging, inferJob, inferPaging, itemOf } from './infer';
 import { Parameters } from './parameters';
@@ -98,8 +99,7 @@ class ApiReader {
   }
 
   add(operation: Operation, item: Place, place: Place): void {
-    const serverUrl = defaultUrlOf(serverIn(place) ?? serverIn(item));
-    if (serverUrl !== defaultUrlOf(serverIn(this.#root))) operation.serverUrl = serverUrl;
+    this.#settleServer(operation, serverIn(place) ?? serverIn(item));
     operation.parameters = this.#parameters.of(parametersOf(item, place), operation);
     operation.body = this.#contents.body(place.at('requestBody').resolved(), operation);
     this.#contents.replies(place.at('responses').resolved(), operation);
@@ -108,6 +108,16 @@ class ApiReader {
     this.#settleJob(operation);
     if (!operation.job) this.#settlePaging(operation);
     this.api.operations.push(operation);
+  }
+
+  #settleServer(operation: Operation, own: Server | undefined): void {
+    const main = serverIn(this.#root);
+    if (!own || own.url === main?.url) return;
+    const base = defaultUrlOf(main);
+    const isRelative = base !== undefined && /^(\/|$)/.test(own.url);
+    const url = defaultUrlOf(isRelative ? { ...own, url: new URL(base).origin + own.url } : own);
+    if (!url) this.#reporter.warn(operation.where, 'has no whole URL for its server, so it uses baseUrl');
+    else if (url !== base) operation.serverUrl = url;
   }
 
   #settleReply(operation: Operation, place: Place): void {

@@ -1,6 +1,8 @@
 // A JSON Schema may be spread over `$ref`s and `allOf`s. This gathers its pieces, so that the rest
 // can ask of it as of one object.
 import { isRecord } from '../../support/values';
+import { InputError } from '../problems';
+import { MAX_DEPTH } from '../read/parse';
 import type { Place } from '../read/place';
 import type { Docs, Title } from './api';
 
@@ -73,6 +75,11 @@ export function basesOf(piece: Piece): Piece[] {
     ...(target ? [pieceAt(target, title)] : []),
     ...listed.map((base) => ({ place: base, title })),
   ];
+}
+
+/** `$ref`s can nest deeper than any one file does. */
+export function checkDepth(depth: number, { place }: Piece): void {
+  if (depth > MAX_DEPTH) throw new InputError(place.where, `is over ${MAX_DEPTH} levels deep`);
 }
 
 /** Several schemas that a value must match at once. */
@@ -162,10 +169,11 @@ export class Schema {
     return new Set(this.pieces.flatMap(({ place }) => place.list('required').map(String)));
   }
 
-  #add(piece: Piece): void {
+  #add(piece: Piece, depth = 0): void {
+    checkDepth(depth, piece);
     if (!isRecord(piece.place.value) || this.#seen.has(piece.place.value)) return;
     this.#seen.add(piece.place.value);
-    for (const base of basesOf(piece)) this.#add(base);
+    for (const base of basesOf(piece)) this.#add(base, depth + 1);
     this.pieces.push(piece);
   }
 }

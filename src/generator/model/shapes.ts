@@ -4,7 +4,7 @@ import type { Place } from '../read/place';
 import { distinct, UNKNOWN, withoutNull } from './api';
 import type { Declared, ObjectShape, Shape, UnionShape } from './api';
 import { discriminatorOf, Heirs, tagsOf } from './discriminators';
-import { basesOf, below, isShaping, Schema, type Piece } from './schema';
+import { basesOf, below, checkDepth, isShaping, Schema, type Piece } from './schema';
 
 /** Each `oneOf` beside another multiplies the members, so only so many are followed. */
 const MAX_CHOICES = 2;
@@ -79,6 +79,7 @@ export class Shapes {
     const known = this.#known.get(id);
     if (known) return known;
     if (this.#open.has(id)) return this.#meetAgain(id, tops[0]!.place);
+    checkDepth(this.#open.size, tops[0]!);
     this.#open.set(id, undefined);
     const schema = new Schema(tops);
     const only = this.#standsFor(tops);

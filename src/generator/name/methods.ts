@@ -42,8 +42,12 @@ export function resourceWords(operation: Operation): string[] {
   );
 }
 
+/** `repos` and `repository` are one noun. */
+const stemOf = (word: string): string =>
+  singular(word).replace(/^(repo)sitory$|^(org)ani[sz]ation$|^(app)lication$/, '$1$2$3');
+
 const startsWith = (words: string[], noun: string[]): boolean =>
-  noun.every((word, n) => words[n] !== undefined && singular(words[n]) === singular(word));
+  noun.every((word, n) => words[n] !== undefined && stemOf(words[n]) === stemOf(word));
 
 /** The id, less what a framework added to make it unique. */
 function idWords({ operationId = '', method, path }: Operation): string[] {
@@ -61,9 +65,8 @@ function withoutPrefix(operation: Operation, noun: string[]): string[] {
   const at = parts.findIndex((part) => part.length === noun.length && startsWith(part, noun));
   if (at >= 0 && at < parts.length - 1) return parts.slice(at + 1).flat();
   const words = idWords(operation);
-  const [first = ''] = words;
-  const isShortened = first.length >= 3 && noun[0]!.startsWith(first) && !TAKES_PLURAL.test(first);
-  const start = startsWith(words, noun) ? noun.length : +isShortened;
+  // In `posts`, the first word of `postComment` is a verb.
+  const start = startsWith(words, noun) && words[0] !== operation.method.toLowerCase() ? noun.length : 0;
   const [verb, ...rest] = words.slice(words[start] === 'api' && start > 0 ? start + 1 : start);
   return !verb || PREPOSITION.test(verb) || PREAMBLE.test(verb) ? words : [verb, ...rest];
 }

@@ -112,8 +112,6 @@ export const prose = (text: string): string =>
     .trim();
 
 function wrap(line: string, width: number): string[] {
-  // A table's row cannot be broken, and a line that is a little long was wrapped by its author.
-  if (line.startsWith('|') || line.length <= WIDTH + 25) return [line];
   const lines: string[] = [];
   let start = 0;
   while (line.length - start > width) {
@@ -132,7 +130,11 @@ export function comment(text: string | undefined, indent = ''): string {
   if (!text.includes('\n') && indent.length + text.length + 7 <= WIDTH) {
     return `${indent}/** ${text} */\n`;
   }
-  const lines = text.split('\n').flatMap((line) => wrap(line, WIDTH - indent.length - 3));
+  const lines = text.split('\n').flatMap((line, n, all) => {
+    // A table's row cannot be broken, and a paragraph that its author wrapped would turn ragged.
+    const isKept = line.startsWith('|') || (all[n + 1] && line.length <= WIDTH + 25);
+    return isKept ? line : wrap(line, WIDTH - indent.length - 3);
+  });
   const body = lines.map((line) => `${`${indent} * ${line}`.trimEnd()}\n`).join('');
   return `${indent}/**\n${body}${indent} */\n`;
 }

@@ -158,7 +158,8 @@ class MethodWriter {
   }
 
   #path(): Code {
-    const { path, paging } = this.#operation;
+    const { serverUrl = '', paging } = this.#operation;
+    const path = serverUrl + this.#operation.path;
     const params = inPath(this.#operation);
     // A server would never see what a URL cannot hold, and a template literal would run it.
     const encode = (text: string): string =>
