@@ -1,13 +1,30 @@
 // Reading a description, naming what is in it, and writing the SDK safely.
-import { appendFileSync, copyFileSync, existsSync, mkdirSync, symlinkSync, writeFileSync } from 'node:fs';
+import {
+  appendFileSync,
+  copyFileSync,
+  existsSync,
+  mkdirSync,
+  symlinkSync,
+  writeFileSync,
+} from 'node:fs';
 import { join } from 'node:path';
 import { dump } from 'js-yaml';
 import { startTestApi } from 'paceline/testing';
 import { SHAPES } from './descriptions';
-import { described, filesIn, folderWith, generate, generateIn, paceline, ROOT, sdkOf } from './support';
+import {
+  described,
+  filesIn,
+  folderWith,
+  generate,
+  generateIn,
+  paceline,
+  ROOT,
+  sdkOf,
+} from './support';
 import { integer, json, listOf, objectOf, ref, string } from './support';
 
-const giving = (schema, schemas = {}) => described({ 'GET /things': { responses: { 200: json(schema) } } }, schemas);
+const giving = (schema, schemas = {}) =>
+  described({ 'GET /things': { responses: { 200: json(schema) } } }, schemas);
 const codeOf = async (files) => {
   const { code, error, out } = await generateIn(folderWith(files));
   expect([code, error]).toEqual([0, '']);
@@ -15,7 +32,9 @@ const codeOf = async (files) => {
 };
 
 describe('reading', () => {
-  const api = giving(ref('Thing'), { Thing: objectOf({ size: { ...integer, description: 'Größe' } }) });
+  const api = giving(ref('Thing'), {
+    Thing: objectOf({ size: { ...integer, description: 'Größe' } }),
+  });
   const asJson = JSON.stringify(api, null, 2);
 
   it.each([
@@ -31,7 +50,9 @@ describe('reading', () => {
   it('follows $refs through several files, in a circle', async () => {
     const files = await codeOf({
       'api.json': { ...api, paths: { '/things': { $ref: 'paths/all things.yaml' } } },
-      'paths/all things.yaml': dump({ get: { responses: { 200: json({ $ref: '../types/thing.yml' }) } } }),
+      'paths/all things.yaml': dump({
+        get: { responses: { 200: json({ $ref: '../types/thing.yml' }) } },
+      }),
       'types/thing.yml': dump(objectOf({ owner: { $ref: 'people.json#/Owner' } })),
       'types/people.json': { Owner: objectOf({ things: listOf({ $ref: './thing.yml' }) }) },
     });
@@ -48,13 +69,18 @@ describe('reading', () => {
       paths: {
         '/things': {
           parameters: [{ $ref: '#/parameters/ids' }],
-          post: { parameters: [{ ...ids, in: 'formData' }], responses: { 200: { schema: { $ref: '#/definitions/Thing' } } } },
+          post: {
+            parameters: [{ ...ids, in: 'formData' }],
+            responses: { 200: { schema: { $ref: '#/definitions/Thing' } } },
+          },
           get: { produces: ['application/zip'], responses: { 200: {} } },
         },
       },
     });
     const { client, sent } = sdk.connect(() => ({ body: { full_name: null } }), { apiKey: 'k' });
-    expect(await client.things.create({ ids: [1, 2] }, { ids: [3, 4] })).toMatchObject({ fullName: null });
+    expect(await client.things.create({ ids: [1, 2] }, { ids: [3, 4] })).toMatchObject({
+      fullName: null,
+    });
     expect(sent()).toMatchObject({
       ...{ path: '/v2/things', query: { ids: '3\t4' }, body: { ids: '1,2' } },
       headers: { authorization: `Basic ${btoa('k:')}` },
@@ -62,9 +88,20 @@ describe('reading', () => {
     expect(await client.things.list()).toBeInstanceOf(Blob);
   });
 
-  const aliases = Array.from({ length: 12 }, (_, n) => `a${n + 1}: &a${n + 1} [${`*a${n}, `.repeat(9)}]`);
+  const aliases = Array.from(
+    { length: 12 },
+    (_, n) => `a${n + 1}: &a${n + 1} [${`*a${n}, `.repeat(9)}]`,
+  );
   const chain = (link) =>
-    giving(ref('S0'), Object.fromEntries(Array.from({ length: 5000 }, (_, n) => [`S${n}`, n < 4999 ? link(ref(`S${n + 1}`)) : string])));
+    giving(
+      ref('S0'),
+      Object.fromEntries(
+        Array.from({ length: 5000 }, (_, n) => [
+          `S${n}`,
+          n < 4999 ? link(ref(`S${n + 1}`)) : string,
+        ]),
+      ),
+    );
 
   it.each([
     ['{\n  "openapi": "3.0.0",\n  "paths" {}\n}', 'api.json:3:11: is not valid JSON'],
@@ -83,8 +120,14 @@ describe('reading', () => {
     const folder = folderWith({ 'api.json': api });
     const { out } = await generateIn(folder);
     const before = filesIn(out);
-    writeFileSync(join(folder, 'api.json'), typeof content === 'string' ? content : JSON.stringify(content));
-    expect(await generateIn(folder)).toMatchObject({ code: 1, error: expect.stringContaining(message) });
+    writeFileSync(
+      join(folder, 'api.json'),
+      typeof content === 'string' ? content : JSON.stringify(content),
+    );
+    expect(await generateIn(folder)).toMatchObject({
+      code: 1,
+      error: expect.stringContaining(message),
+    });
     expect(filesIn(out)).toEqual(before);
   });
 
@@ -99,7 +142,10 @@ describe('reading', () => {
       ]) {
         const folder = folderWith({ 'api.json': giving({ $ref }) });
         symlinkSync(outside, join(folder, 'link'));
-        expect(await generateIn(folder)).toMatchObject({ code: 1, error: expect.stringContaining('--allow') });
+        expect(await generateIn(folder)).toMatchObject({
+          code: 1,
+          error: expect.stringContaining('--allow'),
+        });
         expect(server.stats.received).toBe(0);
         expect(await generateIn(folder, '--allow', allow)).toMatchObject({ code: 0 });
       }
@@ -110,7 +156,9 @@ describe('reading', () => {
 
   it('says which operation it leaves out', async () => {
     const { error } = await generate(described({ 'TRACE /things': {}, 'GET /things': {} }));
-    expect(error).toBe('Warning: api.json#/paths/~1things/trace: is left out: TRACE cannot be sent\n');
+    expect(error).toBe(
+      'Warning: api.json#/paths/~1things/trace: is left out: TRACE cannot be sent\n',
+    );
   });
 
   it.each([
@@ -121,14 +169,20 @@ describe('reading', () => {
     [{ operations: { things: { name: 'then' } } }, 'cannot be named then'],
     [{ operations: { things: { paging: { by: 'cursor' } } } }, 'needs "next"'],
   ])('refuses the config %j', async (config, message) => {
-    expect(await generate(api, config)).toMatchObject({ code: 1, error: expect.stringContaining(message) });
+    expect(await generate(api, config)).toMatchObject({
+      code: 1,
+      error: expect.stringContaining(message),
+    });
   });
 });
 
 describe('naming', () => {
   const methodsIn = (out) =>
     Object.entries(filesIn(out)).flatMap(([path, text]) =>
-      Array.from(text.matchAll(/`(\w+ \/.*)` \*\/\n {2}async (\S+)\(/g), ([, route, name]) => `${route} ${/\w+(?=\.ts)/.exec(path)}.${name}`),
+      Array.from(
+        text.matchAll(/`(\w+ \/.*)` \*\/\n {2}async (\S+)\(/g),
+        ([, route, name]) => `${route} ${/\w+(?=\.ts)/.exec(path)}.${name}`,
+      ),
     );
 
   it('chooses as a person would', async () => {
@@ -146,18 +200,30 @@ describe('naming', () => {
       ['GET /v1/cars/{id}/doors/{door}', undefined, undefined, 'cars.getDoor'],
       ['POST /v1/cars/{id}/start', undefined, undefined, 'cars.start'],
     ];
-    const operations = cases.map(([route, tag, operationId]) => [route, { tags: [tag], operationId }]);
+    const operations = cases.map(([route, tag, operationId]) => [
+      route,
+      { tags: [tag], operationId },
+    ]);
     const { out } = await generate(described(Object.fromEntries(operations)));
-    expect(methodsIn(out).sort()).toEqual(cases.map(([route, , , name]) => `${route} ${name}`).sort());
+    expect(methodsIn(out).sort()).toEqual(
+      cases.map(([route, , , name]) => `${route} ${name}`).sort(),
+    );
   });
 
   it('lets nothing that is added take a name', async () => {
-    const first = { 'GET /z/z': { operationId: 'getThing', responses: { 200: json(ref('thing')) } } };
+    const first = {
+      'GET /z/z': { operationId: 'getThing', responses: { 200: json(ref('thing')) } },
+    };
     const schemas = { thing: objectOf({ old: string }), Thing: objectOf({ added: string }) };
     const folder = folderWith({ 'api.json': described(first, schemas) });
     await generateIn(folder);
-    const added = { 'GET /a': { operationId: 'things_get', responses: { 200: json(ref('Thing')) } } };
-    writeFileSync(join(folder, 'api.json'), JSON.stringify(described({ ...added, ...first }, schemas)));
+    const added = {
+      'GET /a': { operationId: 'things_get', responses: { 200: json(ref('Thing')) } },
+    };
+    writeFileSync(
+      join(folder, 'api.json'),
+      JSON.stringify(described({ ...added, ...first }, schemas)),
+    );
     const { out } = await generateIn(folder);
     expect(methodsIn(out)).toEqual(['GET /a things.thingsGet', 'GET /z/z things.get']);
     expect(filesIn(out)['models/things.ts']).toMatch(/class Thing .*\n {2}old/);
@@ -185,11 +251,14 @@ describe('writing', () => {
     expect(await generateIn(folder, '--check')).toMatchObject({ code: 0 });
     const before = filesIn(out);
     writeFileSync(join(folder, 'config.json'), '{"exclude":["b"]}');
-    expect(await generateIn(folder, '--check')).toMatchObject({ code: 1, error: expect.stringContaining('resources/b.ts') });
+    expect(await generateIn(folder, '--check')).toMatchObject({
+      code: 1,
+      error: expect.stringContaining('resources/b.ts'),
+    });
     expect(filesIn(out)).toEqual(before);
   });
 
-  it('removes its own stale files, and nobody else\'s', async () => {
+  it("removes its own stale files, and nobody else's", async () => {
     writeFileSync(join(out, 'resources/mine.ts'), 'mine');
     copyFileSync(join(out, 'resources/b.ts'), join(out, 'resources/copy.ts'));
     writeFileSync(join(folder, 'config.json'), '{"exclude":["b"]}');
@@ -200,12 +269,18 @@ describe('writing', () => {
 
   it('replaces an edited file only by force, and a foreign one never', async () => {
     appendFileSync(join(out, 'service.ts'), '// mine');
-    expect(await generateIn(folder)).toMatchObject({ code: 1, error: expect.stringContaining('was edited') });
+    expect(await generateIn(folder)).toMatchObject({
+      code: 1,
+      error: expect.stringContaining('was edited'),
+    });
     expect(await generateIn(folder, '--force')).toMatchObject({ code: 0 });
     writeFileSync(join(out, 'index.ts'), 'mine');
     writeFileSync(join(folder, 'config.json'), '{"exclude":["b"]}');
     const before = filesIn(out);
-    expect(await generateIn(folder, '--force')).toMatchObject({ code: 1, error: expect.stringContaining('not a generated file') });
+    expect(await generateIn(folder, '--force')).toMatchObject({
+      code: 1,
+      error: expect.stringContaining('not a generated file'),
+    });
     expect(filesIn(out)).toEqual(before);
   });
 
@@ -221,7 +296,10 @@ describe('writing', () => {
     writeFileSync(join(out, `names.lock.${process.pid}.draft`), 'in the way');
     writeFileSync(join(folder, 'config.json'), '{"exclude":["b"]}');
     const before = filesIn(out);
-    expect(await generateIn(folder)).toMatchObject({ code: 1, error: expect.stringContaining('cannot be written') });
+    expect(await generateIn(folder)).toMatchObject({
+      code: 1,
+      error: expect.stringContaining('cannot be written'),
+    });
     expect(filesIn(out)).toEqual(before);
   });
 
@@ -237,9 +315,15 @@ describe('writing', () => {
   });
 
   it('explains a wrong command', async () => {
-    expect(await paceline('--help')).toMatchObject({ code: 0, log: expect.stringContaining('--check') });
+    expect(await paceline('--help')).toMatchObject({
+      code: 0,
+      log: expect.stringContaining('--check'),
+    });
     expect(await paceline('generate', 'a', '--nmae', 'A')).toMatchObject({ code: 2 });
-    expect(await paceline('generate', 'a', '--name', 'A')).toMatchObject({ code: 2, error: expect.stringContaining('--out is missing') });
+    expect(await paceline('generate', 'a', '--name', 'A')).toMatchObject({
+      code: 2,
+      error: expect.stringContaining('--out is missing'),
+    });
     const named = await paceline('generate', 'a', '--out', join(folder, 'new'), '--name', 'my-api');
     expect(named.error).toContain('such as MyApi');
     expect(existsSync(join(folder, 'new'))).toBe(false);
@@ -247,7 +331,13 @@ describe('writing', () => {
 
   it("has written the manual's example", async () => {
     const example = join(ROOT, 'docs/examples/generator');
-    const args = [join(example, 'library.yaml'), '--out', join(example, 'library'), '--name', 'Library'];
+    const args = [
+      join(example, 'library.yaml'),
+      '--out',
+      join(example, 'library'),
+      '--name',
+      'Library',
+    ];
     expect(await paceline('generate', ...args, '--check')).toMatchObject({ code: 0, error: '' });
   });
 });

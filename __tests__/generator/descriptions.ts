@@ -27,7 +27,10 @@ export const SHAPES = described(
     },
   },
   {
-    Base: objectOf({ id: { type: 'integer', format: 'int64', readOnly: true } }, { required: ['id'] }),
+    Base: objectOf(
+      { id: { type: 'integer', format: 'int64', readOnly: true } },
+      { required: ['id'] },
+    ),
     User: {
       allOf: [
         ref('Base'),
@@ -75,11 +78,49 @@ export const SHAPES = described(
   },
 );
 
-export const TRICKS = ['*/ globalThis.ran = 1; /*', '\'"`${globalThis.ran = 1}\\', '\u2028\n\0', '@ts-expect-error'];
+export const TRICKS = [
+  '*/ globalThis.ran = 1; /*',
+  '\'"`${globalThis.ran = 1}\\',
+  '\u2028\n\0',
+  '@ts-expect-error',
+];
 export const ODD_NAMES = [
-  ...['__proto__', 'constructor', 'toString', 'toJSON', 'raw', 'then', 'class', 'default', 'options'],
-  ...['user_id', 'userId', 'UserID', 'größe', '名前', '+1', '-1', '2fa', '$', '🙂', '../../up', 'con'],
-  ...['Promise', 'Acme', 'field', 'get', 'request', 'shared', 'petStore', 'petstore', 'x'.repeat(300)],
+  ...[
+    '__proto__',
+    'constructor',
+    'toString',
+    'toJSON',
+    'raw',
+    'then',
+    'class',
+    'default',
+    'options',
+  ],
+  ...[
+    'user_id',
+    'userId',
+    'UserID',
+    'größe',
+    '名前',
+    '+1',
+    '-1',
+    '2fa',
+    '$',
+    '🙂',
+    '../../up',
+    'con',
+  ],
+  ...[
+    'Promise',
+    'Acme',
+    'field',
+    'get',
+    'request',
+    'shared',
+    'petStore',
+    'petstore',
+    'x'.repeat(300),
+  ],
   ...TRICKS,
 ];
 
@@ -92,14 +133,22 @@ export const HOSTILE = described(
   {
     ...Object.fromEntries(
       ODD_NAMES.flatMap((name, n) => [
-        [`GET /tag/${n}`, { tags: [name], operationId: name, description, responses: { 200: json(pointer(name)) } }],
+        [
+          `GET /tag/${n}`,
+          { tags: [name], operationId: name, description, responses: { 200: json(pointer(name)) } },
+        ],
         [`GET /id/${n}`, { operationId: name }],
       ]),
     ),
-    'POST /all': { ...echo('echo', ref('All')), parameters: ODD_NAMES.map((name) => query(name, string, { description })) },
+    'POST /all': {
+      ...echo('echo', ref('All')),
+      parameters: ODD_NAMES.map((name) => query(name, string, { description })),
+    },
     'GET /`${class}*/\\/{__proto__}/{path}': {
       operationId: 'inPath',
-      parameters: ['class', '__proto__', 'path'].map((name) => inPath(name, string, { description })),
+      parameters: ['class', '__proto__', 'path'].map((name) =>
+        inPath(name, string, { description }),
+      ),
     },
   },
   {
@@ -109,8 +158,15 @@ export const HOSTILE = described(
   },
   {
     info: { title: description, description },
-    servers: [{ url: 'https://api.acme.test/{__proto__}', variables: JSON.parse('{"__proto__":{"default":"*/"}}') }],
-    components: { securitySchemes: everyName((name) => ({ type: 'apiKey', in: 'query', name, description })) },
+    servers: [
+      {
+        url: 'https://api.acme.test/{__proto__}',
+        variables: JSON.parse('{"__proto__":{"default":"*/"}}'),
+      },
+    ],
+    components: {
+      securitySchemes: everyName((name) => ({ type: 'apiKey', in: 'query', name, description })),
+    },
   },
 );
 
@@ -122,31 +178,44 @@ const page = (parameters, schema, more = {}) => ({
 const accepted = (more) => ({ responses: { 202: { description: '', ...more } } });
 const gives = (content) => ({ responses: { 200: { description: '', content } } });
 
-export const FLOWS = described(
-  {
-    'GET /links': page([], listOf(item), { headers: { Link: { schema: string } } }),
-    'GET /pages': page([query('page', integer)], listOf(item)),
-    'GET /offsets': page([query('skip', integer)], objectOf({ rows: listOf(item), errors: listOf(string) })),
-    'GET /cursors': page(
-      [query('page_token')],
-      objectOf({ things: listOf(item), meta: objectOf({ next_page_token: string }) }),
-    ),
-    'GET /afters': page([query('starting_after')], objectOf({ data: listOf(item), has_more: { type: 'boolean' } })),
-    'GET /urls': page([], objectOf({ results: listOf(item), next: string })),
-    'GET /wholes': page([], listOf(item)),
-    'GET /commit': page([query('page', integer)], objectOf({ id: string, files: listOf(item) })),
-    'POST /export': {
-      responses: { 200: json(item), 202: { description: '', headers: { Location: { schema: string } } } },
+export const FLOWS = described({
+  'GET /links': page([], listOf(item), { headers: { Link: { schema: string } } }),
+  'GET /pages': page([query('page', integer)], listOf(item)),
+  'GET /offsets': page(
+    [query('skip', integer)],
+    objectOf({ rows: listOf(item), errors: listOf(string) }),
+  ),
+  'GET /cursors': page(
+    [query('page_token')],
+    objectOf({ things: listOf(item), meta: objectOf({ next_page_token: string }) }),
+  ),
+  'GET /afters': page(
+    [query('starting_after')],
+    objectOf({ data: listOf(item), has_more: { type: 'boolean' } }),
+  ),
+  'GET /urls': page([], objectOf({ results: listOf(item), next: string })),
+  'GET /wholes': page([], listOf(item)),
+  'GET /commit': page([query('page', integer)], objectOf({ id: string, files: listOf(item) })),
+  'POST /export': {
+    responses: {
+      200: json(item),
+      202: { description: '', headers: { Location: { schema: string } } },
     },
-    'POST /import': accepted(json(objectOf({ status_url: string }))),
-    'POST /notify': accepted({}),
-    'POST /charge': { parameters: [query('Idempotency-Key', string, { in: 'header' })] },
-    'GET /file': gives({ 'application/pdf': {} }),
-    'GET /note': gives({ 'text/plain': { schema: string } }),
-    'GET /feed': { ...gives({ 'text/event-stream': { schema: item } }), description: 'Ends with [DONE].' },
-    'POST /chat': gives({ 'application/json': { schema: item }, 'application/x-ndjson': { schema: item } }),
   },
-);
+  'POST /import': accepted(json(objectOf({ status_url: string }))),
+  'POST /notify': accepted({}),
+  'POST /charge': { parameters: [query('Idempotency-Key', string, { in: 'header' })] },
+  'GET /file': gives({ 'application/pdf': {} }),
+  'GET /note': gives({ 'text/plain': { schema: string } }),
+  'GET /feed': {
+    ...gives({ 'text/event-stream': { schema: item } }),
+    description: 'Ends with [DONE].',
+  },
+  'POST /chat': gives({
+    'application/json': { schema: item },
+    'application/x-ndjson': { schema: item },
+  }),
+});
 
 const numbers = listOf(integer);
 const color = ref('Color');
@@ -160,7 +229,9 @@ const STYLED = [
 export const STYLES = [
   ...STYLED.flatMap(([place, styles, kinds]) =>
     styles.flatMap((style) =>
-      [false, true].flatMap((explode) => Object.entries(kinds).map((kind) => [place, style, explode, ...kind])),
+      [false, true].flatMap((explode) =>
+        Object.entries(kinds).map((kind) => [place, style, explode, ...kind]),
+      ),
     ),
   ),
   ['query', 'spaceDelimited', false, 'list', numbers],
@@ -175,28 +246,44 @@ const takes = (type, schema, encoding?) => ({
   requestBody: { required: true, content: { [type]: { schema, encoding } } },
 });
 const file = { ...string, format: 'binary' };
-const closed = (properties) => objectOf(properties, { required: Object.keys(properties), additionalProperties: false });
+const closed = (properties) =>
+  objectOf(properties, { required: Object.keys(properties), additionalProperties: false });
+
+const COLOR = closed({ red_part: integer, green_part: integer });
 
 export const REQUESTS = described(
   {
     ...Object.fromEntries(
       STYLES.map(([place, style, explode, , schema], n) => [
         `GET /style${n}${place === 'path' ? '/{value}' : ''}`,
-        { operationId: `style${n}`, parameters: [{ name: 'value', in: place, style, explode, required: true, schema }] },
+        {
+          operationId: `style${n}`,
+          parameters: [{ name: 'value', in: place, style, explode, required: true, schema }],
+        },
       ]),
     ),
     'GET /content': {
       parameters: [{ name: 'value', in: 'query', required: true, content: json(color).content }],
     },
-    'POST /json': takes('application/json', closed({ due_at: { ...string, format: 'date-time' }, color })),
+    'POST /json': takes(
+      'application/json',
+      closed({ due_at: { ...string, format: 'date-time' }, color }),
+    ),
     'POST /merge': takes('application/merge-patch+json', color),
-    'POST /form': takes('application/x-www-form-urlencoded', closed({ full_name: string, tags: listOf(string), color }), {
-      color: { style: 'deepObject', explode: true },
-    }),
-    'POST /multipart': takes('multipart/form-data', closed({ file_name: string, scan: file, color })),
+    'POST /form': takes(
+      'application/x-www-form-urlencoded',
+      closed({ full_name: string, tags: listOf(string), color }),
+      {
+        color: { style: 'deepObject', explode: true },
+      },
+    ),
+    'POST /multipart': takes(
+      'multipart/form-data',
+      closed({ file_name: string, scan: file, color: COLOR }),
+    ),
     'POST /binary': takes('image/png', file),
     'POST /text': takes('text/plain', { ...string, minLength: 3 }),
   },
-  { Color: closed({ red_part: integer, green_part: integer }) },
+  { Color: COLOR },
   { servers: [{ url: '/' }] },
 );

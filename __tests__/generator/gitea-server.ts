@@ -44,7 +44,8 @@ export async function startGitea() {
   if (isRoot) for (const path of [folder, file]) chownSync(path, NOBODY, NOBODY);
   const env = { PATH: process.env.PATH, HOME: folder, USER: user };
   const options = { cwd: folder, env, ...(isRoot && { uid: NOBODY, gid: NOBODY }) };
-  const run = (command) => `${execFileSync(GITEA, ['-c', file, ...command.split(' ')], options)}`.trim();
+  const run = (command) =>
+    `${execFileSync(GITEA, ['-c', file, ...command.split(' ')], options)}`.trim();
 
   run('migrate');
   const account = `--username ${ADMIN.username} --password ${ADMIN.password} --email owner@example.com`;

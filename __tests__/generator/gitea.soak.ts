@@ -19,7 +19,11 @@ jest.setTimeout(120_000);
     sdk = await sdkOf(server.description);
     baseUrl = `${server.url}/api/v1`;
     gitea = new sdk.Acme({ baseUrl, apiKey: server.token, logger });
-    await gitea.repository.createCurrentUserRepo({ name: repo, autoInit: true, defaultBranch: 'main' });
+    await gitea.repository.createCurrentUserRepo({
+      name: repo,
+      autoInit: true,
+      defaultBranch: 'main',
+    });
     await gitea.organization.create({ username: 'guild' });
     for (let n = 1; n <= 7; n++) await gitea.issue.create(owner, repo, { title: `Issue ${n}` });
   });
@@ -35,7 +39,11 @@ jest.setTimeout(120_000);
     const { repository } = gitea;
     const made = await repository.createCurrentUserRepo({ name: 'brief', autoInit: true });
     expect(made).toBeInstanceOf(sdk.Repository);
-    expect(made).toMatchObject({ id: expect.any(BigInt), fullName: 'owner/brief', createdAt: expect.any(Date) });
+    expect(made).toMatchObject({
+      id: expect.any(BigInt),
+      fullName: 'owner/brief',
+      createdAt: expect.any(Date),
+    });
     await repository.createFile(owner, 'brief', 'docs/a b.txt', { content: btoa('hello') });
     const raw = await repository.getRawFile(owner, 'brief', 'docs/a b.txt');
     expect(await raw.text()).toBe('hello');
@@ -49,7 +57,11 @@ jest.setTimeout(120_000);
     const { issue } = gitea;
     const dueDate = new Date('2040-01-02T00:00:00Z');
     const label = await issue.createLabel(owner, repo, { name: 'bug', color: '#ff0000' });
-    const { number } = await issue.create(owner, repo, { title: 'Größe', labels: [label.id], dueDate });
+    const { number } = await issue.create(owner, repo, {
+      title: 'Größe',
+      labels: [label.id],
+      dueDate,
+    });
     await issue.createComment(owner, repo, number, { body: 'Seen.' });
     const attachment = new File(['a,b'], 'table.csv');
     const uploaded = await issue.createAttachment(owner, repo, number, { attachment });
@@ -76,9 +88,14 @@ jest.setTimeout(120_000);
   it('types its errors, and takes a password too', async () => {
     const invalid = await gitea.issue.create(owner, repo, { title: '' }).catch((error) => error);
     expect(invalid).toBeInstanceOf(sdk.ValidationError);
-    const twice = await gitea.repository.createCurrentUserRepo({ name: repo }).catch((error) => error);
+    const twice = await gitea.repository
+      .createCurrentUserRepo({ name: repo })
+      .catch((error) => error);
     expect(twice).toBeInstanceOf(sdk.ConflictError);
-    const unknown = await gitea.admin.getAllEmails({}, { headers: { authorization: 'token wrong' } }).then(null, (error) => error);
+    expect(sdk.errorBody(twice, sdk.APIError).message).toContain('already exists');
+    const unknown = await gitea.admin
+      .getAllEmails({}, { headers: { authorization: 'token wrong' } })
+      .then(null, (error) => error);
     expect(unknown).toBeInstanceOf(sdk.AuthError);
     const byPassword = new sdk.Acme({ baseUrl, credentials: { basicAuth: ADMIN } });
     expect(await byPassword.user.getCurrent()).toMatchObject({ login: owner, isAdmin: true });
@@ -88,7 +105,15 @@ jest.setTimeout(120_000);
     const { sha } = (await gitea.repository.getAllCommits(owner, repo)).items[0];
     const ids = {
       ...{ owner, repo, username: owner, user: owner, collaborator: owner, org: 'guild' },
-      ...{ index: 1, id: 1, sha, ref: 'main', branch: 'main', filepath: 'README.md', archive: 'main.zip' },
+      ...{
+        index: 1,
+        id: 1,
+        sha,
+        ref: 'main',
+        branch: 'main',
+        filepath: 'README.md',
+        archive: 'main.zip',
+      },
     };
     const calls = Object.entries(gitea).flatMap(([, resource]) =>
       Object.getOwnPropertyNames(Object.getPrototypeOf(resource)).flatMap((name) => {
@@ -111,8 +136,7 @@ jest.setTimeout(120_000);
         if (!(error instanceof sdk.ApiError)) faults.push(`${path}: ${error.message}`);
       }
     }
-    console.log(calls.length, read, logger.warn.mock.calls);
     expect(faults).toEqual([]);
-    expect(read).toBeGreaterThanOrEqual(138);
+    expect(read).toBeGreaterThanOrEqual(150);
   });
 });

@@ -41,7 +41,9 @@ it('compiles, with the types that the description gives', () => {
 it('has no `any`, and imports only public entry points', () => {
   const code = folders.flatMap((out) => Object.values(filesIn(out))).join('');
   expect(code.replace(/\/\*\*.*?\*\//gs, '')).not.toMatch(/\bany\b/);
-  expect(new Set(code.match(/(?<= from ')[^.][^']*/g))).toEqual(new Set(['paceline', 'paceline/openapi']));
+  expect(new Set(code.match(/(?<= from ')[^.][^']*/g))).toEqual(
+    new Set(['paceline', 'paceline/openapi']),
+  );
 });
 
 it('is laid out as Prettier would', () => {

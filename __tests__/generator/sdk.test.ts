@@ -56,15 +56,23 @@ describe('schemas', () => {
   });
 
   it('keeps the rest of a reply that differs from its description, and says so once', async () => {
-    const { client, logger } = sdk.connect(() => ({ body: { id: 1, full_name: 'A', seen_at: 'never' } }));
+    const { client, logger } = sdk.connect(() => ({
+      body: { id: 1, full_name: 'A', seen_at: 'never' },
+    }));
     await client.things.user({ fullName: 'A' });
     expect(await client.things.user({ fullName: 'A' })).toMatchObject({ id: 1n, seenAt: 'never' });
     expect(logger.warn.mock.calls).toEqual([[expect.stringMatching(/^Acme.*seen_at/)]]);
   });
 
   it('gives what each success has, and types the body of a failure', async () => {
-    const replies = [{ body: { id: 1, full_name: 'A' } }, { status: 201, body: { ticket_id: 't' } }, { status: 204 }];
-    const { client, logger } = sdk.connect(() => replies.shift() ?? { status: 404, body: { error_code: 7 } });
+    const replies = [
+      { body: { id: 1, full_name: 'A' } },
+      { status: 201, body: { ticket_id: 't' } },
+      { status: 204 },
+    ];
+    const { client, logger } = sdk.connect(
+      () => replies.shift() ?? { status: 404, body: { error_code: 7 } },
+    );
     expect(await client.things.either()).toBeInstanceOf(sdk.User);
     expect(await client.things.either()).toMatchObject({ ticketId: 't' });
     expect(await client.things.either()).toBeUndefined();
@@ -95,7 +103,9 @@ describe("someone else's text", () => {
   it('runs none of it, and writes only plain file names', () => {
     expect(globalThis.ran).toBeUndefined();
     const paths = Object.keys(filesIn(sdk.out));
-    expect(paths.filter((it) => !/^((models|resources)\/)?[a-z\d-]{1,80}\.(ts|lock)$/.test(it))).toEqual([]);
+    expect(
+      paths.filter((it) => !/^((models|resources)\/)?[a-z\d-]{1,80}\.(ts|lock)$/.test(it)),
+    ).toEqual([]);
     expect(paths).not.toContain('resources/con.ts');
   });
 
@@ -130,14 +140,64 @@ describe('lists, jobs and streams', () => {
   const things = (...ids) => ids.map((id) => ({ id, display_name: `n${id}` }));
 
   it.each([
-    ['listLinks', '', { '': { body: things(1, 2), headers: { link: '</links?p=2>; rel="next"' } }, 'p=2': { body: things(3) } }],
-    ['listPages', '', { 'page=1': { body: things(1, 2) }, 'page=2': { body: things(3) }, 'page=3': { body: [] } }],
-    ['listPages', ' and links', { 'page=1': { body: things(1, 2) }, 'page=2': { body: things(3), headers: { link: '</pages>; rel="prev"' } } }],
-    ['listOffsets', '', { 'skip=0': { body: { rows: things(1, 2, 3) } }, 'skip=3': { body: { rows: null } } }],
-    ['listCursors', '', { '': { body: { things: things(1), meta: { next_page_token: 'c' } } }, 'page_token=c': { body: { things: things(2, 3) } } }],
-    ['listCursors', ' of 64 bits', { '': text('{"things":[],"meta":{"next_page_token":9007199254740993}}'), 'page_token=9007199254740993': { body: { things: things(1, 2, 3) } } }],
-    ['listAfters', '', { '': { body: { data: things(1, 2), has_more: true } }, 'starting_after=2': { body: { data: things(3), has_more: false } } }],
-    ['listUrls', '', { '': { body: { results: things(1), next: '/urls?at=1' } }, 'at=1': { body: { results: things(2, 3), next: null } } }],
+    [
+      'listLinks',
+      '',
+      {
+        '': { body: things(1, 2), headers: { link: '</links?p=2>; rel="next"' } },
+        'p=2': { body: things(3) },
+      },
+    ],
+    [
+      'listPages',
+      '',
+      { 'page=1': { body: things(1, 2) }, 'page=2': { body: things(3) }, 'page=3': { body: [] } },
+    ],
+    [
+      'listPages',
+      ' and links',
+      {
+        'page=1': { body: things(1, 2) },
+        'page=2': { body: things(3), headers: { link: '</pages>; rel="prev"' } },
+      },
+    ],
+    [
+      'listOffsets',
+      '',
+      { 'skip=0': { body: { rows: things(1, 2, 3) } }, 'skip=3': { body: { rows: null } } },
+    ],
+    [
+      'listCursors',
+      '',
+      {
+        '': { body: { things: things(1), meta: { next_page_token: 'c' } } },
+        'page_token=c': { body: { things: things(2, 3) } },
+      },
+    ],
+    [
+      'listCursors',
+      ' of 64 bits',
+      {
+        '': text('{"things":[],"meta":{"next_page_token":9007199254740993}}'),
+        'page_token=9007199254740993': { body: { things: things(1, 2, 3) } },
+      },
+    ],
+    [
+      'listAfters',
+      '',
+      {
+        '': { body: { data: things(1, 2), has_more: true } },
+        'starting_after=2': { body: { data: things(3), has_more: false } },
+      },
+    ],
+    [
+      'listUrls',
+      '',
+      {
+        '': { body: { results: things(1), next: '/urls?at=1' } },
+        'at=1': { body: { results: things(2, 3), next: null } },
+      },
+    ],
   ])('%s%s reads every page', async (method, _, pages) => {
     const { client, api } = sdk.connect(({ query }) => pages[`${query}`]);
     const names = (await client.things[method]().toArray()).map((it) => it.displayName);
@@ -165,7 +225,10 @@ describe('lists, jobs and streams', () => {
     const replies = [
       ...[{ status: 202, headers: { location: '/jobs/1' } }, { status: 202 }, { body: done }],
       { body: done, headers: { location: '/things/1' } },
-      ...[{ status: 202, body: { status_url: '/jobs/2' } }, { body: { status: 'failed', error: 'full' } }],
+      ...[
+        { status: 202, body: { status_url: '/jobs/2' } },
+        { body: { status: 'failed', error: 'full' } },
+      ],
     ];
     const { client, api } = sdk.connect(() => replies.shift());
     const options = { polling: { intervalMs: 1 } };
@@ -173,7 +236,9 @@ describe('lists, jobs and streams', () => {
     expect(await client.things.export(options)).toMatchObject(expected);
     expect(await client.things.export(options)).toMatchObject(expected);
     expect(await client.things.import(options)).toMatchObject({ status: 'failed', error: 'full' });
-    expect(api.requests.map(({ path }) => path).join(' ')).toBe('/export /jobs/1 /jobs/1 /export /import /jobs/2');
+    expect(api.requests.map(({ path }) => path).join(' ')).toBe(
+      '/export /jobs/1 /jobs/1 /export /import /jobs/2',
+    );
   });
 
   it('retries a POST under one idempotency key', async () => {
@@ -206,7 +271,9 @@ describe('lists, jobs and streams', () => {
 
   it('holds no call back unless a limit is stated', async () => {
     const { client } = sdk.connect();
-    await Promise.all(Array.from({ length: 70 }, () => client.things.notify({ deadlineMs: 20_000 })));
+    await Promise.all(
+      Array.from({ length: 70 }, () => client.things.notify({ deadlineMs: 20_000 })),
+    );
     expect(client.getRequestsPerMinute()).toBe(0);
   });
 
@@ -239,11 +306,18 @@ describe('servers and keys', () => {
   const key = (place, name, more = {}) => ({ type: 'apiKey', in: place, name, ...more });
   let sdk;
   beforeAll(async () => {
-    const parameters = [query('theme', string, { in: 'cookie' }), query('key', string, { required: true })];
+    const parameters = [
+      query('theme', string, { in: 'cookie' }),
+      query('key', string, { required: true }),
+    ];
     const operations = {
-      'GET /things': { parameters: [...parameters, query('v', { enum: ['2'] }, { required: true })] },
+      'GET /things': {
+        parameters: [...parameters, query('v', { enum: ['2'] }, { required: true })],
+      },
       'POST /things': { servers: [{ url: 'https://up.acme.test' }] },
-      'GET /things/{+name}': { parameters: [inPath('name'), query('ids', listOf(string), { explode: false })] },
+      'GET /things/{+name}': {
+        parameters: [inPath('name'), query('ids', listOf(string), { explode: false })],
+      },
     };
     const securitySchemes = {
       basic: { type: 'http', scheme: 'basic' },
@@ -251,7 +325,9 @@ describe('servers and keys', () => {
       session: key('cookie', 'sid'),
       token: key('header', 'Authorization', { description: 'Put "token" before it.' }),
     };
-    const servers = [{ url: 'https://{region}.acme.test/v1', variables: { region: { default: 'eu' } } }];
+    const servers = [
+      { url: 'https://{region}.acme.test/v1', variables: { region: { default: 'eu' } } },
+    ];
     sdk = await sdkOf(described(operations, {}, { servers, components: { securitySchemes } }));
   });
 
@@ -259,7 +335,9 @@ describe('servers and keys', () => {
   async function urlsOf(options, use) {
     const { client } = sdk.connect(undefined, { apiKey: 'k', ...options });
     const urls = [];
-    client.http.interceptors.request.use((config) => (urls.push(client.http.getUri({ ...config, params: {} })), config));
+    client.http.interceptors.request.use(
+      (config) => (urls.push(client.http.getUri({ ...config, params: {} })), config),
+    );
     await use(client.things);
     return urls.join(' ');
   }
@@ -268,14 +346,18 @@ describe('servers and keys', () => {
     const list = (things) => things.list();
     expect(await urlsOf({}, list)).toBe('https://eu.acme.test/v1/things');
     expect(await urlsOf({ server: { region: 'us' } }, list)).toBe('https://us.acme.test/v1/things');
-    expect(() => new sdk.Acme({ server: { region: 'other.test/' } })).toThrow('server.region must not');
+    expect(() => new sdk.Acme({ server: { region: 'other.test/' } })).toThrow(
+      'server.region must not',
+    );
     expect(() => new sdk.Acme({ server: { regoin: 'us' } })).toThrow('server.regoin');
   });
 
   it("sends the key to an operation's own server, unless the user has named theirs", async () => {
     const create = (things) => things.create();
     expect(await urlsOf({}, create)).toBe('https://up.acme.test/things');
-    expect(await urlsOf({ baseUrl: 'https://own.test/api' }, create)).toBe('https://own.test/api/things');
+    expect(await urlsOf({ baseUrl: 'https://own.test/api' }, create)).toBe(
+      'https://own.test/api/things',
+    );
     const otherServers = { 'https://up.acme.test': 'https://files.test' };
     expect(await urlsOf({ otherServers }, create)).toBe('https://files.test/things');
     for (const options of [{}, { otherServers }, { baseUrl: 'https://own.test' }]) {
@@ -286,9 +368,16 @@ describe('servers and keys', () => {
   });
 
   it('sends each scheme in its place, beside the parameters', async () => {
-    const credentials = { basic: { username: 'ü', password: 'p:w' }, inQuery: 'q', session: () => 's' };
+    const credentials = {
+      basic: { username: 'ü', password: 'p:w' },
+      inQuery: 'q',
+      session: () => 's',
+    };
     const { client, sent } = sdk.connect(undefined, { credentials });
-    await client.things.list({ theme: 'a; b' }, { query: { extra: 1 }, headers: { accept: 'x/y' } });
+    await client.things.list(
+      { theme: 'a; b' },
+      { query: { extra: 1 }, headers: { accept: 'x/y' } },
+    );
     expect(sent().query).toEqual({ key: 'q', v: '2', extra: '1' });
     expect(sent().headers).toMatchObject({
       authorization: `Basic ${Buffer.from('ü:p:w').toString('base64')}`,
@@ -298,11 +387,26 @@ describe('servers and keys', () => {
     expect(() => new sdk.Acme({ credentials: { sesion: 's' } })).toThrow('credentials.sesion');
   });
 
+  it('gets an OAuth token from the URL that the description gives', async () => {
+    const flows = { clientCredentials: { tokenUrl: '/oauth/token', scopes: {} } };
+    const components = { securitySchemes: { app: { type: 'oauth2', flows } } };
+    const own = await sdkOf(described({ 'GET /things': {} }, {}, { components }));
+    const fetch = jest.fn(async () => Response.json({ access_token: 't', token_type: 'bearer' }));
+    const { client, sent } = own.connect(undefined, {
+      oauth: { clientId: 'c', clientSecret: 's', fetch },
+    });
+    await client.things.list();
+    expect(fetch).toHaveBeenCalledWith('https://api.acme.test/oauth/token', expect.anything());
+    expect(sent().headers.authorization).toBe('Bearer t');
+  });
+
   it("keeps a caller's text inside its parameter", async () => {
     const { client, sent } = sdk.connect();
     await client.things.get('a b/c?');
     expect(sent().path).toBe('/v1/things/a%20b/c%3F');
     await expect(client.things.get('a/../b')).rejects.toThrow('must not be ".."');
-    await expect(client.things.get('a', { ids: ['1,2'] })).rejects.toThrow('query.ids has an item with ","');
+    await expect(client.things.get('a', { ids: ['1,2'] })).rejects.toThrow(
+      'query.ids has an item with ","',
+    );
   });
 });

@@ -99,7 +99,9 @@ export function compile(...entries) {
   const tsc = join(ROOT, 'node_modules/typescript-7/bin/tsc');
   const { stdout, stderr } = spawnSync(process.execPath, [tsc], { cwd: folder, encoding: 'utf8' });
   // Paceline's own source is not written for these options.
-  return (stdout + stderr).split('\n').filter((line) => /^\S/.test(line) && !/^[^(]*\/src\//.test(line));
+  return (stdout + stderr)
+    .split('\n')
+    .filter((line) => /^\S/.test(line) && !/^[^(]*\/src\//.test(line));
 }
 
 export const ref = (name) => ({ $ref: `#/components/schemas/${name}` });

@@ -8,7 +8,14 @@ import { sdkOf } from './support';
 
 const color = { redPart: 1, greenPart: 2 };
 const wireColor = { red_part: 1, green_part: 2 };
-const VALUES = { one: [5, 5], list: [[3, 4], [3, 4]], object: [color, wireColor] };
+const VALUES = {
+  one: [5, 5],
+  list: [
+    [3, 4],
+    [3, 4],
+  ],
+  object: [color, wireColor],
+};
 
 let server;
 let client;
@@ -19,17 +26,23 @@ beforeAll(async () => {
   // express-openapi-validator knows neither the label nor the matrix style, nor lists in cookies.
   app.get(/^\/style/, ({ method, url, headers }, response) => {
     const [request, error] = enforcer.request({ method, path: url, headers });
-    response.status(error ? 400 : 200).json(error ? { message: `${error}` } : { ...request, operation: null });
+    response
+      .status(error ? 400 : 200)
+      .json(error ? { message: `${error}` } : { ...request, operation: null });
   });
   app.use(express.json({ type: ['application/json', 'application/*+json'] }), express.text());
   app.use(express.urlencoded({ extended: true }), express.raw({ type: 'image/png' }));
-  app.use(middleware({ apiSpec: structuredClone(REQUESTS), validateRequests: { coerceTypes: true } }));
+  app.use(
+    middleware({ apiSpec: structuredClone(REQUESTS), validateRequests: { coerceTypes: true } }),
+  );
   app.use(({ body, files, query }, response) => {
     const uploads = files?.map((file) => `${file.fieldname} ${file.originalname} ${file.buffer}`);
     response.json({ body, query, uploads });
   });
   // eslint-disable-next-line @typescript-eslint/no-unused-vars -- Express counts the parameters.
-  app.use(({ status, message }, _request, response, _next) => response.status(status).json({ message }));
+  app.use(({ status, message }, _request, response, _next) =>
+    response.status(status).json({ message }),
+  );
   server = app.listen(0, '127.0.0.1');
   await once(server, 'listening');
   const { Acme } = await sdkOf(REQUESTS);
@@ -48,13 +61,22 @@ it.each(STYLES.map((style, n) => [...style.slice(0, 4), n]))(
 );
 
 it('sends a parameter as JSON', async () => {
-  expect(await client.things.getContent({ value: color })).toBeDefined();
+  const { query } = await client.things.getContent({ value: color });
+  expect(query.value).toEqual(wireColor);
 });
 
 it.each([
-  ['json', { dueAt: new Date(0), color }, { body: { due_at: '1970-01-01T00:00:00.000Z', color: wireColor } }],
+  [
+    'json',
+    { dueAt: new Date(0), color },
+    { body: { due_at: '1970-01-01T00:00:00.000Z', color: wireColor } },
+  ],
   ['merge', color, { body: wireColor }],
-  ['form', { fullName: 'a&b=c', tags: ['x', 'y'], color }, { body: { full_name: 'a&b=c', tags: ['x', 'y'], color: wireColor } }],
+  [
+    'form',
+    { fullName: 'a&b=c', tags: ['x', 'y'], color },
+    { body: { full_name: 'a&b=c', tags: ['x', 'y'], color: wireColor } },
+  ],
   [
     'multipart',
     { fileName: 'a', scan: new File(['bytes'], 'a.png'), color },
@@ -68,5 +90,7 @@ it.each([
 
 it('is judged by validators that can refuse', async () => {
   await expect(client.get('/style0/x,y')).rejects.toMatchObject({ status: 400 });
-  await expect(client.post('/json', { dueAt: new Date(0), color })).rejects.toMatchObject({ status: 400 });
+  await expect(client.post('/json', { dueAt: new Date(0), color })).rejects.toMatchObject({
+    status: 400,
+  });
 });

@@ -137,6 +137,23 @@ it('installs beside undici 8, and sends with it on the Node that it needs', () =
   expect(usePeers(folder, join(folder, 'node_modules/.bin/node'))).toEqual(ALL_WORK);
 });
 
+it('generates a package that builds, passes its test and packs', () => {
+  const description = join(root, 'docs/examples/generator/library.yaml');
+  const flags = ['--out', 'sdk', '--name', 'Library', '--package'];
+  expect(run(bare, 'npx', 'paceline', 'generate', description, ...flags)).toContain('3 operations');
+  const folder = join(bare, 'sdk');
+  install(folder, tarball);
+  expect(run(folder, 'npm', 'test')).toMatch(/pass 2\n.*fail 0/);
+  expect(run(folder, 'npm', 'run', 'generate', '--', '--check')).toContain('up to date');
+  const [{ files }] = JSON.parse(run(folder, 'npm', 'pack', '--dry-run', '--json', '--silent'));
+  const paths = files.map(({ path }) => path);
+  expect(paths).toEqual(expect.arrayContaining(['README.md', 'dist/index.js', 'dist/index.d.ts']));
+  expect(paths.filter((path) => /test|lock/.test(path))).toEqual([]);
+  // The command's libraries are inside it, and are all that an application gains by it.
+  expect(readFileSync(join(root, 'dist/command.js')).length).toBeLessThan(1_000_000);
+  expect(existsSync(join(bare, 'node_modules/js-yaml'))).toBe(false);
+});
+
 it('ships every file that its README and manual link to', () => {
   const installed = join(bare, 'node_modules/paceline');
   const pages = readdirSync(installed, { recursive: true }).filter((file) => /\.md$/.test(file));

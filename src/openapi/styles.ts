@@ -106,7 +106,10 @@ function toCookie([name, param]: [string, Styled]): string {
 export function toHeaders(headers: Params, cookies: Params): Record<string, string | undefined> {
   const texts = setEntries(headers).map(([name, it]) => [name, joined(it, `headers.${name}`)]);
   const cookie = setEntries(cookies).map(toCookie).join('; ');
-  return Object.fromEntries(cookie ? [...texts, ['cookie', cookie]] : texts) as Record<string, string>;
+  return Object.fromEntries(cookie ? [...texts, ['cookie', cookie]] : texts) as Record<
+    string,
+    string
+  >;
 }
 
 /** `text` as one segment, with the checks of the `path` tag. */

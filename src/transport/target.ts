@@ -2,7 +2,7 @@ import type { AxiosRequestTransformer } from 'axios';
 import { flattenQuery } from '../http/query';
 import { holdsSecret } from '../http/redact';
 import type { QueryInput, QueryParams } from '../http/types';
-import { paramsIn, withoutParams } from '../http/url';
+import { paramsIn, withoutParams, withQuery } from '../http/url';
 import type { Hop } from './redirects';
 
 /** All that another origin may see. A list of what to keep cannot miss a credential. */
@@ -56,13 +56,17 @@ export function targetOf(
   trusted: boolean,
 ): HopTarget {
   const isCredential = (name: string): boolean => Object.hasOwn(credentialQuery, name);
-  const url = withoutParams(hop.url, (name, value) =>
+  const bare = withoutParams(hop.url, (name, value) =>
     trusted
       ? isCredential(name)
       : Object.values(credentialQuery).flat().includes(value) || holdsSecret(value, secrets),
   );
   const entries = Object.entries(hop.query).filter(([name]) => trusted || !isCredential(name));
-  const params = entries.length > 0 ? Object.fromEntries(entries) : undefined;
+  // axios drops these names from `params`, so a query that has one goes in the URL.
+  const isInUrl = entries.some(([name]) => /^(__proto__|constructor|prototype)$/.test(name));
+  const query = Object.fromEntries(entries);
+  const url = isInUrl ? withQuery(bare, query) : bare;
+  const params = entries.length > 0 && !isInUrl ? query : undefined;
   if (!trusted) return { url, params, transformRequest: [keepOnlyPublic(params)] };
   return {
     url,

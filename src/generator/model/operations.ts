@@ -116,7 +116,8 @@ class ApiReader {
     const base = defaultUrlOf(main);
     const isRelative = base !== undefined && /^(\/|$)/.test(own.url);
     const url = defaultUrlOf(isRelative ? { ...own, url: new URL(base).origin + own.url } : own);
-    if (!url) this.#reporter.warn(operation.where, 'has no whole URL for its server, so it uses baseUrl');
+    if (!url)
+      this.#reporter.warn(operation.where, 'has no whole URL for its server, so it uses baseUrl');
     else if (url !== base) operation.serverUrl = url;
   }
 

@@ -124,7 +124,7 @@ export class Schema {
 
   /** The types that it states. */
   get types(): string[] {
-    return [this.get('type') ?? []].flat().map((type) => String(type as string).toLowerCase());
+    return [this.get('type') ?? []].flat().map((type) => String(type).toLowerCase());
   }
 
   get isOnlyNull(): boolean {

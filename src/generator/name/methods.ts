@@ -66,7 +66,8 @@ function withoutPrefix(operation: Operation, noun: string[]): string[] {
   if (at >= 0 && at < parts.length - 1) return parts.slice(at + 1).flat();
   const words = idWords(operation);
   // In `posts`, the first word of `postComment` is a verb.
-  const start = startsWith(words, noun) && words[0] !== operation.method.toLowerCase() ? noun.length : 0;
+  const start =
+    startsWith(words, noun) && words[0] !== operation.method.toLowerCase() ? noun.length : 0;
   const [verb, ...rest] = words.slice(words[start] === 'api' && start > 0 ? start + 1 : start);
   return !verb || PREPOSITION.test(verb) || PREAMBLE.test(verb) ? words : [verb, ...rest];
 }

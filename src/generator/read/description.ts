@@ -89,7 +89,7 @@ function operationFor(root: Place, item: Place, operation: Place): Data {
 function upgrade(root: Place): Place {
   const paths = root.at('paths').resolved().children;
   const { info, host, basePath, security, securityDefinitions, tags } = dataOf(root);
-  const data = upgradeFromTwoToThree({
+  const data: unknown = upgradeFromTwoToThree({
     ...{ swagger: '2.0', info, host, basePath, security, securityDefinitions, tags },
     schemes: root.list('schemes').length > 0 ? root.list('schemes') : ['https'],
     paths: Object.fromEntries(

@@ -121,7 +121,9 @@ async function follow(loader: Loader, { ref, from, isMapping }: Link): Promise<v
  */
 export async function readFiles(path: string, allowed: readonly string[]): Promise<Place> {
   if (isWeb(path)) throw new InputError(path, 'is a URL: download it, and give the file');
-  const missing = allowed.find((entry) => !(isWeb(entry) ? URL.canParse : existsSync)(entry));
+  const missing = allowed.find(
+    (entry) => !(isWeb(entry) ? URL.canParse(entry) : existsSync(entry)),
+  );
   if (missing !== undefined) throw new InputError('--allow', `"${missing}" is no folder or URL`);
   const loader = new Loader(dirname(resolve(path)), allowed);
   const root = new Place(

@@ -83,7 +83,7 @@ const writeTest = (
 ): string => `import assert from 'node:assert/strict';
 import { test, type TestContext } from 'node:test';
 import { startTestApi, type TestApiOptions } from 'paceline/testing';
-import { NotFoundError, ${name} } from './index.js';
+import { NotFoundError, ${name} } from ${quote('./index.js')};
 
 /** A client of a local API, which stands in for the real one. */
 async function connect(t: TestContext, options: TestApiOptions) {

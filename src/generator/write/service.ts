@@ -126,6 +126,6 @@ export function writeIndex(paths: string[]): string {
   return [
     lay(around('export ', object(PASSED_ON), " from 'paceline';")),
     "export { errorBody } from 'paceline/openapi';\n",
-    ...paths.map((path) => `export * from './${path}.js';\n`),
+    ...paths.map((path) => `export * from ${quote(`./${path}.js`)};\n`),
   ].join('');
 }
