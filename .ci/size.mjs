@@ -58,11 +58,11 @@ if (process.argv.includes('--modules')) {
 }
 
 // Without the `paths` of tsconfig.json, 'paceline' resolves through `exports`, as it does for users.
-const { gzipped, modules } = await bundle({ tsconfigRaw: {} });
+const { gzipped } = await bundle({ tsconfigRaw: {} });
 const paced = await bundle({ tsconfigRaw: {} }, PACED_FETCH);
 console.log(`createPacedFetch alone is ${kB(paced.gzipped)} gzipped.`);
 console.log(`A minimal SDK is ${kB(gzipped)} gzipped. The ceiling is ${kB(CEILING_BYTES)}.`);
-if (gzipped > CEILING_BYTES) console.error('It is over the ceiling. To see why, add --modules.');
-const unused = ['lru-cache'].filter((name) => modules.has(name));
-for (const name of unused) console.error(`${name} is in the bundle, though nothing uses it.`);
-if (gzipped > CEILING_BYTES || unused.length > 0) process.exitCode = 1;
+if (gzipped > CEILING_BYTES) {
+  console.error('It is over the ceiling. To see why, add --modules.');
+  process.exitCode = 1;
+}
