@@ -10,7 +10,7 @@ import {
 } from 'axios';
 import { startTimer } from '../../support/clock';
 import { toWireRequest } from './adapter-request';
-import { Exchange } from './exchange';
+import { Visit } from './visit';
 import type { Delivery } from './faults';
 import { ApiModel } from './model';
 import type { TestApi, TestApiOptions } from './options';
@@ -34,13 +34,13 @@ const NOMINAL_URL = 'https://api.paceline.test';
 export function createTestApi(options: TestApiOptions = {}): InMemoryTestApi {
   const model = new ApiModel(options);
   const adapter: AxiosAdapter = (config) =>
-    new Promise((resolve, reject) => new Call(config, resolve, reject).send(model));
+    new Promise((resolve, reject) => new AdapterCall(config, resolve, reject).send(model));
   return Object.assign(model.controls(NOMINAL_URL), { adapter });
 }
 
 /** One call of the adapter. It succeeds and fails in the ways that axios's Node adapter does. */
-class Call {
-  readonly #exchange = new Exchange();
+class AdapterCall {
+  readonly #visit = new Visit();
   readonly #config: Config;
   readonly #resolve: (response: AxiosResponse) => void;
   readonly #reject: (error: Error) => void;
@@ -62,25 +62,25 @@ class Call {
     const cancel = (): void => this.#fail(new CanceledError(undefined, config));
     if (signal?.aborted) return cancel();
     signal?.addEventListener?.('abort', cancel);
-    this.#exchange.onEnd(() => void signal?.removeEventListener?.('abort', cancel));
+    this.#visit.onEnd(() => void signal?.removeEventListener?.('abort', cancel));
 
     if (timeout) {
       const code = config.transitional?.clarifyTimeoutError ? 'ETIMEDOUT' : 'ECONNABORTED';
       const message = `timeout of ${timeout}ms exceeded`;
-      this.#exchange.onEnd(
+      this.#visit.onEnd(
         startTimer(timeout, () => this.#fail(new AxiosError(message, code, config))),
       );
     }
 
     toWireRequest(config, NOMINAL_URL)
-      .then((wire) => model.handle(wire, this.#exchange))
+      .then((wire) => model.handle(wire, this.#visit))
       .then((delivery) => this.#receive(delivery))
       .catch((error: Error) => this.#fail(AxiosError.from(error, undefined, config)));
   }
 
   #receive({ ending, reply }: Delivery): void {
     const config = this.#config;
-    if (this.#exchange.isOver || ending === 'hang') return;
+    if (this.#visit.isOver || ending === 'hang') return;
     if (ending === 'down')
       return this.#fail(new AxiosError('connect ECONNREFUSED', 'ECONNREFUSED', config));
     if (!reply) return this.#fail(new AxiosError('read ECONNRESET', 'ECONNRESET', config));
@@ -108,7 +108,7 @@ class Call {
       response.data = responseType === 'arraybuffer' ? bytes : new TextDecoder().decode(bytes);
       this.#settle(response);
     }
-    if (ending !== 'stall') this.#exchange.end();
+    if (ending !== 'stall') this.#visit.end();
   }
 
   #openStream(bytes: Buffer, ending: Delivery['ending']): Readable {
@@ -118,7 +118,7 @@ class Call {
         if (ending === 'cut') stream.destroy(new AxiosError('aborted', 'ECONNRESET'));
       },
       destroy: (error, done) => {
-        this.#exchange.end();
+        this.#visit.end();
         // As on an HTTP response, an error that nobody listens for is not thrown.
         done(stream.listenerCount('error') > 0 ? error : null);
       },
@@ -136,7 +136,7 @@ class Call {
   }
 
   #fail(error: Error): void {
-    this.#exchange.end();
+    this.#visit.end();
     this.#stream?.destroy(error);
     this.#reject(error);
   }

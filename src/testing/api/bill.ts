@@ -1,4 +1,4 @@
-import type { Instant } from '../virtual-time/machine';
+import type { ApiTime } from '../virtual-time/machine';
 import type { Refund } from './limiters';
 import type { Counter } from './quota';
 import type { TestCost, TestQuotaState } from './request';
@@ -29,18 +29,18 @@ export class Bill {
   }
 
   /** The quota that keeps the request waiting longest, if any has no room for it. */
-  shortage(at: Instant): Shortage | undefined {
+  shortage(at: ApiTime): Shortage | undefined {
     return longestWait(this.#reached(at), at);
   }
 
   /** Counts the request in every counter, and gives the figures to report. */
-  charge(at: Instant): TestQuotaState[] {
+  charge(at: ApiTime): TestQuotaState[] {
     for (const item of this.#items) item.refund = item.counter.charge(item.amount, at);
     return this.read(at);
   }
 
   /** Takes what a refusal costs, and gives the shortage and the figures as they then stand. */
-  refuse(at: Instant): { shortage: Shortage; quotas: TestQuotaState[] } {
+  refuse(at: ApiTime): { shortage: Shortage; quotas: TestQuotaState[] } {
     const reached = this.#reached(at);
     for (const { counter, amount } of reached) {
       const hasRoom = counter.waitMs(amount, at) === 0;
@@ -52,7 +52,7 @@ export class Bill {
   }
 
   /** Refunds or charges the difference, in each unit that `actual` names. */
-  correct(actual: TestCost, at: Instant): void {
+  correct(actual: TestCost, at: ApiTime): void {
     for (const { counter, amount, refund } of this.#items) {
       const extra = (actual[counter.quota.unit] ?? amount) - amount;
       if (extra > 0) counter.charge(extra, at);
@@ -61,12 +61,12 @@ export class Bill {
   }
 
   /** The figures of each quota that is not hidden. In a stack, each overwrites those before it. */
-  read(at: Instant, items = this.#items): TestQuotaState[] {
+  read(at: ApiTime, items = this.#items): TestQuotaState[] {
     const shown = items.flatMap(({ counter }) => (counter.quota.hidden ? [] : counter.read(at)));
     return this.#isStacked ? shown.slice(-1) : shown;
   }
 
-  #reached(at: Instant): Item[] {
+  #reached(at: ApiTime): Item[] {
     if (!this.#isStacked) return this.#items;
     const refuser = this.#items.findIndex(({ counter, amount }) => counter.waitMs(amount, at) > 0);
     return refuser < 0 ? this.#items : this.#items.slice(0, refuser + 1);
@@ -79,7 +79,7 @@ export interface Shortage {
   waitMs: number;
 }
 
-function longestWait(items: Item[], at: Instant): Shortage | undefined {
+function longestWait(items: Item[], at: ApiTime): Shortage | undefined {
   const waits = items.map(({ counter, amount }) => counter.waitMs(amount, at));
   const waitMs = Math.max(0, ...waits);
   if (waitMs === 0) return undefined;

@@ -54,7 +54,7 @@ export type TestFault =
 export type TestFaultScript =
   readonly (TestFault | undefined)[] | ((request: TestRequest) => TestFault | undefined);
 
-/** What a front does: send the reply, if any, and then end the exchange in this way. */
+/** What a front does: send the reply, if any, and then end the visit in this way. */
 export type Delivery =
   | { ending: 'complete' | 'cut' | 'stall'; reply: WireReply }
   | { ending: 'reset' | 'down' | 'hang'; reply?: undefined };

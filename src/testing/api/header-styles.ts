@@ -27,7 +27,7 @@ interface Clock {
   toSeconds: (ms: number) => number;
 }
 
-type Style = (quotas: TestQuotaState[], clock: Clock, isRefusal: boolean) => HeaderValues;
+type HeaderWriter = (quotas: TestQuotaState[], clock: Clock, isRefusal: boolean) => HeaderValues;
 type QuotaStyle = (quota: TestQuotaState, clock: Clock) => HeaderValues;
 
 /** Drops floating-point dust, which rounding up would turn into a whole second. */
@@ -47,13 +47,13 @@ export const PERIODS = new Map([
 
 /** For headers with room for one quota. */
 const first =
-  (style: QuotaStyle): Style =>
+  (style: QuotaStyle): HeaderWriter =>
   ([quota], clock) =>
     quota ? style(quota, clock) : {};
 
 /** For headers whose names tell the quotas apart. Of two with the same names, the first is sent. */
 const each =
-  (style: QuotaStyle): Style =>
+  (style: QuotaStyle): HeaderWriter =>
   (quotas, clock) =>
     quotas.reduce<HeaderValues>((headers, quota) => ({ ...style(quota, clock), ...headers }), {});
 
@@ -72,7 +72,7 @@ function goDuration(exactMs: number): string {
   return `${hours}${minutes}${(ms % 60_000) / 1000}s`;
 }
 
-const ietfLists: Style = (quotas, { toSeconds }): HeaderValues => {
+const ietfLists: HeaderWriter = (quotas, { toSeconds }): HeaderValues => {
   if (quotas.length === 0) return {};
   const list = (parameters: (quota: TestQuotaState) => string): string =>
     quotas.map((quota) => `"${quota.name}";${parameters(quota)}`).join(', ');
@@ -85,7 +85,7 @@ const ietfLists: Style = (quotas, { toSeconds }): HeaderValues => {
 };
 
 /** Writes the quotas in each style. */
-export const STYLES: Record<TestHeaderStyle, Style> = {
+export const STYLES: Record<TestHeaderStyle, HeaderWriter> = {
   none: () => ({}),
   'no-reset': first((quota) => counts(quota)),
   legacy: first((quota, { epochMs, toSeconds }) => ({

@@ -23,14 +23,14 @@ export interface TestJobs {
   result?: ((request: TestRequest) => unknown) | undefined;
 }
 
-type Outcome = Pick<JobView, 'status' | 'result' | 'error'>;
+type JobEnd = Pick<JobView, 'status' | 'result' | 'error'>;
 
-interface Job {
+interface StartedJob {
   id: string;
   url: string;
   endsAtMs: number;
   polls: number;
-  outcome: Outcome;
+  outcome: JobEnd;
 }
 
 /** Past this many jobs, the oldest is forgotten. */
@@ -53,10 +53,10 @@ export function jobRoutes(options: TestJobs): TestRoutes {
   const format = JOB_FORMATS[options.format ?? 'status-url'];
   const durationOf = perRequestMs('jobs.durationMs', options.durationMs);
 
-  const jobs = new Map<string, Job>();
+  const jobs = new Map<string, StartedJob>();
   let started = 0;
 
-  const view = ({ id, url, endsAtMs, polls, outcome }: Job): JobView =>
+  const view = ({ id, url, endsAtMs, polls, outcome }: StartedJob): JobView =>
     polls >= pendingPolls && apiNow().monotonicMs >= endsAtMs
       ? { id, url, ...outcome }
       : { id, url, status: polls === 0 ? 'new' : 'pending' };
@@ -92,7 +92,7 @@ export function jobRoutes(options: TestJobs): TestRoutes {
   };
 }
 
-async function run(work: () => unknown): Promise<Outcome> {
+async function run(work: () => unknown): Promise<JobEnd> {
   try {
     return { status: 'success', result: await work() };
   } catch (error) {

@@ -1,5 +1,5 @@
 // These referee Paceline's own limiters, so they share no code with them.
-import type { Instant } from '../virtual-time/machine';
+import type { ApiTime } from '../virtual-time/machine';
 
 /** How the API counts requests. */
 export type TestAlgorithm =
@@ -23,22 +23,22 @@ export interface Count {
 }
 
 /** Moves on to `at`. The limit comes with each call, so that it can change at any time. */
-export type Limiter = (limit: number, at: Instant) => Count;
+export type Limiter = (limit: number, at: ApiTime) => Count;
 
 /** Keeps floating-point error from refusing a request that comes exactly on time. */
 export const EPSILON = 1e-9;
 
-interface Tally {
+interface Charged {
   amount: number;
 }
 
-function addTo(tally: Tally, cost: number): Refund {
+function addTo(tally: Charged, cost: number): Refund {
   tally.amount += cost;
   return (amount) => void (tally.amount -= amount);
 }
 
 function countInWindow(
-  read: (at: Instant) => number,
+  read: (at: ApiTime) => number,
   endOfWindow: (nowMs: number) => number,
 ): Limiter {
   let window = { endsAtMs: -Infinity, amount: 0 };
@@ -56,7 +56,7 @@ function countInWindow(
 }
 
 function slidingLog(windowMs: number): Limiter {
-  const log: (Tally & { endsAtMs: number })[] = [];
+  const log: (Charged & { endsAtMs: number })[] = [];
   let used = 0;
   return (limit, { monotonicMs: nowMs }) => {
     while (log[0] && log[0].endsAtMs <= nowMs) used -= log.shift()!.amount;
@@ -86,8 +86,8 @@ function slidingLog(windowMs: number): Limiter {
 /** Counts this window in full, and as much of the last one as a sliding window would still cover. */
 function slidingCounter(windowMs: number): Limiter {
   let index = -Infinity;
-  let current: Tally = { amount: 0 };
-  let previous: Tally = { amount: 0 };
+  let current: Charged = { amount: 0 };
+  let previous: Charged = { amount: 0 };
   /** How far into a window it is when the last one's `amount` first weighs no more than `room`. */
   const fadedAtMs = (amount: number, room: number): number =>
     Math.max(0, Math.floor(windowMs - ((Math.floor(room) + 1) * windowMs) / amount) + 1);
@@ -113,7 +113,7 @@ function slidingCounter(windowMs: number): Limiter {
 }
 
 function tokenBucket(windowMs: number): Limiter {
-  const spent: Tally = { amount: 0 };
+  const spent: Charged = { amount: 0 };
   let last = { atMs: -Infinity, limit: 1 };
   return (limit, { monotonicMs: nowMs }) => {
     spent.amount = Math.max(0, spent.amount - (nowMs - last.atMs) / (windowMs / last.limit));
@@ -133,7 +133,7 @@ function tokenBucket(windowMs: number): Limiter {
 /** Gets back an equal part of its limit at each of `steps` moments in a window, from its first request. */
 function steppedBucket(windowMs: number, steps: number): Limiter {
   const stepMs = windowMs / steps;
-  const spent: Tally = { amount: 0 };
+  const spent: Charged = { amount: 0 };
   let lastStepMs: number | undefined;
   return (limit, { monotonicMs: nowMs }) => {
     const perStep = limit / steps;

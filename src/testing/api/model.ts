@@ -10,8 +10,8 @@ import {
 import { messageOf } from '../../errors/local-errors';
 import { withOverrides } from '../../support/values';
 import { apiNow } from '../virtual-time/machine';
-import { Admission } from './admission';
-import type { Exchange } from './exchange';
+import { Referee } from './referee';
+import type { Visit } from './visit';
 import { effectOf, Faults, faultScript, type Delivery, type Lie } from './faults';
 import { checkJobs, jobRoutes } from './jobs';
 import { createKeyCheck, headerName } from './key-check';
@@ -50,7 +50,7 @@ export class ApiModel {
   readonly #faults: Faults;
   readonly #outages = new Outages();
   readonly #holds: boolean;
-  readonly #admission: Admission;
+  readonly #referee: Referee;
   readonly #wordRefusal: TestApiOptions['refusal'];
   readonly #clockSkewMs: number;
   readonly #latencyInMs: (request: TestRequest) => number;
@@ -65,7 +65,7 @@ export class ApiModel {
     this.#log = new RequestLog(options.maxLogEntries ?? 1000);
     this.#faults = new Faults(options.faults);
     this.#holds = options.overLimit === 'hold';
-    this.#admission = new Admission(options);
+    this.#referee = new Referee(options);
     this.#wordRefusal = options.refusal;
     this.#workMs = perRequestMs('workMs', options.workMs);
     this.#latencyInMs = perRequestMs('latencyInMs', options.latencyInMs);
@@ -86,41 +86,41 @@ export class ApiModel {
       get stats(): TestStats {
         return { ...stats };
       },
-      setLimit: (limit, bucket) => this.#admission.setLimit(limit, bucket),
+      setLimit: (limit, bucket) => this.#referee.setLimit(limit, bucket),
       failNext: (...faults) => this.#faults.add(faults),
       outage: (outage) => this.#outages.add(outage),
     };
   }
 
-  /** Decides what the front delivers. The request is in flight until the front ends `exchange`. */
-  async handle(wire: WireRequest, exchange: Exchange): Promise<Delivery> {
+  /** Decides what the front delivers. The request is in flight until the front ends `visit`. */
+  async handle(wire: WireRequest, visit: Visit): Promise<Delivery> {
     const stats = this.#stats;
     stats.peakConcurrency = Math.max(stats.peakConcurrency, ++stats.inFlight);
-    exchange.onEnd(() => stats.inFlight--);
+    visit.onEnd(() => stats.inFlight--);
     const entry: TestLogEntry = {
       ...(await parseRequest(wire, stats.received++)),
       timeMs: performance.now(),
     };
 
     try {
-      await exchange.wait(this.#latencyInMs(entry));
-      if (exchange.isOver) return { ending: 'hang' };
+      await visit.wait(this.#latencyInMs(entry));
+      if (visit.isOver) return { ending: 'hang' };
       entry.timeMs = performance.now();
       this.#log.add(entry);
 
       let outage = this.#outages.current();
       for (; outage && this.#holds; outage = this.#outages.current()) {
-        await exchange.wait(outage.leftMs);
-        if (exchange.isOver) return { ending: 'hang' };
+        await visit.wait(outage.leftMs);
+        if (visit.isOver) return { ending: 'hang' };
       }
       entry.fault = outage?.fault ?? this.#faults.next(entry);
       const { instead, lie, spoil } = effectOf(entry.fault);
-      const reply = instead ? this.#encode(instead) : await this.#answer(entry, exchange, lie);
+      const reply = instead ? this.#encode(instead) : await this.#answer(entry, visit, lie);
       if (!reply) return { ending: 'hang' };
       const delivery = spoil?.(reply) ?? { ending: 'complete', reply };
       entry.status = delivery.reply?.status;
 
-      await exchange.wait(this.#latencyOutMs(entry));
+      await visit.wait(this.#latencyOutMs(entry));
       return delivery;
     } catch (error) {
       Object.assign(entry, { error, status: 500 });
@@ -129,30 +129,26 @@ export class ApiModel {
   }
 
   /** There is no reply if the client gave up while the request was held. */
-  async #answer(
-    request: TestRequest,
-    exchange: Exchange,
-    lie?: Lie,
-  ): Promise<WireReply | undefined> {
+  async #answer(request: TestRequest, visit: Visit, lie?: Lie): Promise<WireReply | undefined> {
     if (request.rawBody.length > MAX_BODY_BYTES) {
       return this.#encode(errorReply(413, `The body is over ${MAX_BODY_BYTES} bytes`));
     }
     if (!this.#hasKey(request)) return this.#encode(errorReply(401, 'Missing or wrong API key'));
 
-    const verdict = await this.#admission.judge(request, exchange, lie);
-    if (!verdict) return undefined;
-    const { refusal, headers } = verdict;
+    const ruling = await this.#referee.judge(request, visit, lie);
+    if (!ruling) return undefined;
+    const { refusal, headers } = ruling;
     if (lie?.stray) return this.#encode(lie.stray, headers);
     this.#stats[refusal ? 'refused' : 'accepted'] += 1;
     if (refusal) return this.#encode(this.#refuse(refusal, request), headers);
 
     let reply: TestReply | undefined;
     try {
-      await exchange.wait(this.#workMs(request));
+      await visit.wait(this.#workMs(request));
       reply = await this.#route(request);
       return this.#encode(reply, headers);
     } finally {
-      verdict.finish(reply);
+      ruling.finish(reply);
     }
   }
 

@@ -17,7 +17,7 @@ export interface TestPages {
   pageSize?: number | undefined;
 }
 
-interface Page {
+interface Slice {
   data: unknown[];
   start: number;
   size: number;
@@ -25,20 +25,20 @@ interface Page {
   url: string;
 }
 
-interface Style {
+interface Paging {
   /** The index of the first item that the query asks for. */
   start(query: URLSearchParams, size: number): number;
-  reply(page: Page): TestReply;
+  reply(page: Slice): TestReply;
 }
 
 const CURSOR_PREFIX = 'from:';
 
-const startOfNumberedPage: Style['start'] = (query, size) => {
+const startOfNumberedPage: Paging['start'] = (query, size) => {
   const page = Number(query.get('page') ?? 1);
   return Number.isInteger(page) ? (page - 1) * size : NaN;
 };
 
-const STYLES: Record<TestPageStyle, Style> = {
+const STYLES: Record<TestPageStyle, Paging> = {
   page: {
     start: startOfNumberedPage,
     reply: ({ data, start, size, total }) => ({

@@ -8,7 +8,7 @@ import {
   type Check,
 } from '../../checks/checks';
 import { BoundedMap } from '../../support/bounded-map';
-import type { Instant } from '../virtual-time/machine';
+import type { ApiTime } from '../virtual-time/machine';
 import {
   EPSILON,
   LIMITERS,
@@ -76,7 +76,7 @@ export const QUOTA_CHECKS: Record<keyof TestQuota, Check> = {
 const MAX_COUNTERS = 100_000;
 
 /** A quota and its counters. */
-export class Quota {
+export class EnforcedQuota {
   readonly name: string;
   readonly unit: string;
   readonly windowMs: number;
@@ -112,7 +112,7 @@ export class Quota {
 
 /** What one key has used of a quota. */
 export class Counter {
-  readonly quota: Quota;
+  readonly quota: EnforcedQuota;
   /** Tells it from every other counter of the API. */
   readonly id: string;
   readonly #limiter: Limiter;
@@ -123,7 +123,7 @@ export class Counter {
   #blockedUntilMs = -Infinity;
   #usedByOthers: number;
 
-  constructor(quota: Quota, id: string, options: TestQuota & { algorithm: TestAlgorithm }) {
+  constructor(quota: EnforcedQuota, id: string, options: TestQuota & { algorithm: TestAlgorithm }) {
     const { algorithm, steps = 4, blockMs = 0, alreadyUsed = 0 } = options;
     this.quota = quota;
     this.id = id;
@@ -135,7 +135,7 @@ export class Counter {
   }
 
   /** The time until `cost` fits: 0 if it does now, and `Infinity` if it never will. */
-  waitMs(cost: number, at: Instant): number {
+  waitMs(cost: number, at: ApiTime): number {
     const { limit } = this.quota;
     if (cost > limit) return Infinity;
     const count = this.#count(at);
@@ -144,17 +144,17 @@ export class Counter {
   }
 
   /** Counts `cost`, whether it fits or not. */
-  charge(cost: number, at: Instant): Refund {
+  charge(cost: number, at: ApiTime): Refund {
     return this.#count(at).charge(cost);
   }
 
   /** Starts the block that follows a refusal, unless one is under way. */
-  block({ monotonicMs: nowMs }: Instant): void {
+  block({ monotonicMs: nowMs }: ApiTime): void {
     if (nowMs >= this.#blockedUntilMs) this.#blockedUntilMs = nowMs + this.#blockMs;
   }
 
   /** The figures that a reply would report. */
-  read(at: Instant): TestQuotaState {
+  read(at: ApiTime): TestQuotaState {
     const { name, unit, limit, windowMs } = this.quota;
     const count = this.#count(at);
     const remaining = Math.max(0, Math.floor(limit - count.used() + EPSILON));
@@ -165,7 +165,7 @@ export class Counter {
     return { name, unit, limit, windowMs, remaining, resetInMs };
   }
 
-  #count(at: Instant): Count {
+  #count(at: ApiTime): Count {
     const count = this.#limiter(this.quota.limit, at);
     if (this.#usedByOthers > 0) count.charge(this.#usedByOthers);
     this.#usedByOthers = 0;

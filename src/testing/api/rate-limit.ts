@@ -10,11 +10,11 @@ import {
   type Check,
 } from '../../checks/checks';
 import { ConfigurationError } from '../../errors';
-import type { Instant } from '../virtual-time/machine';
+import type { ApiTime } from '../virtual-time/machine';
 import { Bill } from './bill';
 import { PERIODS, type HeaderValues } from './header-styles';
 import type { TestAlgorithm } from './limiters';
-import { Quota, QUOTA_CHECKS, type TestCounting, type TestQuota } from './quota';
+import { EnforcedQuota, QUOTA_CHECKS, type TestCounting, type TestQuota } from './quota';
 import { HEADER_CHECKS, writeHeaders, type TestHeaderOptions } from './rate-limit-headers';
 import type { TestReply } from './reply';
 import type { TestCost, TestQuotaState, TestRequest } from './request';
@@ -94,10 +94,10 @@ export const checkRateLimit = shape<TestRateLimit>(
 /** The API's quotas: which of them a request counts in, at what cost, and how they are reported. */
 export class RateLimit {
   readonly #options: TestRateLimit;
-  readonly #main: Quota;
-  readonly #buckets: { quota: Quota; matchers: Matcher[] }[];
-  readonly #common: Quota[];
-  readonly #byName = new Map<string, Quota>();
+  readonly #main: EnforcedQuota;
+  readonly #buckets: { quota: EnforcedQuota; matchers: Matcher[] }[];
+  readonly #common: EnforcedQuota[];
+  readonly #byName = new Map<string, EnforcedQuota>();
   readonly #checkCost: Check;
 
   constructor(options: TestRateLimit) {
@@ -128,7 +128,7 @@ export class RateLimit {
   }
 
   /** Corrects `bill` to what the request came to. */
-  settle(bill: Bill, request: TestRequest, reply: TestReply, at: Instant): void {
+  settle(bill: Bill, request: TestRequest, reply: TestReply, at: ApiTime): void {
     const { actualCost } = this.#options;
     if (!actualCost) return;
     const actual = actualCost(request, reply);
@@ -140,7 +140,7 @@ export class RateLimit {
   report(
     request: TestRequest,
     quotas: TestQuotaState[],
-    at: Instant,
+    at: ApiTime,
     refusal?: { retryInMs?: number },
   ): HeaderValues {
     const { bucketHeader = this.#buckets.length > 0 } = this.#options;
@@ -157,14 +157,14 @@ export class RateLimit {
     this.#byName.get(name)!.limit = limit;
   }
 
-  #bucketOf(request: TestRequest): Quota {
+  #bucketOf(request: TestRequest): EnforcedQuota {
     const bucket = this.#buckets.find(({ matchers }) => matchers.some((match) => match(request)));
     return bucket?.quota ?? this.#main;
   }
 
-  #add(option: string, name: string, options: TestQuota): Quota {
+  #add(option: string, name: string, options: TestQuota): EnforcedQuota {
     if (this.#byName.has(name)) throw new ConfigurationError(option, 'has the name of a bucket');
-    const quota = new Quota(name, options, this.#options);
+    const quota = new EnforcedQuota(name, options, this.#options);
     if (this.#options.headers === 'by-period' && !quota.hidden && !PERIODS.has(quota.windowMs)) {
       const problem = "must be a second, a minute, an hour or a day with headers: 'by-period'";
       throw new ConfigurationError(`${option}.windowMs`, problem);

@@ -3,7 +3,7 @@ import { createServer, type IncomingMessage, type Server, type ServerResponse } 
 import type { AddressInfo, Socket } from 'node:net';
 import { ASYNC_DISPOSE } from '../../support/async-dispose';
 import { startTimer } from '../../support/clock';
-import { Exchange } from './exchange';
+import { Visit } from './visit';
 import type { Delivery } from './faults';
 import { ApiModel } from './model';
 import type { TestApi, TestApiOptions } from './options';
@@ -77,16 +77,16 @@ class Port {
  */
 export async function startTestApi(options: TestApiOptions = {}): Promise<TestServer> {
   const model = new ApiModel(options);
-  const sockets = new Map<Socket, Set<Exchange>>();
+  const sockets = new Map<Socket, Set<Visit>>();
 
   // Idle sockets stay open, so that no test meets a reset that it did not script.
   const server = createServer({ keepAliveTimeout: 0 });
   server.on('connection', (socket) => {
-    const exchanges = new Set<Exchange>();
-    sockets.set(socket, exchanges);
+    const visits = new Set<Visit>();
+    sockets.set(socket, visits);
     socket.on('close', () => {
       sockets.delete(socket);
-      for (const exchange of exchanges) exchange.end();
+      for (const visit of visits) visit.end();
     });
   });
   await once(server.listen({ ...LOOPBACK, port: 0 }), 'listening');
@@ -94,12 +94,12 @@ export async function startTestApi(options: TestApiOptions = {}): Promise<TestSe
   const url = `http://${LOOPBACK.host}:${port.number}`;
 
   server.on('request', (request, response) => {
-    const exchange = new Exchange();
-    const exchanges = sockets.get(request.socket)?.add(exchange);
-    exchange.onEnd(() => exchanges?.delete(exchange));
+    const visit = new Visit();
+    const visits = sockets.get(request.socket)?.add(visit);
+    visit.onEnd(() => visits?.delete(visit));
     receive(request, url)
-      .then((wire) => model.handle(wire, exchange))
-      .then((delivery) => deliver(delivery, response, exchange))
+      .then((wire) => model.handle(wire, visit))
+      .then((delivery) => deliver(delivery, response, visit))
       // The client broke off its upload, or asked for something that is not a URL.
       .catch(() => response.destroy());
   });
@@ -137,10 +137,10 @@ async function receive(request: IncomingMessage, origin: string): Promise<WireRe
   };
 }
 
-function deliver({ ending, reply }: Delivery, response: ServerResponse, exchange: Exchange): void {
-  if (exchange.isOver) return;
+function deliver({ ending, reply }: Delivery, response: ServerResponse, visit: Visit): void {
+  if (visit.isOver) return;
   const { socket } = response.req;
-  if (ending !== 'hang' && ending !== 'stall') exchange.end();
+  if (ending !== 'hang' && ending !== 'stall') visit.end();
   // A connection that is open already can no longer be refused.
   if (ending === 'reset' || ending === 'down') socket.resetAndDestroy();
   if (!reply) return;

@@ -3,7 +3,7 @@ import { wallNow } from '../../support/clock';
 import type { Restore } from './globals';
 
 /** One reading of the API's two clocks. */
-export interface Instant {
+export interface ApiTime {
   monotonicMs: number;
   epochMs: number;
 }
@@ -21,7 +21,7 @@ export function startDrift(): Restore {
 export const wallClockLeadMs = (): number => (drift ? drift.sleptMs + drift.steppedMs : 0);
 
 /** The time at the API, which neither sleeps with the client nor has its clock set. */
-export function apiNow(skewMs = 0): Instant {
+export function apiNow(skewMs = 0): ApiTime {
   return {
     monotonicMs: performance.now() + (drift?.sleptMs ?? 0),
     epochMs: wallNow() - (drift?.steppedMs ?? 0) + skewMs,

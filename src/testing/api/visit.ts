@@ -1,7 +1,7 @@
 import { startTimer } from '../../support/clock';
 
 /** One request's time with the API, which the client or the API may end at any point. */
-export class Exchange {
+export class Visit {
   readonly #cleanups = new Set<() => void>();
   #isOver = false;
 

@@ -1,7 +1,7 @@
 import { ConfigurationError } from '../../errors';
-import { apiNow, type Instant } from '../virtual-time/machine';
+import { apiNow, type ApiTime } from '../virtual-time/machine';
 import { Bill, type Shortage } from './bill';
-import type { Exchange } from './exchange';
+import type { Visit } from './visit';
 import type { Lie } from './faults';
 import type { HeaderValues } from './header-styles';
 import type { TestApiOptions, TestRefusal } from './options';
@@ -10,7 +10,7 @@ import type { TestReply } from './reply';
 import type { TestQuotaState, TestRequest } from './request';
 
 /** Whether a request may be served, and the headers of that moment. */
-export interface Verdict {
+export interface Ruling {
   headers?: HeaderValues;
   /** None for a request that was accepted. */
   refusal?: TestRefusal;
@@ -19,7 +19,7 @@ export interface Verdict {
 }
 
 /** Accepts, refuses or holds each request, by the quotas and the cap on concurrent requests. */
-export class Admission {
+export class Referee {
   readonly #rateLimit?: RateLimit;
   readonly #maxConcurrent: number;
   readonly #holds: boolean;
@@ -36,23 +36,19 @@ export class Admission {
     this.#clockSkewMs = clockSkewMs;
   }
 
-  /** Judges `request`. There is no verdict if the client gave up while it was held. */
-  async judge(
-    request: TestRequest,
-    exchange: Exchange,
-    lie: Lie = {},
-  ): Promise<Verdict | undefined> {
+  /** Judges `request`. There is no ruling if the client gave up while it was held. */
+  async judge(request: TestRequest, visit: Visit, lie: Lie = {}): Promise<Ruling | undefined> {
     const bill = this.#rateLimit?.billFor(request) ?? new Bill([], {});
     if (!this.#holds || lie.stray) return this.#decide(request, bill, lie);
 
     const { id } = bill;
-    const turn = this.#hold(bill, exchange, this.#lastInLine.get(id), () =>
+    const turn = this.#hold(bill, visit, this.#lastInLine.get(id), () =>
       this.#decide(request, bill, lie),
     );
     this.#lastInLine.set(id, turn);
-    const verdict = await turn;
+    const ruling = await turn;
     if (this.#lastInLine.get(id) === turn) this.#lastInLine.delete(id);
-    return verdict;
+    return ruling;
   }
 
   /** Changes the limit of a bucket or quota. */
@@ -64,20 +60,20 @@ export class Admission {
 
   async #hold(
     bill: Bill,
-    exchange: Exchange,
+    visit: Visit,
     ahead: Promise<unknown> | undefined,
-    decide: () => Verdict,
-  ): Promise<Verdict | undefined> {
+    decide: () => Ruling,
+  ): Promise<Ruling | undefined> {
     await ahead;
-    while (!exchange.isOver) {
+    while (!visit.isOver) {
       const refusal = this.#refusalFor(bill.shortage(this.#now()));
       if (!refusal || refusal.reason === 'too-large') return decide();
-      await exchange.waitOrWake(refusal.retryInMs, this.#sleepers);
+      await visit.waitOrWake(refusal.retryInMs, this.#sleepers);
     }
     return undefined;
   }
 
-  #decide(request: TestRequest, bill: Bill, { stray, resetErrorMs = 0 }: Lie): Verdict {
+  #decide(request: TestRequest, bill: Bill, { stray, resetErrorMs = 0 }: Lie): Ruling {
     const at = this.#now();
     const { refusal, quotas } = stray
       ? { refusal: undefined, quotas: bill.read(at) }
@@ -98,7 +94,7 @@ export class Admission {
     };
   }
 
-  #count(bill: Bill, at: Instant): { refusal?: TestRefusal; quotas: TestQuotaState[] } {
+  #count(bill: Bill, at: ApiTime): { refusal?: TestRefusal; quotas: TestQuotaState[] } {
     const refusal = this.#refusalFor(bill.shortage(at));
     if (refusal?.reason === 'quota') {
       const { shortage, quotas } = bill.refuse(at);
@@ -123,7 +119,7 @@ export class Admission {
     for (const wake of this.#sleepers) wake();
   }
 
-  #now(): Instant {
+  #now(): ApiTime {
     return apiNow(this.#clockSkewMs);
   }
 }
