@@ -11,8 +11,11 @@ import {
   InMemorySpanExporter,
   SimpleSpanProcessor,
 } from '@opentelemetry/sdk-trace-base';
-import { ConfigurationError, createCachePlugin } from 'paceline';
+import axios from 'axios';
+import { ConfigurationError, createCachePlugin, MemoryRateLimitStore, paceAxios } from 'paceline';
+import { createPacedFetch } from 'paceline/fetch';
 import { createOtelPlugin } from 'paceline/otel';
+import { createFaultyStore, createTestApi } from 'paceline/testing';
 import { failureOf, times } from '../helpers/promises';
 import { connect, pause, virtual } from './harness';
 
@@ -241,4 +244,174 @@ test('works with no SDK, and refuses a wrong provider', async () => {
     ok: true,
   });
   expect(() => createOtelPlugin({ tracerProvider: meterProvider })).toThrow(ConfigurationError);
+});
+
+describe('gauges', () => {
+  const rateLimit = { limit: 10, windowMs: 60_000, headers: 'draft-8' };
+  const points = async (name) => (await metric(name)).dataPoints;
+  const value = async (name) => (await points(name))[0].value;
+
+  it(
+    'show calls that are stuck, before any of them is sent',
+    virtual(async () => {
+      const { client } = observed({ rateLimit });
+      const calls = Promise.all(times(35, () => client.get('/')));
+      await pause(20_000);
+
+      expect(await points('paceline.queue.size')).toMatchObject([
+        { value: 25, attributes: { 'paceline.client': 'api.example.test' } },
+      ]);
+      expect(await value('paceline.queue.oldest_wait')).toBeCloseTo(20, 1);
+      expect(Math.abs((await value('paceline.queue.expected_end')) - 160)).toBeLessThan(60);
+      const reported = async (name) =>
+        (await points(name)).find(
+          ({ attributes }) => attributes['paceline.quota.source'] === 'reported',
+        ).value;
+      expect(await reported('paceline.quota.limit')).toBe(10);
+      expect(await reported('paceline.quota.remaining')).toBe(0);
+      expect(await reported('paceline.quota.reset')).toBeCloseTo(40, -1);
+      await calls;
+      expect(await value('paceline.queue.size')).toBe(0);
+    }),
+  );
+
+  it(
+    'add up clients of one name, and keep others apart',
+    virtual(async () => {
+      const clients = ['a', 'a', 'b'].map((name) => observed({ rateLimit }, {}, { name }).client);
+      const calls = Promise.all(clients.flatMap((client) => times(12, () => client.get('/'))));
+      await pause(1000);
+      expect(await points('paceline.queue.size')).toMatchObject([
+        { value: 4, attributes: { 'paceline.client': 'a' } },
+        { value: 2, attributes: { 'paceline.client': 'b' } },
+      ]);
+      await calls;
+    }),
+  );
+
+  it(
+    'have one series for any number of partitions, and name none of them',
+    virtual(async () => {
+      const { client } = observed({ rateLimit: { ...rateLimit, limit: 100 } });
+      for (let index = 0; index < 30; index++) await client.get('/', { partition: `key-${index}` });
+      const all = await points('paceline.quota.remaining');
+      const reported = all.filter(
+        (each) => each.attributes['paceline.quota.source'] === 'reported',
+      );
+      expect(reported).toMatchObject([{ value: 70 }]);
+      expect(JSON.stringify(all)).not.toContain('key-');
+    }),
+  );
+
+  it(
+    'show an outage, and a store that is down',
+    virtual(async () => {
+      const store = createFaultyStore(new MemoryRateLimitStore());
+      const config = { rateLimit: { store, key: 'key' }, logger: {} };
+      const { api, client } = observed({}, config);
+      const flags = async () => [
+        await value('paceline.outage'),
+        await value('paceline.store.fallback'),
+      ];
+      await client.get('/');
+      expect(await flags()).toEqual([0, 0]);
+      api.outage({ forMs: 10_000 });
+      store.failFor(10_000);
+      const calls = Promise.all(times(20, (index) => client.get(`/${index}`)));
+      await pause(5000);
+      expect(await flags()).toEqual([1, 1]);
+      await calls;
+    }),
+  );
+});
+
+describe.each([
+  [
+    'createPacedFetch',
+    (api, options) => {
+      const http = axios.create({
+        adapter: api.adapter,
+        validateStatus: null,
+        responseType: 'text',
+      });
+      const fetch = async (url, init) => {
+        const reply = await http.get(url, {
+          headers: Object.fromEntries(new Headers(init.headers)),
+        });
+        return new Response(reply.data, { status: reply.status, headers: reply.headers });
+      };
+      const paced = createPacedFetch({ ...options, fetch });
+      return { get: paced };
+    },
+  ],
+  [
+    'paceAxios',
+    (api, options) => {
+      const paced = paceAxios(
+        axios.create({ adapter: api.adapter, validateStatus: null }),
+        options,
+      );
+      return { get: paced.get };
+    },
+  ],
+])('%s', (_, wrap) => {
+  const URL = 'https://api.example.test/things';
+  const open = (apiOptions) => {
+    const api = createTestApi(apiOptions);
+    const telemetry = createOtelPlugin({ tracerProvider, meterProvider });
+    return { api, ...wrap(api, { telemetry }) };
+  };
+
+  it(
+    'has a span for the call and for each attempt, with no secret',
+    virtual(async () => {
+      propagation.setGlobalPropagator({
+        inject: (active, headers) => (headers.traceparent = idOf(trace.getSpan(active))),
+      });
+      const { api, get } = open({ faults: [{ status: 429, headers: { 'retry-after': 2 } }] });
+      const headers = { authorization: 'Bearer sk-very-secret' };
+      await get(`${URL}/sk-very-secret?page=2&token=hunter2`, { headers });
+
+      const [call] = spans('paceline GET');
+      expect(call.attributes).toEqual({ ...TARGET, 'http.response.status_code': 200 });
+      expect(spans('GET').map(({ attributes }) => attributes)).toMatchObject([
+        { 'error.type': '429', 'url.full': expect.stringMatching(/\?page=2&token=REDACTED$/) },
+        { 'http.response.status_code': 200, 'http.request.resend_count': 1 },
+      ]);
+      const children = [...spans('GET'), ...spans('paceline queued')];
+      expect(children.map((span) => span.parentSpanContext.spanId)).toEqual(
+        times(3, () => idOf(call)),
+      );
+      expect(api.requests.map((sent) => sent.headers.traceparent)).toEqual(spans('GET').map(idOf));
+      expect(JSON.stringify(spans().map((span) => span.attributes))).not.toMatch(/secret|hunter2/);
+    }),
+  );
+
+  it(
+    'counts a call that ends in an error status, but not one that was aborted',
+    virtual(async () => {
+      const { get } = open({ faults: [{ status: 404 }, 'hang'] });
+      await get(URL);
+      const controller = new AbortController();
+      setTimeout(() => controller.abort(), 10);
+      await failureOf(get(URL, { signal: controller.signal }));
+      expect((await metric('paceline.call.failures')).dataPoints).toMatchObject([
+        { value: 1, attributes: { 'error.type': '404' } },
+      ]);
+    }),
+  );
+
+  it(
+    'has gauges',
+    virtual(async () => {
+      const { get } = open({ rateLimit: { limit: 2, windowMs: 60_000 } });
+      const calls = Promise.all(times(5, () => get(URL)));
+      await pause(1000);
+      expect((await metric('paceline.queue.size')).dataPoints).toMatchObject([{ value: 3 }]);
+      expect((await metric('paceline.quota.limit')).dataPoints).toMatchObject([
+        { value: 2, attributes: { 'server.address': 'api.example.test' } },
+      ]);
+      await calls;
+    }),
+  );
 });

@@ -1,9 +1,9 @@
 import type { Attributes } from '@opentelemetry/api';
 import { SdkError } from '../../errors';
-import type { RequestContext } from '../../http/request';
+import type { TracedCall } from '../../events/telemetry';
 
 /** Where a request goes. These take few values, so metrics can carry them. */
-export function targetAttributes({ method, url }: RequestContext): Attributes {
+export function targetAttributes({ method, url }: TracedCall): Attributes {
   const { protocol, hostname, port } = new URL(url);
   return {
     'http.request.method': method,
@@ -20,7 +20,7 @@ export function statusAttributes(status: number): Attributes {
 }
 
 /** Never the message, which may quote anything. By the conventions a caller's abort is no error. */
-export function errorAttributes(error: unknown, { signal }: RequestContext): Attributes {
+export function errorAttributes(error: unknown, { signal }: TracedCall): Attributes {
   if (!(error instanceof SdkError)) return signal?.aborted ? {} : { 'error.type': '_OTHER' };
   return { ...(error.status > 0 && statusAttributes(error.status)), 'error.type': error.code };
 }

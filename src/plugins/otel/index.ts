@@ -1,5 +1,6 @@
 /**
- * Spans and metrics for calls, attempts and time queued. It needs `@opentelemetry/api`.
+ * Spans and metrics for calls, attempts and time queued, and gauges of the gate. It needs `@opentelemetry/api`.
  * @module paceline/otel
  */
-export { createOtelPlugin, type OtelPluginOptions } from './plugin';
+export { createOtelPlugin } from './plugin';
+export type { OtelPluginOptions } from './reporter';
