@@ -15,7 +15,9 @@ const between = ([low, high]: readonly [number, number]): number =>
 export interface JobApi {
   url: string;
   /** What the server has answered so far. */
-  counts: { requests: number; refused: number };
+  counts: { requests: number; refused: number; failed: number };
+  /** Answers every request with a bare 503 for this long, as a proxy would in front of a restart. */
+  failFor(durationMs: number): void;
   close(): void;
 }
 
@@ -27,16 +29,27 @@ export interface JobApi {
  */
 export async function startJobApi(forgetJob?: number): Promise<JobApi> {
   const jobs = new Map<string, { words: number; readyAt: number }>();
-  const counts = { requests: 0, refused: 0 };
+  const counts = { requests: 0, refused: 0, failed: 0 };
+  const idsByKey = new Map<string, string>();
   let accepted = 0;
+  let downUntil = 0;
+
+  const start = (text: string): string => {
+    const id = String(++accepted);
+    const words = text.match(/\S+/g)?.length ?? 0;
+    if (accepted !== forgetJob) jobs.set(id, { words, readyAt: Date.now() + between(JOB_MS) });
+    return id;
+  };
 
   const app = express();
   app.use((_request, response, next) => {
     response.on('finish', () => {
       counts.requests++;
       if (response.statusCode === 429) counts.refused++;
+      if (response.statusCode === 503) counts.failed++;
     });
-    next();
+    if (Date.now() < downUntil) response.sendStatus(503);
+    else next();
   });
   app.use(rateLimit({ limit: LIMIT, windowMs: WINDOW_MS, standardHeaders: 'draft-8' }));
   app.use((_request, _response, next) => void sleep(between(REPLY_MS)).then(() => next()));
@@ -47,9 +60,9 @@ export async function startJobApi(forgetJob?: number): Promise<JobApi> {
       response.status(422).json({ message: 'text must be a string' });
       return;
     }
-    const id = String(++accepted);
-    const words = text.match(/\S+/g)?.length ?? 0;
-    if (accepted !== forgetJob) jobs.set(id, { words, readyAt: Date.now() + between(JOB_MS) });
+    const key = request.get('idempotency-key') ?? crypto.randomUUID();
+    const id = idsByKey.get(key) ?? start(text);
+    idsByKey.set(key, id);
     response.status(202).json({ status_url: `/jobs/${id}` });
   });
 
@@ -63,5 +76,10 @@ export async function startJobApi(forgetJob?: number): Promise<JobApi> {
   const server = app.listen(0, '127.0.0.1');
   await once(server, 'listening');
   const { port } = server.address() as AddressInfo;
-  return { url: `http://127.0.0.1:${port}`, counts, close: () => server.close() };
+  return {
+    url: `http://127.0.0.1:${port}`,
+    counts,
+    failFor: (durationMs) => void (downUntil = Date.now() + durationMs),
+    close: () => server.close(),
+  };
 }

@@ -1,12 +1,20 @@
+import { recordPacing, type Recording } from 'paceline/recorder';
 import { Progress } from './progress';
 import type { WordCounter } from './word-counter';
 
-/** Counts the words of each text, showing progress. Gives the number of jobs with a result. */
+export interface BatchResult {
+  /** The number of jobs with a result. */
+  finished: number;
+  recording: Recording;
+}
+
+/** Counts the words of each text, showing progress. */
 export async function runBatch(
   label: string,
   service: WordCounter,
   texts: readonly string[],
-): Promise<number> {
+): Promise<BatchResult> {
+  const recorder = recordPacing(service, { title: label });
   const progress = new Progress(label);
   const losses: string[] = [];
   let finished = 0;
@@ -18,5 +26,5 @@ export async function runBatch(
   }
 
   for (const loss of losses) console.error(loss);
-  return finished;
+  return { finished, recording: recorder.stop() };
 }

@@ -1,6 +1,6 @@
 // Takes over from main.ts: the rest of the batch, under what is left of the same allowance.
 import type { RateLimitState } from 'paceline';
-import { runBatch } from './run-batch';
+import { runBatch, type BatchResult } from './run-batch';
 import { WordCounter } from './word-counter';
 
 export interface Handover {
@@ -10,7 +10,7 @@ export interface Handover {
   state: RateLimitState;
 }
 
-async function carryOn({ baseUrl, texts, state }: Handover): Promise<number> {
+async function carryOn({ baseUrl, texts, state }: Handover): Promise<BatchResult> {
   const service = new WordCounter({ baseUrl });
   service.setRateLimitState(state);
 
@@ -24,7 +24,7 @@ async function carryOn({ baseUrl, texts, state }: Handover): Promise<number> {
 }
 
 process.once('message', async (handover: Handover) => {
-  const finished = await carryOn(handover);
-  process.send?.(finished, () => process.disconnect());
+  const result = await carryOn(handover);
+  process.send?.(result, () => process.disconnect());
 });
 process.send?.('ready');

@@ -8,7 +8,8 @@ import type { BatchProgress, CallOptions, Job, JobOutcome } from 'paceline';
 export class WordCounter extends CoreService {
   /** Starts a job and gives its status URL. */
   async submit(text: string, options?: CallOptions): Promise<string> {
-    const request = { ...options, method: 'POST', body: { text } } as const;
+    // The key makes it safe to send again after a 503, which may have come after the job began.
+    const request = { ...options, method: 'POST', body: { text }, idempotencyKey: true } as const;
     return this.parseStatusUrl(await this.requestWithResponse('/jobs', request));
   }
 
