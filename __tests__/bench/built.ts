@@ -1,5 +1,4 @@
-import { execFile, fork, type ChildProcess } from 'node:child_process';
-import { once } from 'node:events';
+import { execFile } from 'node:child_process';
 import { rmSync } from 'node:fs';
 import { cp, mkdtemp, symlink } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
@@ -50,17 +49,4 @@ export function onBuild(script: string, format: Format = 'esm'): Promise<string>
   const key = `${script} ${format}`;
   if (!compiled.has(key)) compiled.set(key, compile(script, format));
   return compiled.get(key)!;
-}
-
-/** Starts such a script, which gets `input` through a function of `forked.ts`. */
-export async function forkOnBuild(script: string, input: unknown): Promise<ChildProcess> {
-  // axios would follow a proxy named in the environment.
-  const env = { ...process.env, no_proxy: '*' };
-  return fork(await onBuild(script), [JSON.stringify(input)], { env, execArgv: [] });
-}
-
-/** Runs a script that calls `runPart`, and says whether it met its targets. */
-export async function partOnBuild(script: string, input: unknown): Promise<boolean> {
-  const [code] = await once(await forkOnBuild(script, input), 'exit');
-  return code === 0;
 }

@@ -2,7 +2,9 @@
 import type { Format } from './built';
 import type { ClientName } from './cpu-clients';
 import { withRig, type LiveWorker } from './cpu-rig';
-import { median, printHead, printRow, range, verdict } from './table';
+import { asRatio, median, overBounds } from './figures';
+import type { BenchOptions } from './options';
+import type { Report } from './report';
 
 const ROUNDS = 3;
 const FIRST_CALLS = 5000;
@@ -16,12 +18,9 @@ const TARGETS: Partial<Record<ClientName, number>> = {
   'Paceline with undici': 0.6,
 };
 
-/** The clients that are compared with axios in the same format. ky and got have no CJS build. */
-const GROUPS: Record<'esm' | 'cjs' | 'peers', { format: Format; clients: ClientName[] }> = {
-  esm: { format: 'esm', clients: ['Paceline', 'Paceline with undici'] },
-  cjs: { format: 'cjs', clients: ['Paceline', 'Paceline with undici'] },
-  peers: { format: 'esm', clients: ['ky', 'got'] },
-};
+/** Each is compared with axios in the same format. ky and got have no CJS build. */
+const OURS: ClientName[] = ['Paceline', 'Paceline with undici'];
+const PEERS: Record<Format, ClientName[]> = { esm: ['ky', 'got'], cjs: [] };
 
 /** Microseconds per request, for each worker in turn. */
 type Round = Record<'first' | 'warm', number[]>;
@@ -48,34 +47,28 @@ async function measureRound(workers: LiveWorker[]): Promise<Round> {
   }
 }
 
-/** Prints a row for each client, of which axios is the first, and says whether all met their target. */
-function report(names: ClientName[], format: Format, rounds: Round[]): boolean {
-  const verdicts = names.map((name, index) => {
-    const ratios = (phase: keyof Round) => rounds.map((r) => r[phase][index]! / r[phase][0]!);
-    const cells = (phase: keyof Round) => [
-      median(rounds.map((round) => round[phase][index]!)).toFixed(0),
-      index === 0 ? '' : `${median(ratios(phase)).toFixed(2)}x (${range(ratios(phase), 2)})`,
-    ];
-    const target = TARGETS[name];
-    const met = target === undefined || median(ratios('warm')) <= target;
-    const judged = target === undefined ? '' : `at most ${target}x: ${verdict(met)}`;
-    printRow(name, format.toUpperCase(), ...cells('first'), ...cells('warm'), judged);
-    return met;
-  });
-  return verdicts.every(Boolean);
-}
-
-/** Prints each client's CPU per request, and says whether the targets were met. */
-export function benchCpu(group: keyof typeof GROUPS): Promise<boolean> {
-  const { format, clients } = GROUPS[group];
-  const names: ClientName[] = ['axios', ...clients];
+/** Each client's CPU per request, as a multiple of that of axios. */
+export function benchCpu({ peers }: BenchOptions): Promise<Report> {
   return withRig('cpu-worker', async (_run, start) => {
-    const rounds: Round[] = [];
-    while (rounds.length < ROUNDS) {
-      rounds.push(await measureRound(names.map((name) => start(name, format))));
+    const heads = ['Client', `First ${FIRST_CALLS.toLocaleString('en')} calls`, 'Warm'];
+    const report: Report = { table: [heads], misses: [] };
+    for (const format of ['esm', 'cjs'] as const) {
+      const names: ClientName[] = ['axios', ...OURS, ...(peers ? PEERS[format] : [])];
+      const rounds: Round[] = [];
+      while (rounds.length < ROUNDS) {
+        rounds.push(await measureRound(names.map((name) => start(name, format))));
+      }
+      for (const [index, name] of names.entries()) {
+        const title = `${name}, ${format.toUpperCase()}`;
+        const [first, warm] = (['first', 'warm'] as const).map((phase) =>
+          // For axios itself, microseconds.
+          median(rounds.map((round) => round[phase][index]! / (index > 0 ? round[phase][0]! : 1))),
+        ) as [number, number];
+        const show = index > 0 ? asRatio : (micros: number) => `${micros.toFixed(0)} µs`;
+        report.table.push([title, show(first), show(warm)]);
+        report.misses.push(...overBounds(title, { 'warm CPU': [warm, TARGETS[name] ?? Infinity] }));
+      }
     }
-    const first = `First ${FIRST_CALLS.toLocaleString('en')} calls (µs)`;
-    printHead('Client', 'Format', first, 'Against axios', 'Warm (µs)', 'Against axios', 'Target');
-    return report(names, format, rounds);
+    return report;
   });
 }

@@ -1,4 +1,5 @@
 // Prints the bytes that one client retains after each of the given numbers of calls.
+import { constants, setPriority } from 'node:os';
 import { setImmediate } from 'node:timers/promises';
 import { CLIENTS, send } from './cpu-clients';
 
@@ -28,4 +29,6 @@ async function main([name, url, ...marks]: string[]): Promise<void> {
   console.log(JSON.stringify(readings));
 }
 
+// What it measures does not depend on its share of the CPU, and other sections' times do.
+setPriority(constants.priority.PRIORITY_LOW);
 void main(process.argv.slice(2));

@@ -1,29 +1,27 @@
 import { withRig } from './cpu-rig';
+import { asCount, overBounds } from './figures';
+import type { Report } from './report';
 
-const MARKS = [20_000, 65_000, 110_000, 155_000, 200_000];
+const CLIENTS = ['Paceline', 'Paceline with undici'];
+const MARKS = [20_000, 110_000, 200_000];
 const MIB = 1024 * 1024;
 /** Room for compiled code. One number kept for each call would take 1.4 MiB. */
-const MAX_GROWTH_BYTES = MIB;
+const MAX_GROWTH_MIB = 1;
 
-/** Prints the memory retained from 20,000 to 200,000 calls, and says whether it stayed flat. */
-export function benchHeap(): Promise<boolean> {
+/** The memory retained from 20,000 to 200,000 calls, which must stay flat. */
+export function benchHeap(): Promise<Report> {
   return withRig('heap-worker', async (run) => {
-    const columns = MARKS.map((calls) => `${calls.toLocaleString('en')} calls`);
-    console.log(`| Retained MiB | ${columns.join(' | ')} | Growth | Target |`);
-    console.log(`| --- |${' ---: |'.repeat(MARKS.length + 1)} --- |`);
-    let allMet = true;
-    const names = ['Paceline', 'Paceline with undici'];
     // Side by side, since sharing the processor does not change what a client retains.
-    const results = await Promise.all(names.map((name) => run<number[]>(name, ...MARKS)));
-    for (const [index, name] of names.entries()) {
-      const readings = results[index]!;
-      const growth = readings.at(-1)! - readings[0]!;
-      const met = growth <= MAX_GROWTH_BYTES;
-      allMet &&= met;
-      const figures = [...readings, growth].map((bytes) => (bytes / MIB).toFixed(2));
-      const verdict = `at most ${MAX_GROWTH_BYTES / MIB}: ${met ? 'met' : 'missed'}`;
-      console.log(`| ${[name, ...figures, verdict].join(' | ')} |`);
-    }
-    return allMet;
+    const bytes = await Promise.all(CLIENTS.map((name) => run<number[]>(name, ...MARKS)));
+    const rows = CLIENTS.map((name, index) => ({ name, mib: bytes[index]!.map((n) => n / MIB) }));
+    return {
+      table: [
+        ['Retained MiB after this many calls', ...MARKS.map(asCount)],
+        ...rows.map(({ name, mib }) => [name, ...mib.map((size) => size.toFixed(1))]),
+      ],
+      misses: rows.flatMap(({ name, mib }) =>
+        overBounds(name, { 'MiB of growth': [mib.at(-1)! - mib[0]!, MAX_GROWTH_MIB] }),
+      ),
+    };
   });
 }

@@ -1,80 +1,44 @@
-import { statusUrlProtocol } from 'paceline';
-import type { TestRateLimit } from 'paceline/testing';
-import { between, raceJobs, type JobFigures, type JobLoad, type Strategy } from './jobs-race';
-import { printHead, printRow } from './table';
+import { askInBackground } from './child';
+import { overBounds, sum, withLost } from './figures';
+import { LOADS, STRATEGIES } from './jobs-loads';
+import type { JobFigures } from './jobs-race';
+import { chosen, type BenchOptions } from './options';
+import type { Report } from './report';
 
 const SEEDS = [1, 2, 3];
-const MAX_BACKOFF_MS = 30_000;
 
-const limit = (requests: number, minutes = 1): TestRateLimit => ({
-  limit: requests,
-  windowMs: minutes * 60_000,
-  headers: 'draft-8',
-});
-const usual = { rateLimit: limit(60) };
+export interface Question {
+  load: string;
+  strategy: string;
+  seed: number;
+}
 
-const LOADS: Record<string, JobLoad> = {
-  '100 of 2–4 s, one at a time': { ...usual, jobs: 100, workers: 1, durationMs: between(2, 4) },
-  '200 of 60–90 s, 12 at a time': { ...usual, jobs: 200, workers: 12, durationMs: between(60, 90) },
-  '200 of 3 s or, one in five, 90 s, 4 at a time': {
-    ...usual,
-    jobs: 200,
-    workers: 4,
-    durationMs: (_, random) => (random < 0.2 ? 80_000 + random * 100_000 : 1500 + random * 2500),
-  },
-  '120 that drop from 60 s to 5 s, 2 at a time': {
-    ...usual,
-    jobs: 120,
-    workers: 2,
-    durationMs: (job, random) => (job < 40 ? between(50, 70) : between(4, 6))(job, random),
-  },
-  '300 of 100–150 s at once': { ...usual, jobs: 300, durationMs: between(100, 150) },
-  '150 of 20–40 s at once, 100 requests in 15 min': {
-    rateLimit: limit(100, 15),
-    jobs: 150,
-    durationMs: between(20, 40),
-  },
-};
-
-const backoff: Strategy['wait'] = async (service, statusUrl) => {
-  for (let waitMs = 1000; ; waitMs = Math.min(2 * waitMs, MAX_BACKOFF_MS)) {
-    await new Promise((resolve) => setTimeout(resolve, waitMs));
-    const { response } = await service.requestWithResponse(statusUrl);
-    if (statusUrlProtocol.read(response).status === 'success') return;
-  }
-};
-
-const STRATEGIES: Record<string, Strategy> = {
-  Learned: {},
-  'Every 10 s': { options: { polling: { intervalMs: 10_000 } } },
-  'Backoff, 1 s to 30 s': { wait: backoff },
-};
-
-/** Prints polls and lateness for each load and strategy. Fails if a job was lost or refused. */
-export async function benchJobs(): Promise<boolean> {
-  console.log(
-    `Means of ${SEEDS.length} seeds in virtual time, at 60 requests a minute unless stated.\n`,
+/** A cell is polls per job, lateness and the whole batch. Learned polling may lose no job and draw no 429. */
+export async function benchJobs(options: BenchOptions): Promise<Report> {
+  const strategies = Object.keys(STRATEGIES).slice(0, options.peers ? undefined : 1);
+  const loads = chosen(
+    Object.keys(LOADS).map((title) => ({ title })),
+    options,
+  ).map(({ title }) => title);
+  const questions = loads.flatMap((load) =>
+    strategies.flatMap((strategy) => SEEDS.map((seed): Question => ({ load, strategy, seed }))),
   );
-  printHead('Jobs', 'Polling', 'Polls per job', 'Lateness', 'Whole batch', 'Lost', '429s');
-  let isClean = true;
-  for (const [title, load] of Object.entries(LOADS)) {
-    for (const [index, [name, strategy]] of Object.entries(STRATEGIES).entries()) {
-      const runs: JobFigures[] = [];
-      for (const seed of SEEDS) runs.push(await raceJobs(load, strategy, seed));
-      const total = (figure: keyof JobFigures): number =>
-        runs.reduce((sum, run) => sum + run[figure], 0);
+  const answers = await askInBackground<JobFigures>('jobs-worker', questions);
+  const misses: string[] = [];
+  const rows = loads.map((load) => [
+    load,
+    ...strategies.map((_, index) => {
+      const runs = answers.splice(0, SEEDS.length);
+      const total = (figure: keyof JobFigures): number => sum(runs.map((run) => run[figure]));
       const mean = (figure: keyof JobFigures): number => total(figure) / runs.length;
-      printRow(
-        index === 0 ? title : '',
-        name,
-        mean('pollsPerJob').toFixed(2),
-        `${(mean('latenessMs') / 1000).toFixed(1)} s`,
-        `${(mean('elapsedMs') / 1000).toFixed(0)} s`,
-        String(total('lost')),
-        String(total('refused')),
-      );
-      if (index === 0 && total('lost') + total('refused') > 0) isClean = false;
-    }
-  }
-  return isClean;
+      if (index === 0)
+        misses.push(
+          ...overBounds(load, { lost: [total('lost'), 0], refusals: [total('refused'), 0] }),
+        );
+      const polls = mean('pollsPerJob').toFixed(1);
+      const late = (mean('latenessMs') / 1000).toFixed(1);
+      return withLost(`${polls}, ${late}, ${(mean('elapsedMs') / 1000).toFixed(0)}`, total('lost'));
+    }),
+  ]);
+  return { table: [['Jobs', ...strategies], ...rows], misses };
 }

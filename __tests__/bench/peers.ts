@@ -42,7 +42,6 @@ async function withRetries(attempt: () => Promise<unknown>): Promise<unknown> {
 /** AWS's adaptive limiter, which is told nothing and learns from refusals. */
 export function awsAdaptive(): Peer {
   const limiter = new DefaultRateLimiter();
-  const pool = new Bottleneck({ maxConcurrent: AWS_CALLS_AT_ONCE });
   const attempt: Peer = async (send) => {
     await limiter.getSendToken();
     try {
@@ -53,7 +52,17 @@ export function awsAdaptive(): Peer {
       throw error;
     }
   };
-  return (send) => pool.schedule(() => withRetries(() => attempt(send)));
+  const waiting: (() => void)[] = [];
+  let free = AWS_CALLS_AT_ONCE;
+  return async (send) => {
+    if (free-- <= 0) await new Promise<void>((resolve) => waiting.push(resolve));
+    try {
+      return await withRetries(() => attempt(send));
+    } finally {
+      free++;
+      waiting.shift()?.();
+    }
+  };
 }
 
 /**

@@ -2,6 +2,7 @@
 // Arguments: `<subject> <url> <few> <many> <rounds>`.
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { createClient, SlidingWindowRateLimiter } from 'paceline';
+import { cpuMs } from './forked';
 
 export type Subject = keyof typeof SUBJECTS;
 
@@ -73,12 +74,6 @@ async function spentQueue(windowMs: number): Promise<Queue> {
 
 function joinAll(queue: Queue, waiters: number): Promise<unknown>[] {
   return Array.from({ length: waiters }, () => queue.join());
-}
-
-/** The process's CPU so far, garbage collection and its threads included. */
-function cpuMs(): number {
-  const { user, system } = process.cpuUsage();
-  return (user + system) / 1000;
 }
 
 /** The mean CPU to fill and drain a queue. */

@@ -1,6 +1,6 @@
 // APIs drawn at random from a seed, so that pacing is judged on cases that nobody chose.
 import { sleepMachine, type TestRateLimit } from 'paceline/testing';
-import type { Range, Scenario } from '../scenarios/scenario';
+import type { Range, Scenario, Setting } from '../scenarios/scenario';
 import { seededRandom } from '../scenarios/simulate';
 
 const HOUR_MS = 3_600_000;
@@ -30,7 +30,7 @@ class Dice {
 }
 
 /** A scenario in the making. Its title grows with each choice. */
-type Draft = Omit<Scenario, 'target' | 'api'> & {
+type Draft = Omit<Setting, 'api'> & {
   api: Scenario['api'] & { rateLimit: TestRateLimit };
 };
 
@@ -69,7 +69,11 @@ const REPORTING: Record<string, Partial<TestRateLimit>> = {
 };
 
 /** One quota that the server reports, and a batch that needs several of its windows. */
-function drawApi(dice: Dice, limits: Range, seconds = [1, 2, 3, 4, 6, 10, 15, 30, 60, 60, 600]): Draft {
+function drawApi(
+  dice: Dice,
+  limits: Range,
+  seconds = [1, 2, 3, 4, 6, 10, 15, 30, 60, 60, 600],
+): Draft {
   const [counting, counts] = dice.from(COUNTING);
   const [reporting, reports] = dice.from(REPORTING);
   const limit = dice.within(limits);
@@ -92,7 +96,11 @@ function drawApi(dice: Dice, limits: Range, seconds = [1, 2, 3, 4, 6, 10, 15, 30
 
 function withOneOf(twists: Record<string, Twist>, dice: Dice, draft: Draft): Draft {
   const [name, twist] = dice.from(twists);
-  const { rateLimit, refusal = draft.api.refusal, ...rest } = twist(draft.api.rateLimit, dice, draft);
+  const {
+    rateLimit,
+    refusal = draft.api.refusal,
+    ...rest
+  } = twist(draft.api.rateLimit, dice, draft);
   const api = { ...draft.api, refusal, rateLimit: { ...draft.api.rateLimit, ...rateLimit } };
   return { ...draft, ...rest, api, title: `${draft.title}; ${name}` };
 }
@@ -150,16 +158,15 @@ const UNKINDNESSES: Record<string, Twist> = {
   'a hidden burst limit': (limit) => ({
     rateLimit: { quotas: { burst: { ...burstOf(limit), hidden: true } } },
   }),
-  // The burst limit is first, or what it refused would use up the other, and no pace could be fair.
-  'two limiters write the same headers': (limit) => ({
-    rateLimit: {
-      ...burstOf(limit),
-      resetMeans: undefined,
-      alreadyUsed: 0,
-      quotas: { sustained: { limit: limit.limit, windowMs: limit.windowMs } },
-      stacked: true,
-    },
+  'a burst limiter after it writes the same headers': (limit) => ({
+    rateLimit: { quotas: { burst: burstOf(limit) }, stacked: true },
   }),
+  'a burst limiter before it writes the same headers': (main) => {
+    const { limit, windowMs, algorithm, resetMeans, alreadyUsed } = main;
+    const quotas = { sustained: { limit, windowMs, algorithm, resetMeans, alreadyUsed } };
+    const burst = { ...burstOf(main), resetMeans: undefined, alreadyUsed: 0 };
+    return { rateLimit: { ...burst, quotas, stacked: true } };
+  },
   'a new name in each path': () => ({ pathOf: (id) => `/users/user-${(id + 400).toString(36)}` }),
 };
 
@@ -225,6 +232,6 @@ export type Family = keyof typeof FAMILIES;
 export const FAMILY_NAMES = Object.keys(FAMILIES) as Family[];
 
 /** The same family and seed always give the same API. */
-export function drawScenario(family: Family, seed: number): Omit<Scenario, 'target'> {
+export function drawScenario(family: Family, seed: number): Setting {
   return FAMILIES[family](new Dice(`${family} ${seed}`));
 }

@@ -1,5 +1,12 @@
 import type { RateLimitOptions } from 'paceline';
-import type { TestApi, TestApiOptions, TestCost, TestFault, TestQuota, TestStore } from 'paceline/testing';
+import type {
+  TestApi,
+  TestApiOptions,
+  TestCost,
+  TestFault,
+  TestQuota,
+  TestStore,
+} from 'paceline/testing';
 
 /** Each call gets its own value from this range, by the seed. */
 export type Range = [low: number, high: number];
@@ -52,6 +59,9 @@ export interface Scenario {
   /** Puts it in `npm test`, with this many calls and each quota's limit divided by `shrink`. */
   quick?: { calls: number; shrink?: number };
 }
+
+/** A scenario without what it is judged by. */
+export type Setting = Omit<Scenario, 'target' | 'quick'>;
 
 /** The scenario at its quick size. The target stays the same. */
 export function quickForm(scenario: Scenario): Scenario {

@@ -10,14 +10,14 @@ import {
   type TestRequest,
 } from 'paceline/testing';
 import { sleep, times } from '../helpers/promises';
-import type { Call, Range, Scenario } from './scenario';
+import type { Call, Range, Scenario, Setting } from './scenario';
 
 const HOUR_MS = 3_600_000;
 /** Runs start in the hour after this, so that they meet aligned windows at any point. */
 const EARLIEST_START_MS = Date.UTC(2030, 0);
 
 /** Sets up a client. What it gives makes one call, retries included, and rejects if it is lost. */
-export type Client = (scenario: Scenario, api: InMemoryTestApi) => (call: Call) => Promise<unknown>;
+export type Client = (scenario: Setting, api: InMemoryTestApi) => (call: Call) => Promise<unknown>;
 
 export interface Outcome {
   /** Requests that the limiter refused, or that were sent into an outage. */
@@ -59,7 +59,7 @@ export function seededRandom(seed: string): () => number {
   return () => createHash('sha1').update(`${seed} ${drawn++}`).digest().readUInt32BE() / 2 ** 32;
 }
 
-function planCalls(scenario: Scenario, random: () => number): Call[] {
+function planCalls(scenario: Setting, random: () => number): Call[] {
   const { latencyMs = [20, 60], workMs = [30, 150], cost = {}, pathOf } = scenario;
   const pick = ([low, high]: Range): number => Math.round(low + random() * (high - low));
   return times(scenario.calls, (id) => ({
@@ -73,7 +73,7 @@ function planCalls(scenario: Scenario, random: () => number): Call[] {
 }
 
 /** Deals out a scenario's faults, and counts the refusals among them. */
-function scriptFaults({ title, faultOf }: Scenario, seed: number) {
+function scriptFaults({ title, faultOf }: Setting, seed: number) {
   const attempts = new Map<Call, number>();
   const script = {
     strays: 0,
@@ -81,7 +81,11 @@ function scriptFaults({ title, faultOf }: Scenario, seed: number) {
       if (!faultOf) return undefined;
       const attempt = (attempts.get(call) ?? 0) + 1;
       attempts.set(call, attempt);
-      const fault = faultOf(call, attempt, seededRandom(`${title} ${seed} ${call.id} ${attempt}`)());
+      const fault = faultOf(
+        call,
+        attempt,
+        seededRandom(`${title} ${seed} ${call.id} ${attempt}`)(),
+      );
       if (fault === 'stray-refusal' || 'strayWaitMs' in Object(fault)) script.strays++;
       return fault;
     },
@@ -90,7 +94,7 @@ function scriptFaults({ title, faultOf }: Scenario, seed: number) {
 }
 
 function createApi(
-  { api }: Scenario,
+  { api }: Setting,
   calls: Call[],
   overLimit: 'hold' | 'refuse',
   faultOf: (call: Call) => TestFault | undefined,
@@ -108,7 +112,7 @@ function createApi(
   });
 }
 
-async function run(scenario: Scenario, seed: number, client: Client, overLimit: 'hold' | 'refuse') {
+async function run(scenario: Setting, seed: number, client: Client, overLimit: 'hold' | 'refuse') {
   const random = seededRandom(`${scenario.title} ${seed}`);
   const startEpochMs = EARLIEST_START_MS + Math.floor(random() * HOUR_MS);
   const calls = planCalls(scenario, random);
@@ -155,7 +159,7 @@ async function run(scenario: Scenario, seed: number, client: Client, overLimit: 
  * same calls, with the same delays, against an API that holds each request until it fits.
  */
 export async function simulate(
-  scenario: Scenario,
+  scenario: Setting,
   seed: number,
   clients = [paceline],
 ): Promise<Outcome[]> {

@@ -15,10 +15,10 @@ const TIMEOUT_MS = 30_000;
 
 export interface ClientSetup {
   url: string;
-  /** What the scenario tells the client, or else the server's limit. */
+  /** What the scenario tells the client. The clients that cannot do without it always get it. */
   configured: Rate;
-  /** The server's limit, for the peers that are told the truth. */
-  actual: Rate;
+  /** The server's limits, for the peers that are told the truth. */
+  actual: { rates: Rate[]; atOnce?: number };
   processes: number;
   /** A path in a folder of this run's own. */
   storePath: string;
@@ -33,7 +33,8 @@ function paceline({ url, configured }: ClientSetup, store?: RateLimitStore): Cal
   const service = createClient({
     baseUrl: url,
     rateLimit: { ...configured, store },
-    retry: { maxRetries: RETRIES },
+    // Beside peers that have 3 retries. Setting it makes every refusal count.
+    retry: configured && { maxRetries: RETRIES },
   });
   return () => service.get('/work');
 }
@@ -77,8 +78,8 @@ function through(peer: Peer, setup: ClientSetup): Call {
 /** With no store, each process gets an even part of the true limit. */
 function told(way: 'minTime' | 'reservoir', setup: ClientSetup): Call {
   const { actual, processes } = setup;
-  const share = { ...actual, requests: actual.requests / processes };
-  return through(toldBottleneck(way, [share]), setup);
+  const shares = actual.rates.map((rate) => ({ ...rate, requests: rate.requests / processes }));
+  return through(toldBottleneck(way, shares, actual.atOnce), setup);
 }
 
 function evenGapMs({ configured }: ClientSetup): number {
@@ -94,14 +95,8 @@ function redisAddress({ redisPort }: ClientSetup): { host: string; port: number 
 export const CLIENTS = {
   Paceline: async (setup) => paceline(setup),
 
-  // These four keep the default retries. `Paceline` above sets 3, which counts every refusal.
   async 'Paceline, a bare subclass'({ url }) {
     const service = new Subclass({ apiKey: 'bench-key', baseUrl: url });
-    return () => service.work();
-  },
-
-  async 'Paceline, a limit set'({ url, configured }) {
-    const service = new Subclass({ baseUrl: url, rateLimit: configured });
     return () => service.work();
   },
 
@@ -153,7 +148,16 @@ export const CLIENTS = {
     };
   },
 
-  'Bottleneck, minTime': (setup) => bottleneck(setup, { minTime: evenGapMs(setup) }),
+  'Bottleneck, minTime': (setup) =>
+    bottleneck(setup, {
+      minTime: evenGapMs(setup),
+      ...(setup.redisPort && {
+        id: 'bench',
+        datastore: 'ioredis',
+        clientOptions: redisAddress(setup),
+        Redis,
+      }),
+    }),
 
   'Bottleneck, reservoir': (setup) =>
     bottleneck(setup, {
@@ -165,22 +169,13 @@ export const CLIENTS = {
     }),
 
   'AWS adaptive': async (setup) => through(awsAdaptive(), setup),
-  'Bottleneck told the rate, minTime': async (setup) => told('minTime', setup),
-  'Bottleneck told the rate, reservoir': async (setup) => told('reservoir', setup),
-
-  // No reservoir here: on Redis, its README wants the interval to be a multiple of 5 s.
-  'Bottleneck, Redis': (setup) =>
-    bottleneck(setup, {
-      id: 'bench',
-      minTime: evenGapMs(setup),
-      datastore: 'ioredis',
-      clientOptions: redisAddress(setup),
-      Redis,
-    }),
+  'Bottleneck, told: minTime': async (setup) => told('minTime', setup),
+  'Bottleneck, told: reservoir': async (setup) => told('reservoir', setup),
 } satisfies Record<string, (setup: ClientSetup) => Promise<Call>>;
 
 export type ClientName = keyof typeof CLIENTS;
 
-export function needsRedis(name: ClientName): boolean {
-  return name === 'Paceline, RedisStore' || name === 'Bottleneck, Redis';
+/** Bottleneck's reservoir is not run on Redis, where its README wants intervals of 5 s. */
+export function needsRedis(name: ClientName, processes: number): boolean {
+  return name === 'Paceline, RedisStore' || (name === 'Bottleneck, minTime' && processes > 1);
 }

@@ -1,112 +1,111 @@
 import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
+import { asRatio, missesOf, scoreCell, withLost, worstOf, type Score } from '../figures';
 import { chosen, type BenchOptions } from '../options';
-import { printHead, printRow, range, targetInWords, verdict } from '../table';
-import { drawChart, type Panel } from './chart';
+import type { Report } from '../report';
+import { drawChart } from './chart';
 import { missingProgram, runTogether, type Entry, type Run } from './run';
-import { COMPARISONS, COMPARISONS_IN_WORDS, leastMs, VARIANTS, type Scenario } from './scenarios';
-import { UNTOLD } from './untold-scenarios';
+import { COMPARISONS, FLEETS, leastMs, SETTINGS, VARIANTS, type Scenario } from './scenarios';
+import { THIRD_PARTY } from './third-party';
 
-const CHART_PATH = 'docs/rate-limit-chart.svg';
-const COLUMNS = ['429s', 'Lost calls', 'Time', 'Over least possible', 'Target', 'Result'];
+const CHART_PATH = join(__dirname, '../../../docs/rate-limit-chart.svg');
 
-interface Row extends Entry {
-  /** Empty when a program was missing. */
+interface Result extends Entry {
   runs: Run[];
 }
 
-function isMet({ scenario, runs }: Row): boolean {
-  const { refusals, timeRatio } = scenario.target;
-  const reaches = ({ refusedAtMs, lost, elapsedMs }: Run): boolean =>
-    refusedAtMs.length <= refusals && lost === 0 && elapsedMs <= timeRatio * leastMs(scenario);
-  return runs.length > 0 && runs.every(reaches);
-}
-
-function isOurs({ scenario, client }: Row): boolean {
-  return scenario.ours.includes(client);
-}
-
-function cellsOf(row: Row): string[] {
-  const { scenario, runs } = row;
-  return [
-    range(runs.map(({ refusedAtMs }) => refusedAtMs.length)),
-    range(runs.map(({ lost }) => lost)),
-    range(
-      runs.map(({ elapsedMs }) => elapsedMs / 1000),
-      2,
-      ' s',
-    ),
-    range(
-      runs.map(({ elapsedMs }) => elapsedMs / leastMs(scenario)),
-      3,
-      'x',
-    ),
-    ...(isOurs(row) ? [targetInWords(scenario.target), verdict(isMet(row))] : ['', '']),
-  ];
-}
-
-function printResult(row: Row): void {
-  const missing = missingProgram(row.scenario, row.client);
-  const advice = `**not run**: ${missing} was not found (apt-get install ${missing})`;
-  const cells = missing ? [...COLUMNS.slice(1).fill(''), advice] : cellsOf(row);
-  printRow(row.scenario.title, row.client, ...cells);
-}
-
-async function printTable(scenarios: Scenario[], options: BenchOptions): Promise<Row[]> {
+/** Runs each client through each scenario. Those of about the same length go side by side. */
+async function runAll(scenarios: Scenario[], options: BenchOptions): Promise<Result[]> {
   const { repeats, peers, together } = options;
-  const rows = scenarios.flatMap((scenario) =>
-    [...scenario.ours, ...(peers ? scenario.peers : [])].map((client): Row => ({
+  const results = scenarios.flatMap((scenario) =>
+    [...scenario.ours, ...(peers ? scenario.peers : [])].map((client): Result => ({
       scenario,
       client,
       runs: [],
     })),
   );
-  if (rows.length === 0) return rows;
-  printHead('Scenario', 'Client', ...COLUMNS);
-  for (let start = 0; start < rows.length; start += together) {
-    const batch = rows.slice(start, start + together);
-    const runnable = batch.filter(({ scenario, client }) => !missingProgram(scenario, client));
+  const missing = new Set(results.flatMap((entry) => missingProgram(entry) ?? []));
+  if (missing.size > 0) throw new Error(`it needs apt-get install ${[...missing].join(' ')}`);
+
+  const waiting = results.toSorted((a, b) => leastMs(b.scenario) - leastMs(a.scenario));
+  const size = Math.ceil(waiting.length / Math.ceil(waiting.length / together));
+  while (waiting.length > 0) {
+    const batch = waiting.splice(0, size);
     for (let repeat = 0; repeat < repeats; repeat++) {
-      const runs = await runTogether(runnable);
-      runnable.forEach((row, index) => row.runs.push(runs[index]!));
+      (await runTogether(batch)).forEach((run, index) => batch[index]!.runs.push(run));
     }
-    batch.forEach(printResult);
   }
-  console.log();
-  for (const { scenario, client, runs } of rows.filter(isOurs)) {
-    const error = runs.find(({ firstError }) => firstError)?.firstError;
-    if (error) console.log(`${client} lost a call in "${scenario.title}" to ${error}\n`);
-  }
-  return rows;
+  return results;
 }
 
-/** Draws each client's first run of the one-process scenarios, if all of them ran. */
-async function saveChart(rows: Row[]): Promise<void> {
-  const panels: Panel[] = [];
-  for (const { scenario, client, runs } of rows) {
-    if (scenario.processes > 1) continue;
-    if (!runs[0]) return console.log(`${CHART_PATH} is unchanged, as a scenario was not run.\n`);
-    panels.push({ column: scenario.title, row: client, run: runs[0] });
-  }
-  await writeFile(join(__dirname, '../../..', CHART_PATH), drawChart(panels, COMPARISONS_IN_WORDS));
-  console.log(`Drew ${CHART_PATH}.\n`);
+/** The worst that any of these clients did in the scenario. */
+function scoreOf(results: Result[], scenario: Scenario, clients: string[]): Score | undefined {
+  const scores = results
+    .filter((result) => result.scenario === scenario && clients.includes(result.client))
+    .flatMap(({ runs }) => runs)
+    .map(({ refusedAtMs, lost, elapsedMs }) => ({
+      refusals: refusedAtMs.length,
+      lost,
+      timeRatio: elapsedMs / leastMs(scenario),
+    }));
+  return scores.length > 0 ? worstOf(scores) : undefined;
 }
 
-const allMet = (rows: Row[]): boolean => rows.filter(isOurs).every(isMet);
+function judge(scenarios: Scenario[], results: Result[]): Omit<Report, 'table'> {
+  return {
+    notes: results.flatMap(({ scenario, client, runs }) => {
+      const error =
+        scenario.ours.includes(client) && runs.find((run) => run.firstError)?.firstError;
+      return error ? `${scenario.title}: ${client} lost a call to ${error}` : [];
+    }),
+    misses: scenarios.flatMap((scenario) =>
+      missesOf(scenario.title, scoreOf(results, scenario, scenario.ours)!, scenario.target),
+    ),
+  };
+}
 
-// Each prints refusals, lost calls and time for its scenarios, and says whether Paceline met all.
+/** A row for each scenario, and a column for Paceline and for each peer. */
+function compare(head: string, scenarios: Scenario[], results: Result[]): Report {
+  const peers = [...new Set(results.map(({ client }) => client))].filter((client) =>
+    scenarios.some((scenario) => scenario.peers.includes(client)),
+  );
+  const rows = scenarios.map((scenario) => [
+    scenario.title,
+    ...[scenario.ours, ...peers.map((peer) => [peer])].map((clients) => {
+      const score = scoreOf(results, scenario, clients);
+      return score ? scoreCell(score) : '';
+    }),
+  ]);
+  return { table: [[head, 'Paceline', ...peers], ...rows], ...judge(scenarios, results) };
+}
 
-export async function benchRate(options: BenchOptions): Promise<boolean> {
+export async function benchThirdParty(options: BenchOptions): Promise<Report> {
+  const scenarios = chosen(THIRD_PARTY, options);
+  return compare('Limiter', scenarios, await runAll(scenarios, options));
+}
+
+export async function benchFleet(options: BenchOptions): Promise<Report> {
+  const scenarios = chosen(FLEETS, options);
+  // One at a time, since a large fleet's first calls take all the CPU.
+  return compare('Fleet', scenarios, await runAll(scenarios, { ...options, together: 1 }));
+}
+
+export async function benchConfigured(options: BenchOptions): Promise<Report> {
   const scenarios = chosen(COMPARISONS, options);
-  const rows = await printTable(scenarios, options);
-  if (options.peers && scenarios.length === COMPARISONS.length) await saveChart(rows);
-  return allMet(rows);
+  const results = await runAll(scenarios, options);
+  if (options.write) await writeFile(CHART_PATH, drawChart(results));
+  return compare('Told', scenarios, results);
 }
 
-export async function benchVariants(options: BenchOptions): Promise<boolean> {
-  return allMet(await printTable(chosen(VARIANTS, options), options));
-}
-
-export async function benchUntold(options: BenchOptions): Promise<boolean> {
-  return allMet(await printTable(chosen(UNTOLD, options), options));
+/** A row for each server, and a column for each setting. A cell shows refusals only if there were any. */
+export async function benchVariants(options: BenchOptions): Promise<Report> {
+  const servers = chosen(VARIANTS, options);
+  const scenarios = servers.flatMap((server) => server.scenarios);
+  const results = await runAll(scenarios, options);
+  const cellOf = (scenario: Scenario): string => {
+    const score = scoreOf(results, scenario, scenario.ours)!;
+    return score.refusals > 0 ? scoreCell(score) : withLost(asRatio(score.timeRatio), score.lost);
+  };
+  const rows = servers.map(({ title, scenarios }) => [title, ...scenarios.map(cellOf)]);
+  return { table: [['Server', ...Object.keys(SETTINGS)], ...rows], ...judge(scenarios, results) };
 }

@@ -3,14 +3,17 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { hasRedis, startRedis } from '../../helpers/redis-server';
-import { startChild, type Defer } from './child';
+import { startChild, withCleanUp, type Defer } from '../child';
 import type { ClientOrder } from './client-process';
 import { needsRedis, type ClientName } from './clients';
-import { trueRate, type Scenario } from './scenarios';
-import { nginxPath, startNginx, startNodeServer } from './servers';
+import { leastMs, trueLimits, type Scenario } from './scenarios';
+import { missingPackages, startServer } from './servers';
 
-/** Runs that go side by side start evenly over the shortest window, so that their bursts do not meet. */
-const STAGGER_MS = 1000;
+/** Runs that go side by side start this far apart, so that their first calls do not share the CPU. */
+const STAGGER_MS = 430;
+
+/** Above the slowest peer, which is told a quarter of the limit and takes five times the least. */
+const GIVE_UP_RATIO = 6;
 
 /** One client's run through one scenario. Times count from the release of the calls. */
 export interface Run {
@@ -21,10 +24,10 @@ export interface Run {
   elapsedMs: number;
 }
 
-/** The program that this run needs and the machine lacks, if any. */
-export function missingProgram({ server }: Scenario, name: ClientName): string | undefined {
-  if (server.kind === 'nginx' && !nginxPath) return 'nginx';
-  return needsRedis(name) && !hasRedis ? 'redis-server' : undefined;
+/** The packages that this run needs and the machine lacks, if any. */
+export function missingProgram({ scenario, client }: Entry): string | undefined {
+  const lacksRedis = needsRedis(client, scenario.processes) && !hasRedis;
+  return lacksRedis ? 'redis-server' : missingPackages(scenario.server);
 }
 
 /** A client in a scenario. */
@@ -38,21 +41,20 @@ async function prepare(
   { scenario, client: name }: Entry,
   defer: Defer,
 ): Promise<() => Promise<Run>> {
-  const { server: spec, calls, processes } = scenario;
+  const { server: spec, calls, processes, configured, exitsAtOnce } = scenario;
   const folder = await mkdtemp(join(tmpdir(), 'paceline-bench-'));
   defer(() => rm(folder, { recursive: true }));
-  const redis = needsRedis(name) ? await startRedis() : undefined;
+  const redis = needsRedis(name, processes) ? await startRedis() : undefined;
   defer(() => redis?.stop());
-  const server =
-    spec.kind === 'nginx'
-      ? await startNginx(spec, folder, defer)
-      : await startNodeServer(spec, defer);
+  const server = await startServer(spec, folder, defer);
 
   const order: ClientOrder = {
     name,
     url: server.url,
-    configured: scenario.configured ?? trueRate(scenario),
-    actual: trueRate(scenario),
+    configured,
+    actual: trueLimits(scenario),
+    exitsAtOnce,
+    giveUpMs: GIVE_UP_RATIO * leastMs(scenario),
     processes,
     calls: calls / processes,
     storePath: join(folder, 'budget.json'),
@@ -70,26 +72,22 @@ async function prepare(
     const elapsedMs = Date.now() - releasedAt;
 
     const hits = await server.finish();
-    const timesOf = (status: number): number[] =>
-      hits.filter((hit) => hit.status === status).map(({ at }) => at - releasedAt);
-    const acceptedAtMs = timesOf(200);
+    const timesOf = (...statuses: number[]): number[] =>
+      hits.filter(({ status }) => statuses.includes(status)).map(({ at }) => at - releasedAt);
+    const acceptedAtMs = timesOf(200, 201);
     // A call is done only if both ends say so.
     const lost = Math.max(errors.length, calls - acceptedAtMs.length);
-    return { acceptedAtMs, refusedAtMs: timesOf(429), lost, firstError: errors[0], elapsedMs };
+    return { acceptedAtMs, refusedAtMs: timesOf(429, 503), lost, firstError: errors[0], elapsedMs };
   };
 }
 
 /** Runs each entry once, side by side. None starts until all have loaded, which takes the CPU. */
-export async function runTogether(entries: Entry[]): Promise<Run[]> {
-  const undos: (() => unknown)[] = [];
-  try {
-    const loading = entries.map((entry) => prepare(entry, (undo) => undos.push(undo)));
+export function runTogether(entries: Entry[]): Promise<Run[]> {
+  return withCleanUp(async (defer) => {
+    const loading = entries.map((entry) => prepare(entry, defer));
     // If one fails, the others must still finish starting, or they could not be stopped.
     await Promise.allSettled(loading);
     const releases = await Promise.all(loading);
-    const gapMs = STAGGER_MS / releases.length;
-    return await Promise.all(releases.map((release, index) => sleep(index * gapMs).then(release)));
-  } finally {
-    for (const undo of undos.reverse()) await undo();
-  }
+    return Promise.all(releases.map((release, index) => sleep(index * STAGGER_MS).then(release)));
+  });
 }

@@ -1,9 +1,9 @@
 import { once } from 'node:events';
-import type { ServerResponse } from 'node:http';
+import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { serve } from '../forked';
-import type { ExpressSpec, FastifySpec, NodeServerSpec } from './scenarios';
+import type { FrameworkSpec, NodeServerSpec } from './scenarios';
 import type { Hit } from './servers';
 
 const REPLY_MS = 20;
@@ -15,7 +15,7 @@ function log(response: ServerResponse): void {
   response.on('close', () => hits.push({ at, status: response.statusCode }));
 }
 
-async function listenWithExpress(spec: ExpressSpec | null): Promise<string> {
+async function listenWithExpress(spec: NodeServerSpec): Promise<string> {
   const { default: express } = await import('express');
   const { rateLimit } = await import('express-rate-limit');
   const app = express();
@@ -24,12 +24,13 @@ async function listenWithExpress(spec: ExpressSpec | null): Promise<string> {
     log(response);
     next();
   });
-  if (spec) {
-    const { requests: limit, windowMs, legacyHeaders, standardHeaders } = spec;
-    app.use(rateLimit({ limit, windowMs, legacyHeaders, standardHeaders }));
+  if (spec.kind === 'express') {
+    const { before, legacyHeaders, standardHeaders } = spec;
+    for (const { requests: limit, windowMs } of before ? [before, spec] : [spec])
+      app.use(rateLimit({ limit, windowMs, legacyHeaders, standardHeaders }));
   }
   app.all('/work', (_request, response) => {
-    setTimeout(() => response.json({ ok: true }), spec?.slowReplyMs ?? REPLY_MS);
+    setTimeout(() => response.json({ ok: true }), spec.slowReplyMs ?? REPLY_MS);
   });
 
   const server = app.listen(0, '127.0.0.1');
@@ -37,7 +38,7 @@ async function listenWithExpress(spec: ExpressSpec | null): Promise<string> {
   return `http://127.0.0.1:${(server.address() as AddressInfo).port}`;
 }
 
-async function listenWithFastify(spec: FastifySpec): Promise<string> {
+async function listenWithFastify(spec: FrameworkSpec<'fastify'>): Promise<string> {
   const { fastify } = await import('fastify');
   const app = fastify();
   app.addHook('onRequest', async ({ url }, { raw }) => {
@@ -52,9 +53,44 @@ async function listenWithFastify(spec: FastifySpec): Promise<string> {
   return app.listen({ host: '127.0.0.1', port: 0 });
 }
 
-// Greets with its URL, and answers with its log. With no spec it has no limit, to stand behind nginx.
-void serve(async (spec: NodeServerSpec | null) => {
-  const url = await (spec?.kind === 'fastify' ? listenWithFastify(spec) : listenWithExpress(spec));
+async function listenWithNest(spec: FrameworkSpec<'nestjs'>): Promise<string> {
+  await import('reflect-metadata');
+  const { All, Controller, Module } = await import('@nestjs/common');
+  const { APP_GUARD, NestFactory } = await import('@nestjs/core');
+  const { ThrottlerGuard, ThrottlerModule } = await import('@nestjs/throttler');
+
+  // The decorators are called by hand, as the project is not compiled with TypeScript's older ones.
+  class Work {
+    work() {
+      return sleep(spec.slowReplyMs ?? REPLY_MS, { ok: true });
+    }
+  }
+  class App {}
+  All('work')(Work.prototype, 'work', Object.getOwnPropertyDescriptor(Work.prototype, 'work')!);
+  Controller()(Work);
+  Module({
+    imports: [ThrottlerModule.forRoot([{ limit: spec.requests, ttl: spec.windowMs }])],
+    controllers: [Work],
+    providers: [{ provide: APP_GUARD, useClass: ThrottlerGuard }],
+  })(App);
+
+  const app = await NestFactory.create(App, { logger: false });
+  app.use(({ url }: IncomingMessage, response: ServerResponse, next: () => void) => {
+    if (url === '/work') log(response);
+    next();
+  });
+  await app.listen(0, '127.0.0.1');
+  return app.getUrl();
+}
+
+function listen(spec: NodeServerSpec): Promise<string> {
+  if (spec.kind === 'fastify') return listenWithFastify(spec);
+  return spec.kind === 'nestjs' ? listenWithNest(spec) : listenWithExpress(spec);
+}
+
+// Greets with its URL, and answers with its log.
+void serve(async (spec: NodeServerSpec) => {
+  const url = await listen(spec);
   await fetch(`${url}/warm-up`);
   return { greeting: url, answer: () => hits };
 });

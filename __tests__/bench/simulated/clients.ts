@@ -1,22 +1,22 @@
 import axios from 'axios';
 import type { TestQuota } from 'paceline/testing';
-import type { Call, Scenario } from '../../scenarios/scenario';
+import type { Call, Setting } from '../../scenarios/scenario';
 import { urlOf, type Client } from '../../scenarios/simulate';
 import { awsAdaptive, toldBottleneck, type Peer } from '../peers';
 import type { Rate } from '../rate/scenarios';
 
 /** How many limiters split the allowance. Processes with a store share one. */
-const limiterCount = ({ processes = 1, sharedStore }: Scenario): number =>
+const limiterCount = ({ processes = 1, sharedStore }: Setting): number =>
   sharedStore ? 1 : processes;
 
 /** The quota that stands for the main limit on a call's route. */
-function bucketOf({ api: { rateLimit } }: Scenario, { path }: Call): TestQuota | undefined {
+function bucketOf({ api: { rateLimit } }: Setting, { path }: Call): TestQuota | undefined {
   const buckets = Object.values(rateLimit?.buckets ?? {});
   return buckets.find(({ routes }) => routes.includes(`GET ${path}`)) ?? rateLimit;
 }
 
 /** Each quota that `call` must fit, as one limiter's even share of it in calls of average cost. */
-function trueRates(scenario: Scenario, call: Call): Rate[] {
+function trueRates(scenario: Setting, call: Call): Rate[] {
   const { rateLimit } = scenario.api;
   if (!rateLimit) return [];
   const quotas = [bucketOf(scenario, call)!, ...Object.values(rateLimit.quotas ?? {})];
@@ -27,7 +27,7 @@ function trueRates(scenario: Scenario, call: Call): Rate[] {
 }
 
 /** Gives a peer a limiter for each of the API's counters, in each process. */
-function clientOf(createPeer: (scenario: Scenario, call: Call) => Peer): Client {
+function clientOf(createPeer: (scenario: Setting, call: Call) => Peer): Client {
   return (scenario, api) => {
     const http = axios.create({ baseURL: api.url, adapter: api.adapter });
     const peers = new Map<string, Peer>();
@@ -46,8 +46,8 @@ const bottleneck = (way: 'minTime' | 'reservoir'): Client =>
     toldBottleneck(way, trueRates(scenario, call), scenario.api.maxConcurrent),
   );
 
-export const PEERS: Record<string, Client> = {
-  'AWS adaptive': clientOf(awsAdaptive),
-  'Bottleneck told the rate, minTime': bottleneck('minTime'),
-  'Bottleneck told the rate, reservoir': bottleneck('reservoir'),
-};
+export const PEERS: Client[] = [
+  clientOf(awsAdaptive),
+  bottleneck('minTime'),
+  bottleneck('reservoir'),
+];

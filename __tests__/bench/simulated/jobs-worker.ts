@@ -1,4 +1,0 @@
-import { runPart } from '../forked';
-import { benchJobs } from '../jobs';
-
-runPart(benchJobs);
