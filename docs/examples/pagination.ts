@@ -1,8 +1,8 @@
-import { byCursor, CoreService, field, type Paginator } from 'paceline';
+import { byCursor, CoreService, field, type PagedList } from 'paceline';
 import { startTestApi } from 'paceline/testing';
 
 class Directory extends CoreService {
-  ids(): Paginator<number> {
+  ids(): PagedList<number> {
     return this.paginate('/items', {
       strategy: byCursor({ next: (body) => body.optional('next_cursor', field.string) }),
       item: field.number,

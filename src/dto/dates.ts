@@ -3,7 +3,7 @@ import { tagOf } from '../support/values';
 import { fieldType, toNumber } from './fields';
 import type { FieldType } from './reading';
 import { allowsForm } from './trials';
-import { twoWay, type Target } from './writing';
+import { twoWay, type WriteTarget } from './writing';
 
 const MINUTE_MS = 60_000;
 const DAY_MS = 86_400_000;
@@ -14,6 +14,10 @@ const TIME =
   /(?<gap>[T ])(?<hour>\d\d)(?:(?<colon>:?)(?<minute>\d\d)(?:\k<colon>(?<second>\d\d)(?:(?<point>[.,])(?<fraction>\d+))?)?)?/;
 const OFFSET =
   /(?<sign>[+\u2212-])(?<offsetHour>[01]\d|2[0-3])(?::?(?<offsetMinute>[0-5]\d)(?::?(?<offsetSecond>[0-5]\d))?)?/;
+
+/** The form that most APIs use, on a day that every month has. `Date` reads it far faster. */
+const USUAL =
+  /^\d{4}-(?:0[1-9]|1[0-2])-(?:0[1-9]|1\d|2[0-8])T(?:[01]\d|2[0-3])(?::[0-5]\d){2}(?:\.\d+)?(?:Z|[+-][01]\d:[0-5]\d)$/;
 
 /** The groups of the patterns above. */
 type Parts = Partial<Record<string, string>>;
@@ -57,6 +61,7 @@ function offsetMs({
 }
 
 function timeOf(text: unknown): number {
+  if (typeof text === 'string' && USUAL.test(text)) return Date.parse(text);
   const parts = partsOf(text);
   if (!parts) return NaN;
   const { hour = '0', minute = '0', second = '0', fraction = '' } = parts;
@@ -107,7 +112,7 @@ export function textOfDate(date: Date, was?: unknown): string {
 function dateType(
   expected: string,
   read: (value: unknown) => Date | undefined,
-  write: (date: Date, was: unknown, target: Target) => unknown,
+  write: (date: Date, was: unknown, target: WriteTarget) => unknown,
 ): FieldType<Date> {
   return twoWay(fieldType(expected, read), (outgoing, writing) => {
     const { value } = outgoing;

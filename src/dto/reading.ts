@@ -11,7 +11,7 @@ export type FieldType<T> = (value: unknown, path: string) => T;
 export type Report = (topic: string, path: string, message: string) => void;
 
 /** The body that is being read. */
-export interface Source {
+export interface BodyBeingRead {
   readonly body: unknown;
   /** Its JSON, until that has been searched for long fractions. */
   text: string | undefined;
@@ -21,7 +21,7 @@ export interface Source {
 }
 
 interface Reading {
-  source?: Source | undefined;
+  source?: BodyBeingRead | undefined;
   /** Set while mismatches are collected and not thrown: in a lenient reading, or a union's trial. */
   tally?: Tally | undefined;
   /** Where the number that is being read stands, which leads to its digits. */

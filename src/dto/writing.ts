@@ -22,18 +22,18 @@ export interface Outgoing {
 export type Writer = (outgoing: Outgoing, writing: Writing) => unknown;
 
 /** A request's body, or the reply that a DTO's `toJSON()` stands for. */
-export type Target = 'body' | 'reply';
+export type WriteTarget = 'body' | 'reply';
 
 /** Collects what is wrong with a value, so that a union can try each of its members. */
 export class Writing {
-  readonly target: Target;
+  readonly target: WriteTarget;
   readonly problems: [path: string, problem: string][] = [];
   /** How many of the value's properties were declared ones. */
   matches = 0;
   /** What unions have chosen so far, by value and then by union. */
   readonly choices: Map<unknown, Map<unknown, WriteTrial>>;
 
-  constructor(target: Target, choices: Writing['choices'] = new Map()) {
+  constructor(target: WriteTarget, choices: Writing['choices'] = new Map()) {
     this.target = target;
     this.choices = choices;
   }

@@ -6,6 +6,7 @@ type Holder = Record<string, unknown>;
 /** A double holds any shorter number. Spelt out, as V8 then skips ahead, which it does not for {16}. */
 const LONG_RUN = /* @__PURE__ */ new RegExp(/* @__PURE__ */ '[\\d.]'.repeat(16));
 const ESCAPE_QUOTE_OR_LONG_NUMBER = /\\.|"|-?\d[\d.]{15,}(?:e[+-]?\d+)?/gi;
+const MAX_DEPTH = 1000;
 
 /** By the object or array that holds the number, and then by its key. Made on first need. */
 let keptDigits: WeakMap<object, Map<string, string>> | undefined;
@@ -42,16 +43,14 @@ export function exactAt(holder: object, key: string | number): unknown {
   return digits && isWhole(digits) ? BigInt(digits) : value;
 }
 
-function holdsLargeNumber(body: Holder): boolean {
-  for (const todo = [body]; todo.length > 0;) {
-    const holder = todo.pop()!;
-    const values: unknown[] = Array.isArray(holder) ? holder : Object.values(holder);
-    for (let index = 0; index < values.length; index++) {
-      const value = values[index];
-      if (isLarge(value)) return true;
-      if (isHolder(value)) todo.push(value);
-    }
-  }
+/** Written for speed, with no list of keys or values. What is too deep to look at may hold one. */
+function holdsLargeNumber(value: unknown, depth: number): boolean {
+  if (!isHolder(value)) return isLarge(value);
+  if (depth > MAX_DEPTH) return true;
+  if (Array.isArray(value)) {
+    for (let at = 0; at < value.length; at++)
+      if (holdsLargeNumber(value[at], depth + 1)) return true;
+  } else for (const key in value) if (holdsLargeNumber(value[key], depth + 1)) return true;
   return false;
 }
 
@@ -109,7 +108,7 @@ export function parseJson(text: string): unknown {
   const body: unknown = JSON.parse(text);
   if (!LONG_RUN.test(text)) return body;
   if (!isHolder(body)) return isLarge(body) && isWhole(text.trim()) ? BigInt(text) : body;
-  if (holdsLargeNumber(body)) findDigits(body, text);
+  if (holdsLargeNumber(body, 0)) findDigits(body, text);
   else unsearched.set(body, text);
   return body;
 }
