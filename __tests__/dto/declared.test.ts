@@ -62,6 +62,7 @@ describe('reading', () => {
   it.each([
     [() => defineDto({ a: field.string }), 'defineDto needs a function'],
     [() => defineDto(() => ({}), class extends Dto {}), 'must be a class made by defineDto'],
+    [() => defineDto(() => ({}), undefined), 'must be a class made by defineDto'],
     [() => read(one(User), {}), 'One.value must be a field type, such as field.dto(YourClass)'],
     [() => read(one(field.optional(field.strnig)), {}), 'One.value must be a field type'],
     [

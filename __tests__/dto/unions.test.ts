@@ -73,6 +73,18 @@ describe('a union by shape', () => {
     },
   );
 
+  it.each([
+    [12, '12'],
+    ['12', 12],
+    ['a', 5],
+  ])('sends the type that was set, where %p becomes %p', (came, changed) => {
+    const Cell = defineDto(() => ({ value: field.union([number, string]) }));
+    const cell = field.dto(Cell)({ value: came }, 'x');
+    expect(toBody(Cell, cell)).toEqual({ value: came });
+    cell.value = changed;
+    expect(toBody(Cell, cell)).toEqual({ value: changed });
+  });
+
   class Brief extends defineDto(() => ({ id: field.optional(number) })) {}
   class Full extends defineDto(() => ({
     id: field.optional(number),

@@ -21,7 +21,7 @@ type Values = Record<string, unknown>;
 export type DtoConstructor<T> = new (fields: Fields) => T;
 
 /** A class that {@link defineDto} made. `Declare` is the function that it was given. */
-export interface DtoClass<Declare, Parent = unknown> {
+export interface DeclaredDtoClass<Declare, Parent = unknown> {
   /** Reads an object of a response. `field.dto` calls this. */
   new (fields: Fields): DeclaredDto<Declare extends () => infer Shape ? Shape : never, Parent>;
   /** Reads back what `toJSON()` gave. */
@@ -136,14 +136,15 @@ function checkDeclared(type: unknown, option: string): asserts type is typeof De
 export function defineDto<Declare extends () => void, Parent = unknown>(
   declare: Declare,
   parent?: DtoConstructor<Parent>,
-): DtoClass<Declare, Parent> {
+): DeclaredDtoClass<Declare, Parent> {
   if (typeof declare !== 'function') {
     throw new ConfigurationError(
       'defineDto',
       'needs a function that gives the fields: () => ({ … })',
     );
   }
-  const base: unknown = parent ?? Declared;
+  // A circular import can make a parent undefined, which must not pass for none.
+  const base: unknown = arguments.length > 1 ? parent : Declared;
   checkDeclared(base, "defineDto's parent");
   noteDeclaredDto();
   let properties: readonly Property[] | undefined;
@@ -152,7 +153,7 @@ export function defineDto<Declare extends () => void, Parent = unknown>(
       properties ??= toProperties(this.constructor.name, declare(), super['~properties']());
       return properties;
     }
-  } as unknown as DtoClass<Declare, Parent>;
+  } as unknown as DeclaredDtoClass<Declare, Parent>;
 }
 
 export function dto<T>(type: DtoConstructor<T>): FieldType<T> {
@@ -166,7 +167,7 @@ export function dto<T>(type: DtoConstructor<T>): FieldType<T> {
       if (value === was && was !== undefined) return toWire(was);
       const isInstance = value instanceof type;
       if (isInstance) writing.matches += OWN_CLASS_MATCHES;
-      const properties = (isInstance ? (value as Declared) : type.prototype)['~properties']();
+      const properties = (isInstance ? value : type.prototype)['~properties']();
       return writeProperties(properties, outgoing, writing);
     },
   );

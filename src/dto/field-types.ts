@@ -33,7 +33,7 @@ export type AddedMember<Member> = Member extends string
     : boolean;
 
 /** What a field type gives. */
-export type FieldValue<Type> = Type extends FieldType<infer T> ? T : never;
+export type FieldOutput<Type> = Type extends FieldType<infer T> ? T : never;
 
 /** Adds a trait to a DTO's field. `wireName` is the server's name for it, if not the property's. */
 export type FieldModifier<Added extends FieldTrait> = <T, Trait extends FieldTrait = never>(
@@ -88,12 +88,12 @@ export interface FieldTypes {
      */
     <Members extends readonly [] | readonly FieldType<unknown>[]>(
       members: Members,
-    ): FieldType<FieldValue<Members[number]>>;
+    ): FieldType<FieldOutput<Members[number]>>;
     /** The member that the field `discriminator` names. That is the server's name for the field. */
     <Members extends Readonly<Record<string, FieldType<unknown>>>>(
       discriminator: string,
       members: Members,
-    ): FieldType<FieldValue<Members[keyof Members]>>;
+    ): FieldType<FieldOutput<Members[keyof Members]>>;
   };
   /** An object, read by a function. */
   object: <T>(read: (fields: Fields) => T) => FieldType<T>;
@@ -143,7 +143,7 @@ export const field: FieldTypes = {
   list,
   map,
   nullable,
-  union: union as FieldTypes['union'],
+  union: union,
   object,
   dto,
   lazy,

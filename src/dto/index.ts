@@ -1,4 +1,4 @@
-export { defineDto, toBody, toPatch, type DtoClass, type DtoConstructor } from './define';
+export { defineDto, toBody, toPatch, type DeclaredDtoClass, type DtoConstructor } from './define';
 export { Dto, rawOf } from './dto';
 export {
   field,
@@ -6,11 +6,20 @@ export {
   type EnumMember,
   type FieldModifier,
   type FieldTypes,
-  type FieldValue,
+  type FieldOutput,
 } from './field-types';
 export { Fields, type FieldType } from './fields';
 export type { FieldDeclaration, FieldTrait } from './properties';
 export type { EnumValues, OpenEnum } from './scalars';
-export type { DeclaredDto, DtoMethods, DtoProperties, Input, Json, WithRaw } from './shapes';
+export type {
+  DeclaredDto,
+  DtoInput,
+  DtoJson,
+  DtoMethods,
+  DtoProperties,
+  Input,
+  Json,
+  WithRaw,
+} from './shapes';
 export type { StandardSchema, StandardSchemaIssue, StandardSchemaResult } from './standard-schema';
 export type { Conversion } from './writing';

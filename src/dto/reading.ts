@@ -1,8 +1,10 @@
 // What a field type needs to know besides its value. Field types are plain functions that users
 // write and wrap, so this cannot be an argument. They never wait, so one reading runs at a time.
 import { InvalidResponseError } from '../errors/result-errors';
+import { takeText } from '../support/json';
 import { describeValue } from '../support/values';
-import type { Tally } from './tally';
+import { validateResponse, type StandardSchema } from './standard-schema';
+import type { FitTally } from './tally';
 
 /** Turns one value of a response into a typed one. `path` names it in errors. */
 export type FieldType<T> = (value: unknown, path: string) => T;
@@ -20,16 +22,16 @@ export interface BodyBeingRead {
   readonly report: Report;
 }
 
-interface Reading {
+interface ReadingState {
   source?: BodyBeingRead | undefined;
   /** Set while mismatches are collected and not thrown: in a lenient reading, or a union's trial. */
-  tally?: Tally | undefined;
+  tally?: FitTally | undefined;
   /** Where the number that is being read stands, which leads to its digits. */
   holder?: object | undefined;
   key?: string | number;
 }
 
-export const reading: Reading = {};
+export const reading: ReadingState = {};
 
 export function toShapeError(path: string, message: string): InvalidResponseError {
   return new InvalidResponseError(`Unexpected response: ${path} ${message}`, {
@@ -76,4 +78,26 @@ export function readAt<T>(
   } finally {
     reading.holder = undefined;
   }
+}
+
+/**
+ * Applies `parse` and then `schema`, where they are given.
+ *
+ * @param path - Names the body in errors.
+ * @param report - Hears of what a lenient reading let pass.
+ */
+export async function toTyped<T>(
+  body: unknown,
+  path: string,
+  { parse, schema }: { parse?: FieldType<T> | undefined; schema?: StandardSchema<T> | undefined },
+  report: Report,
+): Promise<T> {
+  let parsed = body as T;
+  reading.source = { body, text: takeText(body), report };
+  try {
+    if (parse) parsed = parse(body, path);
+  } finally {
+    reading.source = undefined;
+  }
+  return schema ? await validateResponse(schema, parsed) : parsed;
 }

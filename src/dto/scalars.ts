@@ -6,7 +6,7 @@ import * as plain from './fields';
 import { mismatch, reading, type FieldType } from './reading';
 import { allowsForm } from './trials';
 import { toWire } from './wire';
-import { twoWay, type Writer } from './writing';
+import { twoWay, wasRoundedTo, type Writer } from './writing';
 
 /** A longer text is not the name of a member, and may be a secret. */
 const MAX_QUOTED_LENGTH = 64;
@@ -69,10 +69,12 @@ function scalar<T extends Scalar>(kind: ScalarKind<T>): FieldType<T> {
     const { value, was } = outgoing;
     const taken = kind.take(value);
     // A number that a lenient reading had to round goes back whole.
-    if (taken === undefined || (typeof was === 'bigint' && Number(was) === value)) {
+    if (taken === undefined || wasRoundedTo(was, value)) {
       return writing.refuse(outgoing, kind.expected);
     }
-    return kind.read(was) === taken ? was : inFormOf(was, taken);
+    const before = kind.read(was);
+    if (before === undefined) return taken;
+    return before === taken ? was : inFormOf(was, taken);
   });
 }
 
@@ -85,6 +87,7 @@ function digitsLost(value: unknown): string | undefined {
   if (!isLarge(number)) return undefined;
   const text = plain.toText(value)?.replace(/^(-?)0+|\.0*$/g, '$1');
   if (text === undefined || !isWhole(text)) return undefined;
+  if (!Number.isFinite(number)) return text;
   // A double that was printed in full has its shortest digits, and then zeros.
   const shortest = number!.toExponential().replace(/\.|e.*/g, '');
   return text.replace(/0+$/, '') === shortest ? undefined : text;
@@ -183,7 +186,7 @@ export function openEnum<T>(values: EnumValues): FieldType<T> {
 function asItCame<T>(expected: string, fits: (value: unknown) => boolean): FieldType<T> {
   const writer: Writer = (outgoing, writing) => {
     const { value, was } = outgoing;
-    const isRounded = typeof was === 'bigint' && Number(was) === value;
+    const isRounded = wasRoundedTo(was, value);
     return fits(value) && !isRounded ? toWire(value) : writing.refuse(outgoing, expected);
   };
   return twoWay(

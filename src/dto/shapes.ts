@@ -34,7 +34,7 @@ interface Views<Field> {
   json: Presence<Field, 'writeOnly' | 'secret', 'optional'>;
 }
 
-type Names<Shape, View extends keyof Views<unknown>, Kind> = {
+type PropertyNames<Shape, View extends keyof Views<unknown>, Kind> = {
   [K in keyof Shape]: Views<Shape[K]>[View] extends Kind ? K : never;
 }[keyof Shape];
 
@@ -50,17 +50,19 @@ type OptionalInputs<Shape, Picked extends keyof Shape> = {
 type Jsons<Shape, Picked extends keyof Shape> = { [K in Picked]: Json<ValueOf<Shape[K]>> };
 
 /** The properties of a declared DTO. */
-export type DtoProperties<Shape> = Always<Shape, Names<Shape, 'instance', 'required'>> &
-  Sometimes<Shape, Names<Shape, 'instance', 'optional'>> &
-  Readonly<Always<Shape, Names<Shape, 'instance', 'readonly required'>>> &
-  Readonly<Sometimes<Shape, Names<Shape, 'instance', 'readonly optional'>>>;
+export type DtoProperties<Shape> = Always<Shape, PropertyNames<Shape, 'instance', 'required'>> &
+  Sometimes<Shape, PropertyNames<Shape, 'instance', 'optional'>> &
+  Readonly<Always<Shape, PropertyNames<Shape, 'instance', 'readonly required'>>> &
+  Readonly<Sometimes<Shape, PropertyNames<Shape, 'instance', 'readonly optional'>>>;
 
-type InputOf<Shape> = object &
-  Inputs<Shape, Names<Shape, 'input', 'required'>> &
-  OptionalInputs<Shape, Names<Shape, 'input', 'optional'>>;
+/** {@link Input} of a declared DTO. */
+export type DtoInput<Shape> = object &
+  Inputs<Shape, PropertyNames<Shape, 'input', 'required'>> &
+  OptionalInputs<Shape, PropertyNames<Shape, 'input', 'optional'>>;
 
-type JsonOf<Shape> = Jsons<Shape, Names<Shape, 'json', 'required'>> &
-  Partial<Jsons<Shape, Names<Shape, 'json', 'optional'>>>;
+/** {@link Json} of a declared DTO. */
+export type DtoJson<Shape> = Jsons<Shape, PropertyNames<Shape, 'json', 'required'>> &
+  Partial<Jsons<Shape, PropertyNames<Shape, 'json', 'optional'>>>;
 
 type ShapeOf<T> = '~shape' extends keyof T ? NonNullable<T['~shape']> : unknown;
 
@@ -77,7 +79,7 @@ export type Input<T> = T extends bigint
       : string extends keyof T
         ? { readonly [K in keyof T]: Input<T[K]> }
         : '~shape' extends keyof T
-          ? InputOf<ShapeOf<T>>
+          ? DtoInput<ShapeOf<T>>
           : T;
 
 /** A `T` as `toJSON()` gives it. Dates and bigints are strings. */
@@ -90,7 +92,7 @@ export type Json<T> = T extends bigint | Date
       : string extends keyof T
         ? { [K in keyof T]: Json<T[K]> }
         : '~shape' extends keyof T
-          ? JsonOf<ShapeOf<T>>
+          ? DtoJson<ShapeOf<T>>
           : T extends { toJSON(): infer Plain }
             ? Plain
             : T extends object
@@ -102,7 +104,7 @@ export interface DtoMethods<Shape, Parent> {
   /** Carries the declaration's type. It has no value. */
   readonly '~shape'?: Shape;
   /** The properties as plain data, which `fromJSON` reads back. Secret and write-only ones are left out. */
-  toJSON(): JsonOf<Shape & ShapeOf<Parent>>;
+  toJSON(): DtoJson<Shape & ShapeOf<Parent>>;
 }
 
 /** What a declared DTO has unless it has a field of this name. */

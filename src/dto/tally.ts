@@ -8,11 +8,11 @@ interface Mismatch extends ResponseIssue {
 /** What a type made of a value, and how well it fitted. */
 export interface Trial {
   readonly result: unknown;
-  readonly tally: Tally;
+  readonly tally: FitTally;
 }
 
 /** Counts how well a value fits the type that reads it, where a mismatch is not thrown. */
-export class Tally {
+export class FitTally {
   readonly mismatches: Mismatch[] = [];
   /** How many of the fields that were asked for were there. */
   matches = 0;
@@ -23,7 +23,7 @@ export class Tally {
   /** Set while a union tries its members: its choices so far, by value and then by union. */
   readonly choices: Map<unknown, Map<unknown, Trial>> | undefined;
 
-  constructor(place: string | undefined, choices: Tally['choices']) {
+  constructor(place: string | undefined, choices: FitTally['choices']) {
     this.place = place;
     this.choices = choices;
   }

@@ -1,7 +1,7 @@
 // Reading that collects mismatches in place of throwing the first.
 import type { ResponseIssue } from '../errors/result-errors';
 import { mismatch, reading, toShapeError, type FieldType } from './reading';
-import { Tally, type Trial } from './tally';
+import { FitTally, type Trial } from './tally';
 import { MAX_DEPTH, twoWay, writerOf } from './writing';
 
 /** @param choices - Given when a union tries a member. */
@@ -9,10 +9,10 @@ export function tryReading(
   type: FieldType<unknown>,
   value: unknown,
   path: string,
-  choices?: Tally['choices'],
+  choices?: FitTally['choices'],
 ): Trial {
   const outer = reading.tally;
-  const tally = (reading.tally = new Tally(outer?.place, choices));
+  const tally = (reading.tally = new FitTally(outer?.place, choices));
   try {
     return { result: tally.read(type, value, path), tally };
   } finally {

@@ -8,7 +8,16 @@ import { quote } from './scalars';
 import type { Trial } from './tally';
 import { adopt, tryReading } from './trials';
 import { toWire } from './wire';
-import { twoWay, writerOf, Writing, type Outgoing, type Writer, type WriteTrial } from './writing';
+import {
+  isUnchanged,
+  wasRoundedTo,
+  twoWay,
+  writerOf,
+  Writing,
+  type Outgoing,
+  type Writer,
+  type WriteTrial,
+} from './writing';
 
 type Member = FieldType<unknown>;
 
@@ -83,6 +92,18 @@ function writeByBest(writers: Writer[]): Writer {
   };
 }
 
+function byShape(members: readonly Member[]): Member {
+  const read = readByShape(members);
+  const write = writeByBest(members.map(writerOf));
+  return twoWay(read, (outgoing, writing) => {
+    const { value, was } = outgoing;
+    // Here 7 and "7" are different values, so a new one does not take the form of the old.
+    const keepsForm =
+      typeof value === 'object' || wasRoundedTo(was, value) || isUnchanged(read, value, was);
+    return write(keepsForm ? outgoing : { ...outgoing, was: undefined }, writing);
+  });
+}
+
 function byDiscriminator(name: string, members: Map<string, Member>): Member {
   const expected = `one of ${[...members.keys()].join(', ')}`;
   const tagIn = (holder: unknown): unknown =>
@@ -125,5 +146,5 @@ export function union(
     throw new ConfigurationError('field.union', 'needs at least one member, and each a field type');
   }
   if (typeof first === 'string') return byDiscriminator(first, new Map(Object.entries(byTag)));
-  return twoWay(readByShape(first), writeByBest(first.map(writerOf)));
+  return byShape(first);
 }

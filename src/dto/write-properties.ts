@@ -5,7 +5,7 @@ import type { Property } from './properties';
 import { fieldOf } from './reading';
 import { partOf, writerOf, type Outgoing, type Writing } from './writing';
 
-type Entry = [wireName: string, value: unknown];
+type WireField = [wireName: string, value: unknown];
 
 const bare = (name: string): string => name.replace(/[-_]/g, '').toLowerCase();
 
@@ -36,7 +36,7 @@ function restEntries(
   properties: readonly Property[],
   whole: Outgoing,
   writing: Writing,
-): Entry[] {
+): WireField[] {
   const rest = {
     ...partOf(whole, name, fieldOf(whole.value as object, name) ?? {}),
     was: whole.was,
@@ -45,7 +45,7 @@ function restEntries(
     writing.refuse(rest, 'an object');
     return [];
   }
-  return Object.entries(rest.value).flatMap(([key, value]): Entry[] => {
+  return Object.entries(rest.value).flatMap(([key, value]): WireField[] => {
     if (value === undefined) return [];
     const part = partOf(rest, key, value);
     if (properties.some((other) => !other.rest && other.wireName === key)) {
@@ -68,7 +68,7 @@ export function writeProperties(
   const whole = raw ? { ...outgoing, was: raw } : outgoing;
   if (!raw) refuseSlips(properties, whole, writing);
 
-  const entries = properties.flatMap((property): Entry[] => {
+  const entries = properties.flatMap((property): WireField[] => {
     const { name, wireName, type, optional, readOnly } = property;
     const value = fieldOf(source as object, name);
     if (value !== undefined) writing.matches++;

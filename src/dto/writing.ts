@@ -24,6 +24,10 @@ export type Writer = (outgoing: Outgoing, writing: Writing) => unknown;
 /** A request's body, or the reply that a DTO's `toJSON()` stands for. */
 export type WriteTarget = 'body' | 'reply';
 
+/** Whether `value` is what parsing made of the server's long number. */
+export const wasRoundedTo = (was: unknown, value: unknown): boolean =>
+  typeof was === 'bigint' && Number(was) === value;
+
 /** Collects what is wrong with a value, so that a union can try each of its members. */
 export class Writing {
   readonly target: WriteTarget;
@@ -40,7 +44,7 @@ export class Writing {
 
   /** Refuses a value, unless it is the server's own, which a lenient reading kept. */
   refuse({ value, was, path }: Outgoing, expected: string): unknown {
-    const isSame = typeof was === 'bigint' ? Number(was) === value : was === value;
+    const isSame = was === value || wasRoundedTo(was, value);
     if (isSame && was !== undefined) return toWire(was);
     this.problems.push([path, `must be ${expected}, got ${describeValue(value)}`]);
     return value;
@@ -92,7 +96,7 @@ function readAsJson(type: FieldType<unknown>, wire: unknown): string | undefined
 const toJsonText = (value: unknown): string => stringifyJson(toPlain(value)) ?? '';
 
 /** Whether `value` is still what was made of `was`, or is `was` itself because it did not fit. */
-function isUnchanged(type: FieldType<unknown>, value: unknown, was: unknown): boolean {
+export function isUnchanged(type: FieldType<unknown>, value: unknown, was: unknown): boolean {
   if (was === undefined) return false;
   const json = readAsJson(type, was);
   return json === undefined ? value === was : json === toJsonText(value);

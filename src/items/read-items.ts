@@ -1,5 +1,4 @@
-import type { Report } from '../dto/reading';
-import { toTyped } from '../dto/typed';
+import { toTyped, type Report } from '../dto/reading';
 import { ConfigurationError, InvalidResponseError, SdkError } from '../errors';
 import { describeErrorBody } from '../errors/error-body';
 import type { ApiResponse, RequestInput } from '../http/request';

@@ -1,6 +1,6 @@
 import * as is from '../checks/checks';
 import { knownKeys } from '../auth/credential';
-import { toTyped } from '../dto/typed';
+import { toTyped } from '../dto/reading';
 import { ConfigurationError, InvalidResponseError, SdkError } from '../errors';
 import { messageOf } from '../errors/local-errors';
 import type { QueryInput } from '../http/types';

@@ -1,5 +1,4 @@
-import { toShapeError, type Report } from '../dto/reading';
-import { toTyped } from '../dto/typed';
+import { toShapeError, toTyped, type Report } from '../dto/reading';
 import { GraphQLRequestError, SdkError } from '../errors';
 import { noteAcceptedWrite } from '../errors/accepted-write';
 import type { ApiResponse, RequestInput } from '../http/request';

@@ -5,7 +5,7 @@ type Holder = Record<string, unknown>;
 
 /** A double holds any shorter number. Spelt out, as V8 then skips ahead, which it does not for {16}. */
 const LONG_RUN = /* @__PURE__ */ new RegExp(/* @__PURE__ */ '[\\d.]'.repeat(16));
-const ESCAPE_QUOTE_OR_LONG_NUMBER = /\\.|"|-?\d[\d.]{15,}(?:e[+-]?\d+)?/gi;
+const ESCAPE_QUOTE_OR_LONG_NUMBER = /\\.|"|(?<![\de.+-])-?\d[\d.]{15,}(?:e[+-]?\d+)?/gi;
 const MAX_DEPTH = 1000;
 
 /** By the object or array that holds the number, and then by its key. Made on first need. */
