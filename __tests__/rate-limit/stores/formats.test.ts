@@ -46,7 +46,8 @@ async function expectWhole(store: RateLimitStore) {
 
 /*
  * The version 2 samples hold the same window, token bucket and second key, and the buckets `spent`
- * and `paused`. In Redis, part of that is in a snapshot and part in the entries after it.
+ * and `paused`. In Redis, part of that is in a snapshot and part in the entries after it. Those
+ * of version 3 hold that too, under rules that no release has, so only their facts can be read.
  */
 async function expectVersion2Whole(store: RateLimitStore) {
   const minute = (size: number) => claimOn(windowOf(size, { windowMs: 60_000 }), { budgets: [] });
@@ -70,6 +71,7 @@ describe('the file format', () => {
   it.each([
     [1, expectWhole],
     [2, expectVersion2Whole],
+    [3, expectVersion2Whole],
   ])('opens version %d whole', async (version, check) => {
     fs.copyFileSync(sample(`file-store-v${version}.json`), temp.path);
     jest.spyOn(Date, 'now').mockReturnValue(SAVED_AT);
@@ -93,9 +95,19 @@ describeRedis('the Redis format', () => {
     return Object.keys(contents);
   }
 
-  it('opens version 2 whole', async () => {
-    await load('redis-store-v2.json');
+  it.each([2, 3])('opens version %d whole', async (version) => {
+    await load(`redis-store-v${version}.json`);
     await expectVersion2Whole(storeAt(SAVED_AT));
+    // The last statement must not reach the next test's Redis.
+    for (let trip = 0; trip < 3; trip++) await redis.client.ping();
+  });
+
+  it('carries version 2 over once, and leaves its keys as they were', async () => {
+    const keys = await load('redis-store-v2.json');
+    const dump = () => Promise.all(keys.map((key) => redis.client.dumpBuffer(key)));
+    const before = await dump();
+    await expectVersion2Whole({ exchange: (...args) => storeAt(SAVED_AT).exchange(...args) });
+    expect(await dump()).toEqual(before);
   });
 
   it('opens version 1 whole, and leaves its keys as they were', async () => {

@@ -4,12 +4,20 @@ import type { Scope } from '../../support/scope';
 import type { Claim, Hold } from '../ledger/protocol';
 import type { Demand } from './demand';
 import type { Names } from './names';
-import type { OpenCall } from './outage';
 import type { Routes } from './routes';
 import type { Rank } from './wait-queue';
 
 /** A wait that is worth one request to find out whether it is needed. */
 const LONG_WAIT_MS = 120_000;
+
+/** One call, over all its attempts. */
+export interface OpenCall {
+  readonly startedAt: number;
+  /** How long it is held if it begins during an outage. */
+  readonly timeoutMs: number;
+  /** The run of failures in which it first failed. */
+  failedIn?: object;
+}
 
 /** One attempt that wants to go. */
 export interface Admission extends Omit<Rank, 'priority'> {

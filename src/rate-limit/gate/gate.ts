@@ -93,8 +93,10 @@ export class Gate {
       this.#permits.giveBack(permit);
       return this.scheduler.settled(claim);
     }
+    const isNewRoute = this.link && !this.routes.factOf(demand.route);
     const { answer, isNew, raise } = this.feedback.learn(demand, permit, outcome, this.waiting > 0);
     const { bucket, policy, refusal } = answer;
+    if (isNewRoute) this.#permits.tellRoute(this.routes.factOf(demand.route));
     if (isNew) this.scheduler.regroup();
     raise();
     if (bucket === claim.budgets[0] && policy === claim.policy) this.scheduler.settled(claim);

@@ -1,6 +1,6 @@
 import { TransportError, type SdkError } from '../../errors';
 import { now } from '../../support/clock';
-import type { Admission } from './admission';
+import type { Admission, OpenCall } from './admission';
 
 /** Failures of this many different calls in a row make an outage. */
 const FAILED_CALLS = 2;
@@ -15,15 +15,6 @@ const PATIENCE_MS = 1000;
 /** Calls whose time ends this close together fail together, so that the queue is searched less. */
 const EXPIRY_STEP_MS = 50;
 const MAX_FAILED_ROUTES = 100;
-
-/** One call, over all its attempts. */
-export interface OpenCall {
-  readonly startedAt: number;
-  /** How long it is held if it begins during an outage. */
-  readonly timeoutMs: number;
-  /** The run of failures in which it first failed. */
-  failedIn?: object;
-}
 
 /** An attempt in the queue. */
 export interface Waiting {

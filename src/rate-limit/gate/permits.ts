@@ -5,7 +5,9 @@ import {
   isHold,
   weightOf,
   type Claim,
+  type Exchange,
   type Hold,
+  type RouteFact,
   type Settlement,
   type Ticket,
   type Verdict,
@@ -47,7 +49,9 @@ function isForDearerClaim(
 export class Permits {
   readonly #ledger: Ledger;
   readonly #link: StoreLink | undefined;
-  #unsent: Settlement[] = [];
+  readonly #unsent: Settlement[] = [];
+  readonly #unsentRoutes: RouteFact[] = [];
+  #routesTold = 0;
 
   constructor(ledger: Ledger, link: StoreLink | undefined) {
     this.#ledger = ledger;
@@ -72,16 +76,19 @@ export class Permits {
   }
 
   /** Sends waiting settlements, and decides the first of `claims` and as many more as it can. */
-  async askStore(claims: Claim[]): Promise<(Permit | Hold | undefined)[]> {
+  async askStore(claims: Claim[], hasNewRoute: boolean): Promise<(Permit | Hold | undefined)[]> {
     const { asked, hold } = this.#withinOwnLimits(claims);
     if (hold && !this.hasUnsentSettlements) return [hold];
-    const settlements = this.#unsent;
-    this.#unsent = [];
-    const verdicts = await this.#link!.exchange({ settlements, claims: asked });
+    const exchange: Exchange = { settlements: this.#unsent.splice(0), claims: asked };
+    if (this.#unsentRoutes.length > 0) exchange.routes = this.#unsentRoutes.splice(0);
+    if (hasNewRoute) exchange.routesTold = this.#routesTold;
+    const verdicts = await this.#link!.exchange(exchange);
     if (!verdicts) return asked.slice(0, 1).map((claim) => this.askLocally(claim));
     return verdicts.map((verdict, index) => {
-      if (isHold(verdict))
+      if (isHold(verdict)) {
+        this.#routesTold = verdict.routes?.told ?? this.#routesTold;
         return isForDearerClaim(index, verdict, asked, verdicts) ? undefined : verdict;
+      }
       const claim = asked[index]!;
       return { claim, ticket: this.#ledger.record(claim, now()), storeTicket: verdict };
     });
@@ -90,6 +97,11 @@ export class Permits {
   /** Keeps a settlement for the next trip to the store. */
   tellStore({ claim, storeTicket: ticket }: Permit, answer: Settlement['answer']): void {
     if (this.#link && (ticket || answer)) this.#unsent.push({ claim, ticket, answer });
+  }
+
+  /** Keeps what was learned of a route for the next trip. */
+  tellRoute(fact: RouteFact | undefined): void {
+    if (fact) this.#unsentRoutes.push(fact);
   }
 
   /** Hands back a permit that nobody will use. */

@@ -48,7 +48,7 @@ export class RouteKeys {
     if (this.#family !== undefined) return this.#family;
     const segments = this.#route.path.split('/');
     const parent = segments.length > 2 ? segments[1] : '';
-    return (this.#family = `${this.#route.method} ${segments.length} ${parent}`);
+    return (this.#family = shortHash(`${this.#route.method} ${segments.length} ${parent}`));
   }
 
   #hash(path: string): string {
@@ -85,13 +85,13 @@ export class RouteMap {
   }
 
   /** Whether so many of a route's siblings agree that it is taken to be the same route. */
-  isAgreed(keys: RouteKeys, siblings = MANY_SIBLINGS): boolean {
+  isAgreed(keys: Pick<RouteKeys, 'family'>, siblings = MANY_SIBLINGS): boolean {
     const family = this.#families.get(keys.family);
     return family?.value !== undefined && family.routes >= siblings;
   }
 
   /** Gives false if the route needs no entry, as it only repeats what its family says. */
-  set(keys: RouteKeys, value: string): boolean {
+  set(keys: Pick<RouteKeys, 'pattern' | 'family'>, value: string): boolean {
     const known = this.routes.get(keys.pattern);
     const family = this.#families.get(keys.family) ?? { value, routes: 0 };
     const isName = this.isAgreed(keys);

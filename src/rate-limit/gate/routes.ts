@@ -1,6 +1,7 @@
 import { BoundedMap } from '../../support/bounded-map';
 import { now } from '../../support/clock';
 import type { RateLimitReport, ReportedQuota } from '../headers/report';
+import type { RouteFact } from '../ledger/protocol';
 import { REQUESTS } from '../units';
 import { isUntried, MAX_ROUTES, RouteMap, type RouteKeys } from './route-map';
 
@@ -106,6 +107,22 @@ export class Routes {
     for (const [route, bucket] of saved.buckets) this.buckets.restore(route, bucket);
     for (const [route, policy] of saved.policies) {
       if (this.policies.restore(route, policy)) this.#addPolicy(policy);
+    }
+  }
+
+  /** What the server has said of a route's counter, in the form that a store shares. */
+  factOf(keys: RouteKeys): RouteFact | undefined {
+    const kind = this.buckets.known(keys) === undefined ? 'policies' : 'buckets';
+    const counter = this[kind].known(keys);
+    if (counter === undefined || isUntried(counter)) return undefined;
+    return [keys.pattern, kind, counter, keys.family];
+  }
+
+  /** Takes in what other processes have heard of the routes that are new to this one. */
+  adopt(facts: readonly RouteFact[]): void {
+    for (const [pattern, kind, counter, family] of facts) {
+      const isNew = !this[kind].routes.has(pattern) && this[kind].set({ pattern, family }, counter);
+      if (isNew && kind === 'policies') this.#addPolicy(counter);
     }
   }
 

@@ -14,6 +14,11 @@ import { STORE_TIMEOUT_MS } from './store-link';
 import { WaitQueue, type Entry } from './wait-queue';
 import { Waits, type Waiter, type WaitsParts } from './waits';
 
+/** Sorting a longer queue is rationed: this many times at once, and then at a gap that grows with it. */
+const SHORT_QUEUE = 50;
+const REGROUPS_AT_ONCE = 4;
+const REGROUP_MS_PER_WAITER = 0.5;
+
 /** The parts of the gate that the scheduler asks. */
 export interface SchedulerParts extends Omit<
   WaitsParts,
@@ -40,6 +45,8 @@ export class Scheduler {
   readonly #alarm: Alarm;
   readonly #maxQueue: number;
   readonly #debug = debugLog();
+  #regroupAt = -Infinity;
+  #cancelRegroup: (() => void) | undefined;
   #pumped: Promise<void> | undefined;
   #closedBy: Error | undefined;
 
@@ -92,8 +99,24 @@ export class Scheduler {
     this.pump();
   }
 
-  /** Sorts the waiters anew, after the server has shown a counter that was not known. */
+  /**
+   * Sorts the waiters anew, after the server has shown a counter that was not known. Where it shows
+   * one after another, a long queue is sorted at intervals, and its front as each is reached.
+   */
   regroup(): void {
+    const time = now();
+    const gapMs = this.queue.size > SHORT_QUEUE ? this.queue.size * REGROUP_MS_PER_WAITER : 0;
+    this.#cancelRegroup?.();
+    if (gapMs > 0 && time < this.#regroupAt) {
+      const later = (): void => {
+        this.#regroupAt = now();
+        this.regroup();
+        this.pump();
+      };
+      this.#cancelRegroup = startTimer(this.#regroupAt - time, later, { background: true });
+      return;
+    }
+    this.#regroupAt = Math.max(this.#regroupAt, time - REGROUPS_AT_ONCE * gapMs) + gapMs;
     for (const entry of this.queue.all()) this.#changesLane(entry, this.#claimOf(entry));
   }
 
@@ -108,6 +131,7 @@ export class Scheduler {
     this.#closedBy = reason;
     for (const entry of this.queue.all()) this.#fail(entry, reason);
     this.#alarm.clear();
+    this.#cancelRegroup?.();
     this.parts.permits.close();
     await this.flush();
   }
@@ -177,8 +201,18 @@ export class Scheduler {
     return this.opensAt;
   }
 
-  protected askStore(batch: Candidate[]): Promise<(Permit | Hold | undefined)[]> {
-    return this.parts.permits.askStore(batch.map(([, claim]) => claim));
+  protected async askStore(batch: Candidate[]): Promise<(Permit | Hold | undefined)[]> {
+    const { permits, routes } = this.parts;
+    const isNew = batch.some(([{ value }]) => !routes.factOf(value.admission.demand.route));
+    const verdicts = await permits.askStore(
+      batch.map(([, claim]) => claim),
+      isNew,
+    );
+    const [first] = verdicts;
+    if (!first || !isHold(first) || !first.routes) return verdicts;
+    routes.adopt(first.routes.facts);
+    this.regroup();
+    return [];
   }
 
   protected apply([entry, claim]: Candidate, verdict: Permit | Hold | undefined): void {

@@ -4,9 +4,11 @@ import { isRecord } from '../../support/values';
 import type { EmitGateEvent } from '../events';
 import {
   isHold,
+  type Claim,
   type Exchange,
   type RateLimitStore,
   type Settlement,
+  type Ticket,
   type Verdict,
 } from '../ledger/protocol';
 import type { RateLimitOptions } from '../options';
@@ -63,10 +65,13 @@ export class StoreLink {
   readonly #timeoutMs: number;
   readonly #emit: EmitGateEvent;
   /**
-   * Tickets that an outage kept from being handed back, which the store still counts as in flight.
-   * None is issued during an outage, so they are no more than were out when it began.
+   * Settlements that the store may not have had. No ticket is issued during an outage, so they are
+   * hardly more than were out when it began.
    */
   readonly #owed: Settlement[] = [];
+  /** The number of the first of them. With our name, it keeps the store from counting one twice. */
+  #firstOwed = 0;
+  readonly #name = Math.random().toString(36).slice(2);
   #key: string | undefined;
   #outage: Downtime | undefined;
   #upAt = -Infinity;
@@ -97,18 +102,16 @@ export class StoreLink {
   }
 
   /** The store's verdicts, or nothing while it is down and calls may go on without it. */
-  async exchange({ settlements, claims }: Exchange): Promise<Verdict[] | undefined> {
+  async exchange(exchange: Exchange): Promise<Verdict[] | undefined> {
     const key = (this.#key ??= await this.#findKey());
     this.#usedAt = now();
     // Some runtimes end a timer with the request that set it, and a call must try in its place.
     const isCheckLost = now() > this.#checkAt + RETRY_EVERY_MS;
     const willCheck = this.#cancelCheck !== undefined && !isCheckLost;
     if (this.#outage?.isAnswering === false && (willCheck || this.#closed)) {
-      // Without their answers, which will be out of date by then.
-      for (const { claim, ticket } of settlements) if (ticket) this.#owed.push({ claim, ticket });
+      for (const { claim, ticket } of exchange.settlements) if (ticket) this.#owe(claim, ticket);
     } else {
-      const all = [...this.#owed.splice(0), ...settlements];
-      const verdicts = await this.#try(key, { settlements: all, claims });
+      const verdicts = await this.#try(key, exchange);
       if (verdicts) return verdicts;
     }
     if (this.failsClosed) throw new StoreUnavailableError(this.#outage?.error);
@@ -120,11 +123,25 @@ export class StoreLink {
     this.#cancelCheck?.();
   }
 
+  /** Without its answer, which will be out of date by then. */
+  #owe(claim: Claim, ticket: Ticket | undefined): void {
+    this.#owed.push({ claim, ticket });
+  }
+
+  /** Sends all that is owed with an exchange. Its settlements are owed too, until the store answers. */
   async #ask(key: string, exchange: Exchange): Promise<Verdict[]> {
-    const verdicts = await this.#store.exchange(key, exchange);
+    const settlements = this.#owed.concat(exchange.settlements);
+    const end = this.#firstOwed + settlements.length;
+    const whole: Exchange = { ...exchange, settlements };
+    if (settlements.length > 0) whole.from = [this.#name, this.#firstOwed];
+    for (const { claim, ticket } of exchange.settlements) this.#owe(claim, ticket);
+    const verdicts = await this.#store.exchange(key, whole);
     const isWhole = Array.isArray(verdicts) && verdicts.length === exchange.claims.length;
-    if (isWhole && verdicts.every(isVerdict)) return verdicts;
-    throw new Error('exchange() must give one ticket or hold for each claim');
+    if (!isWhole || !verdicts.every(isVerdict))
+      throw new Error('exchange() must give one ticket or hold for each claim');
+    this.#owed.splice(0, end - this.#firstOwed);
+    this.#firstOwed = Math.max(this.#firstOwed, end);
+    return verdicts;
   }
 
   async #try(key: string, exchange: Exchange): Promise<Verdict[] | undefined> {
@@ -144,7 +161,7 @@ export class StoreLink {
 
   async #oweLateTickets({ claims }: Exchange, answer: Promise<Verdict[]>): Promise<void> {
     for (const [index, ticket] of (await answer.catch(() => [])).entries()) {
-      if (!isHold(ticket)) this.#owed.push({ claim: claims[index]!, ticket });
+      if (!isHold(ticket)) this.#owe(claims[index]!, ticket);
     }
   }
 

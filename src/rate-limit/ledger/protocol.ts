@@ -79,8 +79,13 @@ export interface Hold {
   routes?: { facts: RouteFact[]; told: number };
 }
 
-/** Which of the server's counters a route is charged to: a hash of the route, and a name. */
-export type RouteFact = [route: string, kind: 'buckets' | 'policies', counter: string];
+/** Which of the server's counters a route is charged to. The route and its family, the paths like it, are hashed. */
+export type RouteFact = [
+  route: string,
+  kind: 'buckets' | 'policies',
+  counter: string,
+  family: string,
+];
 
 /** The answer to a claim. */
 export type Verdict = Ticket | Hold;

@@ -1,8 +1,8 @@
 import type { RouteFact } from './protocol';
 
 const MAX_FACTS = 256;
-/** So that names in a path, which look like so many routes, leave room for the other counters. */
-const MAX_ROUTES_OF_COUNTER = 32;
+/** So that names in a path, which look like so many routes, leave room for the other families. */
+const MAX_SIBLINGS = 16;
 
 /**
  * What a fleet has learned of its routes, for a process that has not met them yet. The list only
@@ -15,11 +15,11 @@ export class SharedRoutes {
 
   add(facts: readonly RouteFact[]): void {
     for (const fact of facts) {
-      const [route, kind, counter] = fact;
-      const alike = this.facts.filter((other) => other[2] === counter);
-      const isFull = this.facts.length >= MAX_FACTS || alike.length >= MAX_ROUTES_OF_COUNTER;
+      const [route, kind, counter, family] = fact;
+      const siblings = this.facts.filter((other) => other[2] === counter && other[3] === family);
+      const isFull = this.facts.length >= MAX_FACTS || siblings.length >= MAX_SIBLINGS;
       if (isFull || this.facts.some((other) => other[0] === route && other[1] === kind)) continue;
-      this.#matters ||= kind === 'buckets' || alike.length < this.facts.length;
+      this.#matters ||= kind === 'buckets' || counter !== (this.facts[0] ?? fact)[2];
       this.facts.push(fact);
     }
   }

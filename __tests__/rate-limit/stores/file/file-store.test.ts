@@ -11,6 +11,7 @@ import { restoreLedger, saveLedger } from '../../../../src/rate-limit/stores/sav
 import { itInSoak } from '../../../helpers/soak';
 import { claimOn, HOUR_MS, outcomes, times, userOf, windowOf } from '../exchanges';
 import { forkScript } from '../fleet';
+import { nextRelease } from '../next-release';
 import { useTempFolder } from '../temp-folder';
 
 class Things extends CoreService {}
@@ -169,6 +170,53 @@ describe('the file', () => {
       expect(thinMs).toBeLessThanOrEqual(exactMs + HOUR_MS / 1000);
     }
   });
+});
+
+describe('many partitions', () => {
+  const drawOn = (n: number) => claimOn([], { budgets: [`default@${n}`] });
+  const pause = (n: number, pauseMs = 600_000) =>
+    user().send(drawOn(n), { bucket: `default@${n}`, refusal: { pauseMs } });
+  const shelved = () => fs.readdirSync(`${temp.path}.shelf`);
+
+  it('keeps the file small, and forgets none', async () => {
+    for (let n = 0; n < 40; n++) await pause(n);
+    expect(JSON.parse(text()).keys[0].budgets).toHaveLength(5);
+    const claims = Array.from({ length: 41 }, (_, n) => drawOn(n));
+    expect(await user().tryAll(...claims)).toEqual([...times(40, 'pause'), 'go']);
+    expect(await user('other').tryAll(drawOn(0))).toEqual(['go']);
+  });
+
+  it('starts afresh when the file is deleted, or a partition is damaged', async () => {
+    for (let n = 0; n < 6; n++) await pause(n);
+    fs.writeFileSync(join(`${temp.path}.shelf`, shelved()[0]), 'cut short');
+    const verdicts = await user().tryAll(...[0, 1, 2, 3, 4, 5].map(drawOn));
+    expect(verdicts.sort()).toEqual(['go', ...times(5, 'pause')]);
+    for (let n = 10; n < 20; n++) await pause(n);
+    fs.rmSync(temp.path);
+    for (let n = 20; n < 30; n++) await pause(n);
+    expect(await user().tryAll(drawOn(10))).toEqual(['go']);
+  });
+
+  it('deletes the partitions that have expired', async () => {
+    await user().ask(claim);
+    for (let n = 0; n < 20; n++) await pause(n, 1000);
+    shiftClocks(HOUR_MS / 2, HOUR_MS / 2);
+    for (let n = 20; n < 27; n++) await pause(n);
+    expect(shelved()).toHaveLength(2);
+  });
+});
+
+it('shares one count and its pauses with a release that has other rules', async () => {
+  const theirs = userOf(new (nextRelease().FileStore)({ path: temp.path }));
+  const [wide, paused] = [claimOn(windowOf(6)), claimOn([], { budgets: ['paused'] })];
+  await user().send(paused, { bucket: 'paused', refusal: { pauseMs: 600_000 } });
+  await user().ask(wide, wide);
+  expect(await theirs.tryAll(wide, wide, paused)).toEqual(['go', 'limit', 'pause']);
+  expect(await user().tryAll(...times(4, wide), paused)).toEqual([
+    ...times(3, 'go'),
+    'limit',
+    'pause',
+  ]);
 });
 
 describe('damage', () => {

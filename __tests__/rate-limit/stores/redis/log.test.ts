@@ -97,6 +97,37 @@ describeRedis('the log in Redis', () => {
     expect(await tryAll(claim)).toEqual(['go']);
   });
 
+  it('reads the log once for each copy, and not for each trip, when Redis is slow', async () => {
+    await user().ask(claim);
+    const replies: string[] = [];
+    const releases: (() => void)[] = [];
+    const { ask } = user(
+      clientWith(async (run) => {
+        const reply = String(await run());
+        replies.push(reply);
+        await new Promise<void>((resolve) => releases.push(resolve));
+        return reply;
+      }),
+    );
+    const time = jest.spyOn(performance, 'now');
+    const untilSent = async (count: number) => {
+      while (releases.length < count) await redis.client.ping();
+    };
+    let earlier = ask(claim);
+    await untilSent(1);
+    for (let trip = 1; trip < 8; trip++) {
+      time.mockReturnValue(performance.now() + 400);
+      const later = ask(claim);
+      await untilSent(trip + 1);
+      releases[trip - 1]();
+      await earlier;
+      earlier = later;
+    }
+    releases[7]();
+    await earlier;
+    expect(replies.filter((reply) => /^\[1,/m.test(reply))).toHaveLength(2);
+  });
+
   it('stays bounded though each process makes one exchange and is gone', async () => {
     await user().ask(claim, claim);
     for (let count = 0; count < 20; count++) await user().ask(filler);
