@@ -24,7 +24,7 @@ export type * from './events/describe/description';
 export type { DisposeOptions } from './retry/lifetime';
 
 export { dedupeGraphQLFragmentDefinitions, gql } from './graphql/document';
-export type { GraphQLOptions } from './graphql/request';
+export type { GraphQLInput, GraphQLOptions } from './graphql/request';
 
 export type { JobOutcome, RunJobsOptions, SubmitJob, SubmittedJob } from './jobs/batch';
 export type { BatchProgress } from './jobs/batch-progress';

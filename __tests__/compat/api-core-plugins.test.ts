@@ -3,7 +3,6 @@ import {
   createHeaderRateLimitPlugin,
   createLoggerPlugin,
   createRetryPlugin,
-  ConfigurationError,
   NotFoundError,
   PluginError,
 } from 'paceline';

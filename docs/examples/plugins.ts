@@ -1,4 +1,4 @@
-import { createClient, createRetryPlugin, type ApiPlugin } from 'paceline';
+import { createClient, type ApiPlugin } from 'paceline';
 import { startTestApi } from 'paceline/testing';
 
 const narrator: ApiPlugin = {
@@ -16,7 +16,8 @@ async function main(): Promise<void> {
   const api = await startTestApi({ faults: [{ status: 503 }] });
   const client = createClient({
     baseUrl: api.url,
-    plugins: [narrator, createRetryPlugin({ maxAttempts: 2, delayMs: 10 })],
+    retry: { maxRetries: 1, delayMs: 10 },
+    plugins: [narrator],
   });
 
   console.log(await client.get('/account'));

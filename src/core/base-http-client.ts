@@ -5,7 +5,7 @@ import { withDefaults } from './defaults';
 import type { ServiceOptions } from './options';
 import { inOverride, isInOverride, outsideOverride } from './override';
 
-/** The options of {@link createClient}. */
+/** @deprecated Use {@link ServiceOptions}. */
 export type ClientConfig = ServiceOptions;
 
 type Send = (path: string, options?: RequestInput<unknown>) => Promise<ApiResponse>;
@@ -24,10 +24,10 @@ export class BaseHttpClient extends CoreService {
   };
 
   /** `baseUrl` may come from the environment, but must be set. */
-  constructor(config: Omit<ClientConfig, 'baseUrl'> & { baseUrl: string | undefined });
+  constructor(config: Omit<ServiceOptions, 'baseUrl'> & { baseUrl: string | undefined });
   /** Takes the options of any service. */
-  constructor(config: ClientConfig);
-  constructor(config: Omit<ClientConfig, 'baseUrl'>) {
+  constructor(config: ServiceOptions);
+  constructor(config: Omit<ServiceOptions, 'baseUrl'>) {
     super(withDefaults({ rateLimit: { requests: 0 } }, config));
     if (this.requestWithResponse === OWN_SEND) return;
     const entry = { value: this.#entry, writable: true, configurable: true };
@@ -81,7 +81,7 @@ const OWN_SEND: unknown = /* @__PURE__ */ (() =>
 
 /** Builds a {@link BaseHttpClient}. `baseUrl` may come from the environment, but must be set. */
 export function createClient(
-  config: Omit<ClientConfig, 'baseUrl'> & { baseUrl: string | undefined },
+  config: Omit<ServiceOptions, 'baseUrl'> & { baseUrl: string | undefined },
 ): BaseHttpClient {
   return new BaseHttpClient(config);
 }

@@ -1,6 +1,6 @@
 import type { AxiosResponse } from 'axios';
 import type { SdkError } from '../errors';
-import { toGraphQLRequest, type GraphQLOptions } from '../graphql/request';
+import { toGraphQLRequest, type GraphQLInput, type GraphQLOptions } from '../graphql/request';
 import type { JobOutcome, RunJobsOptions, SubmitJob } from '../jobs/batch';
 import type { Job } from '../jobs/job';
 import type { FetchResultsOptions, JobResultOptions } from '../jobs/options';
@@ -162,9 +162,18 @@ export abstract class CoreService extends ServiceControls {
   }
 
   /** Runs a GraphQL operation and gives its `data`. A query is retried, a mutation is not. */
-  async graphql<Data = unknown, Variables = object>(
+  graphql<Data = unknown, Variables = object>(
+    path: string,
+    options: GraphQLInput<Data, Variables>,
+  ): Promise<Data>;
+  /** The same, with options of the usual type. */
+  graphql<Data = unknown, Variables = object>(
     path: string,
     options: GraphQLOptions<Data, Variables>,
+  ): Promise<Data>;
+  async graphql<Data, Variables>(
+    path: string,
+    options: GraphQLInput<Data, Variables>,
   ): Promise<Data> {
     return this.request(path, toGraphQLRequest(options, this.#runtime.settings.logger));
   }
@@ -178,7 +187,7 @@ export abstract class CoreService extends ServiceControls {
     path: string | (() => string),
     options: PaginateOptions<Item, QueryInput>,
   ): PagedList<Item> | Overridden;
-  /** @typeParam Overridden - Never given. It lets an override return a plain `Paginator`. */
+  /** The same, for a plain path. `Overridden` is never given: it lets an override return a `Paginator`. */
   paginate<Item = unknown, Overridden extends never = never>(
     path: string,
     options: PaginateOptions<Item, QueryInput>,
@@ -209,7 +218,7 @@ export abstract class CoreService extends ServiceControls {
     return toAxiosResponse(await this.requestWithResponse(path, request));
   }
 
-  /** `makeRequest` for a GET. */
+  /** @deprecated Use `get`, or `makeRequest('GET', …)` for a response in axios's shape. */
   makeGetRequest<T = unknown>(
     path: string,
     query?: QueryInput,
@@ -234,6 +243,7 @@ export abstract class CoreService extends ServiceControls {
     options: (FetchResultsOptions<QueryInput> & JobResultOptions<Result>) | undefined,
   ): Promise<Job<Result>>;
   /** Without `parse` or `schema`, the result is as the server gave it. */
+  // eslint-disable-next-line @typescript-eslint/no-unused-vars -- as the overload above has it
   fetchResults<_Result = unknown>(statusUrl: string, options?: FetchResultsOptions): Promise<Job>;
   fetchResults(statusUrl: string, options: FetchResultsOptions<QueryInput> = {}): Promise<Job> {
     return pollJob(this.#runtime, statusUrl, options);
@@ -246,6 +256,7 @@ export abstract class CoreService extends ServiceControls {
     options: (RunJobsOptions<Input, QueryInput> & JobResultOptions<Result>) | undefined,
   ): AsyncGenerator<JobOutcome<Input, Job<Result>>, void, undefined>;
   /** Without `parse` or `schema`, each result is as the server gave it. */
+  // eslint-disable-next-line @typescript-eslint/no-unused-vars -- as the overload above has it
   runJobs<Input, _Result = unknown>(
     inputs: Iterable<Input> | AsyncIterable<Input>,
     submit: SubmitJob<Input>,

@@ -129,56 +129,56 @@ export abstract class ServiceControls {
     this.#runtime.gate.enabled = enabled;
   }
 
-  /** The same as `retry.maxRetries`. */
+  /** @deprecated Use the option `retry.maxRetries`. */
   getMaxRetryOnRateLimit(): number {
     return this.#runtime.settings.retry.maxRetries;
   }
 
-  /** Sets `retry.maxRetries`. */
+  /** @deprecated Use the option `retry.maxRetries`. */
   setMaxRetryOnRateLimit(maxRetries: number): void {
     is.countBound(maxRetries, 'maxRetryOnRateLimit');
     this.#runtime.settings.retry = withRetryOptions(this.#runtime.settings.retry, { maxRetries });
   }
 
-  /** The same as `polling.lowThreshold`. */
+  /** @deprecated Use the option `polling.lowThreshold`. */
   getRateLimitLowThreshold(): number {
     return this.#runtime.settings.polling.lowThreshold;
   }
 
-  /** Sets `polling.lowThreshold`. */
+  /** @deprecated Use the option `polling.lowThreshold`. */
   setRateLimitLowThreshold(lowThreshold: number): void {
     is.count(lowThreshold, 'rateLimitLowThreshold');
     this.#setPolling({ lowThreshold });
   }
 
-  /** `polling.intervalMs`, in seconds. */
+  /** @deprecated Use the option `polling.intervalMs`. This is the same in seconds. */
   getApiJobStatusPollingInterval(): number {
     return (this.#runtime.settings.polling.intervalMs ?? DEFAULT_INTERVAL_MS) / 1000;
   }
 
-  /** Sets `polling.intervalMs`, in seconds. */
+  /** @deprecated Use the option `polling.intervalMs`. This is the same in seconds. */
   setApiJobStatusPollingInterval(seconds: number): void {
     is.nonNegative(seconds, 'apiJobStatusPollingInterval');
     this.#setPolling({ intervalMs: seconds * 1000 });
   }
 
-  /** `polling.timeoutMs`, in seconds. */
+  /** @deprecated Use the option `polling.timeoutMs`. This is the same in seconds. */
   getApiJobStatusPollingWait(): number {
     return (this.#runtime.settings.polling.timeoutMs ?? DEFAULT_TIMEOUT_MS) / 1000;
   }
 
-  /** Sets `polling.timeoutMs`, in seconds. */
+  /** @deprecated Use the option `polling.timeoutMs`. This is the same in seconds. */
   setApiJobStatusPollingWait(seconds: number): void {
     is.positiveBound(seconds, 'apiJobStatusPollingWait');
     this.#setPolling({ timeoutMs: seconds * 1000 });
   }
 
-  /** The same as `polling.useCustomInterval`. */
+  /** @deprecated Use the option `polling.useCustomInterval`. */
   getUseCustomInterval(): boolean {
     return this.#runtime.settings.polling.useCustomInterval;
   }
 
-  /** Sets `polling.useCustomInterval`. */
+  /** @deprecated Use the option `polling.useCustomInterval`. */
   setUseCustomInterval(useCustomInterval: boolean): void {
     is.flag(useCustomInterval, 'useCustomInterval');
     this.#setPolling({ useCustomInterval });

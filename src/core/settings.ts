@@ -3,7 +3,7 @@ import { DEFAULT_POLLING, type PollingPolicy } from '../jobs/options';
 import { Credential } from '../auth/credential';
 import { notMisnamed, type UnknownField } from '../checks/checks';
 import type { CallSettings } from '../pipeline/call-settings';
-import { isEnabled } from '../plugins/plugin';
+import { isEnabled } from '../plugins/check-plugin';
 import type { RateLimitOptions } from '../rate-limit/options';
 import { DEFAULT_RETRY, withRetryOptions } from '../retry/policy';
 import { mergeHeaders, toHeaderValue } from '../http/headers';

@@ -111,7 +111,7 @@ export class RateLimitError extends ApiError {
     defineErrorKind(this, 'RateLimitError');
   }
 
-  /** The form that api-core has. */
+  /** @deprecated Use the form with a message and fields. This one is api-core's. */
   constructor(retryAfterMs?: number, responseBody?: unknown, cause?: unknown);
   constructor(message: string, init: ApiErrorInit);
   constructor(first?: string | number, second?: unknown, cause?: unknown) {
@@ -125,7 +125,7 @@ export class RateLimitError extends ApiError {
     super(message, orDefaults(init, { code: 'RATE_LIMITED', retryable: true }));
   }
 
-  /** `retryAfterMs` in seconds. */
+  /** @deprecated Use `retryAfterMs`. This is the same in seconds. */
   get retryAfter(): number | undefined {
     return this.retryAfterMs === undefined ? undefined : this.retryAfterMs / 1000;
   }

@@ -23,7 +23,7 @@ function guardFor<E extends Error>(type: ErrorClass<E>): ErrorGuard<E> {
 
 /** Whether Paceline threw this. */
 export const isSdkError: ErrorGuard<SdkError> = guardFor(SdkError);
-/** The same as {@link isSdkError}, under its api-core name. */
+/** @deprecated Use {@link isSdkError}. */
 export const isApiCoreError: ErrorGuard<SdkError> = isSdkError;
 /** Whether this is an {@link ApiError}. */
 export const isApiError: ErrorGuard<ApiError> = guardFor(ApiError);

@@ -88,7 +88,7 @@ export class GraphQLRequestError<Data = unknown> extends (ApiError as typeof Sdk
     this.partialData = partialData;
   }
 
-  /** The same as `partialData`. */
+  /** @deprecated Use `partialData`. */
   get data(): Data | undefined {
     return this.partialData;
   }

@@ -99,7 +99,7 @@ export class SdkError extends Error {
     if (init.statusUrl !== undefined) this.statusUrl = init.statusUrl;
   }
 
-  /** The same as `status`. */
+  /** @deprecated Use `status`. */
   get statusCode(): number {
     return this.status;
   }

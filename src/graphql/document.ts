@@ -42,6 +42,7 @@ export function isQuery(document: string, operationName?: string): boolean {
  * Keeps only the first of a fragment's definitions, as a server refuses a second one.
  *
  * @throws `ConfigurationError` if two definitions of one name differ in more than white space.
+ * @deprecated Use {@link gql}, which does this.
  */
 export function dedupeGraphQLFragmentDefinitions(source: string): string {
   const seen = new Map<string, string>();

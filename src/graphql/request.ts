@@ -24,6 +24,15 @@ export interface GraphQLOptions<
   schema?: StandardSchema<Data> | undefined;
 }
 
+/** What `graphql` accepts: {@link GraphQLOptions}, also with `CallOptions` spread over them. */
+export interface GraphQLInput<Data = unknown, Variables = object> extends Omit<
+  GraphQLOptions<Data, Variables>,
+  'query'
+> {
+  /** The document, as text. `{ query, ...options }` gives it this wider type. */
+  query: NonNullable<CallOptions['query']>;
+}
+
 /** Only finds misspellings. The rest of the options are checked by the call. */
 const checkNames = is.shape(
   {
@@ -47,13 +56,13 @@ function readData(value: unknown, path: string): unknown {
 }
 
 export function toGraphQLRequest<Data, Variables>(
-  options: GraphQLOptions<Data, Variables>,
+  options: GraphQLInput<Data, Variables>,
   logger: Logger = console,
 ): RequestOptions<Data> {
   checkNames(options, '', warnOfSlips(logger, 'graphql'));
   const { query, variables, operationName, ...rest } = options;
   is.text(query, 'query');
-  const reads = isQuery(query, operationName);
+  const reads = isQuery(query as string, operationName);
   return extended(rest, {
     method: 'POST',
     body: { query, variables, operationName },

@@ -7,7 +7,11 @@ import type { StandardSchema } from '../dto/standard-schema';
 export interface RetryOptions {
   /** Tries after the first. Default 3. */
   maxRetries?: number | undefined;
-  /** All tries, the first included. Another way to give `maxRetries`. */
+  /**
+   * All tries, the first included. 0 counts as 1.
+   *
+   * @deprecated Use `maxRetries`, which is one less.
+   */
   maxAttempts?: number | undefined;
   /** The first backoff. Default 500. */
   delayMs?: number | undefined;

@@ -41,22 +41,22 @@ export class Job<Result = unknown> {
     return this.succeeded || this.status === `${JobStatus.FAILED}`;
   }
 
-  /** The same as `id`. */
+  /** @deprecated Use `id`. */
   getId(): string {
     return this.id;
   }
 
-  /** The same as `type`. */
+  /** @deprecated Use `type`. */
   getType(): string {
     return this.type;
   }
 
-  /** The same as `status`. */
+  /** @deprecated Use `status`. */
   getStatus(): string {
     return this.status;
   }
 
-  /** The same as `result`. */
+  /** @deprecated Use `result`. */
   getResultObject(): Result | null {
     return this.result;
   }

@@ -20,6 +20,8 @@ const checkFields = is.shape<ApiPlugin>(
   { open: true, required: ['name'] },
 );
 
+export const isEnabled = ({ enabled }: ApiPlugin): boolean => enabled !== false;
+
 /** The names that an instance gets from its class and that class's parents. */
 function inheritedNames(value: object): string[] {
   if (isPlainObject(value)) return [];

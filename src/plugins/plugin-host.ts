@@ -7,13 +7,8 @@ import type { RequestContext } from '../http/request';
 import { Scope } from '../support/scope';
 import { isRecord, type MaybePromise } from '../support/values';
 import { SharedWork } from '../support/workers';
-import {
-  isEnabled,
-  type ApiPlugin,
-  type CallChain,
-  type PluginClient,
-  type ResponseContext,
-} from './plugin';
+import { isEnabled } from './check-plugin';
+import type { ApiPlugin, CallChain, PluginClient, ResponseContext } from './plugin';
 import { asResponse, isFetchResponse, type ParseJson } from './plugin-response';
 
 type Next = (context: RequestContext) => Promise<ResponseContext>;

@@ -13,7 +13,11 @@ import type { ServiceEvents, ServiceStats } from '../events/events';
 
 /** A response, as plugins see it. To change the result, return it with other `data`. */
 export interface ResponseContext<T = unknown> extends ApiResponse<T> {
-  /** In `afterResponse`, api-core's name for `data`. A change to either becomes the result. */
+  /**
+   * In `afterResponse`, api-core's name for `data`. A change to either becomes the result.
+   *
+   * @deprecated Use `data`.
+   */
   parsedBody?: unknown;
 }
 
@@ -100,5 +104,3 @@ export interface ApiPlugin {
   /** Runs when the service is disposed. */
   dispose?(): MaybePromise<void>;
 }
-
-export const isEnabled = ({ enabled }: ApiPlugin): boolean => enabled !== false;

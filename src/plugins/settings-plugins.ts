@@ -11,13 +11,21 @@ export interface AuthPluginOptions extends AuthOptions {
   getToken: ApiKey;
 }
 
-/** Options of {@link createRetryPlugin}. */
+/**
+ * Options of {@link createRetryPlugin}.
+ *
+ * @deprecated Use {@link RetryOptions}.
+ */
 export interface RetryPluginOptions extends RetryOptions {
   /** Says whether these options apply to a call. Default: to all. */
   when?: ((request: RequestContext) => boolean) | undefined;
 }
 
-/** Options of {@link createRateLimitPlugin}. */
+/**
+ * Options of {@link createRateLimitPlugin}.
+ *
+ * @deprecated Use `RateLimitOptions`.
+ */
 export interface RateLimitPluginOptions {
   /** Requests that may be out at once. */
   maxConcurrent?: number | undefined;
@@ -41,7 +49,11 @@ export function createAuthPlugin(input: ApiKey | AuthPluginOptions | undefined):
   return { name: 'auth', settings: { credential: { ...auth, key } } };
 }
 
-/** Sets the retry options of the service, or of the calls that `when` picks. */
+/**
+ * Sets the retry options of the service, or of the calls that `when` picks.
+ *
+ * @deprecated Use the option `retry` of a service or a call, or a plugin's `settings.retryFor`.
+ */
 export function createRetryPlugin(options: RetryPluginOptions = {}): ApiPlugin {
   is.or(is.object, false)(options, 'createRetryPlugin');
   const { when, ...retry } = options || { maxRetries: 0 };
@@ -54,14 +66,22 @@ export function createRetryPlugin(options: RetryPluginOptions = {}): ApiPlugin {
   };
 }
 
-/** Sets the service's limit on one attempt. */
+/**
+ * Sets the service's limit on one attempt.
+ *
+ * @deprecated Use the option `timeoutMs`.
+ */
 export function createTimeoutPlugin(options: { timeoutMs: number }): ApiPlugin {
   const check = is.shape({ timeoutMs: is.positiveBound }, { open: true, required: ['timeoutMs'] });
   check(options, 'createTimeoutPlugin');
   return { name: 'timeout', settings: { timeoutMs: options.timeoutMs } };
 }
 
-/** Sets the service's rate limit. A rate given here is a cap: the ratchet does not raise it. */
+/**
+ * Sets the service's rate limit. A rate given here is a cap: the ratchet does not raise it.
+ *
+ * @deprecated Use the option `rateLimit`, with `ratchet: false` to keep a rate as a cap.
+ */
 export function createRateLimitPlugin(options: RateLimitPluginOptions = {}): ApiPlugin {
   is.shape<RateLimitPluginOptions>({
     maxConcurrent: is.positiveCountBound,

@@ -34,7 +34,9 @@ export class Endpoint {
     // As the call's schema, `read` fails inside the call, where errors are counted and redacted.
     const validate = async (data: unknown): Promise<{ value: T }> => ({ value: await read(data) });
     const schema = { '~standard': { validate } };
-    const request = { ...toCallOptions(options), method, query, body, schema };
+    const call = toCallOptions(options);
+    const params = isRecord(call.query) ? ({ ...query, ...call.query } as typeof query) : query;
+    const request = { ...call, method, query: params, body, schema };
     try {
       const { data } = await this.#client.requestWithResponse<T>(path, request);
       return { success: true, ...data };

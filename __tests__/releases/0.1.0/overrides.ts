@@ -4,6 +4,7 @@ import {
   CoreService,
   type ApiResponse,
   type FetchResultsOptions,
+  type GraphQLOptions,
   type Job,
   type PaginateOptions,
   type Paginator,
@@ -63,6 +64,12 @@ class Counted extends CoreService {
     options: PaginateOptions<Item>,
   ): Paginator<Item, ResponsePage<Item>> {
     return super.paginate(path, options);
+  }
+  override graphql<Data, Variables>(
+    path: string,
+    options: GraphQLOptions<Data, Variables>,
+  ): Promise<Data> {
+    return super.graphql(path, { ...options, query: options.query.trim() });
   }
   override async dispose(): Promise<void> {
     await super.dispose();

@@ -28,6 +28,7 @@ const patch: typeof client.patch = (path, body, options) =>
 const whole: typeof client.requestWithResponse = (path, options) =>
   client.requestWithResponse(path, options);
 export const list: typeof client.paginate = (path, options) => client.paginate(path, options);
+export const ask: typeof client.graphql = (path, options) => client.graphql(path, options);
 const poll: typeof client.fetchResults = (url, options) => client.fetchResults(url, options);
 const batch: typeof client.runJobs = (inputs, submit, options) =>
   client.runJobs(inputs, submit, options);

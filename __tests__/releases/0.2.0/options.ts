@@ -3,11 +3,14 @@ import assert from 'node:assert/strict';
 import {
   ApiError,
   byCursor,
+  byPageNumber,
+  graphqlWithResponse,
   CoreService,
   GraphQLRequestError,
   type ApiPlugin,
   type ArrayFormat,
   type CallOptions,
+  type RequestOptions,
   type ServiceOptions,
 } from 'paceline';
 import { stubApi } from '../api.js';
@@ -25,6 +28,16 @@ class Chat extends CoreService {
   send(options: ChatOptions) {
     const model: string = options.partition ?? 'small'; // conflict
     return this.post(`/${model}`, {}, options);
+  }
+  me(options?: CallOptions) {
+    return this.graphql<{ me: string }>('/graphql', { query: '{ me }', ...options });
+  }
+  whole(options?: CallOptions) {
+    return graphqlWithResponse(this, '/graphql', { query: '{ me }', ...options });
+  }
+  search(options?: CallOptions) {
+    const request: RequestOptions = { query: { q: 1 }, ...options };
+    return this.paginate('/a', { query: request.query, strategy: byPageNumber(), ...options });
   }
   list(...args: Parameters<CoreService['get']>) {
     return this.get(...args);
@@ -49,7 +62,7 @@ assert.deepEqual(api.lines(), ['POST /large', 'GET /a?filter[id]=1,2']);
 const strategy = byCursor({ next: (_body, response) => response.headers.get('x-next') });
 assert.deepEqual(await chat.paginate('/a', { strategy }).toArray(), [1]);
 
-const error: unknown = await chat.graphql('/graphql', { query: '{ a }' }).catch((thrown) => thrown);
+const error: unknown = await chat.me().catch((thrown) => thrown);
 assert.ok(error instanceof ApiError);
 assert.ok(error instanceof GraphQLRequestError);
 const asApiError: ApiError = error;

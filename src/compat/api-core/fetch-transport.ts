@@ -33,7 +33,11 @@ function toInit({
   };
 }
 
-/** A `transport` that sends with `fetch`. Without one, it looks up the global for each request. */
+/**
+ * A `transport` that sends with `fetch`. Without one, it looks up the global for each request.
+ *
+ * @deprecated Use the option `fetch`.
+ */
 export function createFetchTransport(fetch?: FetchLike): Transport {
   if (fetch !== undefined) is.callable(fetch, 'fetch');
   return {
@@ -42,5 +46,9 @@ export function createFetchTransport(fetch?: FetchLike): Transport {
   };
 }
 
-/** Sends with the global `fetch`, so a test that stubs it sees every request. */
+/**
+ * Sends with the global `fetch`, so a test that stubs it sees every request.
+ *
+ * @deprecated Use the option `fetch: (input, init) => fetch(input, init)`.
+ */
 export const fetchTransport: Transport = /* @__PURE__ */ createFetchTransport();

@@ -1,5 +1,5 @@
 import * as is from '../../checks/checks';
-import { toGraphQLRequest, type GraphQLOptions } from '../../graphql/request';
+import { toGraphQLRequest, type GraphQLInput, type GraphQLOptions } from '../../graphql/request';
 import type { ApiResponse, CallOptions, Requester } from '../../http/request';
 import type { HeaderInput } from '../../http/types';
 import { isRecord } from '../../support/values';
@@ -15,7 +15,7 @@ export interface GraphQLApiResponse<Data = unknown> extends ApiResponse<Data> {
 export async function graphqlWithResponse<Data = unknown, Variables = Record<string, unknown>>(
   client: Requester,
   path: string,
-  options: GraphQLOptions<Data, Variables>,
+  options: GraphQLInput<Data, Variables>,
 ): Promise<GraphQLApiResponse<Data>> {
   const result = await client.requestWithResponse(path, toGraphQLRequest(options));
   const body = result.response.data;

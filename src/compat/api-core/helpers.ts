@@ -12,12 +12,20 @@ export function mergeHeaders(...sources: (HeaderInput | undefined)[]): Record<st
   );
 }
 
-/** `path` under `baseUrl`, with one slash between them. A full URL stands for itself. */
+/**
+ * `path` under `baseUrl`, with one slash between them. A full URL stands for itself.
+ *
+ * @deprecated Pass `path` to a service's method, which resolves it in the same way.
+ */
 export function resolveUrl(baseUrl: string, path: string): string {
   return joinUrl(baseUrl.replace(/\/+$/, ''), path);
 }
 
-/** Waits `ms`, or rejects with the signal's reason as soon as it aborts. */
+/**
+ * Waits `ms`, or rejects with the signal's reason as soon as it aborts.
+ *
+ * @deprecated Use `setTimeout` from `node:timers/promises`.
+ */
 export async function sleep(ms: number, signal?: AbortSignal): Promise<void> {
   is.finite(ms, 'ms');
   const scope = new Scope(signal);

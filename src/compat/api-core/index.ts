@@ -7,7 +7,7 @@ export * from './graphql';
 export * from './header-rate-limit';
 export * from './helpers';
 
-/** Any error that Paceline throws, under its api-core name. */
+/** @deprecated Use {@link SdkError}. */
 export type ApiCoreError = SdkError;
 
 /** @deprecated Use {@link RetryOptions}. */

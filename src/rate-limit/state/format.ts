@@ -90,7 +90,11 @@ export interface RateLimitState {
   jobs?: SavedJobKind[];
 }
 
-/** The state that SharpAPI's PHP and Node cores save. */
+/**
+ * The state that SharpAPI's PHP and Node cores save.
+ *
+ * @deprecated Use {@link RateLimitStateInput} for what `setRateLimitState` takes.
+ */
 export interface SharpApiRateLimitState {
   /** The PHP core's name for the limit. */
   limit?: number | null;

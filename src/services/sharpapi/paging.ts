@@ -3,6 +3,7 @@ import {
   check,
   field,
   Fields,
+  isRecord,
   type CallOptions,
   type FieldType,
   type PaginateOptions,
@@ -106,11 +107,16 @@ export function pageInfoOf(page: ResponsePage<unknown>): PageInfo {
 
 const strategy = byPageNumber({ hasMore: (body, next) => next <= readPageInfo(body).lastPage });
 
+/** A method's own parameters, with those that the caller adds. */
+export function withCallersQuery(own: object, options?: CallOptions): QueryParams {
+  return { ...own, ...(isRecord(options?.query) && options.query) } as QueryParams;
+}
+
 /** What `paginate` needs for any of SharpAPI's lists. */
 export function pagesOf<Item>(
   item: FieldType<Item>,
   query: PageQuery,
   options?: CallOptions,
 ): PaginateOptions<Item> {
-  return { ...options, strategy, item, query: query as QueryParams };
+  return { ...options, strategy, item, query: withCallersQuery(query, options) };
 }

@@ -29,6 +29,7 @@ import {
   checkDirectoryQuery,
   checkWorkflowQuery,
   pagesOf,
+  withCallersQuery,
   type AirportQuery,
   type DirectoryQuery,
   type PageQuery,
@@ -411,7 +412,7 @@ export class SharpApiService extends SharpApiCoreService {
     check.text(url, 'url');
     return this.get('/utilities/scrape_url', {
       ...options,
-      query: { url },
+      query: withCallersQuery({ url }, options),
       parse: field.dto(ScrapedPage),
     });
   }

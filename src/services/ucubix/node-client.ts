@@ -22,7 +22,11 @@ const checkNotHttpClient = check.rule(
     !SENDING_METHODS.some((name) => isRecord(value) && typeof value[name] === 'function'),
 );
 
-/** {@link UcubixService} as the vendor's Node client has it: a key first, and setters that chain. */
+/**
+ * {@link UcubixService} as the vendor's Node client has it: a key first, and setters that chain.
+ *
+ * @deprecated Use {@link UcubixService}.
+ */
 export class UcubixClient extends UcubixService {
   /**
    * @param options - Any other option of a service.
@@ -59,19 +63,31 @@ export class UcubixClient extends UcubixService {
   }
 }
 
-/** Whether an item's key can be fetched. */
+/**
+ * Whether an item's key can be fetched.
+ *
+ * @deprecated Test `item.licenseKeyUuid`.
+ */
 export function hasLicenseKey<Item extends Pick<OrderItem, 'licenseKeyUuid'>>(
   item: Item,
 ): item is Item & { readonly licenseKeyUuid: string } {
   return typeof item.licenseKeyUuid === 'string';
 }
 
-/** Whether a page comes after this one. */
+/**
+ * Whether a page comes after this one.
+ *
+ * @deprecated Use `page.hasMorePages()`.
+ */
 export function hasMorePages(page: Pick<UcubixPage<unknown>, 'currentPage' | 'lastPage'>): boolean {
   return page.currentPage < page.lastPage;
 }
 
-/** How far an order has come. */
+/**
+ * How far an order has come.
+ *
+ * @deprecated Use `order.status`.
+ */
 export function getOrderStatus(order: Pick<Order, 'status'>): OpenEnum<OrderStatus> {
   return order.status;
 }

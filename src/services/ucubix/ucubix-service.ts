@@ -2,6 +2,7 @@ import {
   check,
   CoreService,
   field,
+  isRecord,
   Paginator,
   path,
   withDefaults,
@@ -390,6 +391,7 @@ export class UcubixService extends CoreService {
     options?: CallOptions,
   ): Promise<UcubixPage<Item>> {
     const parse = field.object((body) => new UcubixPage(body, field.dto(type)));
-    return this.get(route, { ...options, query: toListQuery(request), parse });
+    const query = { ...toListQuery(request), ...(isRecord(options?.query) && options.query) };
+    return this.get(route, { ...options, query, parse });
   }
 }

@@ -27,7 +27,11 @@ function keepingAll(dialect: GhostDialect): TsGhostDialect {
   };
 }
 
-/** What ts-ghost passes to an `APIComposer` in place of a client. */
+/**
+ * What ts-ghost passes to an `APIComposer` in place of a client.
+ *
+ * @deprecated Pass an {@link HTTPClient}, or use `GhostContentService` or `GhostAdminService`.
+ */
 export class HTTPClientFactory {
   readonly #options: HTTPClientOptions;
   #client: TsGhostClient | undefined;

@@ -11,43 +11,55 @@ import { contentTags } from '../schemas/tags';
 import { contentTiers } from '../schemas/tiers';
 import { contentAuthors } from '../schemas/users';
 
-/** A post. */
+/** @deprecated Use `contentPosts.schema`. */
 export const basePostsSchema = contentPosts.schema
   .partial({ uuid: true })
   .extend({ updated_at: text, email_subject: text, is_page: flag });
-/** A page. */
+/** @deprecated Use `contentPosts.schema`. */
 export const basePagesSchema = basePostsSchema;
-/** A tag. */
+/** @deprecated Use `contentTags.schema`. */
 export const baseTagsSchema = contentTags.schema.extend(timestamps);
-/** An author. */
+/** @deprecated Use `contentAuthors.schema`. */
 export const baseAuthorsSchema = contentAuthors.schema.extend({ url: text });
-/** A tier. */
+/** @deprecated Use `contentTiers.schema`. */
 export const baseTiersSchema = contentTiers.schema.extend({
   stripe_prices: z.array(z.record(z.string(), z.unknown())).optional(),
 });
-/** A member. */
+/** @deprecated Use `adminMembers.schema`. */
 export const baseMembersSchema = adminMembers.schema.partial({ uuid: true });
-/** A newsletter. */
+/** @deprecated Use `adminNewsletters.schema`. */
 export const baseNewsletterSchema = adminNewsletters.schema;
-/** An offer. */
+/** @deprecated Use `adminOffers.schema`. */
 export const baseOffersSchema = adminOffers.schema.extend({
   name: text,
   currency_restriction: z.boolean().nullish(),
 });
-/** A site's public settings. */
+/** @deprecated Use `contentSettings`. */
 export const baseSettingsSchema = contentSettings.extend({
   lang: text,
   members_support_address: text,
   version: text,
 });
-/** A site's title, URL and version. */
+/** @deprecated Use `adminSite`. */
 export const baseSiteSchema = adminSite;
 
 const byEmail = z.object({ email: z.email() });
 
-/** A `slug` or an `id`. */
+/**
+ * A `slug` or an `id`.
+ *
+ * @deprecated Use a resource's own, such as `contentPosts.identitySchema`.
+ */
 export const slugOrIdSchema = byIdOrSlug;
-/** An `email` or an `id`. */
+/**
+ * An `email` or an `id`.
+ *
+ * @deprecated Use a `z.union` of the identities that your resource takes.
+ */
 export const emailOrIdSchema = z.union([byEmail, byId]);
-/** An `email`, an `id` or a `slug`. */
+/**
+ * An `email`, an `id` or a `slug`.
+ *
+ * @deprecated Use a `z.union` of the identities that your resource takes.
+ */
 export const identitySchema = z.union([byEmail, byId, bySlug]);
