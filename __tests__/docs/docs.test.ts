@@ -40,7 +40,9 @@ it("lists every member of CoreService among the guide's names to avoid", () => {
   const service = new (class extends CoreService {})({ baseUrl: 'https://api.example.com' });
   for (let owner = service; owner !== Object.prototype; owner = Object.getPrototypeOf(owner)) {
     for (const key of Reflect.ownKeys(owner)) {
-      members.add(key === Symbol.asyncDispose ? '[Symbol.asyncDispose]' : key);
+      // A subclass cannot hit on a symbol of ours by accident.
+      if (typeof key === 'string') members.add(key);
+      else if (key === Symbol.asyncDispose) members.add('[Symbol.asyncDispose]');
     }
   }
   members.delete('constructor');

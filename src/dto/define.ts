@@ -129,8 +129,9 @@ function checkDeclared(type: unknown, option: string): asserts type is typeof De
  * })) {}
  * ```
  *
+ * @typeParam Declare - It says `void` so that the compiler, too, puts off looking at the fields.
  * @param declare - Gives the fields by property name. It runs on first use, so it may name any class,
- * this one included. Its type says `void` so that the compiler waits as long.
+ * this one included.
  * @param parent - A declared class to inherit fields and methods from.
  */
 export function defineDto<Declare extends () => void, Parent = unknown>(
