@@ -142,6 +142,11 @@ async function main(): Promise<void> {
   if (failed.length > 0) process.exitCode = 1;
 }
 
+// Each server that runs listens for the exit.
+process.setMaxListeners(0);
+// An ordinary exit stops the servers and removes the folders, which dying of the signal would not.
+for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => process.exit(130));
+
 main().catch((error: unknown) => {
   console.error(error instanceof Error ? error.message : error);
   process.exitCode = 2;

@@ -31,17 +31,25 @@ export const urlOf = ({ path, id }: Call): string => `${path}?call=${id}`;
 
 class Service extends CoreService {}
 
-/** Has the defaults, but for what the scenario tells it and for allowing long replies and waits. */
-export const paceline: Client = (scenario, api) => {
-  const { configured, processes = 1, sharedStore, callOptions, onStore } = scenario;
+/** The defaults, but for what the scenario tells each process and for allowing long waits. */
+export function pacingFor({ configured, sharedStore, onStore }: Setting) {
   const store = createFaultyStore(new MemoryRateLimitStore());
   onStore?.(store);
+  return {
+    retry: { maxRetryAfterMs: 2 * HOUR_MS },
+    rateLimit: sharedStore ? { ...configured, store, key: 'fleet' } : configured,
+    // A failing store is planned, and no news.
+    logger: {},
+  };
+}
+
+export const paceline: Client = (scenario, api) => {
+  const { processes = 1, callOptions } = scenario;
   const options = {
+    ...pacingFor(scenario),
     baseUrl: api.url,
     axios: { adapter: api.adapter },
     timeoutMs: 120_000,
-    retry: { maxRetryAfterMs: 2 * HOUR_MS },
-    rateLimit: sharedStore ? { ...configured, store, key: 'fleet' } : configured,
   };
   const services = times(processes, () => new Service(options));
   return (call) => services[call.id % processes]!.get(urlOf(call), callOptions?.(call));

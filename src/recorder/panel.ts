@@ -144,7 +144,7 @@ export class Panel {
 
   #drawHeading(title = ''): void {
     const { sent = 0, refused = 0, atMs = 0 } = this.#samples.at(-1) ?? {};
-    const totals = `${counted(sent)} sent, ${counted(refused)} refused, in ${inWords(atMs)}`;
+    const totals = `${counted(sent)} sent, ${counted(refused)} refused, in ${inWords(atMs, atMs / 3)}`;
     if (!title) this.#y -= HEADING_HEIGHT / 2;
     else this.parts.push(text(this.#x, this.#y + 14, title, 'strong'));
     this.parts.push(text(this.#x, this.#y + 31, totals, 'quiet'));

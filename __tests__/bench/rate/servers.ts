@@ -44,7 +44,9 @@ async function startNodeServer(spec: NodeServerSpec, defer: Defer): Promise<Serv
 
 /** Waits for a program to answer on its port. It logs `<seconds> <status>` lines to `hits.log`. */
 async function adopt(program: ChildProcess, port: number, folder: string, defer: Defer) {
-  defer(() => stop(program));
+  const kill = (): void => void program.kill();
+  process.once('exit', kill);
+  defer(() => stop(program).then(() => process.off('exit', kill)));
   const url = `http://127.0.0.1:${port}`;
   const deadline = performance.now() + START_MS;
   while (!(await fetch(`${url}/warm-up`).catch(() => undefined))?.ok) {
