@@ -148,7 +148,7 @@ describe('requests', () => {
     ['cost', { cost: -1 }],
     ['method', { method: 'FETCH' }],
     ['responseType', { responseType: 'buffer' }],
-    ['body', { method: 'POST', body: { id: 1n } }],
+    ['body', { method: 'POST', body: new Set([1]) }],
   ])('rejects a wrong %s before it takes a slot', async (option, options) => {
     const { service } = mocked({ baseUrl });
     expect(await failureOf(service.request('/x', options))).toMatchObject({ option });

@@ -56,7 +56,7 @@ soakOnEachTransport((connect) => {
     ['query.page', { query: { page: Number('') / 0 } }],
     ['timeoutMs', { timeoutMs: '5000' as never }],
     ['signal', { signal: new AbortController() as never }],
-    ['body', { method: 'POST', body: { id: 1n } }],
+    ['body', { method: 'POST', body: new Set([1]) }],
     ['body', { method: 'POST', body: new Map([['a', 1]]) }],
   ])('a bad %s is named, and nothing is sent', async (option, options) => {
     const api = await startApi();
