@@ -40,6 +40,7 @@ describe('reading', () => {
   it.each([
     ['YAML', dump(api)],
     ['YAML with a BOM, CRLF and a marker', `\ufeff---\n${dump(api)}`.replaceAll('\n', '\r\n')],
+    ['YAML in a Markdown fence', `\`\`\`yaml\n${dump(api)}\`\`\`\n`],
     ['UTF-16', Buffer.from(`\ufeff${asJson}`, 'utf16le')],
     ['Windows-1252', Buffer.from(asJson, 'latin1')],
     ['JSON with a comment and a last comma', `// saved\n${asJson.replace(/\n}$/, ',\n}')}`],
@@ -157,7 +158,7 @@ describe('reading', () => {
   it('says which operation it leaves out', async () => {
     const { error } = await generate(described({ 'TRACE /things': {}, 'GET /things': {} }));
     expect(error).toBe(
-      'Warning: api.json#/paths/~1things/trace: is left out: TRACE cannot be sent\n',
+      'Warning: api.json#/paths/~1things/trace: is left out: it is no method that can be sent\n',
     );
   });
 

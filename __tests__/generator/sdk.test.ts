@@ -241,6 +241,19 @@ describe('lists, jobs and streams', () => {
     );
   });
 
+  it('polls a status URL from the body until a word of success', async () => {
+    const replies = [
+      { status_url: '/jobs/3' },
+      { state: 'submitted' },
+      { state: 'done', result: 7 },
+    ];
+    const { client } = sdk.connect(() => ({
+      status: replies.length > 2 ? 202 : 200,
+      body: replies.shift(),
+    }));
+    expect(await client.things.import({ polling: { intervalMs: 1 } })).toMatchObject({ result: 7 });
+  });
+
   it('retries a POST under one idempotency key', async () => {
     const { client, api } = sdk.connect(undefined, { retry: { delayMs: 1 } });
     api.failNext({ status: 503 });
@@ -361,7 +374,7 @@ describe('servers and keys', () => {
     const otherServers = { 'https://up.acme.test': 'https://files.test' };
     expect(await urlsOf({ otherServers }, create)).toBe('https://files.test/things');
     for (const options of [{}, { otherServers }, { baseUrl: 'https://own.test' }]) {
-      const { client, sent } = sdk.connect(undefined, { apiKey: 'k', ...options });
+      const { client, sent } = sdk.connect(undefined, { apiKey: 'Token k', ...options });
       await client.things.create();
       expect(sent().headers.authorization).toBe('token k');
     }

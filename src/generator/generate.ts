@@ -69,7 +69,7 @@ export async function generate(
   const folder = new Folder(options.out);
   const config = options.config === undefined ? {} : readConfig(options.config);
   reporter.progress(`Reading ${file}`);
-  const root = await readDescription(file, options.allow ?? []);
+  const root = await readDescription(file, options.allow ?? [], reporter.warn);
   reporter.progress('Reading its operations and schemas');
   const api = modelOf(root, config, reporter);
   reporter.progress(`Naming ${api.operations.length} operations`);

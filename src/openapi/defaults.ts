@@ -72,6 +72,13 @@ const joinCookies: ApiPlugin = {
   },
 };
 
+/** Descriptions often tell users to put the prefix there themselves. */
+function withoutPrefix<Key>(key: Key, scheme: AuthScheme | undefined): Key | string {
+  const start = `${scheme?.prefix} `.toLowerCase();
+  const hasPrefix = typeof key === 'string' && key.toLowerCase().startsWith(start);
+  return hasPrefix && scheme?.prefix !== 'Basic' ? key.slice(start.length) : key;
+}
+
 function keyOf(given: unknown, option: string): ApiKey {
   if (typeof given === 'function') return given as ApiKey;
   if (isRecord(given)) {
@@ -84,12 +91,15 @@ function keyOf(given: unknown, option: string): ApiKey {
   return () => key;
 }
 
-function credentialPlugins({ schemes = {} }: ApiDefaults, given: object = {}): ApiPlugin[] {
+function credentialPlugins(
+  schemes: NonNullable<ApiDefaults['schemes']>,
+  given: object = {},
+): ApiPlugin[] {
   const checks = Object.keys(schemes).map((name) => [name, is.checkedElsewhere] as const);
   is.shape(Object.fromEntries(checks))(given, 'credentials');
   const plugins = Object.entries(given).flatMap(([name, value]): ApiPlugin[] => {
     if (value === undefined) return [];
-    const key = keyOf(value, `credentials.${name}`);
+    const key = keyOf(withoutPrefix(value, schemes[name]), `credentials.${name}`);
     return [{ name, settings: { credential: { ...authFor(schemes[name]!), key } } }];
   });
   const hasCookie = Object.values(schemes).some((scheme) => scheme.in === 'cookie');
@@ -97,7 +107,8 @@ function credentialPlugins({ schemes = {} }: ApiDefaults, given: object = {}): A
 }
 
 function fillIn(
-  { baseUrl, server: defaults = {} }: ApiDefaults,
+  baseUrl: string | undefined,
+  defaults: ApiDefaults['server'] = {},
   given: object = {},
 ): string | undefined {
   const checks = Object.keys(defaults).map((name) => [name, is.text] as const);
@@ -132,27 +143,28 @@ function moveServers(moves: (readonly [from: string, to: string])[]): ApiPlugin 
  */
 export function withApiDefaults(api: ApiDefaults, options: ApiOptions = {}): ServiceOptions {
   is.object(options, 'options');
-  const { schemes = {}, otherServers = [] } = api;
+  const { schemes = {}, otherServers = [], server: variables, ...defaults } = api;
   const { server, otherServers: moved, credentials, ...given } = options;
-  const defaults: ApiDefaults = { ...api, schemes: undefined, server: undefined };
   const servers = otherServers.map((url) => [url, moved?.[url] ?? given.baseUrl ?? url] as const);
   const moves = servers.filter(([from, to]) => from !== to);
   const [first] = Object.values(schemes);
   // A user's own word on how the key travels takes the place of the scheme's.
-  const isRerouted = (given.auth?.headerName ?? given.auth?.queryParam) !== undefined;
+  const { headerName, queryParam, scheme } = given.auth ?? {};
+  const isRerouted = Boolean(headerName ?? queryParam ?? (first?.prefix === 'Basic' && scheme));
+  const own = isRerouted ? undefined : first;
   const merged = withDefaults(
     {
       ...defaults,
-      baseUrl: given.baseUrl ?? fillIn(api, server),
-      auth: first && !isRerouted ? authFor(first) : undefined,
+      baseUrl: given.baseUrl ?? fillIn(api.baseUrl, variables, server),
+      auth: own && authFor(own),
       rateLimit: { requests: 0, ...api.rateLimit },
       plugins: [
-        ...credentialPlugins(api, credentials),
+        ...credentialPlugins(schemes, credentials),
         ...(moves.length > 0 ? [moveServers(moves)] : []),
         ...(api.plugins ?? []),
       ],
     },
-    given,
+    { ...given, apiKey: withoutPrefix(given.apiKey, own) },
   );
   const trustedOrigins = [...servers.map(([, url]) => url), ...(merged.trustedOrigins ?? [])];
   return { ...merged, trustedOrigins };

@@ -7,6 +7,7 @@ import type { HttpMethod } from '../http/types';
 import { Job, JobStatus } from '../jobs/job';
 import type { FetchResultsOptions } from '../jobs/options';
 import type { PagedList } from '../pagination';
+import { valueAt } from '../pagination/page-body';
 import { isClass } from '../support/values';
 import { toRequestBody, type BodyParts } from './bodies';
 import { protocolFor, strategyFor, type JobRule, type PagingRule } from './rules';
@@ -125,7 +126,7 @@ export abstract class ApiResource {
     const started = await this.service.requestWithResponse(path, toRequest(method, call, parts));
     const { response, data } = started;
     // The `Location` of a 200 or 201 is that of the result, which has come already.
-    const isPolled = protocol !== protocolFor({ by: 'location' }) && protocol.statusUrl(response);
+    const isPolled = parts.job.by !== 'location' && protocol.statusUrl(response);
     if (response.status !== 202 && !isPolled) {
       return new Job('', '', JobStatus.SUCCESS, parse ? parse(data, 'response') : (data as Result));
     }
@@ -138,7 +139,7 @@ export abstract class ApiResource {
 
 /**
  * The body of a failed call as one of the SDK's types. It gives nothing for an error that has no
- * response, or whose body has another shape.
+ * response, or whose body lacks what the type requires.
  *
  * @example
  * ```ts
@@ -153,9 +154,10 @@ export function errorBody<T>(
 ): T | undefined {
   if (!(error instanceof ApiError)) return undefined;
   const read = isClass(type) ? field.dto(type as new () => T) : (type as FieldType<T>);
-  try {
-    return read(error.responseBody, 'error');
-  } catch {
-    return undefined;
-  }
+  const body = error.responseBody;
+  let isOther = false;
+  const result = field.lenient(read, ({ path }) => {
+    isOther ||= path === 'error' || valueAt({ error: body }, path) === undefined;
+  })(body, 'error');
+  return isOther ? undefined : result;
 }

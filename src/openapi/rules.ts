@@ -1,8 +1,9 @@
 // Paging and jobs as plain data, which is how a config file and generated code state them.
-import type { JobProtocol } from '../jobs/protocol';
+import type { JobProtocol, JobUpdate, PollResponse } from '../jobs/protocol';
 import { locationProtocol } from '../jobs/protocols/location';
 import { operationLocationProtocol } from '../jobs/protocols/operation-location';
 import { textOf } from '../jobs/protocols/read';
+import { statusUrlProtocol } from '../jobs/protocols/status-url';
 import { byCursor, byLinkHeader, byOffset, byPageNumber, type PageStrategy } from '../pagination';
 import { valueAt } from '../pagination/page-body';
 import type { HttpResponse } from '../response/response';
@@ -32,7 +33,7 @@ export interface PagingRule {
 export interface JobRule {
   /** In that header, or in the body. */
   by: 'location' | 'operation-location' | 'body';
-  /** For `body`, the field. */
+  /** For `body`, the field. Default `status_url`. */
   field?: string | undefined;
 }
 
@@ -86,14 +87,24 @@ export function strategyFor(rule: PagingRule): PageStrategy {
   };
 }
 
-export function protocolFor({ by, field }: JobRule): JobProtocol {
-  if (by === 'operation-location') return operationLocationProtocol;
-  if (field === undefined) return locationProtocol;
+/** A status document with a word that is not known is still under way. Anything else is the result. */
+function readStatusDocument(response: PollResponse): JobUpdate {
+  const { data, redirected } = response;
+  const word = valueAt(data, 'status') ?? valueAt(data, 'state');
+  const isDocument = typeof (word ?? valueAt(data, 'data.attributes.status')) === 'string';
+  if (redirected || !isDocument) return locationProtocol.read(response);
+  const document = word === undefined ? data : { ...(data as object), status: word };
+  const update = statusUrlProtocol.read({ ...response, data: document });
+  return { ...update, result: update.result ?? data };
+}
+
+export function protocolFor({ by, field = 'status_url' }: JobRule): JobProtocol {
+  if (by !== 'body') return by === 'location' ? locationProtocol : operationLocationProtocol;
   return {
-    ...locationProtocol,
+    read: readStatusDocument,
     statusUrl(response) {
       const link = textOf(valueAt(response.data, field));
-      return link ? resolved(link, response) : locationProtocol.statusUrl(response);
+      return link ? resolved(link, response) : undefined;
     },
   };
 }

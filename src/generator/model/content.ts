@@ -77,11 +77,11 @@ export class Contents {
     const kind = /^(json|form|multipart|text)$/.test(offer.kind) ? offer.kind : 'binary';
     if (kind === 'text') this.#checkText(offer, shape);
     const isOneOfMany = kind === 'binary' && offers.filter((it) => it.kind === kind).length > 1;
-    const isData = isForm || kind === 'json';
+    const fields: Shape = hasFields ? withoutNull(shape) : { kind: 'map', of: UNKNOWN };
     return {
       kind: kind as Body['kind'],
       mediaType: isOneOfMany ? undefined : concrete(offer.mediaType),
-      shape: !isData ? STRING : isForm && !hasFields ? { kind: 'map', of: UNKNOWN } : shape,
+      shape: isForm ? fields : kind === 'json' ? shape : STRING,
       required: place.flag('required'),
       docs: docsAt(place),
       ...this.#encoding(offer),
@@ -91,9 +91,11 @@ export class Contents {
   /** Fills in the successes and the failures. */
   replies(responses: Place, operation: Operation): void {
     const listed = responses.children.filter(({ key }) => /^([1-5][\dX]{2}|default)$/i.test(key));
-    const stated = listed.filter(({ key }) => key.startsWith('2'));
-    // With no success of its own, `default` stands for it.
-    const successes = stated.length > 0 ? stated : listed.filter(({ key }) => key === 'default');
+    // With no success or redirect of its own, `default` stands for the success.
+    const hasOwn = listed.some(({ key }) => /^[23]/.test(key));
+    const successes = listed.filter(({ key }) =>
+      hasOwn ? key.startsWith('2') : key === 'default',
+    );
     const found: Success[] = [];
     for (const entry of listed) {
       const { key: status } = entry;

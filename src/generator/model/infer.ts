@@ -5,6 +5,7 @@ import { withoutNull, type Operation, type Parameter, type Shape } from './api';
 
 /** Fields are looked for so far down, as in `meta.pagination.next`. */
 const MAX_DEPTH = 3;
+const MAX_FIELDS = 2000;
 
 // Names are matched in lower case, with letters alone: `next_page_token` is `nextpagetoken`.
 const PAGE = /^(page|pagenumber|pagenum|pageno|pageindex|currentpage)$/;
@@ -27,7 +28,7 @@ export function fieldsIn(root: Shape): Map<string, Shape> {
   const queue: [string[], Shape][] = [[[], withoutNull(root)]];
   for (const [steps, shape] of queue) {
     if (steps.length > 0) fields.set(steps.join('.'), shape);
-    if (shape.kind !== 'object' || steps.length >= MAX_DEPTH) continue;
+    if (shape.kind !== 'object' || steps.length >= MAX_DEPTH || queue.length > MAX_FIELDS) continue;
     for (const it of shape.properties) queue.push([[...steps, it.wireName], withoutNull(it.shape)]);
   }
   return fields;

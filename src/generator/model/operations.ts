@@ -1,7 +1,7 @@
 import type { HttpMethod } from '../../http/types';
 import { InputError, type Reporter } from '../problems';
 import type { Config, OperationSettings } from '../read/config';
-import { operationsIn, parametersOf } from '../read/description';
+import { operationsIn, parametersOf, pathsIn } from '../read/description';
 import type { Place } from '../read/place';
 import { defaultUrlOf, schemesIn, serverIn } from './access';
 import { reachedFrom, shapesOf, UNKNOWN } from './api';
@@ -157,7 +157,6 @@ class ApiReader {
     const found: OperationSettings['job'] = settings.job ?? inferJob(operation);
     if (!found) return;
     const { result: name, ...rule } = found;
-    if (rule.by === 'body' && !rule.field) throw new InputError(route, 'its job needs a field');
     if (!settings.job)
       this.#reporter.infer(route, `starts a job, found by ${rule.field ?? rule.by}`);
     // What a 200 gives at once is what the job gives later.
@@ -192,13 +191,11 @@ class ApiReader {
 export function modelOf(root: Place, config: Config, reporter: Reporter): Api {
   const reader = new ApiReader(root, config, reporter);
   const places = new Map<Operation, [item: Place, operation: Place]>();
-  for (const entry of root.at('paths').resolved().children) {
-    if (entry.key.startsWith('x-')) continue;
+  for (const entry of pathsIn(root)) {
     // A path item may have operations of its own beside its `$ref`.
     for (const item of entry.target ? [entry.resolved(), entry] : [entry]) {
       for (const place of operationsIn(item)) {
-        if (place.key === 'trace') reporter.warn(place.where, 'is left out: TRACE cannot be sent');
-        else places.set(outline(entry.key, place), [item, place.resolved()]);
+        places.set(outline(entry.key, place), [item, place.resolved()]);
       }
     }
   }

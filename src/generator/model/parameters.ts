@@ -69,7 +69,7 @@ export class Parameters {
 
   #read(place: Place, operation: Operation): Parameter | undefined {
     const wireName = place.text('name');
-    const location = place.text('in') as Parameter['location'];
+    const location = place.text('in')?.trim().toLowerCase() as Parameter['location'];
     const isKnown = ['path', 'query', 'header', 'cookie'].includes(location);
     if (!wireName || !isKnown || (location === 'header' && !TOKEN.test(wireName))) {
       this.#warn(place.where, 'has no name or place that a request can carry, and is left out');

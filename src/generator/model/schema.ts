@@ -14,7 +14,7 @@ export interface Piece {
 
 /** The keywords that give a value its shape. The others describe it or narrow it. */
 const SHAPING = [
-  ...['type', 'enum', 'const', 'items', 'prefixItems', 'oneOf', 'anyOf', 'discriminator'],
+  ...['type', 'format', 'enum', 'const', 'items', 'prefixItems', 'oneOf', 'anyOf', 'discriminator'],
   ...['properties', 'additionalProperties', 'patternProperties', 'x-fields'],
 ];
 /** Steps of a pointer that are no part of a name. */
@@ -63,8 +63,9 @@ export function docsAt(place: Place): Docs {
   return { text: text || undefined, deprecated: place.flag('deprecated') };
 }
 
-export const isShaping = ({ place }: Piece): boolean =>
-  SHAPING.some((keyword) => place.get(keyword) !== undefined);
+/** Whether it gives a shape. `ignored` is a keyword that does not count. */
+export const isShaping = ({ place }: Piece, ignored?: string): boolean =>
+  SHAPING.some((keyword) => keyword !== ignored && place.get(keyword) !== undefined);
 
 /** What a schema's `$ref` and `allOf` name. */
 export function basesOf(piece: Piece): Piece[] {
@@ -110,7 +111,7 @@ export class Schema {
   }
 
   get hasShape(): boolean {
-    return this.pieces.some(isShaping);
+    return this.pieces.some((piece) => isShaping(piece));
   }
 
   /** The values of its `const` or `enum`. */

@@ -1,5 +1,5 @@
 import { isRecord } from '../../support/values';
-import type { Warn } from '../problems';
+import { InputError, type Warn } from '../problems';
 import type { Place } from '../read/place';
 import { distinct, UNKNOWN, withoutNull } from './api';
 import type { Declared, ObjectShape, Shape, UnionShape } from './api';
@@ -8,6 +8,7 @@ import { basesOf, below, checkDepth, isShaping, Schema, type Piece } from './sch
 
 /** Each `oneOf` beside another multiplies the members, so only so many are followed. */
 const MAX_CHOICES = 2;
+const MAX_SHAPES = 500_000;
 const INEXPRESSIBLE = ['not', 'if', '$dynamicRef', '$recursiveRef'];
 const TYPE_ALIASES = new Map(
   Object.entries({ int: 'integer', float: 'number', double: 'number', bool: 'boolean' }),
@@ -80,6 +81,9 @@ export class Shapes {
     if (known) return known;
     if (this.#open.has(id)) return this.#meetAgain(id, tops[0]!.place);
     checkDepth(this.#open.size, tops[0]!);
+    if (this.#known.size > MAX_SHAPES) {
+      throw new InputError(tops[0]!.place.where, `is one of over ${MAX_SHAPES} schemas`);
+    }
     this.#open.set(id, undefined);
     const schema = new Schema(tops);
     const only = this.#standsFor(tops);
@@ -99,9 +103,11 @@ export class Shapes {
   #standsFor(tops: Piece[]): Piece | undefined {
     const [top] = tops as [Piece];
     const isNamed = top.title.parts.length === 0 && top.place.list('allOf').length > 0;
-    if (tops.length === 1 && isShaping(top)) return undefined;
-    const bases = tops.length > 1 ? tops : basesOf(top);
-    const shaping = bases.filter((base) => new Schema([base]).hasShape);
+    // A bare `type` beside a `$ref` only repeats what that says.
+    if (tops.length === 1 && isShaping(top, 'type')) return undefined;
+    const shaping = (tops.length > 1 ? tops : basesOf(top)).filter(
+      (base) => base.place.target ?? new Schema([base]).pieces.some((it) => isShaping(it, 'type')),
+    );
     const required = new Schema(tops).required.size;
     const [only] = shaping;
     if (shaping.length !== 1 || new Schema([only!]).required.size < required) return undefined;
@@ -141,8 +147,9 @@ export class Shapes {
   /** Whether a member of a choice lacks what is said beside the choice. */
   #needsBase(base: Schema, member: Piece): boolean {
     const own = new Schema([member]);
-    if (!own.hasShape) return base.with('type') !== undefined || base.properties.size > 0;
-    if ((own.types[0] ?? impliedType(own) ?? 'object') !== 'object') return false;
+    const type = own.types[0] ?? impliedType(own) ?? (choicesIn(own).length > 0 && 'object');
+    if (!type) return base.with('type') !== undefined || base.properties.size > 0;
+    if (type !== 'object') return false;
     const { properties } = own;
     return [...base.properties.keys()].some((name) => !properties.has(name));
   }

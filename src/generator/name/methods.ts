@@ -103,8 +103,9 @@ function fromRoute(operation: Operation, noun: string[]): string[] {
   return last && !isMany ? rest : ['create', ...rest.slice(0, -1), singular(rest.at(-1)!)];
 }
 
-/** Names for an operation in the resource `noun`, the shortest first. */
-export function methodChoices(operation: Operation, noun: string[]): string[] {
+/** Names for an operation in its resource, the shortest first. */
+export function methodChoices(operation: Operation): string[] {
+  const noun = resourceWords(operation);
   const { method, route } = operation;
   const id = idWords(operation);
   const whole = wordsOf(route.replace(PLACEHOLDER, ' by $1 '));

@@ -75,10 +75,10 @@ export function memberNames(values: (string | number)[]): Map<string | number, s
   return share(requests, new Set());
 }
 
-function nameMethods(operations: Operation[], noun: string[], lock: NameLock): Method[] {
+function nameMethods(operations: Operation[], lock: NameLock): Method[] {
   const requests = operations.flatMap((operation) => {
     const { settings, route, path, stream, success, job, paging } = operation;
-    const choices = settings.name ? [settings.name] : methodChoices(operation, noun);
+    const choices = settings.name ? [settings.name] : methodChoices(operation);
     const rank = settings.name ? -1 : path.split('/').length;
     const main = { owner: { name: '', operation, isStream: false }, id: route, choices, rank };
     if (job || paging || (!stream && success.kind !== 'binary')) return [main];
@@ -116,7 +116,7 @@ function nameResources(api: Api, { resources: renamed = {} }: Config, lock: Name
   );
   return [...groups.keys()].sort().map((name) => {
     const operations = groups.get(name)!;
-    const methods = nameMethods(operations, resourceWords(operations[0]!), lock);
+    const methods = nameMethods(operations, lock);
     return { name, file: files.get(name)!, docs: api.tags.get(operations[0]!.tag!), methods };
   });
 }
@@ -156,8 +156,10 @@ function nameTypes(sdk: Omit<Sdk, 'names'>, rootFile: string, lock: NameLock): M
   const requests: NameRequest<Named>[] = [];
   const stems = new Map<Operation, string>();
   const want = (owner: Named, id: string, name: string, rank: number): void => {
-    const own = reserved.RESERVED_TYPES.has(name) ? sdk.name + name : name;
-    requests.push({ owner, id, choices: [startingWell(own, sdk.name)], rank });
+    // A name with no capital, as in Japanese, could be hidden by an argument's.
+    const isFree = /^\p{Lu}/u.test(name) && !reserved.RESERVED_TYPES.has(name);
+    const own = name === sdk.name ? `${name}Model` : isFree ? name : sdk.name + name;
+    requests.push({ owner, id, choices: [own], rank });
   };
   for (const resource of sdk.resources) {
     want(resource, `resource ${resource.name}`, `${capitalised(resource.name)}Resource`, 2);

@@ -13,7 +13,7 @@ const MAX_FILE_NAME = 60;
 /** In lower case. Signs count where they are all that tells `+1` from `-1`, or `<` from `>`. */
 export function wordsOf(text: string): string[] {
   const spelled = text
-    .normalize('NFC')
+    .normalize('NFKC')
     .replace(/^[+-](?=\d)|[<>]=?$|^\*$/g, (sign) => ` ${SIGNS.get(sign[0]!)} `)
     .replace(/(?<=\p{L})['’](?=\p{L})/gu, '')
     .replace(/OAuth/g, 'Oauth');

@@ -1,6 +1,6 @@
 import { upgradeFromTwoToThree } from '@scalar/openapi-upgrader/2.0-to-3.0';
 import { isRecord } from '../../support/values';
-import { InputError } from '../problems';
+import { InputError, type Warn } from '../problems';
 import { readFiles } from './files';
 import { Place } from './place';
 
@@ -10,11 +10,19 @@ const DELIMITED = new Map(
   Object.entries({ ssv: 'spaceDelimited', pipes: 'pipeDelimited', tsv: 'tabDelimited' }),
 );
 
+const NO_OPERATION = /^(summary|description|servers|parameters|x-(?!.*any-method).*)$/;
+
 const dataOf = ({ value }: Place): Data => (isRecord(value) ? value : {});
+
+export const pathsIn = (root: Place): Place[] =>
+  root
+    .at('paths')
+    .resolved()
+    .children.filter(({ key }) => !key.startsWith('x-'));
 
 /** The entries of a path item that are operations. */
 export const operationsIn = (item: Place): Place[] =>
-  item.children.filter(({ key }) => /^(get|put|post|delete|patch|head|options|trace)$/.test(key));
+  item.children.filter(({ key }) => /^(get|put|post|delete|patch|head|options)$/i.test(key));
 
 /** Those of the path and of the operation, whose own win. */
 export function parametersOf(item: Place, operation: Place): Place[] {
@@ -87,13 +95,12 @@ function operationFor(root: Place, item: Place, operation: Place): Data {
 
 /** Only the operations are upgraded. Schemas stay where they are, so messages can point to them. */
 function upgrade(root: Place): Place {
-  const paths = root.at('paths').resolved().children;
   const { info, host, basePath, security, securityDefinitions, tags } = dataOf(root);
   const data: unknown = upgradeFromTwoToThree({
     ...{ swagger: '2.0', info, host, basePath, security, securityDefinitions, tags },
     schemes: root.list('schemes').length > 0 ? root.list('schemes') : ['https'],
     paths: Object.fromEntries(
-      paths.map((entry) => {
+      pathsIn(root).map((entry) => {
         const item = entry.resolved();
         const operations = operationsIn(item).map(
           (operation) => [operation.key, operationFor(root, item, operation.resolved())] as const,
@@ -105,8 +112,29 @@ function upgrade(root: Place): Place {
   return new Place({ ...root.file, data });
 }
 
+/** Whatever may be an operation and gets no method must be told of. */
+function warnOfUnread(root: Place, warn: Warn): void {
+  for (const list of [root.at('webhooks'), root.at('x-ms-paths')]) {
+    if (list.children.length > 0) warn(list.where, 'is left out: only "paths" gives methods');
+  }
+  for (const entry of pathsIn(root)) {
+    const item = entry.resolved();
+    if (item.exists && !isRecord(item.value)) throw new InputError(item.where, 'is not an object');
+    const read = operationsIn(item).map(({ key }) => key);
+    for (const { key, where } of item.children) {
+      if (!read.includes(key) && !NO_OPERATION.test(key)) {
+        warn(where, 'is left out: it is no method that can be sent');
+      }
+    }
+  }
+}
+
 /** Reads a description of any version, and gives it as OpenAPI 3. */
-export async function readDescription(path: string, allowed: readonly string[]): Promise<Place> {
+export async function readDescription(
+  path: string,
+  allowed: readonly string[],
+  warn: Warn,
+): Promise<Place> {
   const root = await readFiles(path, allowed);
   const key = root.at('openapi').exists ? 'openapi' : 'swagger';
   const version = root.text(key);
@@ -119,5 +147,6 @@ export async function readDescription(path: string, allowed: readonly string[]):
   }
   const paths = root.at('paths');
   if (paths.exists && !isRecord(paths.value)) throw new InputError(paths.where, 'is not an object');
+  warnOfUnread(root, warn);
   return version.startsWith('2') ? upgrade(root) : root;
 }

@@ -31,6 +31,10 @@ function withoutPadding(text: string): string {
   return text.slice(0, end);
 }
 
+/** Text copied from a Markdown page keeps its fence. The lines stay, for errors to count. */
+const withoutFence = (text: string): string =>
+  /^\s*```/.test(text) ? text.replace(/^```\w*[ \t]*(?=\r?$)/gm, '') : text;
+
 /** Takes comments and trailing commas, and unlike `JSON.parse` always knows where a fault is. */
 function parseLooseJson(text: string, file: string): unknown {
   const errors: jsonc.ParseError[] = [];
@@ -60,7 +64,8 @@ function parseYaml(text: string, file: string): unknown {
   } catch (error) {
     if (!(error instanceof yaml.YAMLException)) throw error;
     const where = `${file}:${error.mark.line + 1}:${error.mark.column + 1}`;
-    throw new InputError(where, `is not valid YAML: ${error.reason}`);
+    const hint = /(^|:) *\u00a0/m.test(text) ? '. It has no-break spaces where spaces belong' : '';
+    throw new InputError(where, `is not valid YAML: ${error.reason}${hint}`);
   }
 }
 
@@ -85,7 +90,7 @@ function checkBounds(data: unknown, budget: number, file: string): void {
  * @param file - What errors call it.
  */
 export function parse(bytes: Uint8Array, file: string): unknown {
-  const text = withoutPadding(decode(bytes));
+  const text = withoutFence(withoutPadding(decode(bytes)));
   if (/^\s*</.test(text)) throw new InputError(file, 'is HTML or XML, not JSON or YAML');
   try {
     const isJson = /^\s*(\/[/*]|\{\s*["/}]|\[)/.test(text);
