@@ -2,6 +2,7 @@ import { availableParallelism, cpus, loadavg } from 'node:os';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
 import { benchCpu } from './cpu';
+import { benchGenerator } from './generator';
 import { benchHeap } from './heap';
 import { benchJobs } from './jobs';
 import type { BenchOptions } from './options';
@@ -35,6 +36,12 @@ const SECTIONS: Record<string, Section> = {
   scaling: { title: 'Ten times the size', needs: 'cpu', run: benchScaling },
   queue: { title: 'The queue', needs: 'cpu', run: benchQueue },
   cpu: { title: 'CPU per request', needs: 'cpu', run: benchCpu },
+  generator: {
+    title: "GitHub's SDK",
+    page: 'docs/generator.md',
+    needs: 'cpu',
+    run: benchGenerator,
+  },
   heap: { title: 'Memory over time', needs: 'nothing', run: benchHeap },
 };
 

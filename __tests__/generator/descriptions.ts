@@ -38,7 +38,7 @@ export const SHAPES = described(
           full_name: { ...string, description: 'As on a passport.' },
           nick: { ...string, nullable: true, deprecated: true },
           password: { ...string, writeOnly: true },
-          seen_at: { ...string, format: 'date-time' },
+          seen_at: { allOf: [string, { format: 'date-time' }] },
           role: { type: 'string', allOf: [ref('Role')] },
           manager: { type: 'object', allOf: [ref('User')], nullable: true },
           scores: { type: 'object', additionalProperties: integer },

@@ -108,11 +108,12 @@ export class Shapes {
     const shaping = (tops.length > 1 ? tops : basesOf(top)).filter(
       (base) => base.place.target ?? new Schema([base]).pieces.some((it) => isShaping(it, 'type')),
     );
-    const required = new Schema(tops).required.size;
-    const [only] = shaping;
-    if (shaping.length !== 1 || new Schema([only!]).required.size < required) return undefined;
+    if (shaping.length !== 1) return undefined;
+    const only = new Schema(shaping);
+    const lacksType = only.with('format') && only.types.length === 0;
+    if (lacksType || only.required.size < new Schema(tops).required.size) return undefined;
     // A name of its own may be all that tells one kind of object from its base.
-    return isNamed && new Schema([only!]).with('properties') ? undefined : only;
+    return isNamed && only.with('properties') ? undefined : shaping[0];
   }
 
   #build(schema: Schema, id: string, tops: Piece[]): Shape {
