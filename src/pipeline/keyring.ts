@@ -142,7 +142,7 @@ export class Keyring implements RefreshTerms {
     work: () => Promise<T>,
     { onChange = ignore, background = false }: LimitOptions = {},
   ): Promise<T> {
-    const message = `Getting the key timed out after ${timeoutMs} ms`;
+    const message = `The request timed out after ${timeoutMs} ms, before it was sent`;
     const timeOut = (): void => scope.abort(new TimeoutError(message, { neverSent: true }));
     let cancel: () => void = ignore;
     const watcher = (): void => {
