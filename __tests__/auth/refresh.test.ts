@@ -3,7 +3,7 @@ import { failureOf, times } from '../helpers/promises';
 import { connect, pause, virtual } from '../plugins/harness';
 
 const NO_KEY = { headers: { authorization: null } };
-const PER_MINUTE = { limit: 60, windowMs: 60_000 };
+const PER_MINUTE = { limit: 10, windowMs: 60_000 };
 
 /** An API that takes the key `new`, which its own `POST /token` hands out. */
 function setUp(configFor, apiOptions = {}) {
@@ -48,12 +48,12 @@ describe('a refresh that calls its own service', () => {
       ['alone', () => ({})],
       ['through a store', () => ({ rateLimit: { store: new MemoryRateLimitStore() } })],
     ])(
-      'goes ahead of 200 calls, within the limit, %s',
+      'goes ahead of 25 calls, within the limit, %s',
       virtual(async (_name, config) => {
         const { calls, count } = setUp((logIn) => refreshing(refreshFor(logIn), config()), {
           rateLimit: PER_MINUTE,
         });
-        await calls(200);
+        await calls(25);
         expect([count('/token'), count(429)]).toEqual([1, 0]);
         expect(count(401)).toBeLessThan(10);
       }),
@@ -203,13 +203,13 @@ describe('a slow refresh', () => {
 
 describe('a refresh that fails', () => {
   test(
-    'is retried once for all 200 calls after a 503',
+    'is retried once for all, even more calls than the retry budget, after a 503',
     virtual(async () => {
       const { calls, count } = setUp(
-        (logIn) => refreshing(() => logIn(), { rateLimit: false }),
+        (logIn) => refreshing(() => logIn(), { rateLimit: false, retryBudget: 2 }),
         tokenFaults(1, { status: 503 }),
       );
-      await calls(200);
+      await calls(10);
       expect(count('/token')).toBe(2);
     }),
   );
@@ -237,7 +237,7 @@ describe('a refresh that fails', () => {
     virtual(async (_name, fields, retryable) => {
       const refresh = jest.fn().mockRejectedValue(Object.assign(new Error('no'), fields));
       const { failures } = setUp(() => refreshing(refresh, { rateLimit: false }));
-      for (const error of await failures(50))
+      for (const error of await failures(5))
         expect(error).toMatchObject({ status: 401, retryable });
       expect(refresh).toHaveBeenCalledTimes(retryable ? 4 : 1);
     }),

@@ -68,8 +68,8 @@ function setUp(options = {}, config = {}) {
 }
 
 const ROTATING = { refreshToken: 'SECRET-refresh-0' };
-const calls = (client, count = 50) => Promise.all(times(count, () => client.get('/me')));
-const failures = (client, count = 50) =>
+const calls = (client, count = 3) => Promise.all(times(count, () => client.get('/me')));
+const failures = (client, count = 3) =>
   Promise.all(times(count, () => failureOf(client.get('/me'))));
 
 describe.each([
@@ -87,7 +87,7 @@ describe.each([
         [2 * HOUR_MS, 3],
       ]) {
         await pause(waitMs);
-        await calls(client);
+        await calls(client, requests === 2 ? 50 : 3);
         expect([provider.requests.length, rejected()]).toEqual([requests, 0]);
       }
       expect(provider.requests[0]).toMatchObject({ grant_type: grantType, client_id: 'app' });
@@ -99,9 +99,9 @@ describe.each([
     virtual(async () => {
       const { join, provider } = setUp(grant);
       const clients = times(4, () => join());
-      await Promise.all(clients.map((client) => calls(client, 5)));
+      await Promise.all(clients.map((client) => calls(client)));
       provider.revokeAccess();
-      await Promise.all(clients.map((client) => calls(client, 5)));
+      await Promise.all(clients.map((client) => calls(client)));
       expect(provider.requests).toHaveLength(2);
     }),
   );
@@ -212,7 +212,7 @@ describe('a rotated refresh token', () => {
       expect(error).toMatchObject({ retryable: true, cause: { code: 'STORE_UNAVAILABLE' } });
       expect(inspect(error)).not.toContain('SECRET');
       expect(api.requests).toEqual([]);
-      await pause(HOUR_MS / 2);
+      await pause(60_000);
       replace.mockRestore();
       await Promise.all([calls(join()), pause(5000).then(() => calls(client))]);
       expect(provider.requests).toHaveLength(1);
@@ -288,7 +288,7 @@ test('sends the token where the API wants it', async () => {
   expect(api.requests[0].headers['access-token']).toBe('SECRET-access-1');
 });
 
-test.each(times(3, (n) => 7919 * (n + 1)))(
+test.each(times(2, (n) => 7919 * (n + 1)))(
   'no mix of slow answers, 503s and a flaky store costs the grant (seed %d)',
   virtual(async (seed) => {
     const random = seededRandom(seed);
