@@ -1,6 +1,6 @@
 import type { FieldType } from 'paceline';
 import type { Operation } from '../routing/default-routes';
-import type { Dispatcher, Input } from '../routing/dispatcher';
+import type { Dispatcher, RouteInput } from '../routing/dispatcher';
 
 /** A group of operations. It names them, and leaves their paths to the route table. */
 export abstract class Resource {
@@ -13,7 +13,7 @@ export abstract class Resource {
   }
 
   /** @internal */
-  protected send<T>(operation: Operation, result: FieldType<T>, input: Input): Promise<T> {
+  protected send<T>(operation: Operation, result: FieldType<T>, input: RouteInput): Promise<T> {
     return this.dispatcher.send(operation, result, input);
   }
 }

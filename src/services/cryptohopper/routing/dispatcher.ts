@@ -13,7 +13,7 @@ import type { Operation } from './default-routes';
 import { isWrite, type RouteTable } from './route-table';
 
 /** The arguments of a resource method. */
-export interface Input {
+export interface RouteInput {
   /** Its positional arguments, by their names on the wire. They win over `params`. */
   required?: Readonly<Record<string, Id>>;
   params?: object;
@@ -35,7 +35,7 @@ export class Dispatcher {
     this.#routes = routes;
   }
 
-  async send<T>(operation: Operation, result: FieldType<T>, input: Input): Promise<T> {
+  async send<T>(operation: Operation, result: FieldType<T>, input: RouteInput): Promise<T> {
     const { required = {}, params = {}, options = {}, known = {} } = input;
     for (const [name, value] of Object.entries(required)) checkId(value, name);
     checkParams(params, 'params');
