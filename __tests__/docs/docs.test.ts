@@ -57,3 +57,21 @@ it('explains every option of a service and of a call', () => {
   const internal = ['onlyReads'];
   expect(options.filter((name) => !page.includes(`\`${name}\``))).toEqual(internal);
 });
+
+it("keeps the main entry's deprecated exports out of the guides and examples", () => {
+  const declaration = /@deprecated(?:(?!\*\/).)*\*\/\nexport (?:async )?\w+ (\w+)/gs;
+  const deprecated = readdirSync(join(root, 'src'), { recursive: true })
+    .filter((file) => file.endsWith('.ts') && !file.startsWith('services'))
+    .flatMap((file) => Array.from(read(`src/${file}`).matchAll(declaration), ([, name]) => name))
+    // A name such as `sleep` is an everyday word too.
+    .filter((name) => /[A-Z]/.test(name));
+  const guides = [...pages, ...filesIn('docs/examples', '.ts')];
+  const uses = guides
+    .filter((page) => page !== 'docs/migrating.md')
+    .flatMap((page) => {
+      const words = new Set(read(page).match(/\w+/g));
+      return deprecated.filter((name) => words.has(name)).map((name) => `${page}: ${name}`);
+    });
+  expect(deprecated).toContain('createRetryPlugin');
+  expect(uses).toEqual([]);
+});
