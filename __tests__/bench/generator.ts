@@ -10,7 +10,6 @@ const ROOT = join(__dirname, '../..');
 const inModules = (path: string): string => join(ROOT, 'node_modules', path);
 const DESCRIPTION = inModules('@octokit/openapi/generated/api.github.com.json');
 const TSC = [inModules('typescript-7/bin/tsc'), '--strict', '--skipLibCheck', '--target', 'es2022'];
-const RUNS = 3;
 const IMPORTS = 7;
 const MAX_IMPORT_MS = 150;
 
@@ -64,15 +63,11 @@ export async function benchGenerator(): Promise<Report> {
     writeFileSync(join(cwd, 'first-call.js'), FIRST_CALL);
 
     const rows = Object.entries(GENERATORS).map(([name, command]) => {
-      const runs = Array.from({ length: RUNS }, (_, n) => {
-        const out = `./${name}${n}`;
-        const generate = seconds(...command(out));
-        return [generate, seconds(...TSC, '--module', 'preserve', '--noEmit', `${out}/index.ts`)];
-      });
-      const [generate, compile] = [0, 1].map((step) => median(runs.map((run) => run[step]!)));
-      return { name, figures: [generate!, compile!, generate! + compile!] };
+      const generate = seconds(...command(`./${name}`));
+      const compile = seconds(...TSC, '--module', 'preserve', '--noEmit', `${name}/index.ts`);
+      return { name, figures: [generate, compile, generate + compile] };
     });
-    node(...TSC, '--module', 'nodenext', '--outDir', 'built', 'Paceline0/index.ts');
+    node(...TSC, '--module', 'nodenext', '--outDir', 'built', 'Paceline/index.ts');
     const importMs = median(Array.from({ length: IMPORTS }, () => Number(node('first-call.js'))));
 
     const [ours, theirs] = rows.map(({ figures }) => figures[2]!);
