@@ -4,14 +4,13 @@ import { build } from 'esbuild';
 
 const manifestOf = async (folder) => JSON.parse(await readFile(`${folder}/package.json`, 'utf8'));
 
-const { metafile } = await build({
-  entryPoints: {
-    // With its libraries inside, the command adds no package to an application's install.
-    command: 'src/generator/bin.ts',
-    // It is only an ES module, which Node 20.16 and Jest cannot require.
-    'vendor-oauth4webapi': 'oauth4webapi',
-  },
-  outdir: 'dist',
+const BUNDLES = [
+  // With its libraries inside, the command adds no package to an application's install.
+  { entryPoints: ['src/generator/bin.ts'], outfile: 'dist/command.mjs', format: 'esm' },
+  // It is only an ES module, which Node 20.16 and Jest cannot require.
+  { entryPoints: ['oauth4webapi'], outfile: 'dist/vendor-oauth4webapi.js', format: 'cjs' },
+];
+const SHARED = {
   bundle: true,
   platform: 'node',
   target: 'node20',
@@ -21,9 +20,10 @@ const { metafile } = await build({
   minifyWhitespace: true,
   lineLimit: 200,
   metafile: true,
-});
+};
 
-const inputs = Object.values(metafile.outputs).flatMap((output) => Object.keys(output.inputs));
+const results = await Promise.all(BUNDLES.map((bundle) => build({ ...SHARED, ...bundle })));
+const inputs = results.flatMap(({ metafile }) => Object.keys(metafile.inputs));
 const folders = new Set(
   inputs.flatMap((path) => /.*node_modules\/(@[^/]+\/)?[^/]+/.exec(path)?.[0] ?? []),
 );

@@ -15,7 +15,7 @@ const MAX_IMPORT_MS = 150;
 
 const GENERATORS: Record<string, (out: string) => string[]> = {
   Paceline: (out) => [
-    join(ROOT, 'dist/command.js'),
+    join(ROOT, 'dist/command.mjs'),
     'generate',
     DESCRIPTION,
     '--out',

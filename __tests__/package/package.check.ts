@@ -150,7 +150,7 @@ it('generates a package that builds, passes its test and packs', () => {
   expect(paths).toEqual(expect.arrayContaining(['README.md', 'dist/index.js', 'dist/index.d.ts']));
   expect(paths.filter((path) => /test|lock/.test(path))).toEqual([]);
   // The command's libraries are inside it, and are all that an application gains by it.
-  expect(readFileSync(join(root, 'dist/command.js')).length).toBeLessThan(1_000_000);
+  expect(readFileSync(join(root, 'dist/command.mjs')).length).toBeLessThan(1_000_000);
   expect(existsSync(join(bare, 'node_modules/js-yaml'))).toBe(false);
 });
 
