@@ -270,3 +270,17 @@ it("sends an override's own calls past it, while other calls overlap", async () 
   const paths = fetch.mock.calls.map(([url]) => url.slice(baseUrl.length));
   expect(paths.sort()).toEqual(['/login', '/login', '/v2/a', '/v2/a']);
 });
+
+it("without AsyncLocalStorage, knows an override's own calls until its first await", async () => {
+  jest.spyOn(process, 'getBuiltinModule').mockReturnValue(undefined);
+  let override;
+  jest.isolateModules(() => void (override = jest.requireActual('../../src/core/override')));
+  const [client, other] = [{}, {}];
+  const seen = await override.inOverride(client, async () => {
+    const atOnce = [client, other].map(override.isInOverride);
+    const handedOn = override.outsideOverride(() => override.isInOverride(client));
+    await null;
+    return [...atOnce, handedOn, override.isInOverride(client)];
+  });
+  expect(seen).toEqual([true, false, false, false]);
+});

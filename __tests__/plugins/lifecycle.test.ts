@@ -260,3 +260,26 @@ describe('plugins that configure the service', () => {
     expect(make).toThrow(ConfigurationError);
   });
 });
+
+it('sets up a plugin once it is switched on, runs it in its place, and leaves out its settings', async () => {
+  const calls = [];
+  const noting = (name, more) => ({
+    name,
+    setup: () => void calls.push(`${name} setup`),
+    beforeRequest: () => void calls.push(name),
+    ...more,
+  });
+  const retryFor = jest.fn();
+  const late = noting('late', { enabled: false, priority: 1, settings: { retryFor } });
+  const fetch = async () => Response.json({});
+  const client = createClient({
+    baseUrl: 'http://127.0.0.1:1',
+    fetch,
+    plugins: [noting('on'), late],
+  });
+  await client.get('/');
+  late.enabled = true;
+  await client.get('/');
+  expect(calls).toEqual(['on setup', 'on', 'late setup', 'late', 'on']);
+  expect(retryFor).not.toHaveBeenCalled();
+});

@@ -1,5 +1,5 @@
 import { ConfigurationError } from '../errors';
-import { nodeBuiltin } from '../support/node-builtins';
+import { nodeBuiltin } from '../support/platform';
 
 const HEX_DIGITS = 32;
 

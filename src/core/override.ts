@@ -1,4 +1,4 @@
-import { nodeBuiltin } from '../support/node-builtins';
+import { nodeBuiltin } from '../support/platform';
 
 /** One run of a subclass's `requestWithResponse`. */
 interface Run {

@@ -41,7 +41,7 @@ export class Runtime {
     this.seams = seams;
     this.#keyring = new Keyring(settings, this.lifetime);
     this.wire = new Wire(settings, options);
-    this.#plugins = new PluginHost(settings.plugins, settings.json.parse);
+    this.#plugins = new PluginHost(options.plugins ?? [], settings.json.parse);
     const monitor = (this.monitor = new Monitor(logger));
     this.gate = new Gate(settings.rateLimit, () => this.#storeKey(), monitor.emitGateEvent, logger);
     this.gate.names.keys = () => knownKeys(settings.credentials);

@@ -11,7 +11,7 @@ import { parseState } from '../rate-limit/state/parse';
 import { restoreState } from '../rate-limit/state/restore';
 import { requestsPerMinute, saveState } from '../rate-limit/state/save';
 import * as is from '../checks/checks';
-import { ASYNC_DISPOSE } from '../support/async-dispose';
+import { ASYNC_DISPOSE } from '../support/platform';
 import { now } from '../support/clock';
 import type { DisposeOptions } from '../retry/lifetime';
 import { withRetryOptions } from '../retry/policy';

@@ -43,7 +43,7 @@ export function resolveSettings(given: ServiceOptions): Settings {
   const unknownNames = unknown.map(({ option }) => option);
   if (options.baseUrl === undefined) notMisnamed(unknownNames, 'baseUrl');
   const { apiKey, auth, trustedOrigins = [], json, idempotent = false } = options;
-  const plugins = [...(options.plugins ?? [])];
+  const plugins = (options.plugins ?? []).filter(isEnabled);
   const url = parseBaseUrl(options.baseUrl);
   const origins = trustedOrigins.map(
     (text, n) => parseHttpUrl(text, `trustedOrigins[${n}]`).origin,
@@ -52,7 +52,7 @@ export function resolveSettings(given: ServiceOptions): Settings {
   let { timeoutMs = 30_000, rateLimit = {} } = options;
   let retry = withRetryOptions(DEFAULT_RETRY, options.retry);
 
-  for (const { name, settings = {} } of plugins.filter(isEnabled)) {
+  for (const { name, settings = {} } of plugins) {
     const { credential, ...rest } = settings;
     checkServiceOptions(rest, `Plugin "${name}": settings`, onUnknown);
     if (credential) credentials.push(new Credential(credential, `The token of plugin "${name}"`));

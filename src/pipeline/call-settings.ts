@@ -4,7 +4,6 @@ import { PluginError } from '../errors';
 import type { Origins } from '../http/url';
 import type { RequestContext } from '../http/request';
 import type { ArrayFormat } from '../http/types';
-import { isEnabled } from '../plugins/check-plugin';
 import type { ApiPlugin } from '../plugins/plugin';
 import type { Route } from '../rate-limit/options';
 import { withRetryOptions, type RetryPolicy } from '../retry/policy';
@@ -29,7 +28,7 @@ export interface CallSettings extends Origins {
 
 /** The service's retry policy, with what its plugins set for this request alone. */
 export function retryFor({ retry, plugins }: CallSettings, request: RequestContext): RetryPolicy {
-  for (const { name, settings } of plugins.filter(isEnabled)) {
+  for (const { name, settings } of plugins) {
     try {
       retry = withRetryOptions(retry, settings?.retryFor?.(request));
     } catch (cause) {

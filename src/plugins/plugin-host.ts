@@ -41,6 +41,8 @@ export class PluginHost {
   readonly #all: readonly ApiPlugin[];
   /** Those that have been found switched on. One that is switched off later stays among them. */
   #plugins: readonly ApiPlugin[] = [];
+  /** Those that were on from the start. Only their `settings` count. */
+  readonly #configuring: readonly ApiPlugin[];
   readonly #notSetUp: ApiPlugin[] = [];
   readonly #parseJson: ParseJson;
   #settingUp: SharedWork<void> | undefined;
@@ -52,12 +54,14 @@ export class PluginHost {
       (a, b) => (a.priority ?? DEFAULT_PRIORITY) - (b.priority ?? DEFAULT_PRIORITY),
     );
     this.takeInEnabled();
+    this.#configuring = this.#plugins;
   }
 
   /** Takes in the plugins that have been switched on since the last call. */
   takeInEnabled(): void {
     if (this.#plugins.length === this.#all.length) return;
     const joining = this.#all.filter((each) => isEnabled(each) && !this.#plugins.includes(each));
+    if (joining.length === 0) return;
     this.#plugins = this.#all.filter((each) => [...this.#plugins, ...joining].includes(each));
     this.#notSetUp.push(...joining.filter((each) => each.setup !== undefined));
   }
@@ -131,7 +135,7 @@ export class PluginHost {
 
   /** The headers that the gate is to read for a response. */
   rateLimitHeaders(headers: ResponseHeaders): ResponseHeaders {
-    for (const { name, settings } of this.#plugins) {
+    for (const { name, settings } of this.#configuring) {
       try {
         if (settings?.rateLimitHeaders)
           headers = toResponseHeaders(settings.rateLimitHeaders(headers));

@@ -1,5 +1,5 @@
 import type { Transform, Writable } from 'node:stream';
-import { nodeBuiltin } from '../support/node-builtins';
+import { nodeBuiltin } from '../support/platform';
 import { ignore } from '../support/values';
 import type { DecoderFactory } from './decoders';
 import type { SizeCheck } from './network-error';

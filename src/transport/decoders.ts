@@ -1,5 +1,5 @@
 import type { Transform } from 'node:stream';
-import { nodeBuiltin } from '../support/node-builtins';
+import { nodeBuiltin } from '../support/platform';
 
 /** Makes a decoder. `head` is the start of its input, where that is known. */
 export type DecoderFactory = (head?: Uint8Array) => Transform;

@@ -1,6 +1,6 @@
 import type { Readable } from 'node:stream';
 import type { AxiosRequestConfig, AxiosResponse } from 'axios';
-import { nodeBuiltin } from '../support/node-builtins';
+import { nodeBuiltin } from '../support/platform';
 import { toBytes } from '../support/text';
 import { BodyDecoder } from './body-decoder';
 import { decodersFor } from './decoders';

@@ -1,7 +1,7 @@
 import type * as Stream from 'node:stream';
 import { ConfigurationError, type SdkError } from '../errors';
 import { messageOf } from '../errors/local-errors';
-import { nodeBuiltin } from '../support/node-builtins';
+import { nodeBuiltin } from '../support/platform';
 import { ignore, isRecord, tagOf } from '../support/values';
 import { isStream } from './streams';
 

@@ -2,7 +2,7 @@ import { toWire } from '../dto/wire';
 import { ConfigurationError } from '../errors';
 import { toText, withoutExponent } from '../http/query';
 import { stringifyJson } from '../support/json';
-import { nodeBuiltin } from '../support/node-builtins';
+import { nodeBuiltin } from '../support/platform';
 import { toBytes } from '../support/text';
 import { isRecord, tagOf } from '../support/values';
 

@@ -7,7 +7,7 @@ import type { Agent } from 'node:http';
 import type { Socket } from 'node:net';
 import type { AxiosRequestConfig } from 'axios';
 import { now } from '../support/clock';
-import { nodeBuiltin } from '../support/node-builtins';
+import { nodeBuiltin } from '../support/platform';
 
 /** This soon after a look, a missed close is no likelier than one that is still on its way. */
 const FRESH_MS = 20;

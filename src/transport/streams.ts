@@ -1,4 +1,4 @@
-import { nodeBuiltin } from '../support/node-builtins';
+import { nodeBuiltin } from '../support/platform';
 import type { Scope } from '../support/scope';
 import { ignore, isRecord, tagOf } from '../support/values';
 import { sizeCheck } from './network-error';

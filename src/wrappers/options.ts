@@ -11,7 +11,7 @@ import {
 } from '../rate-limit/options';
 import type { DisposeOptions } from '../retry/lifetime';
 import { checkIdempotent, checkRetryOptions } from '../retry/policy';
-import type { ASYNC_DISPOSE } from '../support/async-dispose';
+import type { ASYNC_DISPOSE } from '../support/platform';
 import { withOverrides } from '../support/values';
 import type { PacingState } from './state';
 

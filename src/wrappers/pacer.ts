@@ -7,7 +7,7 @@ import type { DisposeOptions } from '../retry/lifetime';
 import { DEFAULT_RETRY, withRetryOptions, type RetryPolicy } from '../retry/policy';
 import { Retries } from '../retry/retries';
 import { sendWithRetries } from '../retry/retry-loop';
-import { ASYNC_DISPOSE } from '../support/async-dispose';
+import { ASYNC_DISPOSE } from '../support/platform';
 import { safeLogger } from '../support/logger';
 import { Scope } from '../support/scope';
 import { toBytes } from '../support/text';

@@ -30,20 +30,12 @@ export type { RouteOverrides } from './routing/route-table';
 
 export { Acknowledgement } from './dto/acknowledgement';
 export { Backtest, BacktestLimits, StartedBacktest } from './dto/backtest';
-export { Candle } from './dto/candle';
-export { Hopper } from './dto/hopper';
-export { Order } from './dto/order';
-export { Orderbook, type PriceLevel } from './dto/orderbook';
-export type { Payload } from './dto/payload';
-export { Position } from './dto/position';
-export { Ticker } from './dto/ticker';
+export { Candle, Orderbook, type PriceLevel, Ticker } from './dto/market';
+export { Hopper, Order, Position } from './dto/trading';
+export type { Payload } from './dto/field-types';
 export { User } from './dto/user';
 
-export { BacktestStatus } from './enums/backtest-status';
-export { Bucket } from './enums/bucket';
-export { OAuthScope } from './enums/oauth-scope';
-export { OrderType } from './enums/order-type';
-export { Timeframe } from './enums/timeframe';
+export { BacktestStatus, Bucket, OAuthScope, OrderType, Timeframe } from './enums';
 
 export type { OpenEnum } from 'paceline';
 export type { QueryParams } from 'paceline';

@@ -1,6 +1,6 @@
 import { check, withDefaults, type Check, type ServiceOptions, type VendorOptions } from 'paceline';
 import { backtestProtocol } from './backtest-protocol';
-import { Bucket } from './enums/bucket';
+import { Bucket } from './enums';
 import { checkRouteOverrides, type RouteOverrides, type RouteTable } from './routing/route-table';
 
 /** The options of every service, and Cryptohopper's own. `apiKey` is the OAuth2 access token. */

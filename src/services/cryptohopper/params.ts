@@ -6,7 +6,7 @@ import {
   type OpenEnum,
   type QueryParams,
 } from 'paceline';
-import type { Timeframe } from './enums/timeframe';
+import type { Timeframe } from './enums';
 
 /** An id. The API uses numbers and strings alike. */
 export type Id = string | number;

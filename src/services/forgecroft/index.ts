@@ -12,11 +12,7 @@ export { ApiKeyInfo } from './dto/api-key-info';
 export { CreatedApiKey } from './dto/created-api-key';
 export { Identity } from './dto/identity';
 
-export { ActionScope } from './enums/action-scope';
-export { Capability } from './enums/capability';
-export { PrincipalType } from './enums/principal-type';
-export { ScopeType } from './enums/scope-type';
-export { Verb } from './enums/verb';
+export { ActionScope, Capability, PrincipalType, ScopeType, Verb } from './enums';
 
 export { isExpired, isStale, type StaleOptions } from './rules/age';
 export { canCreateKey, findEscalations, type Escalation } from './rules/escalation';
@@ -29,8 +25,8 @@ export {
   type Permission,
   type Reach,
   type Target,
+  SCOPE_PRESETS,
 } from './rules/permissions';
-export { SCOPE_PRESETS } from './rules/presets';
 
 export type { OpenEnum } from 'paceline';
 export type { CallOptions } from 'paceline';

@@ -1,7 +1,5 @@
 import { check, ConfigurationError, type Check, type OpenEnum } from 'paceline';
-import { ActionScope } from './enums/action-scope';
-import { PrincipalType } from './enums/principal-type';
-import { ScopeType } from './enums/scope-type';
+import { ActionScope, PrincipalType, ScopeType } from './enums';
 import type { Permission } from './rules/permissions';
 
 /** What a replacement may have in place of the old key's own. */

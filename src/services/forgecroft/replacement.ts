@@ -1,6 +1,6 @@
 import { ConfigurationError } from 'paceline';
 import type { ApiKeyInfo } from './dto/api-key-info';
-import { ScopeType } from './enums/scope-type';
+import { ScopeType } from './enums';
 import type { KeyChanges, KeySpec } from './params';
 import { DAY_MS } from './rules/age';
 import type { Permission } from './rules/permissions';

@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { createServer, type IncomingMessage, type Server, type ServerResponse } from 'node:http';
 import type { AddressInfo, Socket } from 'node:net';
-import { ASYNC_DISPOSE } from '../../support/async-dispose';
+import { ASYNC_DISPOSE } from '../../support/platform';
 import { startTimer } from '../../support/clock';
 import { Visit } from './visit';
 import type { Delivery } from './faults';

@@ -1,5 +1,5 @@
 import { Dto, field, type Fields, type FieldType } from 'paceline';
-import { flag } from './flag';
+import { flag } from './field-types';
 
 /** The answer to a write that returns nothing. */
 export class Acknowledgement extends Dto {

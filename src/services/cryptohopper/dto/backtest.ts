@@ -1,5 +1,5 @@
 import { Dto, field, type Fields, type OpenEnum } from 'paceline';
-import type { BacktestStatus } from '../enums/backtest-status';
+import type { BacktestStatus } from '../enums';
 
 /** A backtest. The fields of its result are undocumented: read them from `raw`. */
 export class Backtest extends Dto {

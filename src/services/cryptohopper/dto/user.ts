@@ -1,5 +1,5 @@
 import { Dto, field, type Fields } from 'paceline';
-import { flag } from './flag';
+import { flag } from './field-types';
 
 /** An account. */
 export class User extends Dto {

@@ -1,5 +1,5 @@
 import type { CallOptions } from 'paceline';
-import { payload, type Payload } from '../dto/payload';
+import { payload, type Payload } from '../dto/field-types';
 import type { BodyParams } from '../params';
 import { Resource } from './resource';
 

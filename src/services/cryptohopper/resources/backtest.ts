@@ -1,7 +1,7 @@
 import { field, type CallOptions, type QueryParams } from 'paceline';
 import { acknowledgement, type Acknowledgement } from '../dto/acknowledgement';
 import { Backtest, BacktestLimits, StartedBacktest } from '../dto/backtest';
-import { payload, type Payload } from '../dto/payload';
+import { payload, type Payload } from '../dto/field-types';
 import { checkBacktest, type BacktestParams, type BacktestWaitOptions, type Id } from '../params';
 import { Resource } from './resource';
 

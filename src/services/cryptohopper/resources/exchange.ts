@@ -1,8 +1,6 @@
 import { field, type CallOptions } from 'paceline';
-import { Candle } from '../dto/candle';
-import { Orderbook } from '../dto/orderbook';
-import { payload, payloads, type Payload } from '../dto/payload';
-import { Ticker } from '../dto/ticker';
+import { Candle, Orderbook, Ticker } from '../dto/market';
+import { payload, payloads, type Payload } from '../dto/field-types';
 import { checkCandleQuery, checkMarketQuery, type CandleQuery, type MarketQuery } from '../params';
 import { Resource } from './resource';
 

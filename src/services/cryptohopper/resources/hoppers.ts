@@ -1,9 +1,7 @@
 import { field, type CallOptions, type QueryParams } from 'paceline';
 import { acknowledgement, type Acknowledgement } from '../dto/acknowledgement';
-import { Hopper } from '../dto/hopper';
-import { Order } from '../dto/order';
-import { payload, payloads, type Payload } from '../dto/payload';
-import { Position } from '../dto/position';
+import { Hopper, Order, Position } from '../dto/trading';
+import { payload, payloads, type Payload } from '../dto/field-types';
 import {
   checkTrade,
   type BodyParams,

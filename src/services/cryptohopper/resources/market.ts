@@ -1,5 +1,5 @@
 import type { CallOptions, QueryParams } from 'paceline';
-import { payload, payloads, type Payload } from '../dto/payload';
+import { payload, payloads, type Payload } from '../dto/field-types';
 import type { Id } from '../params';
 import { Resource } from './resource';
 

@@ -1,6 +1,6 @@
 import type { CallOptions, QueryParams } from 'paceline';
 import { acknowledgement, type Acknowledgement } from '../dto/acknowledgement';
-import { payload, payloads, type Payload } from '../dto/payload';
+import { payload, payloads, type Payload } from '../dto/field-types';
 import type { BodyParams, Id } from '../params';
 import { Resource } from './resource';
 

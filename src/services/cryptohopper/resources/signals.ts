@@ -1,5 +1,5 @@
 import type { CallOptions, QueryParams } from 'paceline';
-import { payload, payloads, type Payload } from '../dto/payload';
+import { payload, payloads, type Payload } from '../dto/field-types';
 import { Resource } from './resource';
 
 /** Figures for a signal provider. */

@@ -5,7 +5,7 @@ import {
   type Check,
   type Route as OutgoingRequest,
 } from 'paceline';
-import { Bucket } from '../enums/bucket';
+import { Bucket } from '../enums';
 import { DEFAULT_ROUTES, type Operation } from './default-routes';
 import { checkRouteLine, Route, type RouteDefinition, type RouteLine } from './route';
 

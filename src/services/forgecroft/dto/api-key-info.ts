@@ -1,7 +1,5 @@
 import { Dto, field, type Fields, type FieldType, type OpenEnum } from 'paceline';
-import type { ActionScope } from '../enums/action-scope';
-import type { PrincipalType } from '../enums/principal-type';
-import type { ScopeType } from '../enums/scope-type';
+import type { ActionScope, PrincipalType, ScopeType } from '../enums';
 import type { Permission } from '../rules/permissions';
 import { unwrap } from './envelope';
 

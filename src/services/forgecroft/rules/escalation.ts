@@ -1,5 +1,4 @@
-import { Capability } from '../enums/capability';
-import { ScopeType } from '../enums/scope-type';
+import { Capability, ScopeType } from '../enums';
 import {
   allows,
   includesAction,

@@ -1,8 +1,5 @@
 import type { OpenEnum } from 'paceline';
-import { ActionScope } from '../enums/action-scope';
-import { Capability } from '../enums/capability';
-import { ScopeType } from '../enums/scope-type';
-import { Verb } from '../enums/verb';
+import { ActionScope, Capability, ScopeType, Verb } from '../enums';
 
 /** An entry of a key's `scopes`: a capability or a verb. */
 export type Permission = OpenEnum<Capability | Verb>;
@@ -88,3 +85,19 @@ export function reaches({ scopeType, scopeId }: Reach, target: Target): boolean 
   if (scopeType === `${ScopeType.PROJECT}`) return scopeId === target.projectId;
   return scopeType === `${ScopeType.WORKSPACE}` && scopeId === target.workspaceId;
 }
+
+const preset = (...verbs: Verb[]): readonly Verb[] => Object.freeze(verbs);
+
+/** The scopes that the vendor recommends for each use. */
+export const SCOPE_PRESETS = Object.freeze({
+  /** A pipeline that only plans. */
+  ci: preset(Verb.TRIGGER, Verb.READ),
+  /** A pipeline that plans and applies. */
+  deploy: preset(Verb.TRIGGER, Verb.APPLY, Verb.READ),
+  /** A bot that approves runs. */
+  approvalBot: preset(Verb.APPROVE, Verb.READ),
+  /** A dashboard. */
+  dashboard: preset(Verb.READ),
+  /** Every step of a run. */
+  fullAutomation: preset(Verb.TRIGGER, Verb.APPLY, Verb.APPROVE, Verb.READ),
+});

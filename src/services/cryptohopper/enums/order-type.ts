@@ -1,7 +1,0 @@
-/** The sides of an order. */
-export enum OrderType {
-  /** A purchase. */
-  BUY = 'buy',
-  /** A sale. */
-  SELL = 'sell',
-}
