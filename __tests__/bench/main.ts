@@ -60,7 +60,7 @@ With no section named, all run. The exit code is 1 if a target was missed or cou
   --repeats N   real servers: runs of each client, of which the worst is judged (default 1)
                 simulated: seeds, of which the worst is judged
                 queue, scaling: N times the usual samples, of which the median is judged
-  --together N  real servers: at most N runs side by side, each with its own processes (default 30)`;
+  --together N  real servers: at most N runs side by side, each with its own processes (default 36)`;
 
 function countOf(option: string, text: string): number {
   if (!/^[1-9]\d*$/.test(text)) throw new Error(`--${option} must be 1 or more, got "${text}".`);
@@ -82,7 +82,7 @@ function readArguments(): { names: string[]; options: BenchOptions } | undefined
       'no-peers': { type: 'boolean', default: false },
       seeds: { type: 'string', default: '1-20' },
       repeats: { type: 'string', default: '1' },
-      together: { type: 'string', default: '30' },
+      together: { type: 'string', default: '36' },
       help: { type: 'boolean', default: false },
     },
   });

@@ -14,7 +14,9 @@ interface Result extends Entry {
   runs: Run[];
 }
 
-/** Runs each client through each scenario. Those of about the same length go side by side. */
+const isOurs = ({ scenario, client }: Entry): boolean => scenario.ours.includes(client);
+
+/** Runs each client through each scenario, many side by side. */
 async function runAll(scenarios: Scenario[], options: BenchOptions): Promise<Result[]> {
   const { repeats, peers, together } = options;
   const results = scenarios.flatMap((scenario) =>
@@ -27,12 +29,15 @@ async function runAll(scenarios: Scenario[], options: BenchOptions): Promise<Res
   const missing = new Set(results.flatMap((entry) => missingProgram(entry) ?? []));
   if (missing.size > 0) throw new Error(`it needs apt-get install ${[...missing].join(' ')}`);
 
-  const waiting = results.toSorted((a, b) => leastMs(b.scenario) - leastMs(a.scenario));
-  const size = Math.ceil(waiting.length / Math.ceil(waiting.length / together));
-  while (waiting.length > 0) {
-    const batch = waiting.splice(0, size);
-    for (let repeat = 0; repeat < repeats; repeat++) {
-      (await runTogether(batch)).forEach((run, index) => batch[index]!.runs.push(run));
+  const longestFirst = results.toSorted((a, b) => leastMs(b.scenario) - leastMs(a.scenario));
+  // Apart, so that the runs that are judged do not depend on whether the peers run.
+  for (const areOurs of [true, false]) {
+    const waiting = longestFirst.filter((result) => isOurs(result) === areOurs);
+    while (waiting.length > 0) {
+      const batch = waiting.splice(0, together);
+      for (let repeat = 0; repeat < repeats; repeat++) {
+        (await runTogether(batch)).forEach((run, index) => batch[index]!.runs.push(run));
+      }
     }
   }
   return results;
@@ -53,9 +58,8 @@ function scoreOf(results: Result[], scenario: Scenario, clients: string[]): Scor
 
 function judge(scenarios: Scenario[], results: Result[]): Omit<Report, 'table'> {
   return {
-    notes: results.flatMap(({ scenario, client, runs }) => {
-      const error =
-        scenario.ours.includes(client) && runs.find((run) => run.firstError)?.firstError;
+    notes: results.filter(isOurs).flatMap(({ scenario, client, runs }) => {
+      const error = runs.find(({ firstError }) => firstError)?.firstError;
       return error ? `${scenario.title}: ${client} lost a call to ${error}` : [];
     }),
     misses: scenarios.flatMap((scenario) =>

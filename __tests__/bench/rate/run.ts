@@ -10,7 +10,7 @@ import { leastMs, trueLimits, type Scenario } from './scenarios';
 import { missingPackages, startServer } from './servers';
 
 /** Runs that go side by side start this far apart, so that their first calls do not share the CPU. */
-const STAGGER_MS = 430;
+const STAGGER_MS = 730;
 
 /** Above the slowest peer, which is told a quarter of the limit and takes five times the least. */
 const GIVE_UP_RATIO = 6;

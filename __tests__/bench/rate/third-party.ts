@@ -10,8 +10,8 @@ const BASE: Omit<Scenario, 'title' | 'server'> = {
   processes: 1,
   ours: ['Paceline, a bare subclass'],
   peers: ['AWS adaptive', 'Bottleneck, told: minTime', 'Bottleneck, told: reservoir'],
-  // These limiters hide something that only a refusal shows, so refusals have no bound.
-  target: { refusals: Infinity, timeRatio: 1.35 },
+  // Most of these limiters hide something that only a refusal shows.
+  target: { refusals: 30, timeRatio: 1.35 },
 };
 
 /** A server with no headers would never lift the default of 60 a minute. */

@@ -25,7 +25,8 @@ type Measure = (work: () => Promise<number>) => Promise<void>;
 
 const NEVER_REACHED = 1_000_000;
 const FILE_CALLS = 500;
-const REDIS = { services: 4, calls: 1200, gapMs: 4 };
+/** Each service calls every 300 ms: too seldom for a slow link to gain by sending calls together. */
+const REDIS = { services: 4, partitions: 500, calls: 60, gapMs: 75 };
 
 /** A client whose server costs next to no CPU, so that it does not hide the client's. */
 function connect(rateLimit: RateLimitOptions, headersFor: (url: string) => Record<string, string>) {
@@ -115,12 +116,13 @@ const LOADS = {
     }
   },
 
-  /** Services on one key, each with its own connection. Calls come at the same rate at any delay. */
+  /** Services on one key with a long log, each with its own connection. Calls come at the same rate at any delay. */
   async redis({ redisPort: port }: Question, measure: Measure) {
     const links = times(REDIS.services, () => new Redis({ host: '127.0.0.1', port }));
     const clients = links.map((client) => onStore(new RedisStore({ client })));
-    const call = (index: number) => clients[index % clients.length]!.get('/things');
-    await all(times(clients.length, call));
+    const call = (index: number) =>
+      clients[index % clients.length]!.get('/things', { partition: `${index}` });
+    await all(times(REDIS.partitions, call));
     await measure(() =>
       all(times(REDIS.calls, (index) => sleep(index * REDIS.gapMs).then(() => call(index)))),
     );
