@@ -14,6 +14,8 @@ export const SHAPES = described(
     'POST /payment': echo('payment', ref('Payment')),
     'POST /json': echo('json', ref('Json')),
     'POST /filter': echo('filter', ref('Filter')),
+    'POST /rows': echo('rows', ref('Rows')),
+    'POST /mix': echo('mix', { anyOf: [ref('Card'), ref('Error')] }),
     'POST /text': echo('text', string),
     'POST /odd': echo('odd', ref('Odd')),
     'PUT /either': {
@@ -67,6 +69,8 @@ export const SHAPES = described(
     Filter: {
       oneOf: [objectOf({ all_of: listOf(ref('Filter')) }), objectOf({ is_set: string }), string],
     },
+    Rows: listOf(ref('Row')),
+    Row: { oneOf: [ref('Bank'), ref('Rows'), listOf({ oneOf: [ref('Row'), integer] })] },
     Odd: objectOf({
       pair: { type: 'array', prefixItems: [string, integer] },
       other: { not: string },

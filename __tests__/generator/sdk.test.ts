@@ -36,7 +36,7 @@ describe('schemas', () => {
   });
 
   it('tells the members of a union apart, both ways', async () => {
-    const { client, sent } = sdk.connect(echo);
+    const { client, sent, logger } = sdk.connect(echo);
     expect(await client.things.pet({ petType: 'Dog' })).toBeInstanceOf(sdk.Dog);
     expect(await client.things.pet({ petType: 'Cat', livesLeft: 9 })).toBeInstanceOf(sdk.Cat);
     expect(sent().body).toEqual({ pet_type: 'Cat', lives_left: 9 });
@@ -47,6 +47,13 @@ describe('schemas', () => {
     expect(await client.things.filter(filter)).toMatchObject(filter);
     const data = { a: ['007', 7, true, null, { b: [] }] };
     expect(await client.things.json(data)).toEqual(data);
+    const rows = [[1, [{ bankCode: 'a' }]]];
+    expect(await client.things.rows(rows)).toMatchObject(rows);
+    expect(sent().body).toEqual([[1, [{ bank_code: 'a' }]]]);
+    expect(await client.things.mix({ lastFour: '1' })).toBeInstanceOf(sdk.Card);
+    const both = { lastFour: '1', errorCode: 2 };
+    expect(await client.things.mix(both)).toMatchObject(both);
+    expect(logger.warn).not.toHaveBeenCalled();
   });
 
   it('sends a string as JSON where the body is JSON', async () => {

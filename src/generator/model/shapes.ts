@@ -54,8 +54,10 @@ function choicesIn(schema: Schema): Choice[] {
 /** Turns schemas into shapes. Each schema gives the same shape every time. */
 export class Shapes {
   readonly #known = new Map<string, Shape>();
-  /** What is being worked out. A union may be met again from there, and has a stand-in for that. */
-  readonly #open = new Map<string, UnionShape | undefined>();
+  /** What is being worked out, outermost first. A union may be met again, and has a stand-in. */
+  readonly #open = new Map<string, Shape | undefined>();
+  /** The open unions that no list or map lies beneath yet. None of them can be a member. */
+  #around = new Set<Shape>();
   readonly #metAgain = new Set<Shape>();
   /** Properties are read afterwards, so that a long chain of objects needs no deep stack. */
   readonly #unfilled: (() => void)[] = [];
@@ -79,7 +81,8 @@ export class Shapes {
     const id = tops.map(({ place }) => place.where).join(' + ');
     const known = this.#known.get(id);
     if (known) return known;
-    if (this.#open.has(id)) return this.#meetAgain(id, tops[0]!.place);
+    const again = this.#open.has(id) ? this.#meetAgain(id, tops[0]!.place) : undefined;
+    if (again) return again;
     checkDepth(this.#open.size, tops[0]!);
     if (this.#known.size > MAX_SHAPES) {
       throw new InputError(tops[0]!.place.where, `is one of over ${MAX_SHAPES} schemas`);
@@ -93,10 +96,25 @@ export class Shapes {
     return this.#known.get(id)!;
   }
 
-  #meetAgain(id: string, place: Place): Shape {
-    const union = this.#open.get(id) ?? this.#open.get(place.resolved().where);
-    if (union) return (this.#metAgain.add(union), union);
+  /** Gives nothing where going round once more will lead to a union's stand-in. */
+  #meetAgain(id: string, place: Place): Shape | undefined {
+    const union = this.#open.get(id);
+    if (union && !this.#around.has(withoutNull(union))) {
+      this.#metAgain.add(withoutNull(union));
+      return union;
+    }
+    const since = [...this.#open.values()].slice([...this.#open.keys()].indexOf(id));
+    if (!union && since.some(Boolean)) return undefined;
     return this.#unknown(place, 'holds itself with no object in between');
+  }
+
+  /** The shape of a list's items or a map's values. */
+  #inside(piece: Piece): Shape {
+    const around = this.#around;
+    this.#around = new Set();
+    const shape = this.#of([piece]);
+    this.#around = around;
+    return shape;
   }
 
   /** The one schema that `tops` come down to, if they only add a description or the like to it. */
@@ -120,13 +138,7 @@ export class Shapes {
     const top = tops.at(-1)!;
     const declared = { id, title: top.title, docs: schema.docs };
     const [choice] = choicesIn(schema);
-    if (choice && tops.length <= MAX_CHOICES) {
-      const members = choice.members.filter((member) => !new Schema([member]).isOnlyNull);
-      const union = this.#union(declared, choice.owner, members, (member) =>
-        this.#of(this.#needsBase(schema, member) ? [...tops, member] : [member]),
-      );
-      return orNull(union, members.length < choice.members.length);
-    }
+    if (choice && tops.length <= MAX_CHOICES) return this.#choice(choice, schema, declared, tops);
     if (choice) this.#warn(choice.owner.place.where, 'is one choice too many, and is left out');
 
     const types = schema.types.filter((type) => type !== 'null');
@@ -135,14 +147,53 @@ export class Shapes {
       const title = { ...top.title, parts };
       return this.#ofType(type, schema, { ...declared, id: `${id} ${type}`, title }, top);
     };
-    if (types.length > 1) return this.#union(declared, undefined, types, ofType);
+    if (types.length > 1) return this.#union(declared, schema.isNullable, () => types.map(ofType));
     const shape = ofType(types[0] ?? impliedType(schema));
     const heirs = tops.length === 1 && discriminatorOf(top) ? this.#heirs.of(top) : [];
     if (heirs.length === 0) return shape;
     const title = { ...top.title, parts: [...top.title.parts, 'Variant'] };
-    return this.#union({ ...declared, title }, top, [...heirs, top], (member) =>
-      member === top ? shape : this.#of([member]),
-    );
+    const members = (): Shape[] => [...heirs.map((heir) => this.#of([heir])), shape];
+    return this.#union({ ...declared, title }, schema.isNullable, members, {
+      owner: top,
+      members: [...heirs, top],
+    });
+  }
+
+  #choice(
+    { owner, members: all }: Choice,
+    schema: Schema,
+    declared: Declared,
+    tops: Piece[],
+  ): Shape {
+    const members = all.filter((member) => !new Schema([member]).isOnlyNull);
+    const shapesOf = (): Shape[] => {
+      const shapes = members.map((it) =>
+        this.#of(this.#needsBase(schema, it) ? [...tops, it] : [it]),
+      );
+      const objects = distinct(shapes.map(withoutNull)).filter((it) => it.kind === 'object');
+      // Members that require one field are kinds of one thing, and a value is only one of them.
+      const required = members.flatMap((member) => [...new Schema([member]).required]);
+      const mayMix =
+        owner.place.list('oneOf').length === 0 &&
+        !discriminatorOf(owner) &&
+        objects.length > 1 &&
+        new Set(required).size === required.length;
+      return mayMix ? [...shapes, this.#mix(objects, declared)] : shapes;
+    };
+    const isNullable = schema.isNullable || members.length < all.length;
+    return this.#union(declared, isNullable, shapesOf, { owner, members });
+  }
+
+  /** A value of an `anyOf` may be several of its objects at once, and must lose no field for it. */
+  #mix(objects: ObjectShape[], { id, title, docs }: Declared): Shape {
+    const declared = { id: `${id} mix`, title: { ...title, parts: [...title.parts, 'Mix'] }, docs };
+    const mix: ObjectShape = { ...declared, kind: 'object', properties: [], rest: undefined };
+    this.#unfilled.unshift(() => {
+      const all = objects.flatMap(({ properties }) => properties);
+      const byName = new Map(all.map((it) => [it.wireName, { ...it, required: false }]));
+      mix.properties = [...byName.values()];
+    });
+    return mix;
   }
 
   /** Whether a member of a choice lacks what is said beside the choice. */
@@ -155,33 +206,25 @@ export class Shapes {
     return [...base.properties.keys()].some((name) => !properties.has(name));
   }
 
-  #union<Member>(
-    declared: Declared,
-    owner: Piece | undefined,
-    sources: Member[],
-    shapeOf: (member: Member) => Shape,
-  ): Shape {
+  /** @param choice - Where the members come from, in their order, if it may have a discriminator. */
+  #union(declared: Declared, isNullable: boolean, shapesOf: () => Shape[], choice?: Choice): Shape {
     const union: UnionShape = { ...declared, kind: 'union', members: [], discriminator: undefined };
-    this.#open.set(declared.id, union);
-    const shapes = sources.map(shapeOf);
-    // A union that is its own member adds nothing to itself.
-    const isOpen = (it: Shape): boolean => it.kind === 'union' && this.#open.has(it.id);
-    const bare = shapes.map(withoutNull).filter((shape) => !isOpen(shape));
-    union.members = distinct(bare);
-    const isNullable = shapes.some(({ kind }) => kind === 'nullable');
+    this.#open.set(declared.id, orNull(union, isNullable));
+    this.#around.add(union);
+    const shapes = shapesOf();
+    this.#around.delete(union);
+    union.members = distinct(shapes.map(withoutNull));
+    const wireName = choice && discriminatorOf(choice.owner);
+    if (wireName !== undefined) {
+      const tagged = choice!.members.flatMap((member, n) =>
+        tagsOf(choice!.owner, member).map((tag) => [tag, withoutNull(shapes[n]!)] as const),
+      );
+      const members = new Map(tagged);
+      const isComplete = new Set(members.values()).size >= union.members.length;
+      if (isComplete) union.discriminator = { wireName, members };
+    }
     const simple = this.#metAgain.has(union) ? undefined : simplified(union);
-    if (simple) return orNull(simple, isNullable);
-    if (union.members.length === 0) union.members = [UNKNOWN];
-
-    const wireName = owner && discriminatorOf(owner);
-    const tagged = (wireName === undefined ? [] : (sources as Piece[])).flatMap((member, n) => {
-      const shape = withoutNull(shapes[n]!);
-      return isOpen(shape) ? [] : tagsOf(owner!, member).map((tag) => [tag, shape] as const);
-    });
-    const members = new Map(tagged);
-    const isComplete = union.members.every((member) => [...members.values()].includes(member));
-    if (isComplete && members.size > 0) union.discriminator = { wireName: wireName!, members };
-    return orNull(union, isNullable);
+    return orNull(simple ?? union, isNullable || shapes.some(({ kind }) => kind === 'nullable'));
   }
 
   #ofType(stated: string | undefined, schema: Schema, declared: Declared, top: Piece): Shape {
@@ -223,7 +266,7 @@ export class Shapes {
       return UNKNOWN;
     }
     const owner = schema.with('items');
-    return owner ? this.#of([below(owner, owner.place.at('items'), 'Item')]) : UNKNOWN;
+    return owner ? this.#inside(below(owner, owner.place.at('items'), 'Item')) : UNKNOWN;
   }
 
   #object(schema: Schema, declared: Declared, top: Piece): Shape {
@@ -234,7 +277,8 @@ export class Shapes {
       ...(rest?.place.get('additionalProperties') ? [rest.place.at('additionalProperties')] : []),
     ];
     const isTyped = others.length === 1 && isRecord(others[0]!.value);
-    const value = (): Shape => (isTyped ? this.#of([below(rest!, others[0]!, 'Value')]) : UNKNOWN);
+    const value = (): Shape =>
+      isTyped ? this.#inside(below(rest!, others[0]!, 'Value')) : UNKNOWN;
     if (properties.size === 0) return { kind: 'map', of: value() };
     const shape: ObjectShape = { ...declared, kind: 'object', properties: [], rest: undefined };
     this.#unfilled.push(() => {
