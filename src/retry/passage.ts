@@ -4,7 +4,8 @@ import type { HttpResponse } from '../response/response';
 import type { Demand } from '../rate-limit/gate/demand';
 import type { Outcome } from '../rate-limit/gate/feedback';
 import type { Gate } from '../rate-limit/gate/gate';
-import { isServerFailure } from '../rate-limit/gate/outage';
+import type { Refusal } from '../rate-limit/ledger/protocol';
+import { isServerFailure, LONGEST_GAP_MS } from '../rate-limit/gate/outage';
 import type { Permit } from '../rate-limit/gate/permits';
 import type { Admission } from '../rate-limit/gate/admission';
 import { readRateLimitHeaders, type RateLimitReport } from '../rate-limit/headers';
@@ -30,6 +31,7 @@ export class Passage {
   #isSettled = false;
   #isClosed = false;
   #isSent = false;
+  #isHeld = false;
   #metOutage = false;
   #sentAt = 0;
   #queuedMs = 0;
@@ -56,7 +58,12 @@ export class Passage {
 
   /** Set when a refusal has paused the bucket, so that the gate does the waiting. */
   get pauseMs(): number | undefined {
-    return this.#pauseMs;
+    return this.#isHeld ? this.#pauseMs : undefined;
+  }
+
+  /** Whether the gate learns from its refusal, or from a 503 that may be one. */
+  get isPaced(): boolean {
+    return this.#pauseMs !== undefined;
   }
 
   /** Whether it failed during an outage, which the gate waits out. */
@@ -120,8 +127,10 @@ export class Passage {
     if (error && isServerFailure(error)) this.noteFailure(error);
     else if (this.#outcome) this.#gate.outage.noteAnswer(this.#sentAt);
     if (!error || !permit) return;
-    const report = this.#report ?? {};
     const refused = isRefusal(error);
+    if (refused && this.#outcome && this.#isAboutConcurrency(this.#outcome.report))
+      this.#report = this.#outcome.report = { retryAfterMs: this.#report!.retryAfterMs };
+    const report = this.#report ?? {};
     const namedMs = error.retryAfterMs ?? report.retryAfterMs;
     const resetInMs = refused ? this.#gate.feedback.resetOfShortQuota(permit, report) : undefined;
     const waitMs = namedMs || (resetInMs ?? namedMs);
@@ -130,20 +139,36 @@ export class Passage {
     if (refused) this.#counters.refusals++;
     // The server keeps refusing this call while it accepts others, so the bucket is not paused.
     if (refused && resetInMs === undefined && this.#retries.isSingledOut) this.#outcome = undefined;
-    if (refused && this.#outcome) {
+    // Some servers refuse with a 503. If it is an outage instead, what this teaches does not last.
+    const mayBeOutage = !refused && response.status === 503 && error.retryable;
+    if (this.#outcome && (refused || (mayBeOutage && (waitMs || this.#gate.outage.isCrowded)))) {
       const { policy, used } = this.#retries;
-      const fullMs = backoffMs(
-        policy,
-        Math.max(used + 1, this.#gate.feedback.refusalsInRow(permit)),
-      );
-      const pauseMs = waitMs || jitteredBackoff(policy, fullMs, waitMs === 0);
-      this.#outcome.refusal = waitMs ? { pauseMs } : { pauseMs, backoffMs: fullMs };
-      if (waitMs && !namedMs) this.#outcome.refusal.untilReset = true;
+      const failures = Math.max(used + 1, this.#gate.feedback.refusalsInRow(permit));
+      const fullMs = Math.min(backoffMs(policy, failures), mayBeOutage ? LONGEST_GAP_MS : Infinity);
+      const pauseMs = waitMs || jitteredBackoff(policy, fullMs, waitMs === 0 || failures > 1);
+      const refusal: Refusal = waitMs ? { pauseMs } : { pauseMs, backoffMs: fullMs };
+      if (waitMs && !namedMs) refusal.untilReset = true;
+      if (mayBeOutage) refusal.mayBeOutage = true;
+      this.#outcome.refusal = refusal;
       if (permit.ticket) this.#pauseMs = pauseMs;
     } else if (response.status >= 500 && !report.quotas && !report.tightest) {
       // A proxy's error page does not show that the API has stopped reporting figures.
       this.#outcome = undefined;
     }
+  }
+
+  /**
+   * For a stream, whose cost shows only at its end. Call it after `judge`: `settle` then reads only
+   * the headers, and the function that this gives takes the whole response, however much later.
+   */
+  lateUsage(): ((response: HttpResponse) => void) | undefined {
+    const [permit, outcome, gate] = [this.#permit, this.#outcome, this.#gate];
+    if (!permit || !outcome) return undefined;
+    outcome.response = undefined;
+    return (response) => {
+      gate.feedback.learnLateUsage(permit, response, outcome.sentAt);
+      gate.scheduler.settled(permit.claim);
+    };
   }
 
   /**
@@ -169,7 +194,8 @@ export class Passage {
     this.#outcome = undefined;
     if (!this.#permit || this.#isSettled) return;
     this.#isSettled = true;
-    this.#gate.settle(this.#admission.demand, this.#permit, outcome);
+    this.#gate.settle(this.#admission.demand, this.#permit, outcome, this.#isSent);
+    if (outcome?.refusal) this.#isHeld = this.#gate.feedback.holdsRetry(this.#permit);
   }
 
   close(): void {
@@ -180,6 +206,12 @@ export class Passage {
   /** Gives a promise where the call must wait until a store has been told the outcome. */
   flush(): Promise<void> | undefined {
     return this.#flush?.();
+  }
+
+  /** A limit of 0 at a server that serves us means too many at once, and its reset is a guess. */
+  #isAboutConcurrency({ quotas }: RateLimitReport): boolean {
+    const isServing = this.#counters.inFlight > 1 || this.#gate.feedback.accepted > 0;
+    return isServing && quotas?.every(({ limit }) => limit === 0) === true;
   }
 
   #acquire(admission: Admission): Promise<void> | undefined {

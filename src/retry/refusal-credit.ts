@@ -1,5 +1,6 @@
 /** A call that the server singles out for refusal must still end. */
 const MAX_FORGIVEN = 20;
+const TESTS_EACH = 4;
 const SINGLED_OUT_AFTER = 2;
 
 /**
@@ -20,6 +21,11 @@ export class RefusalCredit {
   /** Whether the server keeps refusing this call while it accepts others. */
   get isSingledOut(): boolean {
     return this.#timesPassed >= SINGLED_OUT_AFTER;
+  }
+
+  /** Whether this call has done its share of testing the server for those behind it. */
+  get hasTestedEnough(): boolean {
+    return this.#forgiven >= TESTS_EACH;
   }
 
   /** Notes a refusal. Gives how many of the retries that earlier ones used are to be given back. */

@@ -78,12 +78,15 @@ export class Retries {
 
   /**
    * If the server named no wait, the first request after the pause may well be refused again. So a
-   * call on its last retry lets others go first.
+   * call on its last retry lets others go first, as does one that has been refused again and again.
    */
   get letsOthersLead(): boolean {
     const error = this.#lastError;
     const isLastTry = this.#used > 1 && this.#used === this.policy.maxRetries;
-    return isLastTry && isRefusal(error) && error.retryAfterMs === undefined;
+    if (!isRefusal(error)) return false;
+    return (
+      (isLastTry && error.retryAfterMs === undefined) || this.#credit?.hasTestedEnough === true
+    );
   }
 
   get isSingledOut(): boolean {

@@ -93,8 +93,9 @@ export async function sendWithRetries<T>(
     for (;;) {
       scope.throwIfAborted();
       lifetime.throwIfAborted();
-      // In an outage calls take turns at testing the server, so a retry goes to the back.
-      const isAhead: boolean = (call.goesFirst || passage !== undefined) && !gate.outage.current;
+      // Calls take turns at testing a server that is failing, so such a retry goes to the back.
+      const isTesting = gate.outage.current ?? (passage?.isPaced && !isRefusal(retries.lastError));
+      const isAhead: boolean = (call.goesFirst || passage !== undefined) && !isTesting;
       const admission = admissionOf(call, open, scope, isAhead);
       const { priority } = sender;
       if (priority !== undefined) admission.demand = { ...call.demand, priority, reserve: 0 };
@@ -118,7 +119,7 @@ export async function sendWithRetries<T>(
         const isMended = await sender.recover?.(error);
         const { metOutage, pauseMs = metOutage ? 0 : undefined } = passage;
         poll?.onLimited(isRefusal(error));
-        if (passage.pauseMs !== undefined || (isRefusal(error) && retries.isSingledOut))
+        if ((passage.isPaced && !metOutage) || (isRefusal(error) && retries.isSingledOut))
           retries.forgiveRefusal(gate.feedback.accepted, acceptedBefore);
         const backoffMs = isMended ? 0 : retries.take(error, retryBudget, metOutage);
         if (backoffMs === undefined || lifetime.aborted) throw error;

@@ -163,7 +163,7 @@ describe.each(STORES)('%s', (_name, makeStore) => {
         attempts: 5,
         retries: 1,
         refusals: 1,
-        queued: 2,
+        queued: events.filter(({ name }) => name === 'queued').length,
         queuedMs: 3000,
       });
     }),

@@ -10,6 +10,7 @@ export const NOTHING = {
   cutShort: false,
   prompt: false,
   exact: true,
+  costIsKnown: true,
 };
 
 /** What a request that was answered at once was told, with `sent` the total up to and with it. */

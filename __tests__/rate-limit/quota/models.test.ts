@@ -27,9 +27,12 @@ describe('a fixed window', () => {
     );
   });
 
-  it.each(['moved', 'carried', 'cutShort'])('is ruled out by a reset that is %s', (finding) => {
-    expect(spent(fixedWindow).learn(sampleAt(4000, 0, 10), { [finding]: true })).toBeUndefined();
-  });
+  it.each(['moved', 'carried', 'cutShort', 'stillSpent'])(
+    'is ruled out by a reset that is %s',
+    (finding) => {
+      expect(spent(fixedWindow).learn(sampleAt(4000, 0, 10), { [finding]: true })).toBeUndefined();
+    },
+  );
 });
 
 describe('a sliding window', () => {
@@ -43,11 +46,19 @@ describe('a sliding window', () => {
     expect(spent(slidingWindow).learn(sampleAt(10_001, 3, 11, 13_000))).toBe(0);
   });
 
-  it.each([
-    ['more is back than it can have let go', sampleAt(10_001, 9, 11, 20_000)],
-    ['the reset is later than its oldest request leaves', sampleAt(10_001, 3, 11, 20_000)],
-  ])('is ruled out when %s', (_name, sample) => {
-    expect(spent(slidingWindow).learn(sample)).toBeUndefined();
+  it('goes by the counts, whatever the reset says', () => {
+    expect(spent(slidingWindow).learn(sampleAt(10_001, 3, 11, 20_000))).toBe(0);
+  });
+
+  it('is ruled out when more is back than it can have let go', () => {
+    expect(spent(slidingWindow).learn(sampleAt(10_001, 9, 11, 20_000))).toBeUndefined();
+  });
+
+  it('finds its length from the first request that no longer counts', () => {
+    const log = spent(slidingWindow, sampleAt(3000, 0, 10), { overMs: 3000 });
+    expect(log.allowsAt(1)).toBe(Infinity);
+    log.learn(sampleAt(8200, 4, 10));
+    expect(log.allowsAt(5)).toBe(11_000);
   });
 });
 

@@ -9,6 +9,13 @@ import {
   windowRefusal,
   windowSend,
 } from '../../../src/rate-limit/silent/inferred-window';
+import {
+  createStrays,
+  ignoreStrays,
+  straySend,
+  takeStray,
+} from '../../../src/rate-limit/silent/strays';
+import { times } from '../../helpers/promises';
 
 describe('a cap on concurrent calls', () => {
   const later = { sent: 100, stillOut: 8 };
@@ -27,24 +34,64 @@ describe('a cap on concurrent calls', () => {
 });
 
 describe('a window from the waits that refusals name', () => {
-  const times = { lastSentAt: 30_100, heardAt: 30_300 };
-  function afterOneWindow() {
-    const window = inferWindow(4, 0);
-    windowRefusal(window, 1, 30_000);
-    for (let sent = 0; sent < 3; sent++) windowSend(window, 1, 30_000, 0);
+  const one = { cost: 1 };
+  function afterOneWindow(sent) {
+    const window = inferWindow(10, 0);
+    windowRefusal(window, true, 30_000);
+    for (let index = 0; index < sent; index++) windowSend(window, 1, 30_000, 0);
     return window;
   }
 
-  it('sends what passed last time, and then one by one', () => {
-    expect(afterOneWindow()).toMatchObject({ size: 3, lengthMs: 30_000 });
-    expect(windowAllowsAt(afterOneWindow(), 1, times)).toBe(30_300);
+  it('spreads what passed last time over five seconds, and then tries more at that pace', () => {
+    expect(afterOneWindow(1)).toMatchObject({ size: 10, lengthMs: 30_000 });
+    expect(windowAllowsAt(afterOneWindow(4), one, 30_000)).toBe(32_000);
+    expect(windowAllowsAt(afterOneWindow(10), one, 40_000)).toBe(40_500);
   });
 
   it('stops at that size once two windows agree', () => {
-    const window = afterOneWindow();
-    windowSend(window, 1, 30_300, 0);
-    windowRefusal(window, 1, 60_000);
-    for (let sent = 0; sent < 3; sent++) windowSend(window, 1, 60_000, 0);
-    expect(windowAllowsAt(window, 1, times)).toBe(90_000);
+    const window = afterOneWindow(10);
+    windowRefusal(window, true, 60_000);
+    for (let sent = 0; sent < 10; sent++) windowSend(window, 1, 60_000, 0);
+    expect(windowAllowsAt(window, one, 65_000)).toBe(90_000);
+  });
+
+  it('leaves a reserve untouched', () => {
+    expect(windowAllowsAt(afterOneWindow(9), { cost: 1, reserve: 0.1 }, 35_000)).toBe(60_000);
+  });
+
+  it('is no window if the next one holds a single request', () => {
+    expect(windowRefusal(afterOneWindow(1), true, 60_000)).toBe(false);
+  });
+
+  it('bears one short wait early in a window, but not two', () => {
+    const window = afterOneWindow(5);
+    expect([32_000, 35_000].map((at) => windowRefusal(window, true, at))).toEqual([true, false]);
+  });
+});
+
+describe('stray refusals', () => {
+  function ignoring() {
+    const strays = createStrays();
+    ignoreStrays(strays, 0, 0);
+    return strays;
+  }
+
+  it('are ignored for as long as they stay a small share of what is sent', () => {
+    const strays = ignoring();
+    const ignored = times(50, () => {
+      times(8, () => straySend(strays, 0));
+      return takeStray(strays, 0, 1000);
+    });
+    expect(ignored).not.toContain(false);
+  });
+
+  it('are a limit when they come in a row, and then take twice the proof', () => {
+    const strays = ignoring();
+    expect(times(4, () => takeStray(strays, 0, 1000))).toEqual([true, true, true, false]);
+    expect(strays.needed).toBe(6);
+  });
+
+  it('are a limit when one names a longer wait than they did', () => {
+    expect(takeStray(ignoring(), 30_000, 1000)).toBe(false);
   });
 });

@@ -109,15 +109,17 @@ function keepsTheContract(open: () => RateLimitStore) {
   });
 
   it('shares a pause, and says that the server ordered it', async () => {
-    await a.send(claimOn([]), { refusal: { pauseMs: HOUR_MS } });
+    await a.send(claimOn([]), { refusal: { pauseMs: HOUR_MS / 2 } });
     const [hold] = (await b.ask(claimOn([]))) as Hold[];
     expect(hold).toMatchObject({ reason: 'pause', orderedMs: hold.waitMs });
-    expect(hold.waitMs / HOUR_MS).toBeCloseTo(1, 1);
+    expect(hold.waitMs / HOUR_MS).toBeCloseTo(0.5, 1);
   });
 
-  it('keeps an endless pause', async () => {
+  it('keeps an endless pause, and checks it after an hour', async () => {
     await a.send(claimOn([]), { refusal: { pauseMs: Infinity } });
-    expect(await b.ask(claimOn([]))).toMatchObject([{ reason: 'pause', waitMs: Infinity }]);
+    const [hold] = (await b.ask(claimOn([]))) as Hold[];
+    expect(hold).toMatchObject({ reason: 'pause', orderedMs: Infinity });
+    expect(hold.waitMs / HOUR_MS).toBeCloseTo(1, 1);
   });
 
   it('lets one probe go ahead on a cold bucket', async () => {

@@ -66,8 +66,8 @@ function reported(quota: Quota, time: number): Unplaced {
   };
 }
 
-function guessed(budget: Budget): Unplaced[] {
-  const rate = guessedRate(budget);
+function guessed(budget: Budget, time: number): Unplaced[] {
+  const rate = guessedRate(budget, time);
   const guesses: Unplaced[] = [];
   const note = (name: string, figures: Pick<Unplaced, 'unit' | 'limit' | 'windowMs'>): void => {
     const { unit, limit = 0, windowMs } = figures;
@@ -104,7 +104,10 @@ export function describeQuotas(
   );
   const theirs = [...ledger.budgets].flatMap(([key, budget]) => {
     if (!ledger.find(key, time)) return [];
-    const limits = [...budget.quotas.map((quota) => reported(quota, time)), ...guessed(budget)];
+    const limits = [
+      ...budget.quotas.map((quota) => reported(quota, time)),
+      ...guessed(budget, time),
+    ];
     return place(key, { origin, ...names.ofBudget(key) }, limits);
   });
   return [...ours, ...theirs];

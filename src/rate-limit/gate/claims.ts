@@ -19,15 +19,23 @@ function withServerBucket(buckets: readonly string[], named: string): string[] {
   return [named, ...buckets.filter((name) => name !== replaced)];
 }
 
+/** Rounds a large count up by an eighth at most, so that a store can write equal claims once. */
+function roughly(count: number): number {
+  const step = 2 ** Math.max(0, Math.floor(Math.log2(count)) - 3);
+  return Math.ceil(count / step) * step;
+}
+
 /** Turns what a call needs into a claim on the limits and budgets that are known now. */
 export class Claims {
   readonly #buckets: Buckets;
   readonly #routes: Routes;
   readonly #ledger: Ledger;
+  readonly #countWaiting: () => number;
   /** What calls have really cost in each configured unit. */
   readonly #costs = new Map<string, MeanCost>();
 
-  constructor(buckets: Buckets, routes: Routes, ledger: Ledger) {
+  constructor(buckets: Buckets, routes: Routes, ledger: Ledger, countWaiting: () => number) {
+    this.#countWaiting = countWaiting;
     this.#buckets = buckets;
     this.#routes = routes;
     this.#ledger = ledger;
@@ -44,6 +52,8 @@ export class Claims {
     if (policy !== undefined) claim.policy = policy;
     if (isUntried(policy) || this.#routes.isKeptApart(route)) claim.probe = true;
     if (!claim.probe) claim.firstWave = FIRST_WAVE;
+    const waiting = this.#countWaiting();
+    if (waiting > 1) claim.waiting = roughly(waiting);
     if (units) claim.units = units;
     if (reserve) claim.reserve = reserve;
     for (const [unit, bucket] of this.#buckets.byUnit) {

@@ -4,9 +4,10 @@ import type { Logger } from '../../support/logger';
 import type { RateLimitPolicy, RateLimitReport } from '../headers/report';
 import type { Budget } from '../ledger/budget';
 import type { Ledger } from '../ledger/ledger';
-import type { Answer, Claim, Refusal } from '../ledger/protocol';
+import { nothingUsed, type Answer, type Claim, type Refusal } from '../ledger/protocol';
 import { shortQuota } from '../ledger/settle';
 import { DEFAULT_BUCKET, type RateLimitOptions, type Usage } from '../options';
+import { refusalsInRow } from '../silent/guesses';
 import { REQUESTS } from '../units';
 import { checkUsage, toReadings, toSingleReading } from './answers';
 import type { Buckets } from './buckets';
@@ -97,7 +98,10 @@ export class Feedback {
     const { claim, ticket } = permit;
     const { report, refusal, sentAt } = outcome;
     const time = now();
-    const { policy, changed, isNew } = routes.learn(demand.route, report, refusal !== undefined);
+    // A refusal may show the figures of a second limiter, which acceptances never do.
+    const ofRoute =
+      refusal && routes.policies.known(demand.route) ? { bucket: report.bucket } : report;
+    const { policy, changed, isNew } = routes.learn(demand.route, ofRoute, refusal !== undefined);
     const own = buckets.limiters.has(report.bucket!) ? report.bucket! : demand.buckets[0]!;
     const bucket = report.bucket === undefined ? claim.budgets[0]! : report.bucket + demand.suffix;
     const usage = outcome.response && this.#readUsage(outcome.response);
@@ -111,6 +115,7 @@ export class Feedback {
     if (report.quotas ?? usage?.quotas)
       answer.readings = toReadings(report, usage, buckets, own, refusal !== undefined);
     if (usage?.cost !== undefined) claims.noteUsed((answer.used = toUnits(usage.cost ?? {})));
+    else if (refusal) answer.used = nothingUsed(claim);
     answer.serverTime = report.serverTime;
     if (this.#enforces(report, claim, own, time)) answer.enforces = own;
 
@@ -130,17 +135,33 @@ export class Feedback {
     return { answer, isNew, raise: () => meter.raise(size) };
   }
 
+  /** Changes a settled request's charge to the cost that `usageFrom` finds in its whole response. */
+  learnLateUsage({ claim }: Permit, response: HttpResponse, sentAt: number): void {
+    const cost = this.#readUsage(response)?.cost;
+    if (cost === undefined) return;
+    const used = toUnits(cost ?? {});
+    this.#parts.claims.noteUsed(used);
+    this.#parts.permits.correct(claim, { used, agoMs: now() - sentAt });
+  }
+
   /** The reset of the quota that had too little left for a refused request, if one had. */
   resetOfShortQuota({ claim }: Permit, { quotas = [] }: RateLimitReport): number | undefined {
     return shortQuota(quotas, claim)?.resetInMs;
   }
 
+  /** Whether the gate makes a refused call wait. It does not for a refusal that it takes for a stray. */
+  holdsRetry({ claim, ticket }: Permit): boolean {
+    return ticket !== undefined && !this.#parts.ledger.budgetOf(claim, 0, now()).strays?.ignored;
+  }
+
   /** How many refusals in a row, whoever got them, a refusal of this request would make. */
   refusalsInRow({ claim, ticket }: Permit): number {
     if (!ticket) return 1;
-    const { slowdowns, slowedAt } = this.#parts.ledger.budgetOf(claim, 0, now()).pace;
-    // Requests that were out together are refused together, and count as one.
-    return Math.max(1, slowdowns + Number(ticket.marks[0]!.sent > slowedAt));
+    return refusalsInRow(
+      this.#parts.ledger.budgetOf(claim, 0, now()),
+      ticket.marks[0]!.sent,
+      claim.cost,
+    );
   }
 
   /** A faulty hook must not fail a call that the server has carried out. */

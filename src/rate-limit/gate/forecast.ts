@@ -69,7 +69,7 @@ export function expectedWaitMs(
 
   budgets.forEach((_, index) => {
     const budget = ledger.budgetOf(claim, index, time);
-    note(0, (costThrough(lines[index]!, REQUESTS) - cost) / guessedRate(budget));
+    note(0, (costThrough(lines[index]!, REQUESTS) - cost) / guessedRate(budget, now()));
     for (const quota of budget.quotas) {
       const { unit, limit } = quota;
       const need = through(lines[index]!, unit, costOf(quota, toldCost(claim, unit)));

@@ -49,7 +49,7 @@ export class Gate {
     const buckets = (this.buckets = new Buckets(settings));
     const ledger = (this.ledger = new Ledger(({ bucket }) => buckets.limiter(bucket).meter));
     const { routes, figures, outage, names } = this;
-    const claims = (this.claims = new Claims(buckets, routes, ledger));
+    const claims = (this.claims = new Claims(buckets, routes, ledger, () => this.waiting));
     const permits = (this.#permits = new Permits(ledger, link));
     const meters = Array.from(buckets.limiters.values(), ({ meter }) => meter);
     const parts = { buckets, claims, permits, routes, ledger, figures, outage, meters, emit };
@@ -86,11 +86,11 @@ export class Gate {
       : { claim: this.claims.of(admission.demand) };
   }
 
-  /** Says what came of a request. With no outcome, it is taken to have been counted. */
-  settle(demand: Demand, permit: Permit, outcome: Outcome | undefined): void {
+  /** Says what came of a request. One that was sent and has no outcome is taken to have counted. */
+  settle(demand: Demand, permit: Permit, outcome: Outcome | undefined, wasSent = true): void {
     const { claim } = permit;
     if (!outcome) {
-      this.#permits.giveBack(permit);
+      this.#permits.giveBack(permit, wasSent);
       return this.scheduler.settled(claim);
     }
     const isNewRoute = this.link && !this.routes.factOf(demand.route);
@@ -101,7 +101,7 @@ export class Gate {
     raise();
     if (bucket === claim.budgets[0] && policy === claim.policy) this.scheduler.settled(claim);
     else this.scheduler.settled(claim, this.claims.of(demand));
-    if (refusal?.pauseMs)
+    if (refusal?.pauseMs && (!permit.ticket || this.feedback.holdsRetry(permit)))
       this.#emit('paused', { ...this.names.ofBudget(bucket), waitMs: refusal.pauseMs });
   }
 

@@ -9,7 +9,7 @@ const WEIGHT_OF_500 = 0.5;
 /** The gap between tests is this part of the outage so far, so its end is noticed in proportion. */
 const GAP_PER_AGE = 0.6;
 const SHORTEST_GAP_MS = 200;
-const LONGEST_GAP_MS = 10_000;
+export const LONGEST_GAP_MS = 10_000;
 /** A test that has been out this long, and twice as long as the last failure took, may be slow work. */
 const PATIENCE_MS = 1000;
 /** Calls whose time ends this close together fail together, so that the queue is searched less. */
@@ -47,8 +47,6 @@ export function isServerFailure(error: SdkError): boolean {
  * at a time. Once different calls have failed, they also go ever further apart.
  */
 export class Outage {
-  /** How many attempts have failed at the server. */
-  failures = 0;
   #run: Run | undefined;
   #hasAnswered = false;
   #openCalls = 0;
@@ -58,6 +56,11 @@ export class Outage {
   get current(): { since: number; cause: string } | undefined {
     const { since, cause = '' } = this.#run ?? {};
     return since === undefined ? undefined : { since, cause };
+  }
+
+  /** Whether several calls are under way at a server that has answered. */
+  get isCrowded(): boolean {
+    return this.#hasAnswered && this.#openCalls > 1;
   }
 
   /** How many requests may go now. */
@@ -101,15 +104,15 @@ export class Outage {
 
   noteAnswer(sentAt: number): void {
     this.#hasAnswered = true;
-    // A slow reply to a request from before the failures does not show that an outage is over.
-    if (!this.current || sentAt >= this.#run!.firstSentAt) this.#end();
+    if (!this.current || sentAt >= this.#run!.firstSentAt) return this.#end();
+    // A slow reply from before the failures proves nothing, but may have freed a place at the server.
+    this.#run!.testAt = 0;
   }
 
   noteFailure({ call, demand }: Admission, error: SdkError, sentAt: number): void {
-    this.failures++;
     // A call that failed before, while others then succeeded, says nothing of the server.
     const isSingledOut = call.failedIn !== undefined && call.failedIn !== this.#run;
-    if (!this.#hasAnswered || this.#openCalls < 2 || (isSingledOut && !this.current)) return;
+    if (!this.isCrowded || (isSingledOut && !this.current)) return;
     const time = now();
     const cause = error instanceof TransportError ? 'no response' : `HTTP ${error.status}`;
     const run: Run = (this.#run ??= {
@@ -144,7 +147,9 @@ export class Outage {
       this.#reviewAt = Math.min(this.#reviewAt, giveUpAt);
       // Only some requests may be broken, so the call that is least like the failed ones goes.
       const unlike = call.failedIn ? 0 : routes.has(demand.route.pattern) ? 1 : 2;
-      if (unlike >= best) [tester, best] = [waiting, unlike];
+      // One that began since may be a client's own retry of the test that has just failed.
+      const rank = unlike + (call.startedAt <= since ? 0.5 : 0);
+      if (rank >= best) [tester, best] = [waiting, rank];
     }
     if (testAt <= time) tester?.promote();
   }

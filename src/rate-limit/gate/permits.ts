@@ -3,6 +3,7 @@ import type { Ledger } from '../ledger/ledger';
 import {
   costOn,
   isHold,
+  nothingUsed,
   weightOf,
   type Claim,
   type Exchange,
@@ -12,6 +13,7 @@ import {
   type Ticket,
   type Verdict,
 } from '../ledger/protocol';
+import { REQUESTS } from '../units';
 import type { StoreLink } from './store-link';
 
 /** Leave to send one request. One with no ticket skipped the gate. */
@@ -104,10 +106,18 @@ export class Permits {
     if (fact) this.#unsentRoutes.push(fact);
   }
 
-  /** Hands back a permit that nobody will use. */
-  giveBack(permit: Permit): void {
-    this.tellStore(permit, undefined);
-    this.#ledger.settle(permit, now());
+  /** Ends a request that brought no answer. If it was never sent, its charge is refunded. */
+  giveBack({ claim, ticket, storeTicket }: Permit, wasSent = false): void {
+    const used = wasSent ? undefined : { ...nothingUsed(claim), [REQUESTS]: 0 };
+    const correction = ticket && used && { used, agoMs: 0 };
+    if (storeTicket) this.#unsent.push({ claim, ticket: storeTicket, correction });
+    this.#ledger.settle({ claim, ticket, correction }, now());
+  }
+
+  /** Changes the charge of a request that has been settled. */
+  correct(claim: Claim, correction: Settlement['correction']): void {
+    if (this.#link) this.#unsent.push({ claim, correction });
+    this.#ledger.settle({ claim, correction }, now());
   }
 
   close(): void {

@@ -1,16 +1,9 @@
 import type { Meter } from '../limiters/meter';
-import { spend } from '../quota/quota';
+import { MAX_STALL_MS } from '../quota/network';
+import { costOf, noteTrueCost, spend } from '../quota/quota';
 import { REQUESTS } from '../units';
-import {
-  admit,
-  budgetExpiresAt,
-  budgetWait,
-  countOut,
-  createBudget,
-  IDLE_MS,
-  pauseWait,
-  type Budget,
-} from './budget';
+import { admit, budgetExpiresAt, createBudget, IDLE_MS, writeOffLost, type Budget } from './budget';
+import { countOut } from './out';
 import {
   costOn,
   toldCost,
@@ -23,6 +16,7 @@ import {
   type Verdict,
 } from './protocol';
 import { readingsOf, settle } from './settle';
+import { budgetWait, pauseWait } from './waits';
 
 /** Past this, the tenth that has been idle longest is dropped. */
 export const MAX_BUDGETS = 10_000;
@@ -40,9 +34,12 @@ export class Ledger {
   /** Until then the server counts as one that reports figures, and a provisional limit is off. */
   reportsUntil = 0;
   readonly #meterFor: (limit: LimitSpec) => Meter;
+  readonly #lostAfterMs: number;
   #sweepAt = 0;
 
-  constructor(meterFor: (limit: LimitSpec) => Meter) {
+  /** @param lostAfterMs - The least time that a request is out before it counts as lost. */
+  constructor(meterFor: (limit: LimitSpec) => Meter, lostAfterMs = MAX_STALL_MS) {
+    this.#lostAfterMs = lostAfterMs;
     this.#meterFor = meterFor;
   }
 
@@ -105,6 +102,11 @@ export class Ledger {
     for (const [name] of byAge.slice(0, MAX_BUDGETS / 10)) this.budgets.delete(name);
   }
 
+  /** Has one request check each wait at once, as more time may have passed than our clock shows. */
+  doubt(now: number): void {
+    for (const budget of this.budgets.values()) budget.checkAt = Math.min(budget.checkAt, now);
+  }
+
   /** A limit's size now, or 0 while it holds nothing back. */
   sizeOf(limit: LimitSpec, now: number): number {
     if (limit.provisional && now < this.reportsUntil) return 0;
@@ -118,7 +120,9 @@ export class Ledger {
   holdOn(claim: Claim, now: number): Hold | undefined {
     let hold = this.limitHold(claim, now);
     claim.budgets.forEach((bucket, index) => {
-      const wait = budgetWait(this.budgetOf(claim, index, now), claim, now);
+      const budget = this.budgetOf(claim, index, now);
+      writeOffLost(budget, this.#lostAfterMs, now);
+      const wait = budgetWait(budget, claim, now);
       if (wait) hold = longer(hold, { bucket, ...wait });
     });
     return hold;
@@ -128,8 +132,9 @@ export class Ledger {
   limitHold(claim: Claim, now: number, ahead?: ReadonlyMap<string, number>): Hold | undefined {
     let hold: Hold | undefined;
     for (const limit of claim.limits) {
+      const size = this.sizeOf(limit, now);
       const cost = costOn(limit, claim) + (ahead?.get(limit.bucket) ?? 0);
-      const waitMs = this.#meterFor(limit).waitMs(cost, now, this.sizeOf(limit, now));
+      const waitMs = this.#meterFor(limit).waitMs(cost + size * (claim.reserve ?? 0), now, size);
       if (waitMs > 0) hold = longer(hold, { bucket: limit.bucket, reason: 'limit', waitMs });
     }
     return hold;
@@ -154,7 +159,7 @@ export class Ledger {
   }
 
   /** Gives the budget that the answer speaks of. */
-  settle({ claim, ticket, answer }: Settlement, now: number): Budget | undefined {
+  settle({ claim, ticket, answer, correction }: Settlement, now: number): Budget | undefined {
     const budgets = ticket ? claim.budgets.map((_, index) => this.budgetOf(claim, index, now)) : [];
     const hasFigures = answer !== undefined && readingsOf(answer).length > 0;
     const isNews =
@@ -174,6 +179,8 @@ export class Ledger {
     }
     if (isStray && (hasFigures || answer.refusal))
       this.#settleStray(subject, budgets[0], claim, answer, now);
+    if (correction)
+      this.#correct(claim, correction.used, ticket?.sentAt ?? now - correction.agoMs, now);
     if (answer?.raise) this.#meterFor(answer.raise.limit).raise(answer.raise.size);
     if (hasFigures) this.reportsUntil = Math.max(this.reportsUntil, budgetExpiresAt(subject!));
     else if (subject?.policies.length && subject.quotas.length === 0) this.reportsUntil = 0;
@@ -196,9 +203,26 @@ export class Ledger {
       const cost = costOn(limit, claim);
       // Where the budget allows for the trip to the server, doing so here too would add up.
       meter.confirm(cost, sentAt, now, answer?.enforces === limit.bucket ? sentAt : now);
+    }
+    if (answer?.used) this.#correctLimits(claim, answer.used, sentAt, now);
+  }
+
+  #correctLimits(claim: Claim, used: Record<string, number>, sentAt: number, now: number): void {
+    for (const limit of claim.limits) {
       const { unit = REQUESTS } = limit;
-      if (answer?.used && Object.hasOwn(answer.used, unit))
-        meter.correct(answer.used[unit]! - cost, sentAt, now);
+      if (Object.hasOwn(used, unit))
+        this.#meterFor(limit).correct(used[unit]! - costOn(limit, claim), sentAt, now);
+    }
+  }
+
+  #correct(claim: Claim, used: Record<string, number>, sentAt: number, now: number): void {
+    this.#correctLimits(claim, used, sentAt, now);
+    for (const quota of this.budgetOf(claim, 0, now).quotas) {
+      if (!Object.hasOwn(used, quota.unit)) continue;
+      const told = toldCost(claim, quota.unit);
+      const request = { cost: costOf(quota, told), isEstimate: told === undefined, now };
+      // A reading taken since it was sent has counted it as the server does.
+      noteTrueCost(quota, request, used[quota.unit]!, quota.readFrom >= sentAt);
     }
   }
 
@@ -222,7 +246,7 @@ export class Ledger {
     const isAlone = quotas.every(({ readBy }) => readBy <= sentAt);
     const mark = { sent: (budget.sent += claim.cost), settled: isAlone ? budget.settled : -1 };
     if (out.calls === 0) out.since = sentAt;
-    countOut(out, claim, 1);
+    countOut(out, claim, 1, sentAt);
     settle(budget, { claim, sentAt, mark, now, isStray: true }, answer);
   }
 }

@@ -36,6 +36,8 @@ export interface Claim {
   units?: Record<string, number>;
   /** The limits that its route reports. Routes that report different ones are counted apart. */
   policy?: string;
+  /** About how many of the asker's calls wait, this one included. */
+  waiting?: number;
   /** The share of each limit and quota that it must leave for more urgent claims. */
   reserve?: number;
 }
@@ -142,6 +144,8 @@ export interface Refusal {
   backoffMs?: number;
   /** Set when the pause is a spent quota's reset, before which a refill may make room. */
   untilReset?: boolean;
+  /** Set for a 503, which is a refusal only if it comes when we send more. */
+  mayBeOutage?: boolean;
 }
 
 /** What a response said about the rate. */
@@ -178,6 +182,11 @@ export interface Settlement {
   ticket?: Ticket;
   /** Missing if no response came. */
   answer?: Answer;
+  /**
+   * What the request turned out to cost, by unit, where no answer says so. With no ticket it was
+   * settled already, `agoMs` after it was sent, and only its charge changes.
+   */
+  correction?: { used: Record<string, number>; agoMs: number };
 }
 
 /** One trip to a store. */
@@ -216,6 +225,12 @@ export function costOn(limit: LimitSpec, claim: Claim): number {
 export function toldCost({ cost, units }: Claim, unit: string): number | undefined {
   if (unit === REQUESTS) return cost;
   return units && Object.hasOwn(units, unit) ? units[unit] : undefined;
+}
+
+/** The cost of a request that the server did no work for, in each unit but requests. */
+export function nothingUsed({ units, limits }: Claim): Record<string, number> | undefined {
+  const names = [...Object.keys(units ?? {}), ...limits.flatMap(({ unit }) => unit ?? [])];
+  return names.length > 0 ? Object.fromEntries(names.map((unit) => [unit, 0])) : undefined;
 }
 
 /** One figure by which to tell a dear claim from a cheap one. */

@@ -1,21 +1,21 @@
-import { ROUNDING_MS } from '../limiters/meter';
-import { meanCost } from '../quota/cost-estimate';
 import { createQuota, type EarlySends } from '../quota/first-reading';
 import { learnReading } from '../quota/learn';
+import { isFarOff, isOutlier, refutesReset } from '../quota/mistakes';
 import { noteRoundTrip, noteServerTime } from '../quota/network';
 import {
-  blur,
-  confirmedLeft,
   costOf,
   noteReply,
   noteTrueCost,
+  noteUnreported,
   resetOf,
   type Quota,
 } from '../quota/quota';
-import type { Reply } from '../quota/reply';
-import { noteAcceptance, noteRefusal, type Ended } from '../silent/guesses';
+import type { Reply } from '../quota/sample';
+import { roughLengthOf } from '../quota/window-length';
+import { forgetGuesses, noteAcceptance, noteRefusal, type Ended } from '../silent/guesses';
 import { REQUESTS } from '../units';
-import { countOut, markKey, type Budget } from './budget';
+import { markKey, type Budget } from './budget';
+import { countOut } from './out';
 import {
   toldCost,
   type Answer,
@@ -24,13 +24,12 @@ import {
   type QuotaReading,
   type Refusal,
 } from './protocol';
-import { ANSWERED_WAVE, noteAccepted, type SlowStart } from './slow-start';
+import { noteAccepted, startInSilence, startSlowly } from './slow-start';
 
 /** A server cannot make a budget follow more than this. */
 export const MAX_QUOTAS = 16;
-/** A quota that has just been confirmed is released within this time, or before its reset. */
-const RELEASE_MS = 3000;
-const STARTING_TOGETHER = 12;
+/** A penalty of a minute or so is common, and asking during one can lengthen it. */
+const EARLIEST_CHECK_MS = 90_000;
 /** Names a quota that was restored from data that holds no names. The first reading replaces it. */
 export const UNNAMED = '*';
 
@@ -86,66 +85,53 @@ function earlySends(
   return { from, to, told, untoldCalls: out.calls - calls + extra };
 }
 
-/** A slow start that sends all that the quotas have left, in good time. */
-function startSlowly({ quotas, network }: Budget, now: number): SlowStart {
-  let calls = quotas.length > 0 ? Infinity : 0;
-  let withinMs = RELEASE_MS;
-  for (const quota of quotas) {
-    calls = Math.min(calls, confirmedLeft(quota) / (quota.estimate ? meanCost(quota.estimate) : 1));
-    // A bucket's first reset is always near, and is no reason to hurry.
-    const { namedMs, openerMs = Infinity } = quota.length;
-    const mayBeWindow =
-      namedMs !== undefined || (quota.unit === REQUESTS && openerMs >= ROUNDING_MS);
-    if (mayBeWindow)
-      withinMs = Math.min(withinMs, Math.max(RELEASE_MS / 10, (resetOf(quota) - now) / 4));
-  }
-  const graceMs = Math.min(3 * network.meanMs, withinMs);
-  const perMs = Math.max(0, calls) / withinMs;
-  // Others may have read the same figures, and be starting too.
-  const wave =
-    quotas.length > 0
-      ? Math.min(ANSWERED_WAVE, Math.max(2, calls / STARTING_TOGETHER))
-      : ANSWERED_WAVE;
-  return { since: now, wave, accepted: 0, perMs, graceMs };
+function isSameQuota(reading: QuotaReading, { name, unit }: Quota): boolean {
+  return reading.name === name && reading.unit === unit;
 }
 
-/** Whether a quota no longer stands, as the server has changed its limit or stopped reporting it. */
+function hasOtherLimit(reading: QuotaReading, quota: Quota): boolean {
+  return (
+    isSameQuota(reading, quota) && quota.hasLimit && (reading.limit ?? quota.limit) !== quota.limit
+  );
+}
+
+/** Whether a quota no longer stands, as the server has changed it or stopped reporting it. */
 function isOutdated(
   quota: Quota,
   reading: QuotaReading | undefined,
-  sentAt: number,
-  answer: Partial<Answer>,
+  reply: Reply,
+  { bucket, refusal, readings = [] }: Partial<Answer>,
 ): boolean {
-  if (reading) return quota.hasLimit && (reading.limit ?? quota.limit) !== quota.limit;
-  if (quota.name === UNNAMED && readingsOf(answer).length > 0) return true;
-  return answer.bucket !== undefined && !answer.refusal && sentAt >= resetOf(quota);
+  if (reading) return hasOtherLimit(reading, quota) || refutesReset(quota, reading, reply);
+  if (quota.name === UNNAMED && readings.length > 0) return true;
+  return bucket !== undefined && !refusal && reply.sentAt >= resetOf(quota);
 }
 
+/** @param wasOut - Whether the request had not been written off. */
 function updateQuotas(
   budget: Budget,
   request: Request,
   answer: Partial<Answer>,
-  alone: boolean,
+  { alone, wasOut }: { alone: boolean; wasOut: boolean },
 ): void {
   const { claim, sentAt, now } = request;
   const { network } = budget;
-  const { refusal, used } = answer;
-  const readings = readingsOf(answer);
+  const { refusal, used, readings = [] } = answer;
   const cause = refusal && shortQuota(readings, claim);
   const kept: Quota[] = [];
 
   for (const quota of budget.quotas) {
     const reading = readings.find((one) => isSameQuota(one, quota));
-    if (isOutdated(quota, reading, sentAt, answer)) continue;
-    kept.push(quota);
     const reply = replyFor(quota, request, alone);
+    if (isOutdated(quota, reading, reply, answer)) continue;
+    kept.push(quota);
     if (cause && reading === cause) reply.refusal = refusal;
-    noteReply(quota, reply, network);
-    if (refusal || !reading) blur(quota, now);
-    if (reading) learnReading(quota, reading, reply, network);
-    else quota.unreported += reply.cost;
+    if (refusal) quota.blurredAt = now;
+    const isRead = reading !== undefined && !isOutlier(quota, reading, network);
+    (isRead ? noteReply : noteUnreported)(quota, wasOut ? reply.cost : 0, network, now);
+    if (isRead) learnReading(quota, reading, reply, network);
     const trueCost = used && Object.hasOwn(used, quota.unit) ? used[quota.unit] : undefined;
-    if (trueCost !== undefined) noteTrueCost(quota, reply, trueCost, reading !== undefined);
+    if (trueCost !== undefined) noteTrueCost(quota, reply, trueCost, isRead);
   }
 
   for (const reading of readings) {
@@ -153,38 +139,45 @@ function updateQuotas(
     const told = toldCost(claim, reading.unit);
     const reply: Reply = { sentAt, now, cost: told ?? 0, isEstimate: told === undefined, alone };
     if (reading === cause) reply.refusal = refusal;
+    // The refusals that no figure explained may have been this quota's.
+    if (budget.quotas.some((quota) => isSameQuota(reading, quota))) forgetGuesses(budget);
     kept.push(createQuota(reading, reply, earlySends(budget, reading.unit, sentAt), network));
   }
   budget.quotas = kept;
 }
 
-function isSameQuota(reading: QuotaReading, { name, unit }: Quota): boolean {
-  return reading.name === name && reading.unit === unit;
+function endedOf({ sent, out, network }: Budget, { claim, sentAt, mark, now }: Request): Ended {
+  return { cost: claim.cost, sentAt, mark, now, sent, stillOut: out.calls, network };
 }
 
-function refuse(budget: Budget, request: Request, answer: Partial<Answer>, refusal: Refusal): void {
-  const { claim, now } = request;
-  const cause = shortQuota(readingsOf(answer), claim);
-  const quota = cause && budget.quotas.find(({ name }) => name === cause.name);
-  const refillsSooner = refusal.untilReset && quota && !quota.candidates.fixedWindow;
-  if (!refillsSooner && now + refusal.pauseMs > budget.pausedUntil) {
-    budget.pausedUntil = now + refusal.pauseMs;
-    budget.pauseOrdered = refusal.backoffMs === undefined;
-  }
-  budget.refused += claim.cost;
-  if (quota && (quota.hasReset || refusal.backoffMs === undefined)) return;
-  noteRefusal(budget, endedOf(budget, request), refusal, {
-    now,
-    resumeAt: budget.pausedUntil,
-    stillOut: budget.out.calls,
-    network: budget.network,
-    startedAt: budget.startedAt,
-    passed: budget.sent - budget.refused,
-  });
+function refuse(
+  budget: Budget,
+  request: Request,
+  readings: QuotaReading[],
+  refusal: Refusal,
+): void {
+  const { claim, sentAt, now } = request;
+  const { pauseMs, backoffMs, untilReset } = refusal;
+  const { quotas, network } = budget;
+  const cause = shortQuota(readings, claim);
+  const quota = cause && quotas.find((known) => isSameQuota(cause, known));
+  if (!quota && !noteRefusal(budget, endedOf(budget, request), refusal)) return;
+  const refillsSooner = untilReset && quota?.hasReset && !quota.candidates.fixedWindow;
+  if (refillsSooner || now + pauseMs <= budget.pausedUntil) return;
+  budget.pausedUntil = now + pauseMs;
+  budget.pauseOrdered = backoffMs === undefined;
+  // A wait far beyond all that the quotas have shown is checked early, but only once.
+  const isOdd = quotas.length > 0 && quotas.every((known) => isFarOff(known, pauseMs, network));
+  if (!isOdd || sentAt === budget.checkedAt) return;
+  const windowMs = Math.max(...quotas.map(({ length }) => roughLengthOf(length)));
+  budget.checkAt = Math.min(budget.checkAt, now + Math.max(EARLIEST_CHECK_MS, windowMs));
 }
 
-function endedOf({ sent, settled }: Budget, { claim: { cost }, sentAt, mark }: Request): Ended {
-  return { cost, sentAt, mark, totals: { sent, settled } };
+/** A refusal that shows another limit than the acceptances do is the work of a second limiter. */
+function believedReadings({ quotas }: Budget, answer: Partial<Answer>): QuotaReading[] {
+  const readings = readingsOf(answer);
+  if (!answer.refusal) return readings;
+  return readings.filter((reading) => !quotas.some((quota) => hasOtherLimit(reading, quota)));
 }
 
 /**
@@ -193,28 +186,46 @@ function endedOf({ sent, settled }: Budget, { claim: { cost }, sentAt, mark }: R
  * @param answer - Empty if a response came but spoke of another budget, and missing if none came.
  */
 export function settle(budget: Budget, request: Request, answer?: Partial<Answer>): void {
-  const { claim, sentAt, mark, now } = request;
-  const alone = budget.settled <= mark.settled;
-  if (sentAt >= budget.out.since || request.isStray) {
-    countOut(budget.out, claim, -1);
+  const { claim, sentAt, mark, now, isStray = false } = request;
+  const { network, out } = budget;
+  const standing = {
+    alone: budget.settled <= mark.settled,
+    wasOut: sentAt >= out.since || isStray,
+  };
+  if (standing.wasOut) {
+    countOut(out, claim, -1, sentAt);
     budget.settled += claim.cost;
   }
-  if (!answer) return updateQuotas(budget, request, {}, alone);
+  if (!answer) return updateQuotas(budget, request, {}, standing);
 
+  const { refusal, serverTime } = answer;
   budget.usedAt = now;
-  noteRoundTrip(budget.network, now - sentAt);
-  if (answer.serverTime !== undefined)
-    noteServerTime(budget.network, answer.serverTime, sentAt, now);
-  const knewQuotas = budget.quotas.length > 0;
-  updateQuotas(budget, request, answer, alone);
-
-  const { slowStart } = budget;
-  const isFirstAnswer = slowStart ? slowStart.wave === undefined : slowStart === undefined;
-  if (isFirstAnswer || (knewQuotas && budget.quotas.length === 0)) {
-    budget.slowStart = startSlowly(budget, now);
-  } else if (slowStart && !answer.refusal) {
-    noteAccepted(slowStart, budget.quotas.length > 0);
+  noteRoundTrip(network, now - sentAt);
+  if (serverTime !== undefined) noteServerTime(network, serverTime, sentAt, now);
+  if (!refusal && sentAt === budget.checkedAt) {
+    Object.assign(budget, {
+      quotas: [],
+      pausedUntil: 0,
+      slowStart: undefined,
+      checkedAt: undefined,
+    });
+    forgetGuesses(budget);
   }
-  if (answer.refusal) refuse(budget, request, answer, answer.refusal);
-  else noteAcceptance(budget, endedOf(budget, request));
+  const knewQuotas = budget.quotas.length > 0;
+  const readings = believedReadings(budget, answer);
+  updateQuotas(
+    budget,
+    request,
+    readings === answer.readings ? answer : { ...answer, readings },
+    standing,
+  );
+
+  const { slowStart, quotas } = budget;
+  const isFirstAnswer = slowStart ? slowStart.wave === undefined : slowStart === undefined;
+  if (isFirstAnswer || (knewQuotas && quotas.length === 0))
+    budget.slowStart = quotas.length > 0 ? startSlowly(quotas, network, now) : startInSilence(now);
+  else if (slowStart && !refusal) noteAccepted(slowStart, quotas.length > 0);
+  if (refusal) refuse(budget, request, readings, refusal);
+  else if (noteAcceptance(budget, endedOf(budget, request)))
+    budget.slowStart = quotas.length > 0 ? startSlowly(quotas, network, now) : startInSilence(now);
 }

@@ -40,7 +40,8 @@ export function meterId({ bucket, windowMs }: LimitSpec): string {
 /** The state of one key of a store. The same exchanges at the same times give the same verdicts. */
 export class SharedLedger {
   readonly meters = new Map<string, Meter>();
-  readonly ledger = new Ledger((limit) => this.#meterFor(limit));
+  /** A process may end before it has settled, so here requests count as lost as soon as may be. */
+  readonly ledger = new Ledger((limit) => this.#meterFor(limit), 0);
   readonly reservations = new Reservations();
   readonly routes = new SharedRoutes();
   readonly senders = new BoundedMap<string, SenderState>(MAX_SENDERS);

@@ -10,6 +10,8 @@ export interface MeanCost {
   calls: number;
   /** The lowest that the mean may be. */
   floor: number;
+  /** Set until a cost has been measured, which then takes the place of the guess. */
+  isGuess?: boolean;
 }
 
 /** What a call costs in a quota's unit when nobody says, found from the readings. */
@@ -24,10 +26,12 @@ export interface CostEstimate extends MeanCost {
 }
 
 /** @param used - What the first reading shows as used, of which some may be another's. */
-export function createEstimate(used: number, limit: number): CostEstimate {
+export function createEstimate(used: number, limit: number, remaining: number): CostEstimate {
   const floor = Math.max(1, limit) / 1e5;
   return {
-    used: Math.min(used, limit / 10),
+    // However much that is, a few more calls must be able to go, and show what one costs.
+    used: Math.min(used, limit / 10, remaining / 10 || Infinity),
+    isGuess: true,
     calls: 1,
     floor,
     toldTotal: 0,
@@ -41,6 +45,7 @@ export function meanCost({ used, calls, floor }: MeanCost): number {
 }
 
 export function noteCost(estimate: MeanCost, used: number, calls: number): void {
+  if (estimate.isGuess && used > 0) Object.assign(estimate, { used: 0, calls: 0, isGuess: false });
   estimate.used += used;
   estimate.calls += calls;
   const keep = Math.min(1, MEMORY_CALLS / estimate.calls);

@@ -7,9 +7,8 @@ import { createHistory, type History } from './history';
 import { noteShortfall } from './mistakes';
 import { openCandidates, type ModelName } from './models';
 import { longestTripMs, type Network } from './network';
-import { MIN_LIMIT_TO_KEEP } from './no-reset';
 import type { Quota } from './quota';
-import { GRAIN, toSample, type Reply } from './reply';
+import { GRAIN, toSample, type Reply } from './sample';
 import { add } from './series';
 import { learnFromOpener, lengthOf, ruleOutShorter, type WindowLength } from './window-length';
 
@@ -45,11 +44,14 @@ export function createQuota(
   const used = limit - remaining;
   const isCoarse = unit !== REQUESTS && limit >= 20 * GRAIN && used !== reply.cost;
   const grain = isCoarse && remaining % GRAIN === 0 ? GRAIN : 0;
-  const estimate = unit === REQUESTS ? undefined : createEstimate(Math.max(used, grain), limit);
+  const estimate =
+    unit === REQUESTS ? undefined : createEstimate(Math.max(used, grain), limit, remaining);
   const mean = estimate ? meanCost(estimate) : 0;
   const cost = reply.isEstimate ? mean : reply.cost;
 
-  const history = createHistory(longestTripMs(network, reading.windowMs ?? resetInMs ?? Infinity));
+  const history = createHistory(
+    longestTripMs(network, reading.windowMs ?? resetInMs ?? Infinity, true),
+  );
   noteEarlySends(history, early, cost, mean);
   add(history.answered, cost, reply.now, Infinity);
   // A spent quota that is said to be back at once has had its reset rounded down.
@@ -79,8 +81,6 @@ export function createQuota(
     candidates: {},
     readFrom: sample.from,
     readBy: sample.by,
-    blurredUntil: 0,
-    keepsBack: resetInMs === undefined && remaining >= MIN_LIMIT_TO_KEEP * cost,
   };
   if (reading.refills || refillPerSecond) models ??= ['tokenBucket'];
   quota.candidates = openCandidates(sample, quota, models);

@@ -4,17 +4,21 @@ import { spareForError } from './cost-estimate';
 import { arrivedBy, inFlight, lastSentAt } from './history';
 import { allAllowAt } from './models';
 import { isMostlyQuick, type Network } from './network';
-import { ASSUMED_WINDOW_MS, nextLookAt } from './no-reset';
+import { ASSUMED_WINDOW_MS, callsToKeep } from './no-reset';
 import { confirmedLeft, costOf, isBucket, resetOf, type Quota } from './quota';
 import { totalOf } from './series';
 import { leftForOthers, sharedReserve } from './sharing';
-import { lengthOf, roughLengthOf, statedLengthOf } from './window-length';
+import { lengthOf, roughLengthOf } from './window-length';
 
 /** A window is entered with one request if a round trip takes less than this part of it. */
 const CHEAP_ROUND_TRIP = 1 / 8;
 /** Beside others, requests that go one by one are at least a round trip or this far apart. */
 const SHARED_GAP_MS = 250;
 const SHARED_LOOK_MS = 2000;
+/** A shared sliding window is looked at after this part of a window. */
+const FADING_LOOK = 1 / 6;
+/** A client that is refused more often than this in a row is always too late, and waits longer. */
+const STARVED = 3;
 const LOST_ROUND_TRIPS = 4;
 
 /** What must be left beside a call's own cost, for what we cannot see. */
@@ -45,14 +49,20 @@ function confirmsFirst({ candidates, length }: Quota, network: Network): boolean
   );
 }
 
-/** When a call that the readings have room for had better go. `callsLeft` would be left after it. */
-function confirmedAt(quota: Quota, callsLeft: number, { meanMs }: Network, now: number): number {
-  const { keepsBack, length, window, history, candidates } = quota;
+/** When a call that the readings have room for had better go. `left` would be left after it. */
+function confirmedAt(
+  quota: Quota,
+  cost: number,
+  left: number,
+  { meanMs }: Network,
+  now: number,
+): number {
+  const { hasReset, length, window, history, candidates, limit } = quota;
   const knowsRefill = isBucket(quota) && candidates.tokenBucket!.perMs > 0;
-  if (keepsBack && !knowsRefill && statedLengthOf(length) === undefined) {
-    const at = nextLookAt(length, window, callsLeft);
+  if (!hasReset && !knowsRefill && left < cost * callsToKeep(length, window, limit / cost)) {
+    const at = resetOf(quota);
     // Each look waits for the answer to the one before.
-    return at > -Infinity && isAskingSince(quota, at) ? now + ASSUMED_WINDOW_MS : at;
+    return isAskingSince(quota, at) ? now + ASSUMED_WINDOW_MS : at;
   }
   // A request sent just before the end may count in either window, and so blocks a place in both
   // until its reply tells. If that takes much of a window, it is better sent just after.
@@ -73,9 +83,8 @@ function expectedAt(quota: Quota, total: number, network: Network): number {
 }
 
 /** After the reset one request goes ahead to look, and another if the first seems lost. */
-function probeAt(quota: Quota, { meanMs }: Network): number {
+function probeAt(quota: Quota, resetAt: number, { meanMs }: Network): number {
   const { history } = quota;
-  const resetAt = resetOf(quota);
   // Requests that a model let through may have taken what comes back.
   const isUnclaimed = !isAskingSince(quota, resetAt) && confirmedLeft(quota) >= -TOLERANCE;
   if (isUnclaimed || inFlight(history) <= TOLERANCE) return resetAt;
@@ -89,9 +98,9 @@ function probeAt(quota: Quota, { meanMs }: Network): number {
  * Waiting for replies that are slow would leave a shared window unused, so requests also go one by
  * one, spread over what is left of it. A refusal comes back quickly, and stops the rest.
  */
-function oneByOneAt(quota: Quota, cost: number, { meanMs }: Network): number {
+function oneByOneAt(quota: Quota, cost: number, kept: number, { meanMs }: Network): number {
   const { history, candidates, hasReset, window } = quota;
-  const calls = Math.floor(confirmedLeft(quota) / cost);
+  const calls = Math.floor((confirmedLeft(quota) - kept) / cost);
   const sentAt = lastSentAt(history);
   if (calls < 1) return Infinity;
   if (!candidates.fixedWindow) return hasReset ? Infinity : sentAt + SHARED_LOOK_MS;
@@ -106,27 +115,74 @@ export function roomAt(quota: Quota, told: number | undefined): number {
   return allAllowAt(quota.candidates, totalOf(quota.history.sent) + costOf(quota, told), quota);
 }
 
-/** When a call fits in a quota. A reply may bring that forward. */
+/**
+ * Where requests come back one at a time, all who share a quota would ask for the same one. So each
+ * refusal doubles how many a client lets pass, up to half of the quota. None is lost meanwhile.
+ */
+function givesWayUntil(quota: Quota): number {
+  const { sharing, retryAt, limit, length } = quota;
+  if (!sharing || retryAt === undefined) return -Infinity;
+  const { refusals, inRow, leastWaitMs = 0 } = sharing;
+  // Where the reset is the next request's, what looks like the window is the time for one.
+  const unnamedMs = refusals > 0 || inRow > STARVED ? roughLengthOf(length) : leastWaitMs;
+  const eachMs = length.namedMs ? length.namedMs / limit : unnamedMs;
+  return (
+    retryAt + eachMs * Math.max(0, Math.min(limit / 2, 2 ** Math.max(refusals, inRow - 1) - 2))
+  );
+}
+
+/** When one request may go to look, where the models allow none before `modelAt`. */
+function lookTime(quota: Quota, needed: number, modelAt: number, network: Network): number {
+  const { candidates, sharing, retryAt, remaining, hasReset, readBy, length, history } = quota;
+  const { fixedWindow, slidingWindow, tokenBucket } = candidates;
+  const atReset = probeAt(quota, resetOf(quota), network);
+  if (sharing && tokenBucket?.ignoresReset) return atReset;
+  // What others used leaves a sliding window too, and only a reading shows that.
+  const isFading = sharing?.isSure && !tokenBucket && !fixedWindow && retryAt === undefined;
+  if (isFading && inFlight(history) <= TOLERANCE)
+    return Math.min(atReset, readBy + roughLengthOf(length) * FADING_LOOK);
+  // What is back at the reset may be too little, or be taken by others. The models know better then.
+  const isLarge = needed > remaining + 1 && retryAt === undefined;
+  const isContested = sharing && hasReset && isBucket(quota);
+  if (modelAt < Infinity && (isLarge || isContested)) return modelAt;
+  // A sliding window may name the reset of a fixed one, at which nothing need be back.
+  const total = totalOf(history.sent) + needed;
+  const slidAt =
+    slidingWindow && !fixedWindow ? allAllowAt({ slidingWindow }, total, quota) : Infinity;
+  return slidAt === Infinity ? atReset : probeAt(quota, slidAt, network);
+}
+
+/**
+ * When a call fits in a quota. A reply may bring that forward.
+ *
+ * @param call - Its cost if it told one, and the share of the quota that it must leave.
+ */
 export function fitsAt(
   quota: Quota,
-  told: number | undefined,
+  { told, reserve = 0 }: { told: number | undefined; reserve?: number | undefined },
   network: Network,
   now: number,
 ): number {
-  const { history, confirmed, sharing } = quota;
-  const cost = Math.min(costOf(quota, told), quota.limit || Infinity);
+  const { history, confirmed, sharing, limit, silenced } = quota;
+  const cost = Math.min(costOf(quota, told), limit || Infinity);
   if (cost <= 0) return -Infinity;
-  const total = totalOf(history.sent) + cost + marginOf(quota, told, cost);
+  const kept = Math.max(0, Math.min(reserve * limit, limit - cost));
+  const total = totalOf(history.sent) + cost + kept + marginOf(quota, told, cost);
   const left = confirmed.base - total;
-  if (left >= -TOLERANCE) return confirmedAt(quota, left / cost, network, now);
+  if (left >= -TOLERANCE) return confirmedAt(quota, cost, left, network, now);
 
-  const at = expectedAt(quota, total, network);
-  // What is back at the reset may be too little, or be taken by others. The models know better then.
-  const isLarge = cost > quota.remaining + 1 && quota.retryAt === undefined;
-  const skipsProbe = at < Infinity && (isLarge || (sharing && quota.hasReset && isBucket(quota)));
+  const modelAt = expectedAt(quota, total, network);
+  const lookAt = lookTime(quota, cost + kept, modelAt, network);
+  // Models that have lost their say may only time the one request that looks.
+  const hasSay = !silenced || now >= silenced.until || confirmedLeft(quota) >= kept - TOLERANCE;
+  const at = hasSay
+    ? Math.min(modelAt, lookAt)
+    : Math.max(
+        Math.min(modelAt, lookAt),
+        Math.min(silenced.until, probeAt(quota, resetOf(quota), network)),
+      );
   return Math.min(
-    at,
-    skipsProbe ? Infinity : probeAt(quota, network),
-    sharing ? oneByOneAt(quota, cost, network) : Infinity,
+    Math.max(at, givesWayUntil(quota)),
+    sharing ? oneByOneAt(quota, cost, kept, network) : Infinity,
   );
 }

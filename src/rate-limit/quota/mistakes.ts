@@ -1,11 +1,45 @@
 import type { QuotaReading, Refusal } from '../ledger/protocol';
 import { ROUNDING_MS } from '../limiters/meter';
 import { meanCost, noteCost } from './cost-estimate';
-import { ASSUMED_WINDOW_MS } from './no-reset';
-import type { Quota } from './quota';
-import type { Reply } from './reply';
-import type { Sample } from './sample';
+import type { Network } from './network';
+import { isBucket, type Quota } from './quota';
+import type { Reply, Sample } from './sample';
 import { roughLengthOf, ruleOutUpTo, statedLengthOf } from './window-length';
+
+/** A figure is measured against earlier ones only once there are this many. */
+const MIN_REPLIES = 5;
+/** A reset or a wait of this many known windows, and a little more, is too far off to believe. */
+const [FAR_WINDOWS, FAR_SLACK_MS] = [3, 2000];
+/** Backends that count apart name resets up to a window apart, so only a larger step back tells. */
+const STEP_BACK_MS = 120_000;
+const MAX_SILENCED_WINDOWS = 16;
+/** Models that have had their say for this many times their last ban start with a clean record. */
+const CLEAN_AFTER = 4;
+
+/** Whether `waitMs` is far longer than the many readings so far have shown the window to be. */
+export function isFarOff({ length }: Quota, waitMs: number, { replies }: Network): boolean {
+  return replies >= MIN_REPLIES && waitMs > FAR_WINDOWS * roughLengthOf(length) + FAR_SLACK_MS;
+}
+
+/** Whether to leave a reading out, as its reset is far off. A second one in a row is believed. */
+export function isOutlier(
+  quota: Quota,
+  { resetInMs = 0 }: QuotaReading,
+  network: Network,
+): boolean {
+  quota.sawOutlier = quota.hasReset && !quota.sawOutlier && isFarOff(quota, resetInMs, network);
+  return quota.sawOutlier;
+}
+
+/** Whether a reading shows that the reset which we believed, and all learned from it, was wrong. */
+export function refutesReset(
+  quota: Quota,
+  { resetInMs }: QuotaReading,
+  { sentAt, now }: Reply,
+): boolean {
+  if (resetInMs === undefined || sentAt < quota.readBy) return false;
+  return quota.window.endsFrom - now > 2 * resetInMs + STEP_BACK_MS;
+}
 
 /** Whether a window that we opened is said to end a little short of its known length. */
 export function roundsDown(
@@ -23,33 +57,49 @@ export function cameTooEarly(quota: Quota, reading: QuotaReading, reply: Reply):
   const { window, length, sharing } = quota;
   if (!reply.refusal || sharing?.isSure || reply.isEstimate || window.lowestRemaining >= reply.cost)
     return false;
-  if (reply.sentAt < (window.endsBy ?? window.openedBy + ASSUMED_WINDOW_MS)) return false;
+  if (reading.resetInMs === undefined) return true;
+  if (reply.sentAt < (window.endsBy ?? Infinity)) return false;
   // A reset that is a whole window away again means that others were quicker.
   if (reading.resetAt !== undefined) return reading.resetAt === window.resetAt;
-  return (reading.resetInMs ?? 0) <= Math.max(0, roughLengthOf(length) - 1.5 * ROUNDING_MS);
+  return reading.resetInMs <= Math.max(0, roughLengthOf(length) - 1.5 * ROUNDING_MS);
 }
 
-/** Gives up whichever belief made us come too early. */
+/** Gives up whichever belief about the reset made us come too early. */
 export function correctReset(
   quota: Quota,
-  reading: QuotaReading,
-  { sentAt, now, refusal }: Reply,
+  { resetInMs = 0, resetAt }: QuotaReading,
+  reply: Reply,
 ): void {
   const { window, length } = quota;
-  const ageMs = sentAt - window.openedBy;
-  if (reading.resetInMs === undefined) {
-    const waitMs = refusal!.backoffMs ?? refusal!.pauseMs;
-    ruleOutUpTo(length, ageMs);
-    length.learnedMs = Math.max(length.learnedMs ?? 0, now + waitMs - window.openedBy);
-  } else if (window.endsBy! < window.namedEndsBy!) {
+  const ageMs = reply.sentAt - window.openedBy;
+  if (window.endsBy! < window.namedEndsBy!) {
     // We went by the window's length, and from now on go by the header alone.
     ruleOutUpTo(length, Math.min(length.configuredMs ?? ageMs, length.learnedMs ?? ageMs, ageMs));
     length.opensOnUse = false;
-  } else if (reading.resetInMs > 0 && reading.resetAt === undefined) {
+  } else if (resetInMs > 0 && resetAt === undefined) {
     quota.countsFromReply = true;
   } else {
     quota.padMs = ROUNDING_MS;
   }
+}
+
+/** Takes the models' say away after a refusal, for twice as many windows as the last time. */
+export function silenceModels(
+  quota: Quota,
+  { sentAt, now }: Reply,
+  { resetSlackMs }: QuotaReading,
+): void {
+  const { since = -Infinity, until = 0, windows = 0 } = quota.silenced ?? {};
+  // Requests that were out together are one mistake, and one sent since was not the models' doing.
+  if (sentAt < until) return;
+  if (isBucket(quota)) {
+    // Its refill was too fast, as it is where resets are rounded down, and is measured anew.
+    quota.candidates.tokenBucket!.leastPerMs = 0;
+    if (resetSlackMs > 0) quota.padMs = ROUNDING_MS;
+  }
+  const isClean = now > until + CLEAN_AFTER * (until - since);
+  const count = isClean || windows === 0 ? 1 : Math.min(MAX_SILENCED_WINDOWS, 2 * windows);
+  quota.silenced = { since: now, until: now + count * roughLengthOf(quota.length), windows: count };
 }
 
 /** Takes in a refusal that this quota was the cause of. */
@@ -59,8 +109,8 @@ export function noteShortfall(quota: Quota, { now, isEstimate }: Reply, refusal:
     // The call cost more than was left, which outweighs what was thought before.
     noteCost(estimate, 3 * remaining * estimate.calls, estimate.calls);
   }
-  // Without a reset, our own backoff is all there is to go by.
-  const namesWait = refusal.backoffMs === undefined ? !refusal.untilReset : !quota.hasReset;
-  if (namesWait && (refusal.pauseMs > 0 || quota.padMs === 0))
-    quota.retryAt = now + refusal.pauseMs;
+  const namesWait = refusal.backoffMs === undefined && !(refusal.untilReset && quota.hasReset);
+  if (!namesWait || (refusal.pauseMs === 0 && quota.padMs > 0)) return;
+  quota.retryAt = now + refusal.pauseMs;
+  if (!quota.hasReset) quota.window.endsBy = quota.retryAt;
 }

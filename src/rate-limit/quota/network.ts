@@ -1,10 +1,16 @@
 import { MAX_TRANSIT_MS, ROUNDING_MS } from '../limiters/meter';
 
 const MIN_TRIP_MS = 200;
-const MAX_STALL_MS = 5000;
+/** A busy machine can hold a request up for this long before it leaves. */
+export const MAX_STALL_MS = 5000;
 /** The shortest round trip is not trusted before this many have been seen. */
 const MIN_REPLIES = 16;
 const MAX_REPLIES = 1000;
+const LONGEST_FADE = 0.99;
+/** In windows shorter than this, waiting out each slow reply would waste much of the allowance. */
+const SHORT_WINDOW_MS = 10_000;
+/** So a request is then taken to arrive within this part of the window. */
+const TRIP_PER_WINDOW = 1 / 12;
 /** Two clocks may drift apart by this part of the time that passes. */
 const DRIFT = 1e-4;
 
@@ -13,16 +19,19 @@ export interface Network {
   replies: number;
   shortestMs: number;
   meanMs: number;
+  /** The longest lately. It fades with each reply. */
+  longestMs: number;
   /** The least and the most by which the server's clock is ahead of ours. */
   clock?: { leastMs: number; mostMs: number; at: number };
 }
 
 export function createNetwork(): Network {
-  return { replies: 0, shortestMs: 0, meanMs: 0 };
+  return { replies: 0, shortestMs: 0, meanMs: 0, longestMs: 0 };
 }
 
 export function noteRoundTrip(network: Network, ms: number): void {
   network.shortestMs = network.replies === 0 ? ms : Math.min(network.shortestMs, ms);
+  network.longestMs = Math.max(ms, network.longestMs * LONGEST_FADE);
   network.replies = Math.min(MAX_REPLIES, network.replies + 1);
   network.meanMs += (ms - network.meanMs) / Math.min(MIN_REPLIES, network.replies);
 }
@@ -43,8 +52,14 @@ export function noteServerTime(network: Network, date: number, sentAt: number, n
 /**
  * The longest that a request is taken to need to reach the server. Slow replies say nothing of
  * that, and waiting a second for each short window would waste much of it.
+ *
+ * @param isCautious - Whether to allow for a stall even where that costs much.
  */
-export function longestTripMs(network: Network, windowMs: number): number {
+export function longestTripMs(network: Network, windowMs: number, isCautious: boolean): number {
+  const allowedMs = windowMs * TRIP_PER_WINDOW;
+  const isUsuallySlow = network.meanMs - fixedDelayMs(network) > allowedMs;
+  if (!isCautious && windowMs < SHORT_WINDOW_MS && network.replies >= MIN_REPLIES && isUsuallySlow)
+    return fixedDelayMs(network) > 0 ? allowedMs : MAX_TRANSIT_MS;
   // Where replies are otherwise quick, a slow one may have been held up on the way there.
   if (isMostlyQuick(network)) return MAX_STALL_MS;
   if (network.meanMs <= MAX_TRANSIT_MS) return MAX_TRANSIT_MS;

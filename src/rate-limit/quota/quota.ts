@@ -4,8 +4,8 @@ import { inFlight } from './history';
 import { namesOf, type Candidates } from './models';
 import type { Facts } from './models/model';
 import { fixedDelayMs, longestTripMs, type Network } from './network';
-import { ASSUMED_WINDOW_MS } from './no-reset';
-import type { Habits, Reply } from './reply';
+import { nextLookAt } from './no-reset';
+import type { Habits, Reply } from './sample';
 import { add, totalOf } from './series';
 import { roughLengthOf, testDelayMs } from './window-length';
 
@@ -27,12 +27,12 @@ export interface Quota extends Facts, Habits {
   readFrom: number;
   remaining: number;
   readResetBy?: number;
-  /** Until then our own total is not exact, as after a refusal, which the server may not count. */
-  blurredUntil: number;
   /** The end of the wait that the last refusal named. */
   retryAt?: number;
-  /** Whether the last requests are kept back, to find out when the quota returns. */
-  keepsBack?: boolean;
+  /** While the models have no say, since they caused a refusal. */
+  silenced?: { since: number; until: number; windows: number };
+  /** Whether the last reading was left out for a reset that was too far off. */
+  sawOutlier?: boolean;
   /** Set if it counts another unit than requests. */
   estimate?: CostEstimate;
 }
@@ -60,28 +60,36 @@ export function spend(
   return cost;
 }
 
-/** Notes that a request has ended. Its reading, if it brought one, is to be learned next. */
-export function noteReply(quota: Quota, { cost, now }: Reply, network: Network): void {
-  const { history } = quota;
-  history.tripMs = longestTripMs(network, roughLengthOf(quota.length));
+/** Notes that requests worth `cost` have ended. A reading that one brought is to be learned next. */
+export function noteReply(quota: Quota, cost: number, network: Network, now: number): void {
+  const { history, length } = quota;
+  const isCautious = length.configuredMs !== undefined || quota.silenced !== undefined;
+  history.tripMs = longestTripMs(network, roughLengthOf(length), isCautious);
   const arrivedAt = now - fixedDelayMs(network);
   add(history.answered, Math.min(cost, inFlight(history)), arrivedAt, memoryMs(quota, network));
 }
 
-/** Our own total may no longer be what the server has counted, until a window has passed. */
-export function blur(quota: Quota, now: number): void {
-  quota.blurredUntil = now + roughLengthOf(quota.length);
+/** Notes requests that have ended with no reading, which the server may or may not have counted. */
+export function noteUnreported(quota: Quota, cost: number, network: Network, now: number): void {
+  noteReply(quota, cost, network, now);
+  quota.unreported += cost;
+  quota.blurredAt = now;
 }
 
 /** Refunds or charges the difference between what a request was charged and what it `used`. */
-export function noteTrueCost(quota: Quota, reply: Reply, used: number, wasRead: boolean): void {
-  if (reply.isEstimate) noteCost(quota.estimate!, used, 1);
+export function noteTrueCost(
+  quota: Quota,
+  reply: Pick<Reply, 'cost' | 'isEstimate' | 'now'>,
+  used: number,
+  wasRead: boolean,
+): void {
+  if (reply.isEstimate && used > 0) noteCost(quota.estimate!, used, 1);
   const refund = reply.cost - used;
   // A reading has shown any refund already, and only the server knows whether it gives one.
   if (refund === 0 || (refund > 0 && wasRead)) return;
   quota.confirmed.base += refund;
   for (const name of namesOf(quota.candidates)) quota.candidates[name]!.base += refund;
-  blur(quota, reply.now);
+  quota.blurredAt = reply.now;
 }
 
 /** What the readings show to be left, less what has been sent since. */
@@ -93,11 +101,12 @@ export function isBucket({ candidates }: Quota): boolean {
   return candidates.tokenBucket !== undefined && candidates.fixedWindow === undefined;
 }
 
-/** When at least one request's worth is back, whatever the model. */
-export function resetOf({ retryAt, window, length, candidates, readResetBy = 0 }: Quota): number {
+/** When at least one request's worth is back whatever the model, or with no reset, when to look. */
+export function resetOf(quota: Quota): number {
+  const { retryAt, window, length, candidates, hasReset, readResetBy = 0 } = quota;
   if (retryAt !== undefined) return retryAt;
-  const { endsBy, openedBy } = window;
-  if (endsBy === undefined) return openedBy + Math.max(ASSUMED_WINDOW_MS, 2 * length.overMs);
+  const { endsBy = window.openedBy + roughLengthOf(length) } = window;
+  if (!hasReset) return nextLookAt(length, window) ?? endsBy;
   // Only in a fixed window does an earlier reading tell of the same reset as the newest.
   const isFixed = candidates.fixedWindow && !candidates.tokenBucket;
   return Math.max(endsBy, isFixed ? 0 : readResetBy) + testDelayMs(length);

@@ -1,3 +1,4 @@
+import type { Refusal } from '../ledger/protocol';
 import { MAX_TRANSIT_MS } from '../limiters/meter';
 
 /** Others are taken to send this many times what they have been seen to, for each of our sends. */
@@ -14,6 +15,7 @@ const MIN_READINGS = 4;
 /** A refusal was our own misjudgement if this many calls after it show no one else. */
 const FLUKE_CALLS = 12;
 const DEAREST_FADE = 0.95;
+const REFUSAL_FADE = 0.98;
 
 /** The use of a quota by clients that we do not hear from, beside our own in the same time. */
 export interface Sharing {
@@ -22,22 +24,49 @@ export interface Sharing {
   /** The cost of our dearest recent call, as theirs are likely to be like ours. */
   dearest: number;
   quietWindows: number;
-  /** Whether an accepted request has shown them. A refusal alone can have other causes. */
+  /** Recent refusals, which fade as readings show room to spare, and those since an acceptance. */
+  refusals: number;
+  inRow: number;
+  /** The shortest wait that those in a row have named. */
+  leastWaitMs?: number;
+  /** Windows since the quota was last spent. From the third, each halves the margin. */
+  calmWindows?: number;
+  /** Whether `remaining` has shown them. A refusal or a model's error can have other causes. */
   isSure?: boolean;
   /** The same for the present window alone, and the readings in it. */
   lately: { since: number; others: number; own: number; readings: number };
 }
 
+/** What one reading shows of our own use and that of others. */
+interface Use {
+  others: number;
+  cost: number;
+  time: number;
+  isSure: boolean;
+  /** Whether nothing was left. */
+  isSpent: boolean;
+}
+
 /** Gives what is known after a reading, or nothing once the others have stopped. */
 export function noteOthers(
   sharing: Sharing | undefined,
-  { unexplained, cost, time }: { unexplained: number; cost: number; time: number },
+  { others: unexplained, cost, time, isSure, isSpent }: Use,
   { limit, windowMs }: { limit: number; windowMs: number },
 ): Sharing | undefined {
   if (!sharing && unexplained === 0) return undefined;
   const fresh = { since: time, others: 0, own: 0, readings: 0 };
-  sharing ??= { others: 0, own: 0, dearest: 0, quietWindows: 0, lately: fresh };
+  sharing ??= {
+    others: 0,
+    own: 0,
+    dearest: 0,
+    quietWindows: 0,
+    refusals: 0,
+    inRow: 0,
+    lately: fresh,
+  };
   sharing.dearest = Math.max(cost, sharing.dearest * DEAREST_FADE);
+  sharing.isSure ||= isSure;
+  if (isSpent) sharing.calmWindows = 0;
   const { lately } = sharing;
   for (const use of [sharing, lately]) {
     use.own += cost;
@@ -57,16 +86,33 @@ export function noteOthers(
   // A window's first readings come before the others have had time to show.
   if (lately.own < limit / 4 && time < lately.since + 3 * windowMs) return sharing;
   sharing.lately = fresh;
+  sharing.calmWindows = (sharing.calmWindows ?? 0) + 1;
   sharing.quietWindows = lately.others < lately.own * QUIET ? sharing.quietWindows + 1 : 0;
   return sharing.quietWindows < QUIET_WINDOWS ? sharing : undefined;
 }
 
-function othersPerOwn({ others, own, dearest }: Sharing): number {
+/** Counts the refusals of requests that were sent after the last reading, and so are no echo of it. */
+export function noteContest(
+  sharing: Sharing,
+  { refusal, hasRoom, isTrickle }: { refusal?: Refusal; hasRoom: boolean; isTrickle: boolean },
+): void {
+  const { inRow, leastWaitMs = Infinity, refusals } = sharing;
+  sharing.inRow = refusal ? inRow + 1 : 0;
+  sharing.leastWaitMs = refusal && Math.min(leastWaitMs, refusal.pauseMs);
+  sharing.refusals = !isTrickle
+    ? 0
+    : refusal
+      ? refusals + 1
+      : refusals * (hasRoom ? REFUSAL_FADE : 1);
+}
+
+function othersPerOwn({ others, own, dearest, calmWindows = 0 }: Sharing): number {
   // Until a few of our calls have been answered, even a trace of others counts as a real share.
   const share = (others + 2 * dearest) / (own + 4 * dearest) || REAL_SHARE;
   const likely =
     LIKELY_OTHERS_PER_OWN * Math.min(1, Math.max(0, share - QUIET) / (REAL_SHARE - QUIET));
-  return CAUTION * Math.min(MAX_OTHERS_PER_OWN, Math.max(likely, others / own || 0));
+  const caution = CAUTION / 2 ** Math.max(0, calmWindows - 2);
+  return caution * Math.min(MAX_OTHERS_PER_OWN, Math.max(likely, others / own || 0));
 }
 
 /** What to leave for the requests that others send while ours, worth `unread`, are unanswered. */

@@ -1,12 +1,6 @@
 import type { QuotaReading } from '../ledger/protocol';
 import { ROUNDING_MS } from '../limiters/meter';
-import type { CurrentWindow } from './current-window';
 import type { Sample } from './sample';
-
-/** The lengths under a minute that windows on the clock commonly have. */
-const ROUND_MS = [1000, 2000, 5000, 10_000, 15_000, 20_000, 30_000];
-/** A request this soon after a reset is taken to be in the very next window. */
-const PROMPT_MS = 1500;
 
 /** What is known of the length of a quota's window. */
 export interface WindowLength {
@@ -23,10 +17,6 @@ export interface WindowLength {
   isOnClock?: boolean;
   /** Whether it opens at its first request, and not on the clock. See `learnFromInstants`. */
   opensOnUse?: boolean | 'testing';
-}
-
-function isRound(ms: number): boolean {
-  return ROUND_MS.includes(ms) || (ms > 0 && ms % 60_000 === 0);
 }
 
 /** The length, or `Infinity` while it is unknown. */
@@ -81,11 +71,6 @@ export function learnFromOpener(
   length.openerMs = isDelay ? resetInMs : longestWholeMs(length, sample.resetBy - sample.from);
 }
 
-/** Whether a sample from a new window came right after the end of the last. */
-export function isPrompt({ endsBy = -Infinity }: CurrentWindow, { from }: Sample): boolean {
-  return from <= endsBy + PROMPT_MS;
-}
-
 /** The extra wait before the next window that tells whether it opens at its first request. */
 export function testDelayMs({ opensOnUse }: WindowLength): number {
   return opensOnUse === 'testing' ? ROUNDING_MS : 0;
@@ -94,39 +79,39 @@ export function testDelayMs({ opensOnUse }: WindowLength): number {
 /**
  * Resets in whole seconds since 1970 are rounded up. So a window that opens at its first request
  * ends a second more than its length after the last one, and waiting for the header loses that
- * second each time. A window on the clock ends exactly its length after the last one. A round gap
- * could be either, so we then start one window a second late: only the first kind moves with us.
+ * second each time. A window on the clock ends exactly its length after the last one. A reset that is a
+ * multiple of the gap could be either, so we then start one window a second late: only the first kind moves with us.
  */
 function learnFromInstants(
   length: WindowLength,
   gapMs: number,
   opensLikeLast: boolean,
-  isInstant: boolean,
+  { resetAt = 0, from, by }: Sample,
 ): number {
   const { opensOnUse, learnedMs = gapMs } = length;
   if (opensOnUse === 'testing') {
     length.opensOnUse = gapMs % learnedMs !== 0;
     // With no delay on the way, a request can arrive on the second, and nothing is rounded.
-    return length.opensOnUse && !isInstant ? learnedMs - ROUNDING_MS : learnedMs;
+    return length.opensOnUse && by > from ? learnedMs - ROUNDING_MS : learnedMs;
   }
   if (opensOnUse === undefined) {
     const mayOpenOnUse = opensLikeLast && gapMs > ROUNDING_MS;
-    length.opensOnUse = mayOpenOnUse && (isRound(gapMs) ? 'testing' : true);
+    length.opensOnUse = mayOpenOnUse && (resetAt % gapMs === 0 ? 'testing' : true);
     return length.opensOnUse === true ? gapMs - ROUNDING_MS : gapMs;
   }
   return opensOnUse ? Math.min(learnedMs, Math.max(gapMs - ROUNDING_MS, length.overMs + 1)) : gapMs;
 }
 
-/** Learns from the first sample of a window that followed `last` at once. */
+/** Learns from the first sample of a window that followed another at once. */
 export function learnFromNextWindow(
   length: WindowLength,
-  last: { resetAt?: number; openerMs?: number },
+  lastResetAt: number | undefined,
   sample: Sample,
   { resetInMs = 0, resetSlackMs }: QuotaReading,
 ): void {
   let foundMs: number;
-  if (sample.resetAt !== undefined && last.resetAt !== undefined) {
-    foundMs = sample.resetAt - last.resetAt;
+  if (sample.resetAt !== undefined && lastResetAt !== undefined) {
+    foundMs = sample.resetAt - lastResetAt;
     // Rounding can hide the fraction of a second in a configured window.
     const isConfigured = Math.abs(foundMs - (length.configuredMs ?? NaN)) < ROUNDING_MS;
     if (foundMs <= length.overMs || isConfigured) return;
@@ -137,13 +122,12 @@ export function learnFromNextWindow(
       !(length.opensOnUse === true && length.learnedMs)
     ) {
       const untilResetMs = sample.resetBy - sample.from;
-      const opensLikeLast = Math.abs(untilResetMs - (last.openerMs ?? NaN)) <= 2 * ROUNDING_MS;
-      foundMs = learnFromInstants(length, foundMs, opensLikeLast, sample.by === sample.from);
+      const opensLikeLast = Math.abs(untilResetMs - (length.openerMs ?? NaN)) <= 2 * ROUNDING_MS;
+      foundMs = learnFromInstants(length, foundMs, opensLikeLast, sample);
     }
   } else {
-    // We may have come up to a second or two after the window opened.
-    const wholeMs = Math.ceil(resetInMs / ROUNDING_MS) * ROUNDING_MS;
-    foundMs = [wholeMs, wholeMs + ROUNDING_MS].find(isRound) ?? wholeMs;
+    // If we came over a second late this is too short, and a later reset rules it out.
+    foundMs = Math.ceil(resetInMs / ROUNDING_MS) * ROUNDING_MS;
   }
   if (foundMs > length.overMs) length.learnedMs = Math.min(length.learnedMs ?? Infinity, foundMs);
 }

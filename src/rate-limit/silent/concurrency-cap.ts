@@ -32,7 +32,7 @@ export function capAcceptance(cap: ConcurrencyCap, { mark, atSend }: Crowd): voi
   if (mark <= cap.loweredMark || atSend < cap.size) return;
   if (++cap.streak < cap.size * cap.patience) return;
   // A step up that held shows room, so the next need not wait as long.
-  if (cap.size > cap.proven) cap.patience = Math.max(0.5, cap.patience / 4);
+  if (cap.size > cap.proven) cap.patience = Math.min(cap.patience, Math.max(0.5, cap.patience / 4));
   cap.proven = cap.size;
   cap.size += Math.ceil(cap.size / 10);
   cap.streak = 0;
@@ -57,7 +57,7 @@ export function capRefusal(
   if (atSend < 2 || atSend < cap.proven * NEAR_CAP) return 'rate';
   const wasTrying = atSend > cap.proven;
   cap.size = cap.proven = wasTrying ? cap.proven : Math.max(1, Math.floor(atSend * 0.9));
-  cap.patience = Math.min(MAX_PATIENCE, cap.patience * 4);
+  cap.patience = Math.min(MAX_PATIENCE, Math.max(0.5, cap.patience) * 4);
   cap.streak = 0;
   cap.loweredMark = sent;
   return wasTrying ? 'cap' : 'either';

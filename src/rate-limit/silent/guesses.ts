@@ -1,67 +1,165 @@
-import type { Mark, Refusal } from '../ledger/protocol';
-import { ROUNDING_MS } from '../limiters/meter';
+import type { Claim, Mark, Refusal } from '../ledger/protocol';
+import { MAX_TRANSIT_MS, ROUNDING_MS } from '../limiters/meter';
 import type { Network } from '../quota/network';
 import { capAcceptance, capRefusal, createCap, type ConcurrencyCap } from './concurrency-cap';
 import {
+  gapMs,
   inferWindow,
   isOutgrown,
-  isTrickle,
+  TRICKLE,
+  windowAllowsAt,
   windowRefusal,
+  windowSend,
   type InferredWindow,
 } from './inferred-window';
-import { currentIntervalMs, paceAcceptance, paceRefusal, type Pace } from './pace';
+import {
+  createPace,
+  intervalAt,
+  measurePace,
+  paceSend,
+  reopenPace,
+  slowDown,
+  type Pace,
+} from './pace';
+import {
+  createStrays,
+  FIRST_NEEDED,
+  ignoreStrays,
+  STRAY_SHARE,
+  straySend,
+  takeStray,
+  type Strays,
+} from './strays';
+
+/** Refusals that last this long may be an outage and no limit: 503s, or else 429s. */
+const [OUTAGE_MS, BAN_MS] = [3000, 120_000];
+/** A second such case counts as the same limit if it comes within this many times the first's length. */
+const RECURS_WITHIN = 10;
+/** A real limit refuses at about the same pace each time, and not at one that is this much slower. */
+const CLEARLY_SLOWER = 1.08;
+/** Where a limit has proved not to be one, the pace is left behind this much sooner. */
+const HURRIED = 0.08;
+
+/** Refusals with no acceptance between them. */
+interface Closure {
+  since: number;
+  /** Requests up to this mark were out together with the last refused one, and count as one. */
+  mark: number;
+  rounds: number;
+  refused: number;
+  /** The mark of the first refused request. Those from there to `mark` met the same server. */
+  firstMark: number;
+  mayBeOutage?: boolean;
+  isOver?: boolean;
+}
 
 /** The limits that refusals have shown and no figures explain. */
 export interface Guesses {
   pace: Pace;
   /** `false` once the refusals have proved to be about the rate. */
   cap?: ConcurrencyCap | false;
-  /** `false` once the waits have proved to be for one request each, as a token bucket's are. */
+  /** `false` once the server has proved to refill steadily. */
   window?: InferredWindow | false;
+  closure?: Closure;
+  /** Until then, another long closure confirms the last. */
+  recursUntil?: number;
+  strays?: Strays;
 }
 
-/** A request that has ended, with the budget's running totals then and now. */
+/** A request that has ended, and where its budget stands. */
 export interface Ended {
   cost: number;
   sentAt: number;
   mark: Mark;
-  totals: Mark;
+  now: number;
+  /** All the cost that the budget has admitted. */
+  sent: number;
+  stillOut: number;
+  network: Network;
 }
 
-/** The cost per millisecond that the guesses allow over time, or `Infinity` if there are none. */
-export function guessedRate({ pace, window }: Guesses): number {
+export function forgetGuesses(guesses: Guesses): void {
+  guesses.pace = createPace();
+  guesses.window = guesses.cap = guesses.closure = undefined;
+}
+
+/** The requests per millisecond that refusals have shown the server to allow. */
+export function guessedRate({ pace, window }: Guesses, now: number): number {
   const byWindow = window && window.size > 0 ? window.size / window.lengthMs : Infinity;
-  return Math.min(byWindow, pace.intervalMs > 0 ? 1 / currentIntervalMs(pace) : Infinity);
+  return Math.min(byWindow, 1 / intervalAt(pace, now));
+}
+
+/** Whether no request has passed between a closure's last refusal and the request at `mark`. */
+function continues(closure: Closure | undefined, mark: number, cost: number): closure is Closure {
+  // An acceptance may be slow to come, but a request that is not refused quickly has passed.
+  return (
+    closure !== undefined &&
+    (mark <= closure.mark || (!closure.isOver && mark <= closure.mark + cost))
+  );
+}
+
+/** How many refusals in a row, whoever got them, the refusal of a request at `mark` would make. */
+export function refusalsInRow({ closure }: Guesses, mark: number, cost: number): number {
+  return continues(closure, mark, cost) ? closure.rounds + Number(mark > closure.mark) : 1;
+}
+
+/** When the pace and the window let a claim go. */
+export function guessesAllowAt(
+  { pace, window }: Guesses,
+  claim: Claim,
+  lastSentAt: number,
+): number {
+  const { reserve = 0 } = claim;
+  const paceAt =
+    pace.intervalMs > 0 ? pace.nextAt + (pace.intervalMs * reserve) / (1 - reserve) : 0;
+  return Math.max(paceAt, window ? windowAllowsAt(window, claim, lastSentAt) : 0);
+}
+
+export function noteSend(
+  { pace, window, strays }: Guesses,
+  { cost, now, stillOut, network }: Pick<Ended, 'cost' | 'now' | 'stillOut' | 'network'>,
+  idleMs: number,
+): void {
+  if (window) windowSend(window, cost, now, Math.min(MAX_TRANSIT_MS / 4, 20 + network.shortestMs));
+  if (strays) straySend(strays, stillOut);
+  paceSend(pace, cost, stillOut > 0 ? 0 : idleMs, now);
 }
 
 function crowdOf({ mark, cost }: Ended): { mark: number; atSend: number } {
   return { mark: mark.sent, atSend: Math.round((mark.sent - mark.settled) / (cost || 1)) };
 }
 
-export function noteAcceptance(guesses: Guesses, ended: Ended): void {
-  const { cost, sentAt, mark, totals } = ended;
-  const overlapped = Math.max(0, totals.settled - cost - mark.settled);
-  const sentSince = totals.sent - mark.sent + cost;
-  paceAcceptance(guesses.pace, { mark: mark.sent, sentAt, overlapped }, sentSince);
-  if (guesses.cap) capAcceptance(guesses.cap, crowdOf(ended));
-  if (guesses.window && isOutgrown(guesses.window)) guesses.window = undefined;
+/** Ends a closure. Gives whether it may have been an outage, whose lessons are then dropped. */
+function reopen(guesses: Guesses, closure: Closure, { cost, sentAt, mark, sent }: Ended): boolean {
+  const { pace, recursUntil = 0 } = guesses;
+  const closedMs = sentAt - closure.since;
+  closure.isOver = true;
+  reopenPace(pace, closedMs, sentAt, sent - mark.sent + cost);
+  if (closure.rounds === 1 || closedMs < (closure.mayBeOutage ? OUTAGE_MS : BAN_MS)) return false;
+  guesses.recursUntil = sentAt + RECURS_WITHIN * closedMs;
+  if (closure.since < recursUntil) return false;
+  forgetGuesses(guesses);
+  guesses.pace = { ...createPace(0, sentAt), passed: pace.passed };
+  return true;
 }
 
-/** Where the budget stood when a refusal came. */
-export interface Standing {
-  now: number;
-  resumeAt: number;
-  stillOut: number;
-  network: Network;
-  /** When the budget was first used, and how much it has had accepted or still out since. */
-  startedAt: number;
-  passed: number;
+/** Gives whether all that refusals had taught was dropped, so that sending must start slowly again. */
+export function noteAcceptance(guesses: Guesses, ended: Ended): boolean {
+  const { closure, cap, window } = guesses;
+  if (cap) capAcceptance(cap, crowdOf(ended));
+  if (window && isOutgrown(window)) {
+    guesses.pace = createPace(gapMs(window), ended.now, HURRIED);
+    Object.assign(guesses.pace, { runStart: window.startedAt, passed: window.passed });
+    guesses.window = undefined;
+  }
+  const isReopened = closure !== undefined && !closure.isOver && ended.mark.sent > closure.mark;
+  return isReopened && reopen(guesses, closure, ended);
 }
 
 /** Whether the refusal was only about the number of requests that were out. */
-function isAboutCap(guesses: Guesses, ended: Ended, { stillOut, network }: Standing): boolean {
+function isAboutCap(guesses: Guesses, ended: Ended): boolean {
+  const { sent, stillOut, network } = ended;
   const crowd = crowdOf(ended);
-  const { sent } = ended.totals;
   // Where requests spend most of their time on the way, we cannot tell how many are being served.
   const isMostlyServed = network.meanMs > 3 * network.shortestMs;
   if (guesses.cap === undefined && crowd.atSend > 1 && isMostlyServed)
@@ -71,33 +169,95 @@ function isAboutCap(guesses: Guesses, ended: Ended, { stillOut, network }: Stand
   return cause === 'cap';
 }
 
-export function noteRefusal(
-  guesses: Guesses,
-  ended: Ended,
-  refusal: Refusal,
-  standing: Standing,
-): void {
-  const { cost, mark, totals } = ended;
-  const { now, resumeAt, passed, startedAt } = standing;
-  const isNamed = refusal.backoffMs === undefined;
+/** Whether lone refusals have gone on though we slowed down, and so are ignored from now on. */
+function provesStray(guesses: Guesses, namedMs: number, { mark, now, cost }: Ended): boolean {
+  const { closure: last, window, pace, cap } = guesses;
+  // A refusal on the heels of the last only says that we are still too fast.
+  if (last && mark.sent - last.mark < cost / STRAY_SHARE) return false;
+  const strays = (guesses.strays ??= createStrays());
+  const intervalMs = intervalAt(pace, now);
+  const wasLone = last && last.refused <= cost + (last.mark - last.firstMark) * STRAY_SHARE;
+  const isSlower =
+    (cap && cap.size <= strays.cap!) ||
+    (window ? window.agreed === 0 : intervalMs >= CLEARLY_SLOWER * strays.intervalMs);
+  // A lone refusal at full speed is seldom a limit, so the next one settles it.
+  const weight = !window && strays.intervalMs === 0 ? FIRST_NEEDED : 1;
+  strays.unhelped = Math.max(0, strays.unhelped + (wasLone && isSlower ? weight : -1));
+  strays.waitMs = Math.max(strays.unhelped > 0 ? strays.waitMs : 0, namedMs);
+  Object.assign(strays, { intervalMs, cap: cap ? cap.size : undefined });
+  if (strays.unhelped < strays.needed) return false;
+  if (cap) cap.patience = HURRIED;
+  const fromMs = window ? gapMs(window) : intervalMs;
+  ignoreStrays(strays, fromMs, now);
+  Object.assign(pace, { intervalMs: fromMs, since: now, nextAt: now, patience: HURRIED });
+  guesses.window &&= undefined;
+  return true;
+}
+
+function noteClosure(guesses: Guesses, { mark, sent, now, cost }: Ended, refusal: Refusal): void {
+  let { closure } = guesses;
+  if (!continues(closure, mark.sent, cost))
+    closure = guesses.closure = {
+      since: now,
+      mark: -1,
+      rounds: 0,
+      refused: 0,
+      firstMark: Infinity,
+    };
+  if (mark.sent > closure.mark) [closure.mark, closure.rounds] = [sent, closure.rounds + 1];
+  closure.firstMark = Math.min(closure.firstMark, mark.sent);
+  closure.refused += cost;
+  closure.mayBeOutage = refusal.mayBeOutage;
+}
+
+/** Whether the refusal fits a window. If it shows that there is none, the pace takes over its count. */
+function fitsWindow(guesses: Guesses, namedMs: number, isFresh: boolean, now: number): boolean {
+  const { pace, window } = guesses;
+  if (!window) return false;
+  if (namedMs > 0 && windowRefusal(window, isFresh, now + namedMs)) return true;
+  // A bare refusal does not say when its window ends, and an even pace need not know.
+  const { lengthMs, size, startedAt: runStart, passed } = window;
+  const last = { ms: lengthMs, passed: size };
+  // One request in each of two windows is a token bucket, and the burst before says nothing of it.
+  const run = window.endsAt === undefined ? { last, horizonMs: lengthMs } : {};
+  Object.assign(pace, createPace(lengthMs / Math.max(1, size), now), {
+    runStart,
+    passed,
+    last: undefined,
+    ...run,
+  });
+  guesses.window = false;
+  return false;
+}
+
+/** Learns from a refusal that no figures explain. Gives false if it is a stray, and pauses nobody. */
+export function noteRefusal(guesses: Guesses, ended: Ended, refusal: Refusal): boolean {
+  const { cost, mark, now } = ended;
+  const { pauseMs, backoffMs } = refusal;
+  const namedMs = backoffMs === undefined ? pauseMs : 0;
+  guesses.pace.passed -= cost;
+  if (guesses.window) guesses.window.passed -= cost;
+  const wasIgnoring = guesses.strays?.ignored !== undefined;
+  if (wasIgnoring && takeStray(guesses.strays!, namedMs, now)) return false;
+  const isFresh = mark.sent > (guesses.closure?.mark ?? -1);
   // A wait of one second is the least that a header can say, and so tells nothing of a window.
-  const namesWindow = isNamed && refusal.pauseMs > ROUNDING_MS;
-  if (namesWindow && passed > 0) guesses.window ??= inferWindow(passed + cost, startedAt);
-  if (guesses.window && isTrickle(guesses.window)) {
-    const { lengthMs, size, startedAt: runStart } = guesses.window;
-    Object.assign(guesses.pace, {
-      intervalMs: lengthMs / size,
-      runStart,
-      passed: guesses.window.passed,
-    });
-    guesses.window = false;
+  const namesWindow = namedMs > ROUNDING_MS;
+  if (isFresh && !wasIgnoring && provesStray(guesses, namedMs, ended)) return false;
+  noteClosure(guesses, ended, refusal);
+  if (!namesWindow && !guesses.window && isAboutCap(guesses, ended)) return true;
+
+  const { pace } = guesses;
+  if (namesWindow && guesses.window === undefined && pace.passed > TRICKLE) {
+    guesses.window = inferWindow(pace.passed, pace.runStart);
+    pace.intervalMs = 0;
   }
-  if (isNamed && guesses.window) return windowRefusal(guesses.window, cost, resumeAt);
-  if (!namesWindow && isAboutCap(guesses, ended, standing)) return;
-  paceRefusal(
-    guesses.pace,
-    refusal,
-    { mark: mark.sent, cost },
-    { sent: totals.sent, resumeAt, now },
-  );
+  if (fitsWindow(guesses, namedMs, isFresh, now)) return true;
+  if (isFresh) slowDown(pace, namedMs || undefined, now);
+  // A named wait was rounded up, by half a second on average.
+  const roomAt =
+    now + pauseMs - (namedMs % ROUNDING_MS === 0 ? Math.min(namedMs, ROUNDING_MS / 2) : 0);
+  measurePace(pace, roomAt, now + pauseMs);
+  // Jitter may draw a pause of next to nothing, which would only be refused again.
+  pace.nextAt = Math.max(pace.nextAt, now + Math.min(pace.intervalMs, backoffMs ?? 0));
+  return true;
 }

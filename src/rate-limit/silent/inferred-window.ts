@@ -2,10 +2,19 @@ import { ROUNDING_MS } from '../limiters/meter';
 
 /** Even a window that has always held is tested again after this many. */
 const MAX_UNTESTED = 16;
+/** A second too much is little in a window this long. In a shorter one we rather risk one refusal. */
 const LONG_MS = 20_000;
-const TRICKLE = 2;
+/**
+ * A window's requests are spread over half of it, or this long at most. So few are out when it is
+ * full, and a sliding window gets each one back before its successor comes.
+ */
+const LONGEST_SPREAD_MS = 5000;
+/** A window that holds no more than this is a token bucket giving back one request at a time. */
+export const TRICKLE = 2;
+/** One early refusal may be a request that overtook another. This many show a steady refill. */
+const MAX_STUMBLES = 2;
 
-/** The window of a server that sends no figures, found from the waits that its refusals name. */
+/** The window of a server that sends no figures, found from how long its refusals last. */
 export interface InferredWindow {
   /** What the server accepted in the last window that ended in a refusal, and that one's length. */
   size: number;
@@ -19,75 +28,85 @@ export interface InferredWindow {
   passed: number;
   /** Its end, once a refusal has named it. */
   endsAt?: number;
+  /** Refusals in this window that named only a short wait. */
+  stumbles?: number;
 }
 
 export function inferWindow(passed: number, startedAt: number): InferredWindow {
   return { size: 0, lengthMs: 0, agreed: 0, untested: 0, startedAt, passed };
 }
 
-export function windowRefusal(window: InferredWindow, cost: number, resumeAt: number): void {
-  window.passed -= cost;
-  window.endsAt = Math.max(window.endsAt ?? 0, resumeAt);
+/** Takes in a refusal that named its wait. Gives whether the server still looks like a window. */
+export function windowRefusal(window: InferredWindow, isFresh: boolean, resumeAt: number): boolean {
+  const { passed, size, startedAt, lengthMs, endsAt } = window;
+  const isEarly = endsAt === undefined && passed > 0 && resumeAt - startedAt < lengthMs / 2;
+  if (isEarly && isFresh) window.stumbles = (window.stumbles ?? 0) + 1;
+  if (!isEarly) window.endsAt = Math.min(endsAt ?? Infinity, resumeAt);
+  const isTrickle = size > 0 && passed > 0 && passed <= TRICKLE && !isEarly;
+  return !isTrickle && (window.stumbles ?? 0) < MAX_STUMBLES;
 }
 
 function endOf({ endsAt, startedAt, lengthMs }: InferredWindow): number {
   return endsAt ?? startedAt + lengthMs;
 }
 
-/** Counts a send. Gives whether it is the first of a window. */
+function learnFromEnd(window: InferredWindow, endsAt: number, tripMs: number): void {
+  const { passed, size, startedAt } = window;
+  if (passed > 0) {
+    // The wait was rounded up, and we may have started late in a window on the clock.
+    const spanMs = endsAt - startedAt - tripMs / 2;
+    const round = spanMs < LONG_MS ? Math.floor : Math.ceil;
+    const lengthMs = Math.max(1, round(spanMs / ROUNDING_MS)) * ROUNDING_MS + tripMs;
+    window.agreed = passed === size ? window.agreed + 1 : 0;
+    window.lengthMs = window.agreed > 1 ? Math.max(window.lengthMs, lengthMs) : lengthMs;
+    window.size = passed;
+  } else {
+    window.lengthMs += ROUNDING_MS;
+  }
+  window.untested = Math.min(MAX_UNTESTED, 2 ** window.agreed - 1);
+}
+
+/** @param tripMs - How much later than the last window's first request this one's may have to be. */
 export function windowSend(
   window: InferredWindow,
   cost: number,
   now: number,
   tripMs: number,
-): boolean {
-  const { endsAt, passed, size, startedAt } = window;
-  const isFirst = now >= endOf(window);
-  if (isFirst && endsAt !== undefined) {
-    // The wait was rounded up, and we may have started late in a window on the clock. A second too
-    // much is little in a long window. In a short one we rather risk one refusal.
-    const spanMs = endsAt - startedAt;
-    const round = spanMs < LONG_MS ? Math.floor : Math.ceil;
-    const lengthMs = Math.max(1, round(spanMs / ROUNDING_MS)) * ROUNDING_MS + tripMs;
-    if (passed > 0) {
-      window.agreed = passed === size ? window.agreed + 1 : 0;
-      window.lengthMs = window.agreed > 1 ? Math.max(window.lengthMs, lengthMs) : lengthMs;
-      window.size = passed;
-    } else {
-      window.lengthMs += ROUNDING_MS;
-    }
-    window.untested = Math.min(MAX_UNTESTED, 2 ** window.agreed - 1);
-  } else if (isFirst) {
-    window.untested = Math.max(0, window.untested - 1);
+): void {
+  if (now >= endOf(window)) {
+    if (window.endsAt !== undefined) learnFromEnd(window, window.endsAt, tripMs);
+    else if (window.passed > window.size) Object.assign(window, { size: window.passed, agreed: 0 });
+    else window.untested = Math.max(0, window.untested - 1);
+    Object.assign(window, { startedAt: now, passed: 0, endsAt: undefined, stumbles: undefined });
   }
-  if (isFirst) Object.assign(window, { startedAt: now, passed: 0, endsAt: undefined });
   window.passed += cost;
-  return isFirst;
 }
 
-/** Whether this window and the last each held next to nothing. */
-export function isTrickle({ size, passed }: InferredWindow): boolean {
-  return size > 0 && size <= TRICKLE && passed > 1 && passed <= TRICKLE + 1;
+/** The gap between the sends of one window. */
+export function gapMs({ lengthMs, size }: InferredWindow): number {
+  return Math.min(lengthMs / 2, LONGEST_SPREAD_MS) / Math.max(1, size);
 }
 
 /** Whether so much more has been accepted that the window cannot be real. */
 export function isOutgrown({ passed, size, endsAt }: InferredWindow): boolean {
-  return endsAt === undefined && passed > size * 1.5 + 5;
+  return endsAt === undefined && passed > size * 4 + 10;
 }
 
 /**
- * When a request may go. Past the size that is known, they go one by one, so that only one is refused.
+ * When a request may go.
  *
- * @param heardAt - When a refusal of the last send would have come back.
+ * @param reserve - The share of the window that it must leave.
  */
 export function windowAllowsAt(
   window: InferredWindow,
-  cost: number,
-  { lastSentAt, heardAt }: { lastSentAt: number; heardAt: number },
+  { cost, reserve = 0 }: { cost: number; reserve?: number },
+  lastSentAt: number,
 ): number {
-  const { passed, size, untested, endsAt } = window;
-  if (endsAt !== undefined || passed + cost <= size || passed === 0) return -Infinity;
-  if (untested > 0) return endOf(window);
-  const extra = Math.max(0, passed - size) / cost;
-  return lastSentAt + (heardAt - lastSentAt) / (1 + extra / 2);
+  const { passed, size, untested, endsAt, startedAt, stumbles } = window;
+  if (endsAt !== undefined || passed <= 0 || size === 0) return -Infinity;
+  const isFull = passed + cost > Math.max(cost, size * (1 - reserve));
+  if (isFull && (untested > 0 || reserve > 0)) return endOf(window);
+  const dueAt =
+    isFull || stumbles ? lastSentAt + gapMs(window) * cost : startedAt + gapMs(window) * passed;
+  return Math.min(dueAt, endOf(window));
 }

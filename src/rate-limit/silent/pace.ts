@@ -1,29 +1,32 @@
-import type { Refusal } from '../ledger/protocol';
-
 /** A gap this long ends a run of sends. */
 const RUN_GAP_MS = 1000;
 /** One refusal says little, as a burst hides the rate, so the first pace is at least 10 a second. */
 const FIRST_INTERVAL_CAP_MS = 100;
+/** A refusal slows the pace by a tenth at least, and by half at most unless it names a wait. */
 const MIN_SLOWDOWN = 1.1;
 const MAX_SLOWDOWN = 2;
-/** After n acceptances the rate is up by e^(a·n + b·n²): gently at first, then ever faster. */
+/** After n steps of time the rate is up by e^(a·n + b·n²): gently at first, then ever faster. */
 const LINEAR_GAIN = 0.003;
 const QUADRATIC_GAIN = 0.0001;
+/** A step is one gap between sends, but no shorter than this, since each refusal costs a pause. */
+const SHORTEST_STEP_MS = 50;
+/** Nor is it shorter than this part of a window, which shows a rate that is too high only at its end. */
+const STEPS_PER_WINDOW = 12;
+/** The first pace is a rough guess, and so is left behind sooner. */
+const FIRST_PATIENCE = 0.4;
+/** However sure we are, the rate at most doubles in this time, so that a refusal can stop it. */
+const FASTEST_DOUBLING_MS = 400;
 /** A rate that refusals keep confirming is tested up to this many times more slowly. */
 const MAX_PATIENCE = 4;
-/** Patience ends here, some 40% above the rate that was found, so that a raised limit is soon used. */
-const PATIENT_STREAK = 45;
-/** Refusals before this many acceptances confirm the rate, and more show that it has risen. */
-const CONFIRMING_STREAK = 100;
-/** A refusal sooner than this shows that the rate has not been found. */
-const TELLING_STREAK = 10;
+/** Patience ends here, some 20% above the rate that was found, so that a raised limit is soon used. */
+const PATIENT_STEPS = 32;
+/** From there each step takes this part of its time. */
+const IMPATIENCE = 0.2;
+/** A refusal between these steps confirms the rate. Sooner it was not found, and later it has risen. */
+const [TELLING_STEPS, CONFIRMING_STEPS] = [10, 100];
+const SHORT_CLOSURE_MS = 2000;
 /** No gap grows past this, unless the server names a longer wait. */
 const MAX_INTERVAL_MS = 120_000;
-/** This many slow-downs with nothing accepted outlast a minute's window, and are an outage. */
-const OUTAGE_SLOWDOWNS = 12;
-/** After one, a longer gap than this halves with each acceptance, and a shorter one shrinks faster. */
-const SLOWEST_RECOVERY_MS = 5000;
-const RECOVERY_GAIN = 3;
 /** Below this the pace holds nothing back and is dropped. */
 const MIN_INTERVAL_MS = 0.25;
 /** Lets a late timer catch up. */
@@ -33,6 +36,10 @@ const TIMER_SLACK_MS = 4;
 export interface Pace {
   /** The gap between sends that the last refusal set. 0 while there is no pace. */
   intervalMs: number;
+  /** When sending began again at that gap. It shrinks as time passes. */
+  since: number;
+  /** How much longer than usual each step of that takes. */
+  patience: number;
   /** The bounds that the last slow-down put on `intervalMs`. */
   minMs: number;
   maxMs: number;
@@ -40,96 +47,86 @@ export interface Pace {
   /** The run being measured: when it began, and how much of it was not refused. */
   runStart: number;
   passed: number;
-  /** Acceptances since the last slow-down. */
-  streak: number;
-  /** How many acceptances count as one, while the rate is near the one that was found. */
-  patience?: number;
-  /** Set after an outage, until the next refusal. */
-  isRecovering?: boolean;
-  /** Slow-downs since the last acceptance. */
-  slowdowns: number;
-  /** Requests up to this mark were sent before the last slow-down, and cause no other. */
-  slowedAt: number;
+  /** The run before it, which is measured with it while this one is shorter than `horizonMs`. */
+  last?: { ms: number; passed: number };
+  /** About the server's window. A rate measured over less time says little. */
+  horizonMs: number;
 }
 
-export function createPace(): Pace {
-  return {
-    intervalMs: 0,
-    minMs: 0,
-    maxMs: 0,
-    nextAt: 0,
-    runStart: 0,
-    passed: 0,
-    streak: 0,
-    slowdowns: 0,
-    slowedAt: -1,
-  };
+export function createPace(intervalMs = 0, since = 0, patience = 1): Pace {
+  const run = { nextAt: since, runStart: since, passed: 0, horizonMs: 0 };
+  return { intervalMs, since, patience, minMs: 0, maxMs: Infinity, ...run };
 }
 
-export function currentIntervalMs({ intervalMs, streak }: Pace): number {
-  return intervalMs / Math.exp(streak * (LINEAR_GAIN + streak * QUADRATIC_GAIN));
+function stepsAt({ intervalMs, since, patience, horizonMs }: Pace, now: number): number {
+  const stepMs = Math.max(
+    SHORTEST_STEP_MS,
+    intervalMs,
+    patience < 1 ? 0 : horizonMs / STEPS_PER_WINDOW,
+  );
+  const steps = Math.max(0, now - since) / stepMs;
+  const patient = Math.min(PATIENT_STEPS, steps / patience);
+  return patient + (steps - patient * patience) / Math.min(IMPATIENCE, patience);
+}
+
+/** The gap between sends now, or 0. */
+export function intervalAt(pace: Pace, now: number): number {
+  if (pace.intervalMs === 0) return 0;
+  const steps = stepsAt(pace, now);
+  const gain = Math.exp(steps * (LINEAR_GAIN + steps * QUADRATIC_GAIN));
+  const mostGain = 2 ** (Math.max(0, now - pace.since) / FASTEST_DOUBLING_MS);
+  const intervalMs = pace.intervalMs / Math.min(gain, mostGain);
+  return intervalMs < MIN_INTERVAL_MS ? 0 : intervalMs;
 }
 
 export function paceSend(pace: Pace, cost: number, idleMs: number, now: number): void {
-  if (pace.intervalMs > 0) {
+  const intervalMs = intervalAt(pace, now);
+  if (intervalMs > 0) {
     const dueAt = Math.max(pace.nextAt, now - TIMER_SLACK_MS);
     // Time in which nobody wanted to send says nothing of the server's rate.
     pace.runStart += dueAt - pace.nextAt;
-    pace.nextAt = dueAt + cost * currentIntervalMs(pace);
-  } else if (idleMs > RUN_GAP_MS || pace.passed <= 0) {
-    pace.runStart = now;
-    pace.passed = 0;
+    pace.nextAt = dueAt + cost * intervalMs;
+  } else if (pace.intervalMs > 0 || idleMs > RUN_GAP_MS || pace.passed <= 0) {
+    Object.assign(pace, { intervalMs: 0, runStart: now, passed: 0, last: undefined });
   }
   pace.passed += cost;
 }
 
-/** @param sentSince - The cost of this request and all sent after it. */
-export function paceAcceptance(
-  pace: Pace,
-  { mark, sentAt, overlapped }: { mark: number; sentAt: number; overlapped: number },
-  sentSince: number,
-): void {
-  if (mark <= pace.slowedAt) return;
-  if (pace.slowdowns >= OUTAGE_SLOWDOWNS) pace.isRecovering = true;
-  pace.slowdowns = 0;
-  if (pace.isRecovering && pace.intervalMs > SLOWEST_RECOVERY_MS) pace.intervalMs /= 2;
-  if (pace.intervalMs === 0) return;
-  if (pace.streak === 0) {
-    pace.runStart = sentAt;
-    pace.passed = sentSince;
-  }
-  // With many requests out a refusal is slow to come back, so each acceptance counts for less.
-  const patience = pace.streak < PATIENT_STREAK ? (pace.patience ?? 1) : 1;
-  pace.streak += (pace.isRecovering ? RECOVERY_GAIN : 1) / Math.max(patience, overlapped / 4);
-  if (currentIntervalMs(pace) < MIN_INTERVAL_MS) pace.intervalMs = 0;
+/**
+ * Bounds the next pace by the one that has just been refused.
+ *
+ * @param namedMs - The wait that the server named, which says how much too early we were at most.
+ */
+export function slowDown(pace: Pace, namedMs: number | undefined, now: number): void {
+  const current = intervalAt(pace, now);
+  const steps = stepsAt(pace, now);
+  const slowest = namedMs === undefined ? current * MAX_SLOWDOWN : current + namedMs;
+  const patience = pace.patience * (steps < CONFIRMING_STEPS ? 2 : 0.5);
+  // Soon after a slow-down, the server may still be counting the burst that caused it.
+  const isEcho = now - pace.since < pace.horizonMs && steps < TELLING_STEPS;
+  pace.minMs = isEcho ? current : current * MIN_SLOWDOWN;
+  pace.maxMs = Math.min(slowest, Math.max(MAX_INTERVAL_MS, namedMs ?? 0));
+  pace.patience = steps > TELLING_STEPS ? Math.max(1, Math.min(MAX_PATIENCE, patience)) : 1;
+  if (current === 0) [pace.maxMs, pace.patience] = [FIRST_INTERVAL_CAP_MS, FIRST_PATIENCE];
 }
 
-/** Sets the pace to what the server let through between the start of the run and `resumeAt`. */
-export function paceRefusal(
-  pace: Pace,
-  { pauseMs, backoffMs }: Refusal,
-  { mark, cost }: { mark: number; cost: number },
-  { sent, resumeAt, now }: { sent: number; resumeAt: number; now: number },
-): void {
-  pace.passed -= cost;
-  if (mark > pace.slowedAt) {
-    const current = currentIntervalMs(pace);
-    // A server that names its wait says how much too early we were, at most.
-    const named = backoffMs === undefined ? current + pauseMs : Infinity;
-    const unnamed = backoffMs === undefined ? Infinity : current * MAX_SLOWDOWN;
-    const longest = current > 0 ? Math.max(MAX_INTERVAL_MS, pauseMs) : FIRST_INTERVAL_CAP_MS;
-    pace.maxMs = Math.min(named, current > 0 ? unnamed : Infinity, longest);
-    pace.isRecovering = false;
-    pace.minMs = current * MIN_SLOWDOWN;
-    const factor = pace.streak < CONFIRMING_STREAK ? 2 : 0.5;
-    const patience = pace.streak > TELLING_STREAK ? factor * (pace.patience ?? 1) : 1;
-    pace.patience = Math.max(1, Math.min(MAX_PATIENCE, patience));
-    pace.slowedAt = sent;
-    pace.streak = 0;
-    pace.slowdowns++;
-  }
-  const measured = pace.passed > 0 ? (resumeAt - pace.runStart) / pace.passed : Infinity;
-  pace.intervalMs = Math.min(Math.max(measured, pace.minMs), pace.maxMs);
-  // Jitter may draw a pause of next to nothing, which would only be refused again.
-  pace.nextAt = Math.max(resumeAt, now + Math.min(pace.intervalMs, backoffMs ?? 0));
+/** Notes that the server accepts again, `closedMs` after it began to refuse. */
+export function reopenPace(pace: Pace, closedMs: number, sentAt: number, sentSince: number): void {
+  const ms = sentAt - pace.runStart;
+  pace.horizonMs = Math.max(pace.horizonMs, closedMs);
+  if (ms < pace.horizonMs) return;
+  // A burst that only a short closure followed was a bucket being emptied, which will not recur.
+  const wasBurst = pace.patience < 1 && closedMs < SHORT_CLOSURE_MS;
+  pace.last = wasBurst ? undefined : { ms, passed: pace.passed - sentSince };
+  Object.assign(pace, { runStart: sentAt, passed: sentSince });
+}
+
+/** Sets the pace to what the server let through from the start of the run until it had room again. */
+export function measurePace(pace: Pace, roomAt: number, resumeAt: number): void {
+  let [ms, passed] = [roomAt - pace.runStart, pace.passed];
+  if (pace.last && ms < pace.horizonMs)
+    [ms, passed] = [ms + pace.last.ms, passed + pace.last.passed];
+  const measured = passed > 0 ? ms / passed : Infinity;
+  pace.intervalMs = Math.max(MIN_INTERVAL_MS, Math.min(Math.max(measured, pace.minMs), pace.maxMs));
+  pace.since = pace.nextAt = resumeAt;
 }

@@ -50,6 +50,8 @@ export interface SavedBudget {
   resetAt?: number;
   /** The end of a pause after a refusal. */
   pausedUntil?: number;
+  /** When one request goes to check a wait that lasts longer. */
+  checkAt?: number;
   /** The gap between sends that refusals have taught. */
   paceMs?: number;
   /** The number of requests at once that refusals have taught. */

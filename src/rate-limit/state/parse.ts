@@ -99,6 +99,7 @@ function readBudget(fields: Fields): SavedBudget {
     limit: optionalFigure(fields, 'limit'),
     resetAt: optionalFigure(fields, 'resetAt'),
     pausedUntil: optionalFigure(fields, 'pausedUntil'),
+    checkAt: optionalFigure(fields, 'checkAt'),
     paceMs: optionalFigure(fields, 'paceMs'),
     maxConcurrent: optionalFigure(fields, 'maxConcurrent'),
     window: fields.optional('window', inferredWindow) ?? undefined,

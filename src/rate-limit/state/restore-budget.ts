@@ -1,10 +1,11 @@
-import { IDLE_MS, type Budget } from '../ledger/budget';
+import { BELIEF_MS, IDLE_MS, type Budget } from '../ledger/budget';
 import { addKnownQuota } from '../ledger/known-quota';
 import { MAX_QUOTAS } from '../ledger/settle';
 import { MODEL_NAMES } from '../quota/models';
 import { ASSUMED_WINDOW_MS } from '../quota/no-reset';
 import { createCap } from '../silent/concurrency-cap';
 import { inferWindow } from '../silent/inferred-window';
+import { createPace } from '../silent/pace';
 import type { SavedBudget, SavedQuota } from './format';
 
 /** What was learned longer ago than this may be of another plan. */
@@ -25,11 +26,9 @@ function restoreQuota(budget: Budget, saved: SavedQuota, { time, ageMs, toLocal 
   const at = time - ageMs;
   const resetAt = saved.resetAt === undefined ? at + ASSUMED_WINDOW_MS : toLocal(saved.resetAt);
   const models = MODEL_NAMES.filter((model) => saved.models.includes(model));
-  // Others may have used a window that has opened since, so one request goes ahead to look.
-  const isPast = resetAt <= time;
   const quota = addKnownQuota(budget, {
     ...{ name, unit, limit, at, resetAt },
-    remaining: isPast ? 0 : Math.min(saved.remaining, limit ?? Infinity),
+    remaining: Math.min(saved.remaining, limit ?? Infinity),
     hasReset: saved.resetAt !== undefined,
     models: models.length > 0 ? models : MODEL_NAMES,
   });
@@ -46,7 +45,7 @@ function restoreGuesses(budget: Budget, saved: SavedBudget, timeline: Timeline):
   const { time, ageMs, toLocal } = timeline;
   const { paceMs, maxConcurrent = 0, window } = saved;
   if (paceMs && ageMs < IDLE_MS && budget.pace.intervalMs === 0) {
-    Object.assign(budget.pace, { intervalMs: paceMs, streak: 0, nextAt: time, runStart: time });
+    budget.pace = createPace(paceMs, time);
   }
   if (ageMs > LEARNED_FOR_MS) return;
   if (maxConcurrent >= 1)
@@ -78,6 +77,11 @@ export function restoreBudget(
   const at = time - ageMs;
   // What this process has heard since the save is newer.
   if (budget.quotas.some(({ readBy }) => readBy > at)) return;
+  // A wait must not be believed afresh by each process that inherits it.
+  budget.checkAt = Math.min(
+    budget.checkAt,
+    saved.checkAt ? toLocal(saved.checkAt) : at + BELIEF_MS,
+  );
   if (budget.policies.length === 0) budget.policies = policies;
   if (quotas) {
     const isFresh = ({ resetAt = 0 }: SavedQuota): boolean =>

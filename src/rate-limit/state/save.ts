@@ -5,7 +5,7 @@ import { isUntried } from '../gate/route-map';
 import type { Routes } from '../gate/routes';
 import type { Budget } from '../ledger/budget';
 import { UNNAMED } from '../ledger/settle';
-import { currentIntervalMs } from '../silent/pace';
+import { intervalAt } from '../silent/pace';
 import type { Meter } from '../limiters/meter';
 import type { WindowMeter } from '../limiters/window-meter';
 import { meanCost } from '../quota/cost-estimate';
@@ -64,7 +64,7 @@ function saveQuota(quota: Quota, { toWall }: Instant): SavedQuota {
 
 export function saveBudget(bucket: string, budget: Budget, instant: Instant): SavedBudget {
   const { time, toWall } = instant;
-  const { quotas, pausedUntil, pace, cap, window, policies } = budget;
+  const { quotas, pausedUntil, checkAt, pace, cap, window, policies } = budget;
   const [tightest] = quotas
     .filter((quota) => quota.unit === REQUESTS && resetOf(quota) > time)
     .sort((a, b) => leftOf(a) - leftOf(b));
@@ -75,7 +75,8 @@ export function saveBudget(bucket: string, budget: Budget, instant: Instant): Sa
     resetAt: tightest && toWall(resetOf(tightest)),
     limit: tightest?.hasLimit ? tightest.limit : undefined,
     pausedUntil: pausedUntil > time ? toWall(pausedUntil) : undefined,
-    paceMs: pace.intervalMs > 0 ? currentIntervalMs(pace) : undefined,
+    checkAt: Math.max(pausedUntil, ...quotas.map(resetOf)) > checkAt ? toWall(checkAt) : undefined,
+    paceMs: intervalAt(pace, time) || undefined,
     maxConcurrent: cap ? cap.proven : undefined,
     window: !window
       ? undefined

@@ -6,7 +6,7 @@ import { createBudget, type Budget } from '../ledger/budget';
 import type { RouteFact } from '../ledger/protocol';
 import type { Reservation } from '../ledger/reservations';
 import { RULES, SharedLedger, type SenderState } from '../ledger/shared-ledger';
-import { upgradeAccount, upgradeBudget, type Version1Account } from '../ledger/snapshot';
+import { upgradeAccount, upgradeBudget, type Version1Account } from '../ledger/upgrade';
 import type { Meter } from '../limiters/meter';
 import { TokenMeter } from '../limiters/token-meter';
 import { WindowMeter, type Send } from '../limiters/window-meter';

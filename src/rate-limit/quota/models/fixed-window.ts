@@ -17,8 +17,8 @@ export function countedByEnd(window: CurrentWindow, history: History, endsBy: nu
 export const fixedWindow: Model<Balance> = {
   open: (sample) => openBalance(sample, 0),
 
-  learn(balance, sample, { limit }, { moved, carried, cutShort, countedBefore }) {
-    if (moved || carried || cutShort) return undefined;
+  learn(balance, sample, { limit }, { moved, carried, cutShort, stillSpent, countedBefore }) {
+    if (moved || carried || cutShort || stillSpent) return undefined;
     if (countedBefore !== undefined) {
       balance.base = limit + countedBefore;
       balance.lowest = sample.remaining;

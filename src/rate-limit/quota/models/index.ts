@@ -1,11 +1,10 @@
 import type { Balance } from '../balance';
 import type { Sample } from '../sample';
-import { lengthOf } from '../window-length';
 import { fixedWindow } from './fixed-window';
 import type { Facts, Findings, Model } from './model';
 import { slidingCounter, type SlidingCounter } from './sliding-counter';
 import { slidingWindow, type SlidingWindow } from './sliding-window';
-import { tokenBucket, type TokenBucket } from './token-bucket';
+import { ignoreReset, tokenBucket, type TokenBucket } from './token-bucket';
 
 /** The ways in which a quota may come back that no reading has ruled out yet. */
 export interface Candidates {
@@ -35,11 +34,8 @@ export function namesOf(candidates: Candidates): ModelName[] {
 export function openCandidates(sample: Sample, facts: Facts, names = MODEL_NAMES): Candidates {
   const candidates: Partial<Record<ModelName, Balance>> = {};
   for (const name of names) {
-    // Without resets a counter cannot be placed in time, nor a sliding window without its length.
-    const needsReset =
-      name === 'slidingCounter' ||
-      (name === 'slidingWindow' && lengthOf(facts.length) === Infinity);
-    if (needsReset && sample.resetBy === Infinity) continue;
+    // Without resets a counter cannot be placed in time.
+    if (name === 'slidingCounter' && sample.resetBy === Infinity) continue;
     candidates[name] = MODELS[name].open(sample, facts);
   }
   return candidates as Candidates;
@@ -58,7 +54,6 @@ export function testCandidates(
   const farOffBy = facts.limit * (sample.isShared ? FAR_OFF_WHEN_SHARED : FAR_OFF);
   let least = Infinity;
   let most = 0;
-  let withNoReturn = 0;
   let farOff: ModelName[] | undefined;
   for (const name of MODEL_NAMES) {
     const state = candidates[name];
@@ -68,18 +63,22 @@ export function testCandidates(
     else if (unexplained > farOffBy) (farOff ??= []).push(name);
     least = Math.min(least, unexplained ?? Infinity);
     most = Math.max(most, unexplained ?? 0);
-    if (name === 'fixedWindow' && findings.countedBefore === undefined)
-      withNoReturn = unexplained ?? 0;
   }
-  if (least === 0 && findings.exact) for (const name of farOff ?? []) candidates[name] = undefined;
-  if (least === Infinity || (findings.exact && least > farOffBy)) {
-    const dropped = MODEL_NAMES.filter((name) => !candidates[name]);
+  if (least < farOffBy / 2 && (findings.exact || !sample.isShared))
+    for (const name of farOff ?? []) candidates[name] = undefined;
+  const isUnexplained = least === Infinity || (findings.exact && least > farOffBy);
+  const revive = (...names: ModelName[]): void => {
+    const dropped = names.filter((name) => !candidates[name]);
     Object.assign(candidates, openCandidates(sample, facts, dropped));
-  }
+  };
+  if (findings.stillSpent && (sample.isShared || least > farOffBy) && sample.resetBy < Infinity) {
+    revive('tokenBucket');
+    ignoreReset(candidates.tokenBucket!);
+  } else if (isUnexplained) revive(...MODEL_NAMES);
+  else if (findings.wholeAgain && sample.isShared) revive('fixedWindow');
   // A model that expects little to come back would hide them.
   if (sample.isShared && !farOff) return most;
-  // No model explains a fall that is too large even if nothing has come back.
-  return Math.max(withNoReturn, least < Infinity ? least : 0);
+  return least < Infinity ? least : 0;
 }
 
 /** When every model that is left allows our own total to reach `total`. */

@@ -14,6 +14,13 @@ export interface Facts {
   readBy: number;
   /** The refill, where the server names it. */
   refillPerMs?: number;
+  /** When a request last ended that the server may not have counted, such as a refused one. */
+  blurredAt?: number;
+}
+
+/** Whether the server has counted just what we sent since `time`. */
+export function isExactSince({ blurredAt = -Infinity }: Facts, time: number): boolean {
+  return blurredAt < time;
 }
 
 /** What a sample shows beside its figures. */
@@ -24,11 +31,17 @@ export interface Findings {
   cutShort: boolean;
   /** What looked like a new window still counts the use of the last. */
   carried: boolean;
+  /** Little was back at the reset, which so means only that the next request is. */
+  stillSpent: boolean;
+  /** All was back at the reset. */
+  wholeAgain: boolean;
   /** Set for the first sample of a new window: our own total that was counted before it. */
   countedBefore?: number;
   /** Whether it is such a sample, and came right after the last window's end. */
   prompt: boolean;
-  /** Whether we know what our own requests cost, so that more left than expected is evidence. */
+  /** Whether its request's cost is known, and not an estimate. */
+  costIsKnown: boolean;
+  /** Whether we know all that the server counted in the last window, so that more left than expected is evidence. */
   exact: boolean;
 }
 

@@ -2,10 +2,15 @@ import { openBalance, reconcile, TOLERANCE, type Balance } from '../balance';
 import { arrivalOf, arrivedBy } from '../history';
 import type { Sample } from '../sample';
 import { stepPast } from '../series';
-import type { Facts, Model } from './model';
+import { isExactSince, type Facts, type Model } from './model';
 
 /** Bounds on the rate that disagree by less than this are taken to be rounding. */
 const RATE_SLACK = 1.05;
+
+/** A long measure is so close that the jitter of a trip would make it too fast. */
+const SAFE_PART = 0.99;
+/** Above this part of its size, a bucket may have been full a moment ago. */
+const NEARLY_FULL = 0.75;
 
 export interface TokenBucket extends Balance {
   /** The time at which nothing counts as returned. */
@@ -15,30 +20,42 @@ export interface TokenBucket extends Balance {
   /** What the readings allow the refill to be. */
   leastPerMs: number;
   mostPerMs?: number;
-  /** Where the server gives no reset: the reading from which the refill is measured. */
+  /** The reading from which the refill is measured by the counts. */
   since?: { from: number; left: number };
+  /** Set once the reset has proved not to mean "full again". The counts alone then give the refill. */
+  ignoresReset?: boolean;
 }
 
 /** A reset means "full again", so the refill is what is missing over the time until then. */
-function boundRate(bucket: TokenBucket, sample: Sample, { limit }: Facts, exact: boolean): void {
+function boundByReset(bucket: TokenBucket, sample: Sample, { limit }: Facts): void {
   const { remaining, mostRemaining, from, by, resetFrom, resetBy } = sample;
-  let leastPerMs = 0;
-  if (resetBy < Infinity) {
-    if (resetBy > from) leastPerMs = (limit - mostRemaining - 1) / (resetBy - from);
-    // An empty bucket may be in debt.
-    if (resetFrom > by && remaining > 0) {
-      const mostPerMs = (limit - remaining) / (resetFrom - by);
-      bucket.mostPerMs = Math.min(bucket.mostPerMs ?? Infinity, mostPerMs);
-    }
-  } else if (bucket.since && exact && by > bucket.since.from) {
-    leastPerMs = (remaining + sample.counted - bucket.since.left) / (by - bucket.since.from);
-  }
+  if (bucket.ignoresReset || resetBy === Infinity) return;
+  const leastPerMs = resetBy > from ? (limit - mostRemaining - 1) / (resetBy - from) : 0;
   bucket.leastPerMs = Math.max(bucket.leastPerMs, leastPerMs);
-  // A full bucket does not refill, and a measure that spans such a time would come out low.
-  const left = mostRemaining + 1 + sample.mostCounted;
-  if (!bucket.since || !exact || remaining > limit * 0.75 || left <= bucket.since.left) {
-    bucket.since = { from, left };
+  // An empty bucket may be in debt.
+  if (resetFrom <= by || remaining <= 0) return;
+  bucket.mostPerMs = Math.min(bucket.mostPerMs ?? Infinity, (limit - remaining) / (resetFrom - by));
+}
+
+/** What has come back since an earlier reading was refilled in that time. */
+function boundByCounts(bucket: TokenBucket, sample: Sample, facts: Facts, isKnown: boolean): void {
+  const { remaining, mostRemaining, from, by, counted, mostCounted } = sample;
+  const { since } = bucket;
+  const isExact = since !== undefined && isKnown && isExactSince(facts, since.from);
+  if (isExact && by > since.from) {
+    const leastPerMs = (SAFE_PART * (remaining + counted - since.left)) / (by - since.from);
+    bucket.leastPerMs = Math.max(bucket.leastPerMs, leastPerMs);
   }
+  // A full bucket does not refill, and a measure that spans such a time would come out low.
+  const left = mostRemaining + 1 + mostCounted;
+  if (!isExact || remaining > facts.limit * NEARLY_FULL || left <= since.left)
+    bucket.since = { from, left };
+}
+
+/** For a bucket that is still empty at its reset. One that others keep empty would have moved it. */
+export function ignoreReset(bucket: TokenBucket): void {
+  if (bucket.ignoresReset) return;
+  Object.assign(bucket, { ignoresReset: true, perMs: 0, leastPerMs: 0, mostPerMs: undefined });
 }
 
 function namedRate({ refillPerMs, limit, length: { namedMs } }: Facts): number | undefined {
@@ -70,12 +87,13 @@ function afterSpills(bucket: TokenBucket, { limit, history }: Facts, upTo: numbe
 export const tokenBucket: Model<TokenBucket> = {
   open(sample, facts) {
     const bucket = { ...openBalance(sample, 0), at: sample.by, perMs: 0, leastPerMs: 0 };
-    boundRate(bucket, sample, facts, true);
+    boundByReset(bucket, sample, facts);
+    boundByCounts(bucket, sample, facts, true);
     bucket.perMs = chooseRate(bucket, facts);
     return bucket;
   },
 
-  learn(bucket, sample, facts, { exact }) {
+  learn(bucket, sample, facts, { costIsKnown }) {
     const at = Math.max(bucket.at, sample.by);
     const refilled = bucket.perMs * (at - bucket.at);
     bucket.base = afterSpills(bucket, facts, arrivedBy(facts.history, at)) + refilled;
@@ -83,9 +101,12 @@ export const tokenBucket: Model<TokenBucket> = {
     bucket.lowest += refilled;
     bucket.at = at;
 
-    boundRate(bucket, sample, facts, exact);
+    boundByReset(bucket, sample, facts);
+    boundByCounts(bucket, sample, facts, costIsKnown);
     const named = namedRate(facts);
-    const mostPerMs = (sample.resetBy < Infinity ? bucket.mostPerMs : named) ?? Infinity;
+    // A reset that is the next request's is as far off as one takes to come back, at most.
+    const byReset = bucket.ignoresReset ? (named ?? 1 / facts.length.overMs) : bucket.mostPerMs;
+    const mostPerMs = (sample.resetBy < Infinity ? byReset : named) ?? Infinity;
     const isNamedBucket = facts.refillPerMs !== undefined;
     if (!isNamedBucket && bucket.leastPerMs > mostPerMs * RATE_SLACK) return undefined;
     const perMs = (bucket.perMs = chooseRate(bucket, facts));

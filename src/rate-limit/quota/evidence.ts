@@ -1,0 +1,68 @@
+import type { QuotaReading } from '../ledger/protocol';
+import { TOLERANCE } from './balance';
+import { relate, type Relation } from './current-window';
+import { arrivedBy } from './history';
+import { countedByEnd } from './models/fixed-window';
+import { isExactSince, type Findings } from './models/model';
+import type { Quota } from './quota';
+import type { Reply, Sample } from './sample';
+import { roughLengthOf } from './window-length';
+
+/** A request this soon after a reset is taken to be in the very next window. */
+const PROMPT_MS = 1500;
+/** A window that opens with more than this part used, and not by us, has not really opened. */
+const STILL_SPENT = 0.75;
+
+/** A reading, with all that it shows when set beside the earlier ones. */
+export interface Evidence extends Findings {
+  sample: Sample;
+  reading: QuotaReading;
+  reply: Reply;
+  relation: Relation;
+  /** Whether it counts no request but its own. */
+  isOpener: boolean;
+  /** Whether it was sent at the reset, and refused because that came later than we thought. */
+  wasEarly: boolean;
+}
+
+/** Our own total that was surely counted before the window that `sample` is the first sign of. */
+export function countedBefore({ window, history, readFrom }: Quota, { from }: Sample): number {
+  const { endsBy = Infinity } = window;
+  return from >= endsBy ? countedByEnd(window, history, endsBy) : arrivedBy(history, readFrom);
+}
+
+function isStillSpent(
+  { limit, sharing }: Quota,
+  sample: Sample,
+  reply: Reply,
+  before: number,
+): boolean {
+  const notOurs = limit - sample.mostRemaining - (sample.mostCounted - before);
+  // Others may have been quicker, but would hardly have left us just the last request.
+  const gotTheLast = !reply.refusal && sample.remaining < reply.cost;
+  return notOurs > (limit - reply.cost) * STILL_SPENT && (gotTheLast || !sharing?.isSure);
+}
+
+export function weigh(
+  quota: Quota,
+  { sample, reading, reply, wasEarly }: Pick<Evidence, 'sample' | 'reading' | 'reply' | 'wasEarly'>,
+): Evidence {
+  const { window, length, limit, sharing } = quota;
+  const exact = !reply.isEstimate && isExactSince(quota, sample.from - roughLengthOf(length));
+  const used = limit - sample.mostRemaining;
+  const relation = relate(window, sample, exact && !sharing ? used : 0);
+  const isNext = relation === 'next' && !wasEarly;
+  const before = isNext ? countedBefore(quota, sample) : undefined;
+  const prompt = isNext && sample.from <= (window.endsBy ?? -Infinity) + PROMPT_MS;
+  return {
+    ...{ sample, reading, reply, wasEarly, relation, exact, prompt },
+    costIsKnown: !reply.isEstimate,
+    isOpener: quota.hasLimit && used <= reply.cost + TOLERANCE,
+    moved: relation === 'moved',
+    carried: relation === 'carried',
+    cutShort: isNext && sample.resetBy < window.endsFrom + length.overMs,
+    stillSpent: prompt && !reply.isEstimate && isStillSpent(quota, sample, reply, before!),
+    wholeAgain: prompt && used <= sample.mostCounted - before!,
+    countedBefore: before,
+  };
+}

@@ -1,0 +1,61 @@
+import type { QuotaReading } from '../ledger/protocol';
+import { TOLERANCE } from './balance';
+import type { Evidence } from './evidence';
+import { arrivalOf } from './history';
+import { isExactSince } from './models/model';
+import { learnFromNamedEnd, learnFromReturn } from './no-reset';
+import { resetOf, type Quota } from './quota';
+import type { Reply, Sample } from './sample';
+import {
+  learnFromNextWindow,
+  learnFromOpener,
+  ruleOutShorter,
+  ruleOutUpTo,
+  statedLengthOf,
+} from './window-length';
+
+/** Learns how long the window is at least: from the reset, or else from what still counts. */
+export function learnLengthBounds(
+  quota: Quota,
+  reading: QuotaReading,
+  sample: Sample,
+  { refusal, isEstimate, now }: Reply,
+): void {
+  const { length, window, history, limit, sharing, hasReset } = quota;
+  if (hasReset) return ruleOutShorter(length, reading, sample);
+  if (length.namedMs || isEstimate) return;
+  const { learnedMs } = length;
+  // The oldest of our requests that the reading can still be counting, if nobody else's are in it.
+  const before = Math.max(0, sample.mostCounted - (limit - sample.mostRemaining));
+  const oldestAt = arrivalOf(history, before + 2 * TOLERANCE);
+  if (!sharing?.isSure && (refusal || isExactSince(quota, oldestAt)))
+    ruleOutUpTo(length, sample.from - Math.max(oldestAt, refusal ? window.openedBy : 0));
+  if (refusal && refusal.backoffMs === undefined && !statedLengthOf(length))
+    learnFromNamedEnd(length, now + refusal.pauseMs - window.openedBy, learnedMs !== undefined);
+  // The window was to end by a length that has just been ruled out.
+  if (length.learnedMs !== learnedMs) window.endsBy = window.soonestEnd = undefined;
+}
+
+/** Whether the gap between two resets can be taken for the length of a window. */
+function showsLength(quota: Quota, { sample, prompt, isOpener, reply }: Evidence): boolean {
+  const { tokenBucket, slidingWindow } = quota.candidates;
+  if (!prompt || reply.refusal) return false;
+  // A bucket's reset moves with its use, so only a wait for a spent one is like a window.
+  if (tokenBucket && (quota.window.lowestRemaining >= reply.cost || sample.from < resetOf(quota)))
+    return false;
+  // A sliding window's reset is that of its oldest request, unless there is none but this one.
+  return !slidingWindow || quota.length.isOnClock === true || isOpener;
+}
+
+/** Learns how long the window is at most, from a reading that is the first of one. */
+export function learnLength(quota: Quota, evidence: Evidence): void {
+  const { length, window, limit } = quota;
+  const { sample, reading, countedBefore, isOpener } = evidence;
+  if (quota.hasReset) {
+    if (showsLength(quota, evidence)) learnFromNextWindow(length, window.resetAt, sample, reading);
+    if (isOpener) learnFromOpener(length, reading, sample);
+  } else if (countedBefore !== undefined && !statedLengthOf(length)) {
+    const isWhole = limit - sample.mostRemaining <= sample.mostCounted - countedBefore + TOLERANCE;
+    if (isWhole) learnFromReturn(length, sample.from - window.openedBy);
+  }
+}

@@ -1,0 +1,49 @@
+import { ROUNDING_MS } from '../limiters/meter';
+
+/** Refusals of up to this part of the requests can be strays. A limit that is hit refuses more. */
+export const STRAY_SHARE = 0.25;
+/** How many refusals beyond that share are let pass: at first, and after a long run of acceptances. */
+const [FIRST_CREDIT, MOST_CREDIT] = [3, 9];
+/** After this long we slow down once more, in case it helps by now. */
+const IGNORE_FOR_MS = 120_000;
+/** How many lone refusals in a row, each at a slower pace, first count as proof, and at most. */
+export const [FIRST_NEEDED, MAX_NEEDED] = [3, 64];
+
+/** Refusals that come at any pace, as from a server that sheds load at random. */
+export interface Strays {
+  /** Lone refusals that slowing down did not stop, and how many prove the point. */
+  unhelped: number;
+  needed: number;
+  /** The gap between sends at the last of them, and the longest wait that any named. */
+  intervalMs: number;
+  /** The cap on concurrent requests at the last of them. */
+  cap?: number;
+  waitMs: number;
+  /** Set while they are ignored. */
+  ignored?: { until: number; credit: number };
+}
+
+export function createStrays(): Strays {
+  return { unhelped: 0, needed: FIRST_NEEDED, intervalMs: 0, waitMs: 0 };
+}
+
+export function ignoreStrays(strays: Strays, intervalMs: number, now: number): void {
+  strays.unhelped = 0;
+  strays.ignored = { until: now + IGNORE_FOR_MS + MAX_NEEDED * intervalMs, credit: FIRST_CREDIT };
+}
+
+/** Credit is earned at the send, since refusals come back sooner than acceptances do. */
+export function straySend({ ignored }: Strays, out: number): void {
+  if (!ignored) return;
+  ignored.credit = Math.min(ignored.credit + STRAY_SHARE, MOST_CREDIT + STRAY_SHARE * out);
+}
+
+/** Whether a refusal is one more stray. If it shows a real limit, the next proof takes twice as many. */
+export function takeStray(strays: Strays, namedMs: number, now: number): boolean {
+  const { ignored, waitMs } = strays;
+  if (!ignored) return false;
+  const isLimit = --ignored.credit < 0 || namedMs > waitMs + ROUNDING_MS;
+  if (isLimit && now < ignored.until) strays.needed = Math.min(MAX_NEEDED, 2 * strays.needed);
+  if (isLimit || now >= ignored.until) strays.ignored = undefined;
+  return strays.ignored !== undefined;
+}
