@@ -21,6 +21,12 @@ describe('an outage', () => {
     expect(replies).toMatchObject([{ status: 200, atMs: 500 }]);
   });
 
+  it('also keeps those that were held before it began', async () => {
+    const options = { rateLimit: { limit: 1, windowMs: 200 }, overLimit: 'hold' };
+    const replies = await repliesAt([plan, 0, 0, 0], options);
+    expect(replies.map(({ atMs }) => atMs)).toEqual([0, 500, 700]);
+  });
+
   it('refuses connections in memory', async () => {
     const { api, http } = inMemory();
     api.outage({ forMs: Infinity, fault: 'down' });

@@ -17,7 +17,7 @@ export class AllowList {
   }
 
   /** @param hidden - What stands for a hidden value. */
-  url({ url, query }: RequestContext, hidden = REDACTED): string {
+  url({ url, query }: Pick<RequestContext, 'url' | 'query'>, hidden = REDACTED): string {
     const { origin, pathname, search } = new URL(withQuery(url, query));
     const pairs = search
       .slice(1)

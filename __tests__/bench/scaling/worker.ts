@@ -25,8 +25,8 @@ type Measure = (work: () => Promise<number>) => Promise<void>;
 
 const NEVER_REACHED = 1_000_000;
 const FILE_CALLS = 500;
-/** Each service calls every 300 ms: too seldom for a slow link to gain by sending calls together. */
-const REDIS = { services: 4, partitions: 500, calls: 60, gapMs: 75 };
+/** Calls come too seldom for a slow link to gain by sending them together. */
+const REDIS = { services: 8, partitions: 1000, calls: 16, gapMs: 300 };
 
 /** A client whose server costs next to no CPU, so that it does not hide the client's. */
 function connect(rateLimit: RateLimitOptions, headersFor: (url: string) => Record<string, string>) {
@@ -116,18 +116,21 @@ const LOADS = {
     }
   },
 
-  /** Services on one key with a long log, each with its own connection. Calls come at the same rate at any delay. */
+  /** Services on one key with a long log, whose exchanges overlap on one store. Calls come at the same rate at any delay. */
   async redis({ redisPort: port }: Question, measure: Measure) {
-    const links = times(REDIS.services, () => new Redis({ host: '127.0.0.1', port }));
-    const clients = links.map((client) => onStore(new RedisStore({ client })));
+    const link = new Redis({ host: '127.0.0.1', port });
+    const store = new RedisStore({ client: link });
+    const clients = times(REDIS.services, () => onStore(store));
     const call = (index: number) =>
       clients[index % clients.length]!.get('/things', { partition: `${index}` });
     await all(times(REDIS.partitions, call));
-    await measure(() =>
-      all(times(REDIS.calls, (index) => sleep(index * REDIS.gapMs).then(() => call(index)))),
-    );
+    const spaced = (count: number) =>
+      all(times(count, (index) => sleep(index * REDIS.gapMs).then(() => call(index))));
+    // The first trips that overlap make the store read a second copy of the log, once.
+    await spaced(3);
+    await measure(() => spaced(REDIS.calls));
     await all(clients.map((client) => client.dispose()));
-    for (const link of links) link.disconnect();
+    link.disconnect();
   },
 };
 

@@ -13,7 +13,6 @@ import {
   type TracerProvider,
 } from '@opentelemetry/api';
 import type { Telemetry, TracedAttempt, TracedCall } from '../../events/telemetry';
-import type { RequestContext } from '../../http/request';
 import type { QueryParams } from '../../http/types';
 import { now, wallNow } from '../../support/clock';
 import { AllowList } from '../allow-list';
@@ -133,7 +132,7 @@ export class Reporter {
 
     const attributes = {
       ...target,
-      'url.full': redact(this.#allowed.url(request as typeof request & RequestContext, 'REDACTED')),
+      'url.full': redact(this.#allowed.url(request, 'REDACTED')),
       ...(attempt > 1 && { 'http.request.resend_count': attempt - 1 }),
     };
     const span = this.#tracer.startSpan(method, { kind: SpanKind.CLIENT, attributes }, parent);

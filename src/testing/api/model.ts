@@ -65,7 +65,7 @@ export class ApiModel {
     this.#log = new RequestLog(options.maxLogEntries ?? 1000);
     this.#faults = new Faults(options.faults);
     this.#holds = options.overLimit === 'hold';
-    this.#referee = new Referee(options);
+    this.#referee = new Referee(options, this.#outages);
     this.#wordRefusal = options.refusal;
     this.#workMs = perRequestMs('workMs', options.workMs);
     this.#latencyInMs = perRequestMs('latencyInMs', options.latencyInMs);
@@ -108,11 +108,7 @@ export class ApiModel {
       entry.timeMs = performance.now();
       this.#log.add(entry);
 
-      let outage = this.#outages.current();
-      for (; outage && this.#holds; outage = this.#outages.current()) {
-        await visit.wait(outage.leftMs);
-        if (visit.isOver) return { ending: 'hang' };
-      }
+      const outage = this.#holds ? undefined : this.#outages.current();
       entry.fault = outage?.fault ?? this.#faults.next(entry);
       const { instead, lie, spoil } = effectOf(entry.fault);
       const reply = instead ? this.#encode(instead) : await this.#answer(entry, visit, lie);

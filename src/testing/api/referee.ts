@@ -5,6 +5,7 @@ import type { Visit } from './visit';
 import type { Lie } from './faults';
 import type { HeaderValues } from './header-styles';
 import type { TestApiOptions, TestRefusal } from './options';
+import type { Outages } from './outages';
 import { RateLimit } from './rate-limit';
 import type { TestReply } from './reply';
 import type { TestQuotaState, TestRequest } from './request';
@@ -23,13 +24,18 @@ export class Referee {
   readonly #rateLimit?: RateLimit;
   readonly #maxConcurrent: number;
   readonly #holds: boolean;
+  readonly #outages: Outages;
   readonly #clockSkewMs: number;
   /** The last of the held requests that count in the same counters. */
   readonly #lastInLine = new Map<string, Promise<unknown>>();
   readonly #sleepers = new Set<() => void>();
   #working = 0;
 
-  constructor({ rateLimit, maxConcurrent = Infinity, overLimit, clockSkewMs = 0 }: TestApiOptions) {
+  constructor(
+    { rateLimit, maxConcurrent = Infinity, overLimit, clockSkewMs = 0 }: TestApiOptions,
+    outages: Outages,
+  ) {
+    this.#outages = outages;
     this.#rateLimit = rateLimit && new RateLimit(rateLimit);
     this.#maxConcurrent = maxConcurrent;
     this.#holds = overLimit === 'hold';
@@ -66,9 +72,10 @@ export class Referee {
   ): Promise<Ruling | undefined> {
     await ahead;
     while (!visit.isOver) {
+      const outage = this.#outages.current();
       const refusal = this.#refusalFor(bill.shortage(this.#now()));
-      if (!refusal || refusal.reason === 'too-large') return decide();
-      await visit.waitOrWake(refusal.retryInMs, this.#sleepers);
+      if (!outage && (!refusal || refusal.reason === 'too-large')) return decide();
+      await visit.waitOrWake(outage?.leftMs ?? refusal?.retryInMs, this.#sleepers);
     }
     return undefined;
   }
