@@ -12,7 +12,6 @@ import { restoreState } from '../rate-limit/state/restore';
 import { requestsPerMinute, saveState } from '../rate-limit/state/save';
 import * as is from '../checks/checks';
 import { ASYNC_DISPOSE } from '../support/platform';
-import { now } from '../support/clock';
 import type { DisposeOptions } from '../retry/lifetime';
 import { withRetryOptions } from '../retry/policy';
 import type { Runtime } from './runtime';
@@ -79,8 +78,7 @@ export abstract class ServiceControls {
 
   /** Whether a call would go at once, as far as this service knows. */
   canMakeRequest(): boolean {
-    const { gate } = this.#runtime;
-    return gate.figures.remainingAt(now()) !== 0 && gate.isOpen;
+    return this.#runtime.gate.isOpen;
   }
 
   /** What another process needs to carry on without a burst, as plain JSON. */

@@ -17,6 +17,8 @@ export interface CallName {
   tenant?: string;
   /** Its partition, if it has one. */
   partition?: string;
+  /** The model that its body names, if it names one. */
+  model?: string;
 }
 
 /** What the gate reports. */

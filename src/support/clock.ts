@@ -4,6 +4,9 @@ const MAX_TIMER_MS = 2 ** 31 - 1;
 /** A real timer may fire a millisecond or two early. A fake one may fire with no time gone by. */
 const EARLY_MS = 50;
 
+/** A correction of the wall clock is mostly smaller, and a shorter sleep costs little. */
+const SHORTEST_STEP_MS = 5000;
+
 let offsetMs = 0;
 let latest = 0;
 
@@ -30,6 +33,19 @@ export function catchUpTo(dueAt: number): void {
 /** Milliseconds since 1970, for what other processes and servers read. */
 export function wallNow(): number {
   return Date.now();
+}
+
+/**
+ * Gives a function that says how far the wall clock has run ahead of ours since it was last called,
+ * as it does while the machine sleeps. Less than a few seconds counts as 0.
+ */
+export function watchWallClock(): () => number {
+  let leadMs = wallNow() - now();
+  return () => {
+    const stepMs = wallNow() - now() - leadMs;
+    leadMs += stepMs;
+    return stepMs >= SHORTEST_STEP_MS ? stepMs : 0;
+  };
 }
 
 /**

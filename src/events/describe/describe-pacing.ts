@@ -31,10 +31,10 @@ function oldestIn({ entries }: Lane<Waiter>): number {
 function describeQueue({ gate, origin, lane, expectedEndMs }: PlacedLane): QueueDescription {
   const entry = lane.entries.first!;
   const { demand } = entry.value.admission;
-  const { method, path, partition } = gate.names.ofCall(demand);
+  const { method, path, partition, model } = gate.names.ofCall(demand);
   const { reason, bucket: key } = gate.scheduler.waits.causeOf(entry) ?? {};
   const { bucket } = gate.names.ofBudget(key ?? gate.claims.of(demand).budgets[0]!);
-  const place = { origin, bucket, partition };
+  const place = { origin, bucket, partition, model };
   const sentence =
     `${calls(lane.size)} for ${reason ? WAITING_FOR[reason] : "the store's answer"}. ` +
     `The next is ${method} ${path}, and the last should go in ${duration(expectedEndMs)}.`;

@@ -8,6 +8,8 @@ export interface PacingPlace {
   bucket: string;
   /** The partition, or a hash of one that may be a secret. */
   partition?: string | undefined;
+  /** The model, where requests name one. Of models that share a quota, it is the first. */
+  model?: string | undefined;
 }
 
 /** One limit on the client, as it is known now. */

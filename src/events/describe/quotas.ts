@@ -108,7 +108,8 @@ export function describeQuotas(
       ...budget.quotas.map((quota) => reported(quota, time)),
       ...guessed(budget, time),
     ];
-    return place(key, { origin, ...names.ofBudget(key) }, limits);
+    const model = names.models.get(budget.policies.at(-1)!);
+    return place(key, { origin, ...names.ofBudget(key), model }, limits);
   });
   return [...ours, ...theirs];
 }

@@ -33,8 +33,13 @@ export function calls(count: number): string {
 }
 
 /** Starts a sentence with where it applies, unless that is everywhere. */
-export function at({ origin, bucket, partition }: Partial<PacingPlace>, sentence: string): string {
+export function at(
+  { origin, bucket, partition, model }: Partial<PacingPlace>,
+  sentence: string,
+): string {
   const named = bucket && bucket !== 'default' && !bucket.startsWith('quotas.') ? bucket : '';
-  const place = [origin, named && `bucket ${named}`, partition].filter(Boolean).join(', ');
+  const place = [origin, named && `bucket ${named}`, partition, model !== partition && model]
+    .filter(Boolean)
+    .join(', ');
   return place ? `${place}: ${sentence}` : sentence[0]!.toUpperCase() + sentence.slice(1);
 }

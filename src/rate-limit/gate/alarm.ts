@@ -1,6 +1,9 @@
 import { catchUpTo, now, startTimer } from '../../support/clock';
 import type { Meter } from '../limiters/meter';
 
+/** Timers stand still while the machine sleeps, so a long wait is broken up to notice that. */
+const LOOK_EVERY_MS = 45_000;
+
 /** The queue's one timer. While it is set, a change to a limit's size rings it too. */
 export class Alarm {
   readonly #meters: readonly Meter[];
@@ -18,7 +21,9 @@ export class Alarm {
     // A timer never fires once a test has switched between fake and real ones.
     if (at === this.#set?.at && this.#set.timers === setTimeout) return;
     this.clear();
-    const cancel = at < Infinity ? startTimer(at - now(), () => this.#ring(at)) : (): void => {};
+    const ringAt = at - now() > 2 * LOOK_EVERY_MS ? now() + LOOK_EVERY_MS : at;
+    const ring = (): void => this.#ring(ringAt);
+    const cancel = at < Infinity ? startTimer(ringAt - now(), ring) : (): void => {};
     this.#set = { at, timers: setTimeout, cancel };
     for (const meter of this.#meters) meter.watchers.add(this.#onResize);
   }

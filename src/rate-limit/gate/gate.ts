@@ -15,6 +15,7 @@ import { Outage } from './outage';
 import { Permits, type Permit } from './permits';
 import { Routes } from './routes';
 import type { Scheduler } from './scheduler';
+import { SleepWatch } from './sleep-watch';
 import { StoreLink } from './store-link';
 import { RuntimeScheduler } from './workers-scheduler';
 
@@ -33,6 +34,7 @@ export class Gate {
   /** While false, requests go straight through, though their headers are still read. */
   enabled: boolean;
   readonly #options: RateLimitOptions;
+  readonly #sleep: SleepWatch;
   readonly #permits: Permits;
   readonly #emit: EmitGateEvent;
 
@@ -50,10 +52,11 @@ export class Gate {
     const ledger = (this.ledger = new Ledger(({ bucket }) => buckets.limiter(bucket).meter));
     const { routes, figures, outage, names } = this;
     const claims = (this.claims = new Claims(buckets, routes, ledger, () => this.waiting));
-    const permits = (this.#permits = new Permits(ledger, link));
     const meters = Array.from(buckets.limiters.values(), ({ meter }) => meter);
+    const sleep = (this.#sleep = new SleepWatch(meters));
+    const permits = (this.#permits = new Permits(ledger, link, sleep));
     const parts = { buckets, claims, permits, routes, ledger, figures, outage, meters, emit };
-    this.scheduler = new RuntimeScheduler(settings, { ...parts, names, logger });
+    this.scheduler = new RuntimeScheduler(settings, { ...parts, names, sleep, logger });
     this.feedback = new Feedback(parts, settings, logger);
     this.enabled = options !== false;
     this.#emit = emit;
@@ -76,6 +79,8 @@ export class Gate {
     const request = { method: 'GET', path: '/', query: {}, headers: {}, body: undefined } as const;
     const demand = toDemand(request, {}, { reserve: this.#options.reserve });
     const claim = this.claims.of(demand);
+    this.scheduler.noticeSleep();
+    if (this.figures.remainingAt(now()) === 0) return false;
     return this.enabled ? this.scheduler.isOpenTo(claim) : !this.ledger.pauseHold(claim, now());
   }
 
@@ -99,6 +104,8 @@ export class Gate {
     if (isNewRoute) this.#permits.tellRoute(this.routes.factOf(demand.route));
     if (isNew) this.scheduler.regroup();
     raise();
+    this.#sleep.noteDate(outcome.response?.headers.date, outcome.sentAt);
+    if (demand.route.model && policy) this.names.noteModel(policy, demand);
     if (bucket === claim.budgets[0] && policy === claim.policy) this.scheduler.settled(claim);
     else this.scheduler.settled(claim, this.claims.of(demand));
     if (refusal?.pauseMs && (!permit.ticket || this.feedback.holdsRetry(permit)))

@@ -4,6 +4,7 @@ import { shortHash } from '../../support/hash';
 import type { CallName } from '../events';
 import { MAX_BUDGETS } from '../ledger/ledger';
 import type { Demand } from './demand';
+import { MAX_ROUTES } from './route-map';
 
 /**
  * What a name such as `claude-3-5-sonnet-20241022` does not have, and a key or an address does: a
@@ -23,6 +24,12 @@ export class Names {
   keys = (): string[] => [];
   /** By the end of their budgets' names. */
   readonly #partitions = new BoundedMap<string, string>(MAX_BUDGETS);
+  /** The first model whose route reported each policy. */
+  readonly models = new BoundedMap<string, string>(MAX_ROUTES);
+
+  noteModel(policy: string, demand: Demand): void {
+    if (!this.models.has(policy)) this.models.set(policy, this.ofCall(demand).model!);
+  }
 
   note(demand: Demand): void {
     const { partition, suffix } = demand;
@@ -45,6 +52,7 @@ export class Names {
     );
     const name: CallName = { method: route.method, path, priority };
     if (tenant) name.tenant = shown(tenant, secrets);
+    if (route.model) name.model = shown(route.model, secrets);
     if (suffix) name.partition = this.ofBudget(suffix).partition;
     return name;
   }

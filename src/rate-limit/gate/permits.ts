@@ -14,6 +14,7 @@ import {
   type Verdict,
 } from '../ledger/protocol';
 import { REQUESTS } from '../units';
+import type { SleepWatch } from './sleep-watch';
 import type { StoreLink } from './store-link';
 
 /** Leave to send one request. One with no ticket skipped the gate. */
@@ -50,12 +51,14 @@ function isForDearerClaim(
  */
 export class Permits {
   readonly #ledger: Ledger;
+  readonly #sleep: SleepWatch;
   readonly #link: StoreLink | undefined;
   readonly #unsent: Settlement[] = [];
   readonly #unsentRoutes: RouteFact[] = [];
   #routesTold = 0;
 
-  constructor(ledger: Ledger, link: StoreLink | undefined) {
+  constructor(ledger: Ledger, link: StoreLink | undefined, sleep: SleepWatch) {
+    this.#sleep = sleep;
     this.#ledger = ledger;
     this.#link = link;
   }
@@ -74,7 +77,10 @@ export class Permits {
 
   askLocally(claim: Claim): Permit | Hold {
     const verdict = this.#ledger.decide(claim, now());
-    return isHold(verdict) ? verdict : { claim, ticket: verdict };
+    if (!isHold(verdict)) return { claim, ticket: verdict };
+    if (!this.#sleep.excuses(verdict)) return verdict;
+    const hold = this.#ledger.holdOn({ ...claim, limits: [] }, now());
+    return hold ?? { claim, ticket: this.#ledger.record(claim, now()) };
   }
 
   /** Sends waiting settlements, and decides the first of `claims` and as many more as it can. */
@@ -131,6 +137,7 @@ export class Permits {
     const ahead = new Map<string, number>();
     for (const [index, claim] of claims.entries()) {
       const hold = ledger.pauseHold(claim, time) ?? ledger.limitHold(claim, time, ahead);
+      if (hold && index === 0 && this.#sleep.excuses(hold)) return { asked: [claim] };
       if (hold) return { asked: claims.slice(0, index), hold: index === 0 ? hold : undefined };
       for (const limit of claim.limits) {
         const total = (ahead.get(limit.bucket) ?? 0) + costOn(limit, claim);

@@ -9,6 +9,7 @@ import { Alarm } from './alarm';
 import type { Outage } from './outage';
 import type { Permit, Permits } from './permits';
 import type { Routes } from './routes';
+import type { SleepWatch } from './sleep-watch';
 import { Slots } from './slots';
 import { STORE_TIMEOUT_MS } from './store-link';
 import { WaitQueue, type Entry } from './wait-queue';
@@ -27,6 +28,8 @@ export interface SchedulerParts extends Omit<
   permits: Permits;
   routes: Routes;
   outage: Outage;
+  sleep: SleepWatch;
+  figures: { expiresAt: number };
   meters: readonly Meter[];
 }
 
@@ -74,6 +77,7 @@ export class Scheduler {
   /** Gives no promise when there is no wait, which is the common case. */
   admit(admission: Admission): Permit | Promise<Permit> {
     const { claims, permits } = this.parts;
+    this.noticeSleep();
     const claim = claims.of(admission.demand);
     const tooDear = claims.tooDear(claim);
     if (tooDear) throw tooDear;
@@ -82,6 +86,16 @@ export class Scheduler {
       if (!isHold(permit)) return this.#occupy(permit, admission);
     }
     return this.wait(admission, claim);
+  }
+
+  /** After what may have been a sleep of the machine, no wait is believed without a look. */
+  noticeSleep(): void {
+    const { sleep, ledger, figures } = this.parts;
+    if (!sleep.hasStepped()) return;
+    ledger.doubt(now());
+    figures.expiresAt = -Infinity;
+    this.queue.liftUntil(Infinity);
+    if (this.queue.size > 0) this.pump();
   }
 
   /** Whether a claim would go at once, as far as this process knows. */
@@ -317,6 +331,7 @@ export class Scheduler {
   async #drain(): Promise<void> {
     const { permits } = this.parts;
     this.isPumping = true;
+    this.noticeSleep();
     for (const lastTrip = this.trips + this.tripsInRow; this.trips < lastTrip;) {
       this.#reviewOutage();
       const batch = this.#takeBatch();

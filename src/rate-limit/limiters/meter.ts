@@ -69,6 +69,9 @@ export abstract class Meter {
   /** Changes what a request that was sent at `sentAt` is counted as, once its true cost is known. */
   abstract correct(by: number, sentAt: number, now: number): void;
 
+  /** Gives a function that makes what has been spent so far older, by the time that a sleep hid. */
+  abstract ageLater(now: number): (ms: number) => void;
+
   resize(size: number): void {
     this.configured = size;
     this.learned = 0;

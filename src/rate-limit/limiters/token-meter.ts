@@ -42,6 +42,14 @@ export class TokenMeter extends Meter {
     this.asOf = Math.min(this.asOf, now);
   }
 
+  ageLater(now: number): (ms: number) => void {
+    const used = this.used(now);
+    return (ms) => {
+      this.spent = Math.max(0, this.spent - Math.min(used, ms / this.msPerToken));
+      this.notify();
+    };
+  }
+
   correct(by: number, _sentAt: number, now: number): void {
     this.take(Math.max(by, -this.used(now)), now, 0);
   }

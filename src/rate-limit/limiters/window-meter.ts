@@ -83,6 +83,13 @@ export class WindowMeter extends Meter {
     }
   }
 
+  ageLater(now: number): (ms: number) => void {
+    return (ms) => {
+      for (const send of this.#sends) if (send[0] < now) send[0] -= ms;
+      this.notify();
+    };
+  }
+
   /** The sends still in the window, oldest first. */
   sends(now: number): Send[] {
     this.used(now);

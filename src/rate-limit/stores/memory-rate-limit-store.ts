@@ -1,4 +1,4 @@
-import { now } from '../../support/clock';
+import { now, watchWallClock } from '../../support/clock';
 import type { Exchange, RateLimitStore, Verdict } from '../ledger/protocol';
 import { SharedLedger } from '../ledger/shared-ledger';
 
@@ -7,11 +7,14 @@ const SWEEP_EVERY_MS = 60_000;
 /** One budget for several services in one process. Keys that fall idle are dropped. */
 export class MemoryRateLimitStore implements RateLimitStore {
   readonly #ledgers = new Map<string, SharedLedger>();
+  readonly #stepMs = watchWallClock();
   #sweepAt = 0;
 
   /** Called by the services that share the store. */
   exchange(key: string, exchange: Exchange): Promise<Verdict[]> {
     const time = now();
+    // The machine may have slept, which our clock does not show.
+    if (this.#stepMs() > 0) for (const { ledger } of this.#ledgers.values()) ledger.doubt(time);
     if (time >= this.#sweepAt) this.#sweep(time);
     const ledger = this.#ledgers.get(key) ?? new SharedLedger();
     this.#ledgers.set(key, ledger);
