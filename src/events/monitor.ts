@@ -25,9 +25,10 @@ export class Monitor {
     inFlight: 0,
   };
   readonly emitGateEvent: EmitGateEvent = (name, event) => {
-    if (name === 'queued') this.counters.queued++;
+    if (typeof event === 'function') this.counters.queued++;
     if (!this.#listeners.get(name)?.size) return;
-    this.emit(name, (typeof event === 'function' ? event() : event) as ServiceEvents[typeof name]);
+    const made = typeof event === 'function' ? event() : event;
+    if (made) this.emit(name, made as ServiceEvents[typeof name]);
   };
   readonly #listeners = new Map<keyof ServiceEvents, Set<Listener>>();
   readonly #onListenerError: (error: unknown) => void;

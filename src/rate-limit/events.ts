@@ -23,7 +23,10 @@ export interface CallName {
 
 /** What the gate reports. */
 export interface GateEvents {
-  /** An attempt has to wait. `waitMs` is its whole expected wait, with the calls that are ahead. */
+  /**
+   * An attempt has to wait. `waitMs` is its whole expected wait, with the calls that are ahead. For
+   * one that waits for a server's first reply, the event comes after that reply.
+   */
   queued: CallName & { reason: WaitReason; bucket?: string; waitMs?: number; queueSize: number };
   /** A refusal has paused a bucket. */
   paused: { bucket: string; partition?: string; waitMs: number };
@@ -33,8 +36,11 @@ export interface GateEvents {
   storeUp: { downMs: number };
 }
 
-/** An event that takes work to make is given as a function, which runs only if someone listens. */
+/**
+ * Each wait is reported with a function, which counts it, and runs only if someone listens. If that
+ * gives nothing, the event itself follows later.
+ */
 export type EmitGateEvent = <Name extends keyof GateEvents>(
   name: Name,
-  event: GateEvents[Name] | (() => GateEvents[Name]),
+  event: GateEvents[Name] | (() => GateEvents[Name] | undefined),
 ) => void;

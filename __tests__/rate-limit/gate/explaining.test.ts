@@ -32,6 +32,20 @@ describe.each(STORES)('%s', (_name, makeStore) => {
   );
 
   it(
+    'tells the whole wait of calls that came before the limit was known',
+    virtual(async () => {
+      const api = { ...reported, latencyOutMs: 50 };
+      const { service, elapsed } = setUp(api, { rateLimit: { store: makeStore() } });
+      const told = new Map();
+      service.on('queued', ({ path, waitMs }) => told.set(path, waitMs));
+      const call = (n) => service.get(`/${n}`).then(() => elapsed() - (told.get(`/${n}`) ?? 0));
+      const errorsMs = await Promise.all(times(45, call));
+      expect([told.size, service.getStats().queued]).toEqual([44, 44]);
+      expect(Math.max(...errorsMs.map(Math.abs))).toBeLessThan(1500);
+    }),
+  );
+
+  it(
     'describes the quotas and the queue',
     virtual(async () => {
       const { service, elapsed } = setUp(reported, { rateLimit: { store: makeStore() } });

@@ -9,7 +9,7 @@ interface ServerDate {
 }
 
 /** A step of the wall clock that the server has not yet confirmed as a sleep. */
-interface Step {
+interface ClockStep {
   ms: number;
   at: number;
   before: ServerDate;
@@ -25,7 +25,7 @@ export class SleepWatch {
   readonly #meters: readonly Meter[];
   readonly #stepMs = watchWallClock();
   #lastDate: ServerDate | undefined;
-  #step: Step | undefined;
+  #step: ClockStep | undefined;
 
   constructor(meters: readonly Meter[]) {
     this.#meters = meters;

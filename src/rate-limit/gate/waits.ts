@@ -2,7 +2,7 @@ import { foreseenRateLimit } from '../../errors/from-response';
 import { now, startTimer } from '../../support/clock';
 import { LinkedQueue, type Link } from '../../support/linked-queue';
 import type { Logger } from '../../support/logger';
-import type { EmitGateEvent } from '../events';
+import type { EmitGateEvent, GateEvents } from '../events';
 import type { Ledger } from '../ledger/ledger';
 import type { Claim } from '../ledger/protocol';
 import { REQUESTS } from '../units';
@@ -62,6 +62,8 @@ export class Waits {
   #backlog: Backlog | undefined;
   /** Those who have a `maxWaitMs`, each with what cancels its timer. */
   readonly #bounded = new Map<Entry<Waiter>, () => void>();
+  /** Those whose event is put off until their wait can be told, each with its first cause. */
+  readonly #untold = new Map<Entry<Waiter>, Cause>();
   #reviewAt = 0;
   #cancelReview: (() => void) | undefined;
   #hasWarned = false;
@@ -79,8 +81,11 @@ export class Waits {
 
   leave(entry: Entry<Waiter>): void {
     this.#forget(entry.value);
+    const cause = this.#untold.get(entry);
+    if (cause) this.#tell(entry, cause, 0);
     this.#bounded.get(entry)?.();
-    if (!this.#bounded.delete(entry) || this.#bounded.size > 0) return;
+    this.#bounded.delete(entry);
+    if (this.#reviewAt === 0 || this.#needsReviews) return;
     this.#cancelReview?.();
     this.#reviewAt = 0;
   }
@@ -103,7 +108,7 @@ export class Waits {
       if (!this.#announce(link.value, cause)) late.push(link.value);
     }
     for (const entry of late) this.#fail(entry);
-    if (this.#bounded.size === 0 || now() < this.#reviewAt) return;
+    if (!this.#needsReviews || now() < this.#reviewAt) return;
     const delayMs = REVIEW_GAP_MS + REVIEW_GAP_MS_PER_WAITER * this.#parts.queue.size;
     this.#cancelReview?.();
     this.#reviewAt = now() + delayMs;
@@ -130,27 +135,50 @@ export class Waits {
     );
   }
 
+  get #needsReviews(): boolean {
+    return this.#bounded.size + this.#untold.size > 0;
+  }
+
   /** Reports a newcomer as queued. Gives false instead if it would wait too long. */
   #announce(entry: Entry<Waiter>, cause: Cause): boolean {
-    const { queue, names, emit } = this.#parts;
     const waiter = entry.value;
-    const { reason, bucket } = cause;
     const isBounded = this.#bounded.has(entry);
     if (this.#backlog ?? isBounded) this.#count(entry);
     if (isBounded && this.#isLate(entry, cause)) return false;
     this.#newcomers.remove(waiter.unannounced!);
     waiter.unannounced = undefined;
-    emit('queued', () => {
+    this.#parts.emit('queued', () => {
       if (!waiter.load) this.#count(entry);
-      return {
-        ...names.ofCall(waiter.admission.demand),
-        reason,
-        bucket: bucket && names.ofBudget(bucket).bucket,
-        waitMs: waiter.expected?.waitMs ?? this.#expect(entry, cause),
-        queueSize: queue.size,
-      };
+      if (!this.#isCold(entry, cause))
+        return this.#eventOf(entry, cause, waiter.expected?.waitMs ?? this.#expect(entry, cause));
+      this.#untold.set(entry, cause);
+      return undefined;
     });
     return true;
+  }
+
+  /** Whether it waits for a server's first reply, before which nothing says how long it will wait. */
+  #isCold(entry: Entry<Waiter>, { reason }: Cause): boolean {
+    if (reason !== 'probe') return false;
+    return this.#parts.ledger.budgetOf(this.#claimOf(entry), 0, now()).network.replies === 0;
+  }
+
+  #eventOf({ value }: Entry<Waiter>, { reason, bucket }: Cause, leftMs: number): GateEvents['queued'] {
+    const { names, queue } = this.#parts;
+    return {
+      ...names.ofCall(value.admission.demand),
+      reason,
+      bucket: bucket && names.ofBudget(bucket).bucket,
+      waitMs: Math.round(now() - value.queuedAt + leftMs),
+      queueSize: queue.size,
+    };
+  }
+
+  /** Gives the event that was put off, once the listener can no longer disturb the queue. */
+  #tell(entry: Entry<Waiter>, cause: Cause, leftMs: number): void {
+    const event = this.#eventOf(entry, cause, leftMs);
+    this.#untold.delete(entry);
+    void Promise.resolve().then(() => this.#parts.emit('queued', event));
   }
 
   #forget(waiter: Waiter): void {
@@ -237,9 +265,13 @@ export class Waits {
       const { load, expected } = entry.value;
       if (!load) continue;
       earlier.count(load, 1);
+      const before = expected?.cause ?? this.#untold.get(entry);
+      if (!before) continue;
       // With no hold it is about to ask again, and only what is ahead of it counts.
-      const cause = expected && (this.causeOf(entry) ?? { reason: expected.cause.reason });
-      if (!cause || !this.#isLate(entry, cause, earlier)) continue;
+      const cause = this.causeOf(entry) ?? { reason: before.reason };
+      if (this.#untold.has(entry) && !this.#isCold(entry, cause))
+        this.#tell(entry, cause, this.#expect(entry, cause, earlier));
+      if (!expected || !this.#isLate(entry, cause, earlier)) continue;
       earlier.count(load, -1);
       late.push(entry);
     }

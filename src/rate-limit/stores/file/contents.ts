@@ -23,7 +23,7 @@ export interface CurrentKey extends SavedLedger {
 export type SavedKey =
   CurrentKey | ({ key: string } & ({ expiresAt: number; ledger: Version2Ledger } | Version1Ledger));
 
-export interface Contents {
+export interface FileContents {
   clock: ClockReading;
   keys: SavedKey[];
 }
@@ -38,7 +38,7 @@ function parse(bytes: Uint8Array): Record<string, unknown> {
 }
 
 /** Gives nothing for a missing or damaged file. @throws InvalidStateError for a newer format. */
-export function readContents(path: string): Contents | undefined {
+export function readContents(path: string): FileContents | undefined {
   const bytes = unlessMissing(() => readFileSync(path));
   if (!bytes?.length) return undefined;
   const { version, checksum, clock, keys } = parse(bytes);
@@ -49,7 +49,7 @@ export function readContents(path: string): Contents | undefined {
     );
   }
   if ([1, 2, FORMAT_VERSION].includes(version as number) && checksum === checksumOf(clock, keys)) {
-    return { clock, keys } as Contents;
+    return { clock, keys } as FileContents;
   }
   // It is about to be replaced, and may be some other file that `path` names by mistake.
   writeFileSync(`${path}.damaged`, bytes, { mode: 0o600 });
@@ -59,7 +59,7 @@ export function readContents(path: string): Contents | undefined {
 /** A write was refused because the file would outgrow its bound. */
 export class FileFullError extends Error {}
 
-export function formatContents(path: string, { clock, keys }: Contents, maxBytes: number): string {
+export function formatContents(path: string, { clock, keys }: FileContents, maxBytes: number): string {
   const checksum = checksumOf(clock, keys);
   const text = `${toJson({ version: FORMAT_VERSION, checksum, clock, keys })}\n`;
   if (Buffer.byteLength(text) <= maxBytes) return text;

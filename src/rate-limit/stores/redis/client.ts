@@ -25,7 +25,7 @@ export type RedisClient = IoRedisClient | NodeRedisClient;
 export type RunScript = (keys: string[], args: string[]) => Promise<string>;
 
 type Command = 'EVAL' | 'EVALSHA';
-type Send = (command: Command, script: string, keys: string[], args: string[]) => Promise<unknown>;
+type SendScript = (command: Command, script: string, keys: string[], args: string[]) => Promise<unknown>;
 
 /** What node-redis 4 has beyond {@link NodeRedisClient}. */
 interface NodeRedis4 extends NodeRedisClient {
@@ -62,7 +62,7 @@ export function checkClient(client: RedisClient, option: string): void {
   }
 }
 
-function senderFor(client: RedisClient): Send {
+function senderFor(client: RedisClient): SendScript {
   if (!('evalSha' in client)) {
     return (command, script, keys, args) =>
       client[command === 'EVAL' ? 'eval' : 'evalsha'](script, keys.length, ...keys, ...args);

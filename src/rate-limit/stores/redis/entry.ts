@@ -26,7 +26,7 @@ export type Exchanges = [
 ];
 
 /** One trip to Redis, as a line of JSON. Redis adds the last item, where an earlier version left data. */
-export type Entry = [
+export type LogEntry = [
   ...Exchanges,
   rules: number,
   statement: Statement | null,

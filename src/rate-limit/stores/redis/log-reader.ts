@@ -5,7 +5,7 @@
  */
 import { RULES } from '../../ledger/shared-ledger';
 import { seal, toJson, unseal } from '../json';
-import type { Entry } from './entry';
+import type { LogEntry } from './entry';
 import { Replica, type SavedReplica } from './replica';
 
 /** A log counts as shared with other rules for this long after their last entry. */
@@ -20,7 +20,7 @@ interface Snapshot extends SavedReplica {
 /** An entry that may yet be read again. */
 interface OpenEntry {
   readonly line: string;
-  readonly entry: Entry;
+  readonly entry: LogEntry;
   needsStatement: boolean;
   /** Redis's time when it was read. A new process gives an old entry's writer its time too. */
   readAt?: number;
@@ -75,7 +75,7 @@ export class LogReader {
     let wasWrong = false;
     for (const line of lines) {
       try {
-        const entry = JSON.parse(line) as Entry;
+        const entry = JSON.parse(line) as LogEntry;
         wasWrong = this.#takeStatement(entry) || wasWrong;
         fresh.push(this.#opened(line, entry));
       } catch {
@@ -97,7 +97,7 @@ export class LogReader {
   }
 
   /** Gives whether the statement contradicts what was assumed. */
-  #takeStatement([, , writer, , , , , statement]: Entry): boolean {
+  #takeStatement([, , writer, , , , , statement]: LogEntry): boolean {
     const open =
       statement && this.#unstated.size > 0 && this.#unstated.get(`${writer} ${statement[0]}`);
     if (!open) return false;
@@ -105,7 +105,7 @@ export class LogReader {
     return open.assumed !== undefined && open.assumed !== open.stated;
   }
 
-  #opened(line: string, entry: Entry): OpenEntry {
+  #opened(line: string, entry: LogEntry): OpenEntry {
     const [, redisNow, writer, serial, , exchanges, rules] = entry;
     const asks = exchanges.some(({ claims }) => claims.length > 0);
     this.#redisNow = redisNow;

@@ -9,7 +9,7 @@ import {
   type SavedLedger,
   type Version2Ledger,
 } from '../saved-ledger';
-import { unpack, type Entry, type Exchanges } from './entry';
+import { unpack, type LogEntry, type Exchanges } from './entry';
 import { unseal } from '../json';
 import { adopt, type Version1Parts, type Version1Root } from './version-1';
 
@@ -68,7 +68,7 @@ export class Replica {
   }
 
   /** Decides the entry's claims, unless it is told which were `admitted`. Gives which were. */
-  apply(entry: Entry, admitted?: string): string | undefined {
+  apply(entry: LogEntry, admitted?: string): string | undefined {
     const [, redisNow, writer, serial, , , , , earlier] = entry;
     // A client that lost the reply has sent the script again.
     if (serial <= (this.#receipts.get(writer)?.serial ?? 0)) return undefined;
