@@ -1,6 +1,6 @@
 import { foreseenRateLimit } from '../../errors/from-response';
 import { now, startTimer } from '../../support/clock';
-import { LinkedQueue, type Link } from '../../support/linked-queue';
+import { LinkedQueue, type QueueLink } from '../../support/linked-queue';
 import type { Logger } from '../../support/logger';
 import type { EmitGateEvent, GateEvents } from '../events';
 import type { Ledger } from '../ledger/ledger';
@@ -32,7 +32,7 @@ export interface Waiter {
   /** Unset once the waiter has been answered. */
   stopWatching?: (() => void) | undefined;
   cancelUrgency?: () => void;
-  unannounced?: Link<Entry<Waiter>> | undefined;
+  unannounced?: QueueLink<Entry<Waiter>> | undefined;
   /** What it adds to the backlog, where that is counted. */
   load?: Load | undefined;
   /** The latest estimate of its wait, if it has a `maxWaitMs`. */
@@ -163,7 +163,11 @@ export class Waits {
     return this.#parts.ledger.budgetOf(this.#claimOf(entry), 0, now()).network.replies === 0;
   }
 
-  #eventOf({ value }: Entry<Waiter>, { reason, bucket }: Cause, leftMs: number): GateEvents['queued'] {
+  #eventOf(
+    { value }: Entry<Waiter>,
+    { reason, bucket }: Cause,
+    leftMs: number,
+  ): GateEvents['queued'] {
     const { names, queue } = this.#parts;
     return {
       ...names.ofCall(value.admission.demand),

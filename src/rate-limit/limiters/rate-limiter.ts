@@ -1,7 +1,7 @@
 import { ConfigurationError } from '../../errors';
 import { nonNegative } from '../../checks/checks';
 import { now, startTimer } from '../../support/clock';
-import { LinkedQueue, type Link } from '../../support/linked-queue';
+import { LinkedQueue, type QueueLink } from '../../support/linked-queue';
 import { Scope } from '../../support/scope';
 import { EPSILON, type Meter } from './meter';
 
@@ -13,7 +13,7 @@ export interface WaitOptions {
   cost?: number | undefined;
 }
 
-interface Waiter {
+interface SlotRequest {
   readonly cost: number;
   readonly since: number;
   readonly resolve: (seconds: number) => void;
@@ -29,7 +29,7 @@ export function checkCostFits(cost: number, { size }: Meter, limitName: string):
 /** What the two limiters share: waiters leave in order, on one timer that runs only for them. */
 export abstract class RateLimiter {
   readonly #meter: Meter;
-  readonly #waiters = new LinkedQueue<Waiter>();
+  readonly #waiters = new LinkedQueue<SlotRequest>();
   #cancelTimer: (() => void) | undefined;
 
   /** @internal */
@@ -96,7 +96,7 @@ export abstract class RateLimiter {
     this.#schedule();
   };
 
-  #remove(link: Link<Waiter>): void {
+  #remove(link: QueueLink<SlotRequest>): void {
     this.#waiters.remove(link);
     link.value.scope?.close();
   }

@@ -59,7 +59,11 @@ export function readContents(path: string): FileContents | undefined {
 /** A write was refused because the file would outgrow its bound. */
 export class FileFullError extends Error {}
 
-export function formatContents(path: string, { clock, keys }: FileContents, maxBytes: number): string {
+export function formatContents(
+  path: string,
+  { clock, keys }: FileContents,
+  maxBytes: number,
+): string {
   const checksum = checksumOf(clock, keys);
   const text = `${toJson({ version: FORMAT_VERSION, checksum, clock, keys })}\n`;
   if (Buffer.byteLength(text) <= maxBytes) return text;

@@ -25,7 +25,12 @@ export type RedisClient = IoRedisClient | NodeRedisClient;
 export type RunScript = (keys: string[], args: string[]) => Promise<string>;
 
 type Command = 'EVAL' | 'EVALSHA';
-type SendScript = (command: Command, script: string, keys: string[], args: string[]) => Promise<unknown>;
+type SendScript = (
+  command: Command,
+  script: string,
+  keys: string[],
+  args: string[],
+) => Promise<unknown>;
 
 /** What node-redis 4 has beyond {@link NodeRedisClient}. */
 interface NodeRedis4 extends NodeRedisClient {
