@@ -19,7 +19,7 @@ describe.each(STORES)('%s', (_name, makeStore) => {
       virtual(async (_case, partitionOf) => {
         const { service, elapsed } = limited({ requests: 60, windowMs: 10_000 });
         const call = (tenant, n) => service.get('/x', { tenant, partition: partitionOf(n) });
-        const large = quietly(times(400, (n) => call('large', n)));
+        const large = quietly(times(150, (n) => call('large', n)));
         await sleep(1000);
         await Promise.all(times(50, (n) => call(`small ${n % 10}`, n)));
         expect(elapsed()).toBe(10_000);
@@ -73,6 +73,22 @@ describe.each(STORES)('%s', (_name, makeStore) => {
     }),
   );
 
+  it.each([
+    ['a configured limit', { requests: 20, windowMs: 10_000 }, {}],
+    ['a reported quota', {}, { rateLimit: { limit: 20, windowMs: 10_000 } }],
+  ])(
+    'lets urgent calls into the reserve of %s at once, while a batch is held',
+    virtual(async (_case, rateLimit, apiOptions) => {
+      const { api, service, elapsed } = limited({ ...rateLimit, reserve: 0.1 }, apiOptions);
+      const batch = quietly(times(60, () => service.get('/batch')));
+      await sleep(2000);
+      expect(service.canMakeRequest()).toBe(false);
+      await Promise.all(times(2, () => service.get('/click', { priority: 1, maxWaitMs: 0 })));
+      expect([elapsed(), api.stats.accepted, api.stats.refused]).toEqual([2000, 20, 0]);
+      await Promise.all([service.dispose(), batch]);
+    }),
+  );
+
   describe('maxWaitMs', () => {
     const slow = { retry: { maxRetryAfterMs: Infinity } };
     const reported = (algorithm) => ({
@@ -95,9 +111,9 @@ describe.each(STORES)('%s', (_name, makeStore) => {
       'fails at once, with a wait that is within a window of the truth, under %s',
       virtual(async (_case, rateLimit, api) => {
         const { service, elapsed, paths } = limited(rateLimit, api, slow);
-        const ahead = Promise.all(times(190, () => service.get('/x')));
+        const ahead = Promise.all(times(70, () => service.get('/x')));
         await sleep(3000);
-        const error = await failureOf(service.get('/late', { maxWaitMs: 30_000 }));
+        const error = await failureOf(service.get('/late', { maxWaitMs: 15_000 }));
         expect(elapsed()).toBe(3000);
         expect(error).toMatchObject({ name: 'RateLimitError', retryable: true });
         await Promise.all([ahead, service.get('/x')]);

@@ -67,3 +67,24 @@ describe('a new process on a store', () => {
     }),
   );
 });
+
+it(
+  "keeps the reserve for an urgent call, though another process's dear batch has room kept for it",
+  virtual(async () => {
+    const rateLimit = { store: new MemoryRateLimitStore(), reserve: 0.1 };
+    const { api, service, connect, elapsed } = setUp(
+      { rateLimit: { limit: 20, windowMs: 10_000 } },
+      { rateLimit },
+    );
+    const batch = Promise.allSettled(
+      times(60, (n) => service.get('/batch', { cost: 1 + (n % 3) })),
+    );
+    for (const atMs of [2000, 14_000, 26_000]) {
+      await sleep(atMs - elapsed());
+      await connect().get('/click', { priority: 1 });
+      expect(elapsed()).toBe(atMs);
+    }
+    expect(api.stats.refused).toBe(0);
+    await Promise.all([service.dispose(), batch]);
+  }),
+);
