@@ -4,11 +4,9 @@ import { isRecord } from '../../support/values';
 import type { EmitGateEvent } from '../events';
 import {
   isHold,
-  type Claim,
   type Exchange,
   type RateLimitStore,
   type Settlement,
-  type Ticket,
   type Verdict,
 } from '../ledger/protocol';
 import type { RateLimitOptions } from '../options';
@@ -109,7 +107,7 @@ export class StoreLink {
     const isCheckLost = now() > this.#checkAt + RETRY_EVERY_MS;
     const willCheck = this.#cancelCheck !== undefined && !isCheckLost;
     if (this.#outage?.isAnswering === false && (willCheck || this.#closed)) {
-      for (const { claim, ticket } of exchange.settlements) if (ticket) this.#owe(claim, ticket);
+      for (const settlement of exchange.settlements) if (settlement.ticket) this.#owe(settlement);
     } else {
       const verdicts = await this.#try(key, exchange);
       if (verdicts) return verdicts;
@@ -124,8 +122,8 @@ export class StoreLink {
   }
 
   /** Without its answer, which will be out of date by then. */
-  #owe(claim: Claim, ticket: Ticket | undefined): void {
-    this.#owed.push({ claim, ticket });
+  #owe({ claim, ticket, correction }: Settlement): void {
+    this.#owed.push({ claim, ticket, correction });
   }
 
   /** Sends all that is owed with an exchange. Its settlements are owed too, until the store answers. */
@@ -134,7 +132,7 @@ export class StoreLink {
     const end = this.#firstOwed + settlements.length;
     const whole: Exchange = { ...exchange, settlements };
     if (settlements.length > 0) whole.from = [this.#name, this.#firstOwed];
-    for (const { claim, ticket } of exchange.settlements) this.#owe(claim, ticket);
+    for (const settlement of exchange.settlements) this.#owe(settlement);
     const verdicts = await this.#store.exchange(key, whole);
     const isWhole = Array.isArray(verdicts) && verdicts.length === exchange.claims.length;
     if (!isWhole || !verdicts.every(isVerdict))
@@ -161,7 +159,7 @@ export class StoreLink {
 
   async #oweLateTickets({ claims }: Exchange, answer: Promise<Verdict[]>): Promise<void> {
     for (const [index, ticket] of (await answer.catch(() => [])).entries()) {
-      if (!isHold(ticket)) this.#owe(claims[index]!, ticket);
+      if (!isHold(ticket)) this.#owe({ claim: claims[index]!, ticket });
     }
   }
 
