@@ -14,6 +14,7 @@ export const SHAPES = described(
     'POST /payment': echo('payment', ref('Payment')),
     'POST /json': echo('json', ref('Json')),
     'POST /filter': echo('filter', ref('Filter')),
+    'POST /step': echo('step', { oneOf: [ref('Start'), ref('Pause'), ref('Stop')] }),
     'POST /rows': echo('rows', ref('Rows')),
     'POST /mix': echo('mix', { anyOf: [ref('Card'), ref('Error')] }),
     'POST /text': echo('text', string),
@@ -69,6 +70,9 @@ export const SHAPES = described(
     Filter: {
       oneOf: [objectOf({ all_of: listOf(ref('Filter')) }), objectOf({ is_set: string }), string],
     },
+    Start: objectOf({ kind: { enum: ['start', 'go'] }, at_ms: integer }),
+    Pause: objectOf({ kind: { enum: ['pause', 'halt'] }, at_ms: integer }),
+    Stop: objectOf({ kind: { const: 'stop' }, at_ms: integer }),
     Rows: listOf(ref('Row')),
     Row: { oneOf: [ref('Bank'), ref('Rows'), listOf({ oneOf: [ref('Row'), integer] })] },
     Odd: objectOf({

@@ -47,6 +47,8 @@ describe('schemas', () => {
     expect(await client.things.filter(filter)).toMatchObject(filter);
     const data = { a: ['007', 7, true, null, { b: [] }] };
     expect(await client.things.json(data)).toEqual(data);
+    expect(await client.things.step({ kind: 'stop', atMs: 1 })).toBeInstanceOf(sdk.Stop);
+    expect(await client.things.step({ kind: 'halt', atMs: 1 })).toBeInstanceOf(sdk.Pause);
     const rows = [[1, [{ bankCode: 'a' }]]];
     expect(await client.things.rows(rows)).toMatchObject(rows);
     expect(sent().body).toEqual([[1, [{ bank_code: 'a' }]]]);
@@ -215,8 +217,8 @@ describe('lists, jobs and streams', () => {
   it('says what it inferred, and infers nothing of the rest', () => {
     expect(sdk.log.match(/^ {2}.*/gm).map((line) => line.trim())).toEqual([
       'GET /links: pages by link',
-      'GET /pages: pages by page, ?page',
-      'GET /offsets: pages by offset, ?skip, items in rows',
+      'GET /pages: pages by page, ?page, from 1',
+      'GET /offsets: pages by offset, ?skip, from 0, items in rows',
       'GET /cursors: pages by cursor, ?page_token, from meta.next_page_token, items in things',
       "GET /afters: pages by cursor, ?starting_after, from the last item's id, items in data",
       'GET /urls: pages by url, from next, items in results',

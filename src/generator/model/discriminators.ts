@@ -1,6 +1,8 @@
 import type { Place } from '../read/place';
 import { basesOf, pieceAt, Schema, type Piece } from './schema';
 
+const bare = (name: string): string => name.toLowerCase().replace(/[\W_]/g, '');
+
 /** What each value of a discriminator's mapping leads to. An entry may be a `$ref` or a name. */
 function mappingOf(discriminator: Place): [string, Place][] {
   return discriminator.at('mapping').children.flatMap((entry): [string, Place][] => {
@@ -27,9 +29,11 @@ export function tagsOf(owner: Piece, member: Piece): string[] {
   const said = new Schema([member]).properties.get(discriminatorOf(owner)!) ?? [];
   const { values } = new Schema(said);
   const { owner: name, parts } = pieceAt(place, member.title).title;
-  const isNamed = typeof name === 'string' && parts.length === 0;
-  if (isNamed && (values?.includes(name) ?? true)) return [name];
-  return values?.map(String) ?? [];
+  const tags = values?.map(String);
+  if (typeof name !== 'string' || parts.length > 0) return tags ?? [];
+  // Members often share one list of all the values, in which `CreditCard` is `credit_card`.
+  const own = tags?.filter((tag) => bare(tag) === bare(name)) ?? [name];
+  return own.length > 0 ? own : tags!;
 }
 
 /** Finds the schemas that build on one, where a discriminator comes without a `oneOf`. */

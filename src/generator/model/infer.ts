@@ -119,8 +119,9 @@ export function inferJob({ headers, accepted }: Operation): JobRule | undefined 
   return field ? { by: 'body', field } : undefined;
 }
 
-export function describePaging({ by, param, next, lastItem, items }: PagingRule): string {
-  const source = next ?? (lastItem && `the last item's ${lastItem}`);
+export function describePaging({ by, param, next, lastItem, items, start }: PagingRule): string {
+  const first = start ?? { page: 1, offset: 0 }[by as string];
+  const source = next ?? (lastItem && `the last item's ${lastItem}`) ?? first?.toString();
   const details = [param && `?${param}`, source && `from ${source}`, items && `items in ${items}`];
   return [`pages by ${by}`, ...details].filter(Boolean).join(', ');
 }

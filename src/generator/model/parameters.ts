@@ -82,7 +82,7 @@ export class Parameters {
     const schema = new Schema([piece]);
     const style = styleOf(place, location);
     const docs = docsAt(place);
-    const start = [schema.get('minimum'), schema.get('default')].map(Number).find((n) => n <= 1);
+    const start = [schema.get('default'), schema.get('minimum')].map(Number).find((n) => n <= 1);
     const hasSlashes = location === 'path' && HOLDS_SLASHES.some((key) => place.flag(key));
     const matters = !isScalar(shape) || /^(label|matrix)/.test(style ?? '');
     const isJson = media?.key.includes('json');

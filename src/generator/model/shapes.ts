@@ -326,10 +326,7 @@ function simplified({ members, ...declared }: UnionShape): Shape | undefined {
   if (members.length <= 1) return members[0] ?? UNKNOWN;
   if (members.some(({ kind }) => kind === 'unknown')) return UNKNOWN;
   const values = members.flatMap((member) => (member.kind === 'enum' ? member.values : []));
-  const isText = values.every((value) => typeof value === 'string');
-  const isListed = ({ kind }: Shape): boolean => kind === 'enum' || (isText && kind === 'string');
-  // Every enum is open, so it takes any other text too.
-  return members.every(isListed)
+  return members.every(({ kind }) => kind === 'enum')
     ? { ...declared, kind: 'enum', values: [...new Set(values)] }
     : undefined;
 }

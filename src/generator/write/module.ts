@@ -22,6 +22,9 @@ export const hasObject = (shape: Shape): boolean =>
 
 const valuesOf = ({ values }: EnumShape): string[] => values.map((it) => literal(it) as string);
 
+/** A server may add values to an enum, but a lone value is there to tell objects apart. */
+const isConstant = ({ values }: EnumShape): boolean => values.length === 1;
+
 const listOf = (members: string[]): string =>
   members.length > 1 || members[0]!.startsWith('readonly ')
     ? `(${members.join(' | ')})[]`
@@ -71,7 +74,10 @@ export class Module {
       case 'object':
         return call('field.dto', name!);
       case 'enum':
-        return call('field.openEnum', name ?? array(valuesOf(shape)));
+        return call(
+          `field.${isConstant(shape) ? 'enum' : 'openEnum'}`,
+          name ?? array(valuesOf(shape)),
+        );
       case 'union':
         return this.union(shape);
       case 'map':
@@ -96,6 +102,7 @@ export class Module {
   /** The type of what is read, as the members of a union. */
   type(shape: Shape): string[] {
     if (shape.kind === 'enum') {
+      if (isConstant(shape)) return this.input(shape);
       const kinds = [...new Set(shape.values.map((value) => typeof value))];
       if (kinds.includes('number')) return kinds;
       return [`${this.use('OpenEnum')}<${this.model(shape, true) ?? valuesOf(shape).join(' | ')}>`];
