@@ -125,7 +125,7 @@ export class Schema {
 
   /** The types that it states. */
   get types(): string[] {
-    return [this.get('type') ?? []].flat().map((type) => String(type).toLowerCase());
+    return [this.get('type') ?? []].flat().map(String).map((type) => type.toLowerCase());
   }
 
   get isOnlyNull(): boolean {
