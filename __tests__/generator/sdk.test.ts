@@ -380,6 +380,8 @@ describe('servers and keys', () => {
     expect(await urlsOf({ baseUrl: 'https://own.test/api' }, create)).toBe(
       'https://own.test/api/things',
     );
+    const below = { baseUrl: 'https://up.acme.test/v2' };
+    expect(await urlsOf(below, (things) => things.list())).toBe('https://up.acme.test/v2/things');
     const otherServers = { 'https://up.acme.test': 'https://files.test' };
     expect(await urlsOf({ otherServers }, create)).toBe('https://files.test/things');
     for (const options of [{}, { otherServers }, { baseUrl: 'https://own.test' }]) {
@@ -387,6 +389,13 @@ describe('servers and keys', () => {
       await client.things.create();
       expect(sent().headers.authorization).toBe('token k');
     }
+  });
+
+  it('keeps the path of a server that is beside the main one', async () => {
+    const own = await sdkOf(described({ 'GET /things': { servers: [{ url: '/v2' }] } }));
+    const { client, sent } = own.connect(undefined, { baseUrl: 'https://own.test/v1' });
+    await client.things.list();
+    expect(sent().path).toBe('/v2/things');
   });
 
   it('sends each scheme in its place, beside the parameters', async () => {

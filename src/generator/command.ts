@@ -1,7 +1,7 @@
 import { statSync } from 'node:fs';
 import { parseArgs } from 'node:util';
 import { generate } from './generate';
-import { InputError, type Reporter } from './problems';
+import { InputError, type RunLog } from './problems';
 
 /** From this size on, a description takes long enough to show progress for. */
 const LARGE_BYTES = 500_000;
@@ -79,13 +79,13 @@ async function run(args: string[], version: string, terminal: Terminal): Promise
   const guesses: string[] = [];
   const warnings = new Set<string>();
   const isLarge = sizeOf(file) >= LARGE_BYTES;
-  const reporter: Reporter = {
+  const log: RunLog = {
     warn: (where, problem) => warnings.add(`${where}: ${problem}`),
     infer: (subject, guess) => guesses.push(`${subject}: ${guess}`),
     progress: (step) => isLarge && terminal.error(`${step}...`),
   };
   const packageFor = values.package ? version : undefined;
-  const { sdk, changes } = await generate({ ...values, file, out, name, packageFor }, reporter);
+  const { sdk, changes } = await generate({ ...values, file, out, name, packageFor }, log);
   for (const warning of warnings) terminal.error(`Warning: ${printable(warning)}`);
 
   const paths = [...changes.write.keys(), ...changes.remove];

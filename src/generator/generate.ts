@@ -5,7 +5,7 @@ import { RESERVED_TYPES } from './name/reserved';
 import { NameLock } from './name/scope';
 import { nameSdk, type Sdk } from './name/sdk';
 import { isIdentifier, pascal, wordsOf } from './name/words';
-import { InputError, type Reporter } from './problems';
+import { InputError, type RunLog } from './problems';
 import { readConfig } from './read/config';
 import { readDescription } from './read/description';
 import { Folder, stamped, type Changes } from './write/folder';
@@ -62,20 +62,20 @@ function commandFor({ file, out, name, config, allow = [] }: GenerateOptions): s
 /** Writes the SDK, unless `check` is set, and gives it with what that changes. */
 export async function generate(
   options: GenerateOptions,
-  reporter: Reporter,
+  log: RunLog,
 ): Promise<{ sdk: Sdk; changes: Changes }> {
   const { file, name, packageFor: version } = options;
   checkName(name);
   const folder = new Folder(options.out);
   const config = options.config === undefined ? {} : readConfig(options.config);
-  reporter.progress(`Reading ${file}`);
-  const root = await readDescription(file, options.allow ?? [], reporter.warn);
-  reporter.progress('Reading its operations and schemas');
-  const api = modelOf(root, config, reporter);
-  reporter.progress(`Naming ${api.operations.length} operations`);
+  log.progress(`Reading ${file}`);
+  const root = await readDescription(file, options.allow ?? [], log.warn);
+  log.progress('Reading its operations and schemas');
+  const api = modelOf(root, config, log);
+  log.progress(`Naming ${api.operations.length} operations`);
   const lock = new NameLock(folder.read(LOCK_FILE));
   const sdk = nameSdk({ name, api, config }, root.file.name, lock);
-  reporter.progress(`Writing ${sdk.resources.length} resources and ${sdk.modelFiles.size} models`);
+  log.progress(`Writing ${sdk.resources.length} resources and ${sdk.modelFiles.size} models`);
   const changes = folder.compare(filesOf(sdk, lock));
   if (version !== undefined) {
     for (const [path, text] of writePackage(sdk, { version, command: commandFor(options) })) {

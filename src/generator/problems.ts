@@ -19,7 +19,7 @@ export function explain(error: unknown, where: string, problem: string): InputEr
 export type Warn = (where: string, problem: string) => void;
 
 /** Where each step tells what it does. */
-export interface Reporter {
+export interface RunLog {
   warn: Warn;
   /** Notes a guess, which the config file can correct. */
   infer(subject: string, guess: string): void;

@@ -5,7 +5,7 @@ import { withoutExponent } from './query';
 import type { RequestInput, ResponseType } from './request';
 import type { HeaderInput } from './types';
 
-const HEADER_NAME = /^[\w!#$%&'*+.^`|~-]+$/;
+export const HEADER_NAME = /^[\w!#$%&'*+.^`|~-]+$/;
 const NOT_IN_HEADER_VALUE = /[^\t\x20-\x7e\x80-\xff]/;
 
 /** Matches a `Content-Type` of JSON, such as `application/problem+json`. */

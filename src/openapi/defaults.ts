@@ -124,15 +124,26 @@ function fillIn(
   });
 }
 
-/** Someone who names their own server would not want their key to go to the public one. */
+/**
+ * Where an operation's own server is for someone who names their own `baseUrl`. They would not want
+ * their key to go to the public one.
+ */
+function movedTo(url: string, usual: string | undefined, baseUrl: string): string {
+  const { origin, pathname } = new URL(url);
+  const isBeside = `${usual}/`.startsWith(`${origin}/`) && URL.canParse(baseUrl);
+  return isBeside ? new URL(baseUrl).origin + pathname : baseUrl;
+}
+
+/** @param moves - Where each server is. Of two that a URL is below, the longer counts. */
 function moveServers(moves: (readonly [from: string, to: string])[]): ApiPlugin {
+  const bare = moves.map((urls) => urls.map((url) => url.replace(/\/+$/, '')));
+  bare.sort(([a], [b]) => b!.length - a!.length);
   return {
     name: 'servers',
     priority: 0,
     aroundCall(request, { next }) {
-      const [from, to] = moves.find(([start]) => request.url.startsWith(`${start}/`)) ?? [];
-      const url = from && to!.replace(/\/+$/, '') + request.url.slice(from.length);
-      return next(url ? { ...request, url } : request);
+      const [from, to] = bare.find(([start]) => request.url.startsWith(`${start}/`)) ?? [];
+      return next(from ? { ...request, url: to + request.url.slice(from.length) } : request);
     },
   };
 }
@@ -145,8 +156,12 @@ export function withApiDefaults(api: ApiDefaults, options: ApiOptions = {}): Ser
   is.object(options, 'options');
   const { schemes = {}, otherServers = [], server: variables, ...defaults } = api;
   const { server, otherServers: moved, credentials, ...given } = options;
-  const servers = otherServers.map((url) => [url, moved?.[url] ?? given.baseUrl ?? url] as const);
-  const moves = servers.filter(([from, to]) => from !== to);
+  const baseUrl = given.baseUrl ?? fillIn(api.baseUrl, variables, server);
+  const servers = otherServers.map((url) => {
+    const fallback = given.baseUrl ? movedTo(url, api.baseUrl, given.baseUrl) : url;
+    return [url, moved?.[url] ?? fallback] as const;
+  });
+  const isMoved = baseUrl !== undefined && servers.some(([from, to]) => from !== to);
   const [first] = Object.values(schemes);
   // A user's own word on how the key travels takes the place of the scheme's.
   const { headerName, queryParam, scheme } = given.auth ?? {};
@@ -155,12 +170,12 @@ export function withApiDefaults(api: ApiDefaults, options: ApiOptions = {}): Ser
   const merged = withDefaults(
     {
       ...defaults,
-      baseUrl: given.baseUrl ?? fillIn(api.baseUrl, variables, server),
+      baseUrl,
       auth: own && authFor(own),
       rateLimit: { requests: 0, ...api.rateLimit },
       plugins: [
         ...credentialPlugins(schemes, credentials),
-        ...(moves.length > 0 ? [moveServers(moves)] : []),
+        ...(isMoved ? [moveServers([...servers, [baseUrl, baseUrl]])] : []),
         ...(api.plugins ?? []),
       ],
     },

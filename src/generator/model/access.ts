@@ -1,12 +1,12 @@
 // Where an API is, and how a caller proves who they are.
+import { HEADER_NAME } from '../../http/headers';
 import type { AuthScheme } from '../../openapi/defaults';
-import { InputError, type Reporter } from '../problems';
+import { InputError, type RunLog } from '../problems';
 import type { Config } from '../read/config';
 import type { Place } from '../read/place';
 import type { Scheme, Server } from './api';
 import { docsAt } from './schema';
 
-const TOKEN = /^[\w!#$%&'*+.^`|~-]+$/;
 const BEARER: AuthScheme = { in: 'header', name: 'Authorization', prefix: 'Bearer' };
 
 /** The first server, though not one without TLS where the same is offered with it. */
@@ -49,11 +49,11 @@ function sentAs(scheme: Place): AuthScheme | undefined {
     if (/^basic$/i.test(prefix)) return { ...BEARER, prefix: 'Basic' };
     if (/^bearer$/i.test(prefix)) return BEARER;
     const needsHandshake = /^(digest|negotiate|ntlm|scram.*)$/i.test(prefix);
-    return TOKEN.test(prefix) && !needsHandshake ? { ...BEARER, prefix } : undefined;
+    return HEADER_NAME.test(prefix) && !needsHandshake ? { ...BEARER, prefix } : undefined;
   }
   const [location, name = ''] = [scheme.text('in'), scheme.text('name')];
   if (location === 'query' && name) return { in: location, name };
-  const isNamed = (location === 'header' || location === 'cookie') && TOKEN.test(name);
+  const isNamed = (location === 'header' || location === 'cookie') && HEADER_NAME.test(name);
   return isNamed ? { in: location, name } : undefined;
 }
 
@@ -71,13 +71,13 @@ function rankOf({ sent, docs }: Scheme): number {
 }
 
 /** The security schemes, with the one that `apiKey` uses first. */
-export function schemesIn(root: Place, { auth }: Config, reporter: Reporter): Scheme[] {
+export function schemesIn(root: Place, { auth }: Config, log: RunLog): Scheme[] {
   const baseUrl = defaultUrlOf(serverIn(root));
   const places = root.at('components').resolved().at('securitySchemes').resolved().children;
   const schemes = places.flatMap((entry): Scheme[] => {
     const place = entry.resolved();
     const sent = sentAs(place);
-    if (!sent) reporter.warn(entry.where, 'is a security scheme that needs a plugin of your own');
+    if (!sent) log.warn(entry.where, 'is a security scheme that needs a plugin of your own');
     const docs = docsAt(place);
     return sent ? [{ id: entry.key, docs, sent, tokenUrl: tokenUrlOf(place, baseUrl) }] : [];
   });
@@ -96,8 +96,8 @@ export function schemesIn(root: Place, { auth }: Config, reporter: Reporter): Sc
     const prefix = stated ?? (isBare ? prefixIn(scheme.docs.text) : undefined);
     if (prefix === undefined) continue;
     scheme.sent = { ...scheme.sent, prefix: prefix || undefined };
-    if (stated === undefined) reporter.infer(scheme.id, `"${prefix}" goes before the key`);
+    if (stated === undefined) log.infer(scheme.id, `"${prefix}" goes before the key`);
   }
-  if (schemes.length > 1 && !auth?.scheme) reporter.infer('apiKey', `is for ${schemes[0]!.id}`);
+  if (schemes.length > 1 && !auth?.scheme) log.infer('apiKey', `is for ${schemes[0]!.id}`);
   return schemes;
 }

@@ -11,7 +11,7 @@ export interface Docs {
 }
 
 /** A shape that gets a declaration of its own. */
-export interface Declared {
+export interface Declaration {
   /** Where its schema is, which tells it from all others. */
   id: string;
   title: Title;
@@ -21,11 +21,11 @@ export interface Declared {
 /** What to call a shape: after the schema or operation that holds it, and the way from there. */
 export interface Title {
   /** A schema's name, or an operation. */
-  owner: string | Operation;
+  owner: string | ApiOperation;
   parts: string[];
 }
 
-export interface Property {
+export interface ShapeProperty {
   wireName: string;
   shape: Shape;
   required: boolean;
@@ -34,32 +34,32 @@ export interface Property {
   docs: Docs;
 }
 
-export interface ObjectShape extends Declared {
+export interface ObjectShape extends Declaration {
   kind: 'object';
-  properties: Property[];
+  properties: ShapeProperty[];
   /** The shape of any further properties, where the schema allows for them. */
   rest: Shape | undefined;
 }
 
-export interface EnumShape extends Declared {
+export interface EnumShape extends Declaration {
   kind: 'enum';
   values: (string | number)[];
 }
 
-export interface UnionShape extends Declared {
+export interface UnionShape extends Declaration {
   kind: 'union';
   members: Shape[];
   discriminator: { wireName: string; members: Map<string, Shape> } | undefined;
 }
 
-export type Scalar = 'string' | 'number' | 'bigint' | 'boolean' | 'date' | 'file' | 'unknown';
+export type ScalarKind = 'string' | 'number' | 'bigint' | 'boolean' | 'date' | 'file' | 'unknown';
 
 export type DeclaredShape = ObjectShape | EnumShape | UnionShape;
 
 export type Shape =
-  DeclaredShape | { kind: Scalar } | { kind: 'list' | 'map' | 'nullable'; of: Shape };
+  DeclaredShape | { kind: ScalarKind } | { kind: 'list' | 'map' | 'nullable'; of: Shape };
 
-export interface Parameter extends Pick<Property, 'wireName' | 'shape' | 'required' | 'docs'> {
+export interface Parameter extends Pick<ShapeProperty, 'wireName' | 'shape' | 'required' | 'docs'> {
   location: 'path' | 'query' | 'header' | 'cookie';
   /** Set where it is not the default for its location. */
   style: ParamStyle | undefined;
@@ -80,7 +80,7 @@ export interface Body {
   partTypes: Map<string, string>;
 }
 
-export interface Success {
+export interface SuccessBody {
   kind: 'none' | 'json' | 'text' | 'binary' | 'events' | 'lines';
   shape: Shape;
   /** What to ask for in `Accept`, where that is not plain JSON. */
@@ -91,7 +91,7 @@ export interface Success {
   endMarker?: string | undefined;
 }
 
-export interface Operation {
+export interface ApiOperation {
   /** Such as `GET /pets/{id}`. */
   route: string;
   method: HttpMethod;
@@ -104,9 +104,9 @@ export interface Operation {
   serverUrl: string | undefined;
   parameters: Parameter[];
   body: Body | undefined;
-  success: Success;
+  success: SuccessBody;
   /** The same reply as events or lines, where the API offers both. */
-  stream: Success | undefined;
+  stream: SuccessBody | undefined;
   /** The lower-case names of the headers that come with each success, by status. */
   headers: Map<string, string[]>;
   /** The body of a 202. */
@@ -138,14 +138,13 @@ export interface Scheme {
 
 export interface Api {
   title: string | undefined;
-  version: string | undefined;
   docs: Docs;
   server: Server | undefined;
   /** The first is the one that `apiKey` uses. */
   schemes: Scheme[];
   /** What the description says of each tag. */
   tags: Map<string, Docs>;
-  operations: Operation[];
+  operations: ApiOperation[];
 }
 
 export const UNKNOWN: Shape = { kind: 'unknown' };
@@ -180,7 +179,7 @@ export function reachedFrom(roots: Iterable<Shape>): Set<Shape> {
 }
 
 /** The shapes that an operation takes and gives. */
-export function shapesOf(operation: Operation): Shape[] {
+export function shapesOf(operation: ApiOperation): Shape[] {
   const { parameters, body, success, stream, errors, paging, job } = operation;
   return [
     ...parameters.map(({ shape }) => shape),

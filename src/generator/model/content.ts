@@ -4,12 +4,12 @@ import type { ParamStyle } from '../../openapi/styles';
 import type { Warn } from '../problems';
 import type { Place } from '../read/place';
 import { distinct, reachedFrom, UNKNOWN, withoutNull } from './api';
-import type { Body, Operation, Shape, Success, Title } from './api';
+import type { Body, ApiOperation, Shape, SuccessBody, Title } from './api';
 import { docsAt, pieceAt, Schema } from './schema';
 import type { Shapes } from './shapes';
 import { styleOf } from './parameters';
 
-type Kind = Body['kind'] | Success['kind'];
+type Kind = Body['kind'] | SuccessBody['kind'];
 
 const STRING: Shape = { kind: 'string' };
 const KINDS: [RegExp, Kind][] = [
@@ -55,7 +55,7 @@ const hasFile = (shape: Shape): boolean =>
   [...reachedFrom([shape])].some(({ kind }) => kind === 'file');
 
 /** Reads the content of operations. */
-export class Contents {
+export class ContentReader {
   readonly #shapes: Shapes;
   readonly #warn: Warn;
 
@@ -64,7 +64,7 @@ export class Contents {
     this.#warn = warn;
   }
 
-  body(place: Place, operation: Operation): Body | undefined {
+  body(place: Place, operation: ApiOperation): Body | undefined {
     const offers = offersIn(place, BODY_ORDER);
     const title = { owner: operation, parts: ['Body'] };
     const upload = offers.find(({ kind }) => kind === 'multipart');
@@ -89,14 +89,14 @@ export class Contents {
   }
 
   /** Fills in the successes and the failures. */
-  replies(responses: Place, operation: Operation): void {
+  replies(responses: Place, operation: ApiOperation): void {
     const listed = responses.children.filter(({ key }) => /^([1-5][\dX]{2}|default)$/i.test(key));
     // With no success or redirect of its own, `default` stands for the success.
     const hasOwn = listed.some(({ key }) => /^[23]/.test(key));
     const successes = listed.filter(({ key }) =>
       hasOwn ? key.startsWith('2') : key === 'default',
     );
-    const found: Success[] = [];
+    const found: SuccessBody[] = [];
     for (const entry of listed) {
       const { key: status } = entry;
       const response = entry.resolved();
@@ -121,8 +121,8 @@ export class Contents {
     operation.success = combined(found, operation);
   }
 
-  #success(offer: Offer | undefined, status: string, title: Title): Success {
-    const { method } = title.owner as Operation;
+  #success(offer: Offer | undefined, status: string, title: Title): SuccessBody {
+    const { method } = title.owner as ApiOperation;
     const plain = { shape: UNKNOWN, mediaType: undefined, mayBeEmpty: false };
     if (/^20[45]$/.test(status) || method === 'HEAD') return { ...plain, kind: 'none' };
     // Many descriptions leave out what a GET or POST gives, and it should not be thrown away.
@@ -169,7 +169,7 @@ export class Contents {
 }
 
 /** One result for all the statuses that mean success. */
-function combined(successes: Success[], operation: Operation): Success {
+function combined(successes: SuccessBody[], operation: ApiOperation): SuccessBody {
   const filled = successes.filter(({ kind }) => kind !== 'none');
   const described = filled.filter(({ kind, shape }) => kind !== 'json' || shape !== UNKNOWN);
   const [first = filled[0]] = described;

@@ -1,7 +1,7 @@
 // A description cannot say that a list has pages or that a call starts a job. These are guesses
 // from names, which the command reports and the config file can correct.
 import type { JobRule, PagingRule } from '../../openapi/rules';
-import { withoutNull, type Operation, type Parameter, type Shape } from './api';
+import { withoutNull, type ApiOperation, type Parameter, type Shape } from './api';
 
 /** Fields are looked for so far down, as in `meta.pagination.next`. */
 const MAX_DEPTH = 3;
@@ -23,7 +23,7 @@ const STATUS_URL = /(status|poll|polling|monitor|job|task|operation)(url|uri|hre
 const bare = (name: string): string => name.toLowerCase().replace(/[^a-z]/g, '');
 
 /** The fields of a reply by their dotted paths, the shallow ones first. */
-export function fieldsIn(root: Shape): Map<string, Shape> {
+function fieldsIn(root: Shape): Map<string, Shape> {
   const fields = new Map<string, Shape>();
   const queue: [string[], Shape][] = [[[], withoutNull(root)]];
   for (const [steps, shape] of queue) {
@@ -61,7 +61,7 @@ export function itemOf(reply: Shape, { items }: Pick<PagingRule, 'items'>): Shap
   return list?.kind === 'list' ? list.of : undefined;
 }
 
-export function inferPaging(operation: Operation): PagingRule | undefined {
+export function inferPaging(operation: ApiOperation): PagingRule | undefined {
   const { method, success, parameters, headers } = operation;
   if (method !== 'GET' || success.kind !== 'json') return undefined;
   const fields = fieldsIn(success.shape);
@@ -109,7 +109,7 @@ export function inferPaging(operation: Operation): PagingRule | undefined {
   return { by: 'offset', param: offset.wireName, start, more, items };
 }
 
-export function inferJob({ headers, accepted }: Operation): JobRule | undefined {
+export function inferJob({ headers, accepted }: ApiOperation): JobRule | undefined {
   const names = headers.get('202') ?? [];
   if (names.includes('operation-location') || names.includes('azure-asyncoperation')) {
     return { by: 'operation-location' };

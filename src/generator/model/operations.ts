@@ -1,19 +1,19 @@
 import type { HttpMethod } from '../../http/types';
-import { InputError, type Reporter } from '../problems';
+import { InputError, type RunLog } from '../problems';
 import type { Config, OperationSettings } from '../read/config';
 import { operationsIn, parametersOf, pathsIn } from '../read/description';
 import type { Place } from '../read/place';
 import { defaultUrlOf, schemesIn, serverIn } from './access';
 import { reachedFrom, shapesOf, UNKNOWN } from './api';
-import type { Api, Operation, Server, Shape } from './api';
-import { Contents } from './content';
+import type { Api, ApiOperation, Server, Shape } from './api';
+import { ContentReader } from './content';
 import { describePaging, inferJob, inferPaging, itemOf } from './infer';
-import { Parameters } from './parameters';
+import { ParameterReader } from './parameters';
 import { docsAt, pieceAt } from './schema';
 import { Shapes } from './shapes';
 
 /** An operation with no more than its name and place, which is enough to pick it by. */
-function outline(path: string, place: Place): Operation {
+function outline(path: string, place: Place): ApiOperation {
   const method = place.key.toUpperCase() as HttpMethod;
   const own = place.resolved();
   return {
@@ -39,7 +39,7 @@ function outline(path: string, place: Place): Operation {
 }
 
 /** The operations that a key of the config file picks. To pick none is a slip. */
-function picked(key: string, operations: Operation[], option: string): Operation[] {
+function picked(key: string, operations: ApiOperation[], option: string): ApiOperation[] {
   const pattern = new RegExp(`^${key.replace(/[^\w*]/g, '\\$&').replace(/\*+/g, '.*')}$`, 's');
   const found = operations.filter(({ route, path, operationId, tag }) =>
     [route, path, operationId, tag].some((name) => name !== undefined && pattern.test(name)),
@@ -49,9 +49,9 @@ function picked(key: string, operations: Operation[], option: string): Operation
 }
 
 function choose(
-  all: Operation[],
+  all: ApiOperation[],
   { include, exclude = [], operations = {} }: Config,
-): Set<Operation> {
+): Set<ApiOperation> {
   const chosen = new Set(include?.flatMap((key) => picked(key, all, 'include')) ?? all);
   for (const key of exclude) for (const it of picked(key, all, 'exclude')) chosen.delete(it);
   for (const [key, settings] of Object.entries(operations)) {
@@ -61,7 +61,7 @@ function choose(
 }
 
 /** Only a multipart form can carry a file. Anywhere else, its schema stands for text. */
-function keepFilesInForms(operations: Operation[]): void {
+function keepFilesInForms(operations: ApiOperation[]): void {
   const inForms = reachedFrom(
     operations.flatMap(({ body }) => (body?.kind === 'multipart' ? [body.shape] : [])),
   );
@@ -72,24 +72,23 @@ function keepFilesInForms(operations: Operation[]): void {
 
 class ApiReader {
   readonly #root: Place;
-  readonly #reporter: Reporter;
+  readonly #log: RunLog;
   readonly #shapes: Shapes;
-  readonly #contents: Contents;
-  readonly #parameters: Parameters;
+  readonly #contents: ContentReader;
+  readonly #parameters: ParameterReader;
   readonly api: Api;
 
-  constructor(root: Place, config: Config, reporter: Reporter) {
-    const schemes = schemesIn(root, config, reporter);
+  constructor(root: Place, config: Config, log: RunLog) {
+    const schemes = schemesIn(root, config, log);
     const info = root.at('info');
     const tags = root.at('tags').children.map((it) => [it.text('name') ?? '', docsAt(it)] as const);
     this.#root = root;
-    this.#reporter = reporter;
-    this.#shapes = new Shapes(reporter.warn, config.int64 ?? 'bigint');
-    this.#contents = new Contents(this.#shapes, reporter.warn);
-    this.#parameters = new Parameters(this.#shapes, schemes, reporter.warn);
+    this.#log = log;
+    this.#shapes = new Shapes(log.warn, config.int64 ?? 'bigint');
+    this.#contents = new ContentReader(this.#shapes, log.warn);
+    this.#parameters = new ParameterReader(this.#shapes, schemes, log.warn);
     this.api = {
       title: info.text('title'),
-      version: info.text('version'),
       docs: docsAt(info),
       server: config.baseUrl ? { url: config.baseUrl, variables: [] } : serverIn(root),
       schemes,
@@ -98,7 +97,7 @@ class ApiReader {
     };
   }
 
-  add(operation: Operation, item: Place, place: Place): void {
+  add(operation: ApiOperation, item: Place, place: Place): void {
     this.#settleServer(operation, serverIn(place) ?? serverIn(item));
     operation.parameters = this.#parameters.of(parametersOf(item, place), operation);
     operation.body = this.#contents.body(place.at('requestBody').resolved(), operation);
@@ -110,18 +109,17 @@ class ApiReader {
     this.api.operations.push(operation);
   }
 
-  #settleServer(operation: Operation, own: Server | undefined): void {
+  #settleServer(operation: ApiOperation, own: Server | undefined): void {
     const main = serverIn(this.#root);
     if (!own || own.url === main?.url) return;
     const base = defaultUrlOf(main);
     const isRelative = base !== undefined && /^(\/|$)/.test(own.url);
     const url = defaultUrlOf(isRelative ? { ...own, url: new URL(base).origin + own.url } : own);
-    if (!url)
-      this.#reporter.warn(operation.where, 'has no whole URL for its server, so it uses baseUrl');
+    if (!url) this.#log.warn(operation.where, 'has no whole server URL, so it uses baseUrl');
     else if (url !== base) operation.serverUrl = url;
   }
 
-  #settleReply(operation: Operation, place: Place): void {
+  #settleReply(operation: ApiOperation, place: Place): void {
     const { settings, success, route } = operation;
     const { reply: kind = success.kind } = settings;
     if (kind !== success.kind) {
@@ -134,11 +132,11 @@ class ApiReader {
     events.endMarker = settings.endMarker;
     if (events.endMarker === undefined && JSON.stringify(place.value).includes('[DONE]')) {
       events.endMarker = '[DONE]';
-      this.#reporter.infer(route, 'its events end with [DONE]');
+      this.#log.infer(route, 'its events end with [DONE]');
     }
   }
 
-  #settleIdempotency(operation: Operation): void {
+  #settleIdempotency(operation: ApiOperation): void {
     const { parameters, settings, route } = operation;
     const others = parameters.filter(
       ({ location, wireName }) => location !== 'header' || !/^idempotency-key$/i.test(wireName),
@@ -148,17 +146,16 @@ class ApiReader {
     operation.parameters = others;
     operation.idempotent = settings.idempotent ?? (takesKey ? 'key' : undefined);
     if (takesKey && settings.idempotent === undefined) {
-      this.#reporter.infer(route, 'sends an idempotency key, and is retried');
+      this.#log.infer(route, 'sends an idempotency key, and is retried');
     }
   }
 
-  #settleJob(operation: Operation): void {
+  #settleJob(operation: ApiOperation): void {
     const { settings, success, accepted, route } = operation;
     const found: OperationSettings['job'] = settings.job ?? inferJob(operation);
     if (!found) return;
     const { result: name, ...rule } = found;
-    if (!settings.job)
-      this.#reporter.infer(route, `starts a job, found by ${rule.field ?? rule.by}`);
+    if (!settings.job) this.#log.infer(route, `starts a job, found by ${rule.field ?? rule.by}`);
     // What a 200 gives at once is what the job gives later.
     const { shape } = success;
     const isMixed = shape.kind === 'union' && shape.members.includes(accepted!);
@@ -174,23 +171,23 @@ class ApiReader {
     return this.#shapes.of(pieceAt(place, { owner: name, parts: [] }));
   }
 
-  #settlePaging(operation: Operation): void {
+  #settlePaging(operation: ApiOperation): void {
     const { settings, success, route } = operation;
     const rule = settings.paging ?? inferPaging(operation);
     if (!rule) return;
     if ((rule.by === 'cursor' || rule.by === 'url') && !(rule.next ?? rule.lastItem)) {
       throw new InputError(route, `paging by ${rule.by} needs "next"`);
     }
-    if (!settings.paging) this.#reporter.infer(route, describePaging(rule));
+    if (!settings.paging) this.#log.infer(route, describePaging(rule));
     const item = itemOf(success.shape, rule) ?? itemOf(success.shape, { items: 'data' });
     operation.paging = { rule, item: item ?? UNKNOWN };
   }
 }
 
 /** What the description at `root` says, as far as the config file wants it. */
-export function modelOf(root: Place, config: Config, reporter: Reporter): Api {
-  const reader = new ApiReader(root, config, reporter);
-  const places = new Map<Operation, [item: Place, operation: Place]>();
+export function modelOf(root: Place, config: Config, log: RunLog): Api {
+  const reader = new ApiReader(root, config, log);
+  const places = new Map<ApiOperation, [item: Place, operation: Place]>();
   for (const entry of pathsIn(root)) {
     // A path item may have operations of its own beside its `$ref`.
     for (const item of entry.target ? [entry.resolved(), entry] : [entry]) {
@@ -203,7 +200,7 @@ export function modelOf(root: Place, config: Config, reporter: Reporter): Api {
   for (const [operation, [item, place]] of places) {
     if (chosen.has(operation)) reader.add(operation, item, place);
   }
-  if (chosen.size === 0) reporter.warn(root.at('paths').where, 'has no operations');
+  if (chosen.size === 0) log.warn(root.at('paths').where, 'has no operations');
   keepFilesInForms(reader.api.operations);
   return reader.api;
 }

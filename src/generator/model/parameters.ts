@@ -1,7 +1,8 @@
+import { HEADER_NAME } from '../../http/headers';
 import type { ParamStyle } from '../../openapi/styles';
 import type { Warn } from '../problems';
 import type { Place } from '../read/place';
-import { withoutNull, type Operation, type Parameter, type Scheme, type Shape } from './api';
+import { withoutNull, type ApiOperation, type Parameter, type Scheme, type Shape } from './api';
 import { docsAt, pieceAt, Schema } from './schema';
 import type { Shapes } from './shapes';
 
@@ -12,7 +13,6 @@ const DELIMITED = new Map<string | undefined, ParamStyle>([
 ]);
 /** OpenAPI says to ignore the first three. The transport sets the others. */
 const OWN_HEADERS = /^(accept|content-type|authorization|content-length|host)$/i;
-const TOKEN = /^[\w!#$%&'*+.^`|~-]+$/;
 /** The ways in which descriptions say that a path value may hold slashes. */
 const HOLDS_SLASHES = ['x-multi-segment', 'x-ms-skip-url-encoding', 'allowReserved'];
 
@@ -36,7 +36,7 @@ const isScalar = (shape: Shape): boolean =>
   !['list', 'map', 'object', 'union', 'unknown'].includes(withoutNull(shape).kind);
 
 /** Reads the parameters of operations. */
-export class Parameters {
+export class ParameterReader {
   readonly #shapes: Shapes;
   readonly #schemes: Scheme[];
   readonly #warn: Warn;
@@ -48,7 +48,7 @@ export class Parameters {
   }
 
   /** Those of the path come first, in its order. */
-  of(places: Place[], operation: Operation): Parameter[] {
+  of(places: Place[], operation: ApiOperation): Parameter[] {
     const all = places.flatMap((place) => this.#read(place, operation) ?? []);
     const inPath = new Map<string, Parameter>();
     for (const [text, wireName = ''] of operation.path.matchAll(PLACEHOLDER)) {
@@ -67,11 +67,11 @@ export class Parameters {
     return [...inPath.values(), ...all.filter(({ location }) => location !== 'path')];
   }
 
-  #read(place: Place, operation: Operation): Parameter | undefined {
+  #read(place: Place, operation: ApiOperation): Parameter | undefined {
     const wireName = place.text('name');
     const location = place.text('in')?.trim().toLowerCase() as Parameter['location'];
     const isKnown = ['path', 'query', 'header', 'cookie'].includes(location);
-    if (!wireName || !isKnown || (location === 'header' && !TOKEN.test(wireName))) {
+    if (!wireName || !isKnown || (location === 'header' && !HEADER_NAME.test(wireName))) {
       this.#warn(place.where, 'has no name or place that a request can carry, and is left out');
       return undefined;
     }

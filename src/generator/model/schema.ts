@@ -24,7 +24,7 @@ const SUFFIXES = new Map(
 );
 
 /** A schema outside the operations is named for where it is, whoever comes to it first. */
-export function titleAt({ tokens, file }: Place): Title | undefined {
+function titleAt({ tokens, file }: Place): Title | undefined {
   const isInOperation = tokens.some(
     (token, n) =>
       /^(get|put|post|delete|patch|head|options)$/.test(token) &&
@@ -125,7 +125,10 @@ export class Schema {
 
   /** The types that it states. */
   get types(): string[] {
-    return [this.get('type') ?? []].flat().map(String).map((type) => type.toLowerCase());
+    return [this.get('type') ?? []]
+      .flat()
+      .map(String)
+      .map((type) => type.toLowerCase());
   }
 
   get isOnlyNull(): boolean {

@@ -2,7 +2,7 @@ import { isRecord } from '../../support/values';
 import { InputError, type Warn } from '../problems';
 import type { Place } from '../read/place';
 import { distinct, UNKNOWN, withoutNull } from './api';
-import type { Declared, ObjectShape, Shape, UnionShape } from './api';
+import type { Declaration, ObjectShape, Shape, UnionShape } from './api';
 import { discriminatorOf, Heirs, tagsOf } from './discriminators';
 import { basesOf, below, checkDepth, isShaping, Schema, type Piece } from './schema';
 
@@ -162,7 +162,7 @@ export class Shapes {
   #choice(
     { owner, members: all }: Choice,
     schema: Schema,
-    declared: Declared,
+    declared: Declaration,
     tops: Piece[],
   ): Shape {
     const members = all.filter((member) => !new Schema([member]).isOnlyNull);
@@ -185,7 +185,7 @@ export class Shapes {
   }
 
   /** A value of an `anyOf` may be several of its objects at once, and must lose no field for it. */
-  #mix(objects: ObjectShape[], { id, title, docs }: Declared): Shape {
+  #mix(objects: ObjectShape[], { id, title, docs }: Declaration): Shape {
     const declared = { id: `${id} mix`, title: { ...title, parts: [...title.parts, 'Mix'] }, docs };
     const mix: ObjectShape = { ...declared, kind: 'object', properties: [], rest: undefined };
     this.#unfilled.unshift(() => {
@@ -207,7 +207,12 @@ export class Shapes {
   }
 
   /** @param choice - Where the members come from, in their order, if it may have a discriminator. */
-  #union(declared: Declared, isNullable: boolean, shapesOf: () => Shape[], choice?: Choice): Shape {
+  #union(
+    declared: Declaration,
+    isNullable: boolean,
+    shapesOf: () => Shape[],
+    choice?: Choice,
+  ): Shape {
     const union: UnionShape = { ...declared, kind: 'union', members: [], discriminator: undefined };
     this.#open.set(declared.id, orNull(union, isNullable));
     this.#around.add(union);
@@ -227,7 +232,7 @@ export class Shapes {
     return orNull(simple ?? union, isNullable || shapes.some(({ kind }) => kind === 'nullable'));
   }
 
-  #ofType(stated: string | undefined, schema: Schema, declared: Declared, top: Piece): Shape {
+  #ofType(stated: string | undefined, schema: Schema, declared: Declaration, top: Piece): Shape {
     const type = TYPE_ALIASES.get(stated!) ?? stated;
     const format = schema.get('format');
     const values = schema.values?.filter(isTag) ?? [];
@@ -269,7 +274,7 @@ export class Shapes {
     return owner ? this.#inside(below(owner, owner.place.at('items'), 'Item')) : UNKNOWN;
   }
 
-  #object(schema: Schema, declared: Declared, top: Piece): Shape {
+  #object(schema: Schema, declared: Declaration, top: Piece): Shape {
     const { properties, required } = schema;
     const rest = schema.with('additionalProperties') ?? schema.with('patternProperties');
     const others = [

@@ -1,6 +1,6 @@
 // What to call an operation and its resource. Each choice follows from the operation alone.
 import pluralize from 'pluralize';
-import { withoutNull, type Operation } from '../model/api';
+import { withoutNull, type ApiOperation } from '../model/api';
 import { PLACEHOLDER } from '../model/parameters';
 import { camel, wordsOf } from './words';
 
@@ -22,7 +22,7 @@ const isPlural = (word: string): boolean => singular(word) !== word;
 const withoutController = (words: string[]): string[] =>
   words.filter((word, n) => n === 0 || word !== 'controller');
 
-const segmentsOf = ({ path }: Operation): string[] =>
+const segmentsOf = ({ path }: ApiOperation): string[] =>
   path
     .replace(/\?.*/s, '')
     .replace(/\.(json|\{format\})$/, '')
@@ -32,7 +32,7 @@ const segmentsOf = ({ path }: Operation): string[] =>
 const fixedWords = (segment: string): string[] => wordsOf(segment.replace(PLACEHOLDER, ' '));
 
 /** Its tag, or else the first part of its path that says something. */
-export function resourceWords(operation: Operation): string[] {
+export function resourceWords(operation: ApiOperation): string[] {
   const tagged = withoutController(wordsOf(operation.tag ?? ''));
   if (tagged.length > 0) return tagged;
   return (
@@ -50,7 +50,7 @@ const startsWith = (words: string[], noun: string[]): boolean =>
   noun.every((word, n) => words[n] !== undefined && stemOf(words[n]) === stemOf(word));
 
 /** The id, less what a framework added to make it unique. */
-function idWords({ operationId = '', method, path }: Operation): string[] {
+function idWords({ operationId = '', method, path }: ApiOperation): string[] {
   const fastApi = `${path.replace(/\W/g, '_')}_${method.toLowerCase()}`;
   const own = operationId.endsWith(fastApi) ? operationId.slice(0, -fastApi.length) : operationId;
   const words = withoutController(wordsOf(own.replace(/(?<=.)Using[A-Z]{3,}/, '')));
@@ -60,7 +60,7 @@ function idWords({ operationId = '', method, path }: Operation): string[] {
 }
 
 /** `issues/list`, `drive.issues.list` and `repoList` in `repository` are all `list`. */
-function withoutPrefix(operation: Operation, noun: string[]): string[] {
+function withoutPrefix(operation: ApiOperation, noun: string[]): string[] {
   const parts = (operation.operationId ?? '').split(/[./]/).map(wordsOf);
   const at = parts.findIndex((part) => part.length === noun.length && startsWith(part, noun));
   if (at >= 0 && at < parts.length - 1) return parts.slice(at + 1).flat();
@@ -84,7 +84,7 @@ function withoutNoun([verb = '', ...words]: string[], noun: string[]): string[] 
 }
 
 /** `GET /pets/{id}/photos` in `pets` is `listPhotos`, and `POST /pets/{id}/feed` is `feed`. */
-function fromRoute(operation: Operation, noun: string[]): string[] {
+function fromRoute(operation: ApiOperation, noun: string[]): string[] {
   const { method, success, paging } = operation;
   const segments = segmentsOf(operation);
   const own = segments.findIndex((segment) => startsWith(fixedWords(segment), noun));
@@ -104,7 +104,7 @@ function fromRoute(operation: Operation, noun: string[]): string[] {
 }
 
 /** Names for an operation in its resource, the shortest first. */
-export function methodChoices(operation: Operation): string[] {
+export function methodChoices(operation: ApiOperation): string[] {
   const noun = resourceWords(operation);
   const { method, route } = operation;
   const id = idWords(operation);

@@ -1,6 +1,6 @@
 // Gives everything in an API its name and its file.
 import { isDeclared, partsOf, reachedFrom, shapesOf, withoutNull } from '../model/api';
-import type { Api, DeclaredShape, Docs, Operation, Shape } from '../model/api';
+import type { Api, DeclaredShape, Docs, ApiOperation, Shape } from '../model/api';
 import { InputError } from '../problems';
 import type { Config } from '../read/config';
 import { methodChoices, resourceWords, singular } from './methods';
@@ -20,28 +20,28 @@ import {
 const MAX_INLINE_LENGTH = 60;
 
 /** An operation has a second method where its reply can also be read as it arrives. */
-export interface Method {
+export interface SdkMethod {
   name: string;
-  operation: Operation;
+  operation: ApiOperation;
   isStream: boolean;
 }
 
-export interface Resource {
+export interface SdkResource {
   /** Its property on the service. */
   name: string;
   file: string;
   docs: Docs | undefined;
-  methods: Method[];
+  methods: SdkMethod[];
 }
 
 /** What has a name at the top of a module: a model, a resource's class, an operation's parameters. */
-export type Named = Shape | Resource | Operation;
+export type Named = Shape | SdkResource | ApiOperation;
 
 export interface Sdk {
   name: string;
   api: Api;
   config: Config;
-  resources: Resource[];
+  resources: SdkResource[];
   names: Map<Named, string>;
   /** The models that one resource alone uses are in a file of its name, and the rest in `shared`. */
   modelFiles: Map<DeclaredShape, string>;
@@ -75,7 +75,7 @@ export function memberNames(values: (string | number)[]): Map<string | number, s
   return share(requests, new Set());
 }
 
-function nameMethods(operations: Operation[], lock: NameLock): Method[] {
+function nameMethods(operations: ApiOperation[], lock: NameLock): SdkMethod[] {
   const requests = operations.flatMap((operation) => {
     const { settings, route, path, stream, success, job, paging } = operation;
     const choices = settings.name ? [settings.name] : methodChoices(operation);
@@ -98,8 +98,12 @@ function nameMethods(operations: Operation[], lock: NameLock): Method[] {
 }
 
 /** Tags that come to the same name, such as `Pets` and `pets`, share a resource. */
-function nameResources(api: Api, { resources: renamed = {} }: Config, lock: NameLock): Resource[] {
-  const groups = new Map<string, Operation[]>();
+function nameResources(
+  api: Api,
+  { resources: renamed = {} }: Config,
+  lock: NameLock,
+): SdkResource[] {
+  const groups = new Map<string, ApiOperation[]>();
   const unused = new Set(Object.keys(renamed));
   for (const operation of api.operations) {
     const own = startingWell(camel(resourceWords(operation)), 'api');
@@ -129,7 +133,7 @@ function needsName(shape: Shape): shape is DeclaredShape {
   return shape.members.some((member) => partsOf(withoutNull(member)).length > 0);
 }
 
-function placeModels(resources: Resource[]): Map<DeclaredShape, string> {
+function placeModels(resources: SdkResource[]): Map<DeclaredShape, string> {
   const files = new Map<DeclaredShape, string>();
   for (const { file, methods } of resources) {
     for (const shape of reachedFrom(methods.flatMap(({ operation }) => shapesOf(operation)))) {
@@ -154,7 +158,7 @@ function nameTypes(sdk: Omit<Sdk, 'names'>, rootFile: string, lock: NameLock): M
   const { schemas: renamed = {} } = sdk.config;
   const unused = new Set(Object.keys(renamed));
   const requests: NameRequest<Named>[] = [];
-  const stems = new Map<Operation, string>();
+  const stems = new Map<ApiOperation, string>();
   const want = (owner: Named, id: string, name: string, rank: number): void => {
     // A name with no capital, as in Japanese, could be hidden by an argument's.
     const isFree = /^\p{Lu}/u.test(name) && !reserved.RESERVED_TYPES.has(name);

@@ -16,7 +16,7 @@ const NAMED =
 const UNREAD =
   /^(examples?|default|enum|const|description|externalDocs|info|callbacks|links|webhooks|x-.*)$/;
 
-interface Link {
+interface Reference {
   ref: string;
   from: Place;
   /** Bundlers leave a mapping as it was, so its file may be gone. */
@@ -24,14 +24,14 @@ interface Link {
 }
 
 /** Adds each `$ref` and discriminator mapping below `from` to `links`. */
-function collectLinks(from: Place, links: Link[], isNamed = false): void {
+function collectReferences(from: Place, links: Reference[], isNamed = false): void {
   if (typeof from.value !== 'object' || !from.value) return;
   for (const [key, value] of Object.entries(from.value)) {
     if (typeof value === 'string') {
       const isMapping = from.key === 'mapping' && /\.(json|ya?ml)(#|$)/.test(value);
       if (key === '$ref' || isMapping) links.push({ ref: value, from, isMapping });
     } else if (typeof value === 'object' && (isNamed || !UNREAD.test(key))) {
-      collectLinks(from.at(key), links, !isNamed && NAMED.test(key));
+      collectReferences(from.at(key), links, !isNamed && NAMED.test(key));
     }
   }
 }
@@ -100,7 +100,7 @@ class Loader {
   }
 }
 
-async function follow(loader: Loader, { ref, from, isMapping }: Link): Promise<void> {
+async function follow(loader: Loader, { ref, from, isMapping }: Reference): Promise<void> {
   const url = fileOf(ref, from.file);
   if (from.file.all.has(url)) return;
   try {
@@ -133,8 +133,8 @@ export async function readFiles(path: string, allowed: readonly string[]): Promi
   );
   const visited = new Set([root.value]);
   for (let places = [root]; places.length > 0;) {
-    const links: Link[] = [];
-    for (const place of places) collectLinks(place, links);
+    const links: Reference[] = [];
+    for (const place of places) collectReferences(place, links);
     for (const link of links) if (!link.ref.startsWith('#')) await follow(loader, link);
     places = links.flatMap(({ ref, from }) => {
       const target = from.find(ref);

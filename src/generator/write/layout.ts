@@ -8,7 +8,7 @@ const WIDTH = 100;
 const UNSEEN = /[\0-\x08\x0b-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ufeff]/g;
 
 /** Items between brackets, on one line or each on its own. */
-interface Group {
+interface Bracketed {
   head: string;
   items: Code[];
   tail: string;
@@ -22,11 +22,11 @@ interface Group {
   comment?: string | undefined;
 }
 
-export type Code = string | Group;
+export type Code = string | Bracketed;
 
 const flatOf = (code: Code): string | undefined => (typeof code === 'string' ? code : code.flat);
 
-function group(head: string, items: Code[], tail: string, pad = ''): Group {
+function group(head: string, items: Code[], tail: string, pad = ''): Bracketed {
   const flats = items.map(flatOf);
   const inside = items.length > 0 ? pad + flats.join(', ') + pad : '';
   return { head, items, tail, flat: flats.includes(undefined) ? undefined : head + inside + tail };

@@ -1,4 +1,10 @@
-import type { DeclaredShape, EnumShape, ObjectShape, Property, UnionShape } from '../model/api';
+import type {
+  DeclaredShape,
+  EnumShape,
+  ObjectShape,
+  ShapeProperty,
+  UnionShape,
+} from '../model/api';
 import { memberNames, propertyNames, type Sdk } from '../name/sdk';
 import { block, call, comment, documented, fits, literal, property, quote } from './layout';
 import { lay, layLazy, layPair, layType, type Code } from './layout';
@@ -7,7 +13,7 @@ import { docText, Module } from './module';
 /** Stands for the property that holds an object's further fields. */
 const REST = { wireName: 'additionalProperties' };
 
-function declare(module: Module, source: Property, name: string): Code {
+function declare(module: Module, source: ShapeProperty, name: string): Code {
   const { wireName, required, readOnly, writeOnly, shape, docs } = source;
   const access = readOnly ? 'readOnly' : writeOnly ? 'writeOnly' : undefined;
   const traits = [required ? undefined : 'optional', access].filter((it) => it !== undefined);
@@ -25,7 +31,10 @@ function declare(module: Module, source: Property, name: string): Code {
 }
 
 function writeClass(module: Module, { properties, rest }: ObjectShape, name: string): string {
-  const names = propertyNames<Property | typeof REST>([...properties, ...(rest ? [REST] : [])]);
+  const names = propertyNames<ShapeProperty | typeof REST>([
+    ...properties,
+    ...(rest ? [REST] : []),
+  ]);
   const fields = properties.map((it) => declare(module, it, names.get(it)!));
   if (rest) {
     const field = call(`${module.use('field')}.rest`, module.field(rest));

@@ -15,7 +15,7 @@ export function docText(docs: Docs | undefined, ...more: (string | undefined | f
 }
 
 /** Whether a caller's value must be turned into the server's names. */
-export const hasObject = (shape: Shape): boolean =>
+const hasObject = (shape: Shape): boolean =>
   shape.kind === 'object' ||
   ('of' in shape && hasObject(shape.of)) ||
   (shape.kind === 'union' && [...reachedFrom([shape])].some(({ kind }) => kind === 'object'));

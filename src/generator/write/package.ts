@@ -1,7 +1,7 @@
 // What `--package` adds. These files are written once, and are the author's from then on.
 import type { Parameter } from '../model/api';
 import { defaultUrlOf } from '../model/access';
-import type { Method, Sdk } from '../name/sdk';
+import type { SdkMethod, Sdk } from '../name/sdk';
 import { fileNameOf } from '../name/words';
 import { literal, quote } from './layout';
 import { paramsOf } from './resources';
@@ -21,7 +21,7 @@ const sampleOf = ({ shape }: Parameter): string | undefined =>
 
 /** A call that needs few arguments, such as `pets.list()`. */
 function exampleOf({ resources }: Sdk): string {
-  const argumentsOf = ({ operation }: Method): (string | undefined)[] =>
+  const argumentsOf = ({ operation }: SdkMethod): (string | undefined)[] =>
     operation.parameters.filter(({ location }) => location === 'path').map(sampleOf);
   const calls = resources.flatMap(({ name, methods }) =>
     methods.flatMap((method) => {

@@ -1,7 +1,13 @@
-import { withoutNull, type Body, type Operation, type Parameter, type Success } from '../model/api';
+import {
+  withoutNull,
+  type Body,
+  type ApiOperation,
+  type Parameter,
+  type SuccessBody,
+} from '../model/api';
 import { PLACEHOLDER } from '../model/parameters';
 import { RESERVED_ARGUMENTS } from '../name/reserved';
-import { propertyNames, type Method, type Resource, type Sdk } from '../name/sdk';
+import { propertyNames, type SdkMethod, type SdkResource, type Sdk } from '../name/sdk';
 import { isIdentifier } from '../name/words';
 import { around, arrow, block, call, comment, key, lay, layType, literal, object } from './layout';
 import { parameters, property, prose, quote, type Code } from './layout';
@@ -14,16 +20,16 @@ const USUAL_TYPES: Partial<Record<Body['kind'], string>> = {
 const RESPONSE_TYPES = { text: 'text', binary: 'blob', events: 'events', lines: 'lines' };
 
 /** A parameter that must be sent and has but one value is no choice of the caller's. */
-export const fixedValueOf = ({ shape, required, location }: Parameter): unknown =>
+const fixedValueOf = ({ shape, required, location }: Parameter): unknown =>
   required && location !== 'path' && shape.kind === 'enum' && shape.values.length === 1
     ? shape.values[0]
     : undefined;
 
 /** The parameters that a caller gives in one object. */
-export const paramsOf = ({ parameters }: Operation): Parameter[] =>
+export const paramsOf = ({ parameters }: ApiOperation): Parameter[] =>
   parameters.filter((it) => it.location !== 'path' && fixedValueOf(it) === undefined);
 
-const inPath = ({ parameters }: Operation): Parameter[] =>
+const inPath = ({ parameters }: ApiOperation): Parameter[] =>
   parameters.filter(({ location }) => location === 'path');
 
 /** A date in a URL is text, so a caller may give it in any form that the server takes. */
@@ -32,7 +38,7 @@ function typeOf(module: Module, { shape }: Parameter): string[] {
   return withoutNull(shape).kind === 'date' ? [...members, 'string'] : members;
 }
 
-function writeParams(module: Module, operation: Operation): string {
+function writeParams(module: Module, operation: ApiOperation): string {
   const params = paramsOf(operation);
   if (params.length === 0) return '';
   const names = propertyNames(params);
@@ -52,13 +58,13 @@ function writeParams(module: Module, operation: Operation): string {
 /** Writes one method. */
 class MethodWriter {
   readonly #module: Module;
-  readonly #method: Method;
-  readonly #operation: Operation;
-  readonly #success: Success;
+  readonly #method: SdkMethod;
+  readonly #operation: ApiOperation;
+  readonly #success: SuccessBody;
   readonly #arguments: Map<Parameter, string>;
   readonly #params: Map<Parameter, string>;
 
-  constructor(module: Module, method: Method) {
+  constructor(module: Module, method: SdkMethod) {
     const { operation, isStream } = method;
     this.#module = module;
     this.#method = method;
@@ -239,7 +245,7 @@ class MethodWriter {
   }
 }
 
-export function writeResource(sdk: Sdk, resource: Resource): string {
+export function writeResource(sdk: Sdk, resource: SdkResource): string {
   const module = new Module(sdk, `resources/${resource.file}`);
   const { methods, docs } = resource;
   const params = methods.map((it) => (it.isStream ? '' : writeParams(module, it.operation)));

@@ -8,11 +8,11 @@ import { lay, layPair, layType } from './layout';
 import { docText, Module } from './module';
 
 /** Whether the description leaves it to each user to say where the API is. */
-export const needsBaseUrl = ({ server }: Api): boolean =>
+const needsBaseUrl = ({ server }: Api): boolean =>
   !/^(https?:\/\/|\{)/i.test(server?.url ?? '') ||
   (server!.variables.every((it) => it.default !== undefined) && !defaultUrlOf(server));
 
-export const schemeNames = ({ schemes }: Api): Map<Scheme, string> => {
+const schemeNames = ({ schemes }: Api): Map<Scheme, string> => {
   const named = schemes.map((scheme) => ({ wireName: scheme.id, scheme }));
   const names = propertyNames(named);
   return new Map(named.map((it) => [it.scheme, names.get(it)!]));
