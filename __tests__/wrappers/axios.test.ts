@@ -117,6 +117,27 @@ it('refuses what is no instance, a wrong option, and a second pacing', () => {
   expect(() => paceAxios(paceAxios(axios.create()))).toThrow('paced already');
 });
 
+it(
+  'has a view whose every method has the options, and the defaults as they are now',
+  virtual(async () => {
+    const { api, http } = setUp({}, { rateLimit: { requests: 1 } });
+    const view = http.with({ maxWaitMs: 0 }).with({ tenant: 'acme' });
+    http.defaults.headers.common['x-token'] = 'renewed';
+    await view.post('/x', { a: 1 }, { params: { b: 2 } });
+    expect(api.requests).toMatchObject([{ body: { a: 1 }, headers: { 'x-token': 'renewed' } }]);
+    expect(api.requests[0].query.get('b')).toBe('2');
+    const calls = [
+      view('/x'),
+      view({ url: '/x' }),
+      view.request({}),
+      view.delete('/x'),
+      view.put('/x'),
+    ];
+    for (const error of await Promise.all(calls.map(failureOf)))
+      expect([error.status, error.cause.retryAfterMs]).toEqual([429, 60_000]);
+  }),
+);
+
 it('refuses axios 0.x by name', () => {
   for (const instance of [axios27, axios27.create(), axios30, axios30.create()])
     expect(() => paceAxios(instance as never)).toThrow('comes from axios 0.x');

@@ -10,7 +10,7 @@ beforeAll(async () => {
 
 describe.each(Object.keys(CLIENTS))('the recipe for %s', (client) => {
   it('gets as many calls through as the bare client, on each fault', () => {
-    const rows = Object.entries<any>(results[client]);
+    const rows = Object.entries<Record<string, { succeeded: number }>>(results[client]);
     expect(rows.length).toBeGreaterThan(10);
     expect(rows.filter(([, { bare, paced }]) => paced.succeeded < bare.succeeded)).toEqual([]);
   });

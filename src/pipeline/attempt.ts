@@ -1,5 +1,6 @@
 import { TimeoutError, TransportError, type SdkError } from '../errors';
 import { noteAcceptedWrite } from '../errors/accepted-write';
+import { isItemStream } from '../http/headers';
 import type { ApiResponse, RequestContext } from '../http/request';
 import type { HttpResponse } from '../response/response';
 import type { PluginHost } from '../plugins/plugin-host';
@@ -12,6 +13,7 @@ import type { EncodedBody } from '../transport/encoded-body';
 import { toNetworkError } from '../transport/network-error';
 import type { Hop } from '../transport/redirects';
 import { decodeBody } from '../transport/response-body';
+import { isStreamType, summarizeStream, type ChunkListener } from '../transport/stream-summary';
 import { guardStream, isStream } from '../transport/streams';
 import type { RedirectTrust, Wire } from '../transport/wire';
 import type { Call } from './call';
@@ -38,6 +40,7 @@ export class Attempt {
   #prepared: Prepared | undefined;
   #body: EncodedBody | undefined;
   #interceptorError: unknown;
+  #onChunk: ChunkListener | undefined;
   #timeoutAt = Infinity;
   #isSent = false;
   #endedAtApi = true;
@@ -192,6 +195,7 @@ export class Attempt {
     return guardStream(stream, {
       scope,
       limitWait: () => new Scope(scope).abortAfter(timeoutMs, stalled),
+      onChunk: (chunk) => this.#onChunk?.(chunk),
       release: () => this.#scope.abort(new TransportError('The stream was closed')),
       toError: (error) =>
         call.secrets.redact(
@@ -206,5 +210,15 @@ export class Attempt {
     if (error && this.#interceptorError) error.cause ??= this.#interceptorError;
     this.#passage.judge(final, error);
     if (error) throw error;
+    const { responseType, endMarker } = this.#call.options;
+    const hasItems =
+      isStream(data) &&
+      (isItemStream(responseType) || isStreamType(response.headers['content-type']));
+    const noteUsage = hasItems && this.#passage.lateUsage();
+    if (noteUsage)
+      this.#onChunk = summarizeStream(
+        (summary) => noteUsage({ ...final, data: summary }),
+        endMarker,
+      );
   }
 }

@@ -163,7 +163,7 @@ export class Passage {
    */
   lateUsage(): ((response: HttpResponse) => void) | undefined {
     const [permit, outcome, gate] = [this.#permit, this.#outcome, this.#gate];
-    if (!permit || !outcome) return undefined;
+    if (!permit || !outcome || !gate.feedback.readsUsage) return undefined;
     outcome.response = undefined;
     return (response) => {
       gate.feedback.learnLateUsage(permit, response, outcome.sentAt);

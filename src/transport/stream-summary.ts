@@ -25,12 +25,8 @@ export function summarizeStream(
   const decoder = new TextDecoder();
   const fields = new Map<string, unknown>();
   let unfinished = '';
-  let hasEnded = false;
-  const end = (): void => {
-    if (!hasEnded) onEnd(Object.fromEntries(fields));
-    hasEnded = true;
-  };
   let isLastItem = false;
+  let hasEnded = false;
   const read = (line: string): void => {
     const text = line.replace(/^(data|event):/, '').trim();
     if (text === endMarker) isLastItem = true;
@@ -51,6 +47,8 @@ export function summarizeStream(
     unfinished = lines.pop()!;
     if (unfinished.length > MAX_LINE_LENGTH) unfinished = '.';
     lines.forEach(read);
-    if (chunk === null || isLastItem) end();
+    if (hasEnded || (chunk !== null && !isLastItem)) return;
+    hasEnded = true;
+    onEnd(Object.fromEntries(fields));
   };
 }

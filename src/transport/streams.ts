@@ -2,6 +2,7 @@ import { nodeBuiltin } from '../support/platform';
 import type { Scope } from '../support/scope';
 import { ignore, isRecord, tagOf } from '../support/values';
 import { sizeCheck } from './network-error';
+import type { ChunkListener } from './stream-summary';
 
 export type Chunks = AsyncIterable<Uint8Array>;
 
@@ -46,6 +47,7 @@ export interface StreamGuard {
   /** Frees the connection. */
   release(): void;
   toError(error: unknown): unknown;
+  onChunk: ChunkListener;
 }
 
 /** A Node `Readable` for a Node stream, else a web `ReadableStream`. It fails with our errors. */
@@ -60,8 +62,10 @@ export function guardStream(source: Chunks, guard: StreamGuard): Chunks {
     const wait = guard.limitWait();
     try {
       const { done, value } = (await wait.race(chunks.next())) as IteratorResult<Uint8Array, null>;
+      const chunk = done ? null : value;
       if (done) scope.close();
-      return done ? null : value;
+      guard.onChunk(chunk);
+      return chunk;
     } catch (error) {
       // Read before `close`, which aborts the scope with a reason of its own.
       const failure = scope.aborted ? scope.reason : guard.toError(error);

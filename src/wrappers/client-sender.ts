@@ -11,8 +11,10 @@ import type { Passage } from '../retry/passage';
 import type { RetryNotice, Sender } from '../retry/retry-loop';
 import type { Scope } from '../support/scope';
 import { toBytes } from '../support/text';
+import { ignore } from '../support/values';
 import { ON_WORKERS } from '../support/workers';
 import { toNetworkError } from '../transport/network-error';
+import { isStreamType, summarizeStream, type ChunkListener } from '../transport/stream-summary';
 import { readData, type Client, type ClientRequest, type ClientResponse } from './client';
 import type { ModelCounters } from './model-counters';
 
@@ -116,7 +118,9 @@ export class ClientSender<R extends ClientResponse> implements Sender<R> {
       const ok = status >= 200 && status < 300;
       return { status, statusText, ok, url, headers, data: readData(content) ?? {} };
     };
-    const hasUsage = this.#parts.options.usageFrom && JSON_TYPE.test(headers['content-type'] ?? '');
+    const type = headers['content-type'] ?? '';
+    const hasItems = isStreamType(type);
+    const hasUsage = this.#parts.options.usageFrom && !hasItems && JSON_TYPE.test(type);
     const mayRefuse = mayBeRefusal(status, headers, status === 200 && isGraphQL(this.#request));
     const content = hasUsage || mayRefuse ? body.peek() : undefined;
 
@@ -132,8 +136,10 @@ export class ClientSender<R extends ClientResponse> implements Sender<R> {
     const response = responseWith(content && (await this.#parts.scope.race(content)));
     const error = mayRefuse || status >= 400 ? defaultErrorFor(response) : undefined;
     passage.judge(response, error);
+    const noteUsage = hasItems && !error ? passage.lateUsage() : undefined;
     passage.settle();
-    this.#whenSlotIsFree(received, () => passage.close());
+    const onChunk = noteUsage && summarizeStream((data) => noteUsage({ ...response, data }));
+    this.#whenSlotIsFree(received, () => passage.close(), onChunk);
     return error;
   }
 
@@ -143,9 +149,10 @@ export class ClientSender<R extends ClientResponse> implements Sender<R> {
     this.#parts.models.note(route, outcome.report.quotas, outcome.sentAt);
   }
 
-  /** With no bound on concurrent calls, the body is not watched, and so stays the client's own. */
-  #whenSlotIsFree({ body }: R, release: () => void): void {
-    if ((this.#parts.options.maxConcurrent ?? Infinity) < Infinity) body.watch(release);
-    else release();
+  /** Unless its end or its chunks matter, the body is not watched, and so stays the client's own. */
+  #whenSlotIsFree({ body }: R, release: () => void, onChunk?: ChunkListener): void {
+    const holdsSlot = (this.#parts.options.maxConcurrent ?? Infinity) < Infinity;
+    if (holdsSlot || onChunk) body.watch(holdsSlot ? release : ignore, onChunk);
+    if (!holdsSlot) release();
   }
 }

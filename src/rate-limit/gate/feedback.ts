@@ -93,6 +93,10 @@ export class Feedback {
     this.#logger = logger;
   }
 
+  get readsUsage(): boolean {
+    return this.#options.usageFrom !== undefined;
+  }
+
   learn(demand: Demand, permit: Permit, outcome: Outcome, othersWait: boolean): Lesson {
     const { buckets, claims, figures, ledger, permits, routes } = this.#parts;
     const { claim, ticket } = permit;
