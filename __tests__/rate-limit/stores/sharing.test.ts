@@ -88,3 +88,24 @@ it(
     await Promise.all([service.dispose(), batch]);
   }),
 );
+
+it.each([
+  [5, 10, 1],
+  [400, 420, 0],
+])(
+  'has its last call wait for a store that takes %d ms, but not for long',
+  virtual(async (storeMs, callMs, heard) => {
+    const memory = new MemoryRateLimitStore();
+    let settled = 0;
+    const store = {
+      async exchange(key: string, exchange: Exchange) {
+        await sleep(storeMs);
+        settled += exchange.settlements.length;
+        return memory.exchange(key, exchange);
+      },
+    };
+    const { service, elapsed } = setUp({}, { rateLimit: { store } });
+    await service.get('/x');
+    expect([elapsed(), settled]).toEqual([callMs, heard]);
+  }),
+);

@@ -22,8 +22,8 @@ export interface Permit {
   claim: Claim;
   ticket?: Ticket;
   storeTicket?: Ticket;
-  /** Set on Workers, where a call must stay until the store has its settlement. */
-  flush?: () => Promise<void>;
+  /** Gives a promise if the call must stay until the store has its settlement. */
+  flush?: () => Promise<void> | undefined;
 }
 
 /** Claims in one trip to a store. */

@@ -20,6 +20,9 @@ const SHORT_QUEUE = 50;
 const REGROUPS_AT_ONCE = 4;
 const REGROUP_MS_PER_WAITER = 0.5;
 
+/** The longest that a last call waits for the store. By then its settlement is on its way. */
+const LAST_CALL_MS = 20;
+
 /** The parts of the gate that the scheduler asks. */
 export interface SchedulerParts extends Omit<
   WaitsParts,
@@ -297,12 +300,22 @@ export class Scheduler {
 
   #occupy(permit: Permit, { demand }: Admission, queuedAt?: number): Permit {
     this.slots.take();
+    if (permit.storeTicket) permit.flush = this.#flushIfLast;
     this.#debug?.('sent', {
       ...this.parts.names.ofCall(demand),
       waitedMs: now() - (queuedAt ?? now()),
     });
     return permit;
   }
+
+  /** A process may exit as soon as its last call ends, and the others would wait for its reply. */
+  readonly #flushIfLast = (): Promise<void> | undefined => {
+    if (!this.isPumping || this.queue.size > 0 || !this.slots.areAllFree) return undefined;
+    return new Promise((resolve) => {
+      const cancel = startTimer(LAST_CALL_MS, resolve);
+      void this.#pumped!.then(() => resolve(cancel()));
+    });
+  };
 
   /** Takes an entry out for good. Gives false if its waiter has been answered already. */
   #finish(entry: Entry<Waiter>, isServed = false): boolean {
