@@ -105,9 +105,10 @@ export const CLIENTS = {
     return () => client.get('/work');
   },
 
+  // It reads, as the peers do. A POST that got a bare 503 may have run, and is never sent again.
   async 'Paceline, requests: 0'({ url }) {
     const service = new Subclass({ baseUrl: url, rateLimit: { requests: 0 } });
-    return () => service.work();
+    return () => service.get('/work');
   },
 
   async 'Paceline, RedisStore'(setup) {
