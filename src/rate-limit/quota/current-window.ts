@@ -17,6 +17,8 @@ export interface CurrentWindow {
   seenBy: number;
   /** When its first sample had been taken. */
   openedBy: number;
+  /** When that sample's request was sent. */
+  enteredAt?: number;
   /** When its very first request was sent, if that was ours. */
   openedFrom?: number;
   /** Requests sent before this may have been counted in the window before. */
@@ -61,6 +63,7 @@ export function openWindow(
     resetAt: sample.resetAt,
     seenBy: sample.by,
     openedBy: sample.by,
+    enteredAt: sample.from,
     opensAt,
     countedBefore,
     soonestEnd: endsBy,

@@ -81,6 +81,7 @@ export function createQuota(
     candidates: {},
     readFrom: sample.from,
     readBy: sample.by,
+    knownSince: reply.now,
   };
   if (reading.refills || refillPerSecond) models ??= ['tokenBucket'];
   quota.candidates = openCandidates(sample, quota, models);

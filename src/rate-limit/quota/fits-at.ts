@@ -8,7 +8,7 @@ import { ASSUMED_WINDOW_MS, callsToKeep } from './no-reset';
 import { confirmedLeft, costOf, isBucket, resetOf, type Quota } from './quota';
 import { totalOf } from './series';
 import { leftForOthers, sharedReserve } from './sharing';
-import { lengthOf, roughLengthOf } from './window-length';
+import { lengthOf, roughLengthOf, statedLengthOf } from './window-length';
 
 /** A window is entered with one request if a round trip takes less than this part of it. */
 const CHEAP_ROUND_TRIP = 1 / 8;
@@ -19,6 +19,7 @@ const SHARED_LOOK_MS = 2000;
 const FADING_LOOK = 1 / 6;
 /** A client that is refused more often than this in a row is always too late, and waits longer. */
 const STARVED = 3;
+const SPARE_TO_LOOK = 1 / 8;
 const LOST_ROUND_TRIPS = 4;
 
 /** What must be left beside a call's own cost, for what we cannot see. */
@@ -40,7 +41,9 @@ function isAskingSince({ history }: Quota, time: number): boolean {
 }
 
 /** Whether to see a new window confirmed before using it, which is safer where it costs little. */
-function confirmsFirst({ candidates, length }: Quota, network: Network): boolean {
+function confirmsFirst({ candidates, length, hasReset }: Quota, network: Network): boolean {
+  // A length that only the counts have shown, and only once, may be the rest of a window on the clock.
+  if (!hasReset && !length.hasHeld && !statedLengthOf(length)) return true;
   const { meanMs, shortestMs } = network;
   // On a busy machine a request may arrive later than we think, so the look is worth more there.
   const roundTripMs = isMostlyQuick(network) ? Math.min(meanMs, 3 * shortestMs) : meanMs;
@@ -133,8 +136,8 @@ function givesWayUntil(quota: Quota): number {
 
 /** When one request may go to look, where the models allow none before `modelAt`. */
 function lookTime(quota: Quota, needed: number, modelAt: number, network: Network): number {
-  const { candidates, sharing, retryAt, remaining, hasReset, readBy, length, history } = quota;
-  const { fixedWindow, slidingWindow, tokenBucket } = candidates;
+  const { candidates, sharing, retryAt, remaining, hasReset, readBy, length, history, limit } = quota;
+  const { fixedWindow, slidingWindow, slidingCounter, tokenBucket } = candidates;
   const atReset = probeAt(quota, resetOf(quota), network);
   if (sharing && tokenBucket?.ignoresReset) return atReset;
   // What others used leaves a sliding window too, and only a reading shows that.
@@ -144,12 +147,15 @@ function lookTime(quota: Quota, needed: number, modelAt: number, network: Networ
   // What is back at the reset may be too little, or be taken by others. The models know better then.
   const isLarge = needed > remaining + 1 && retryAt === undefined;
   const isContested = sharing && hasReset && isBucket(quota);
-  if (modelAt < Infinity && (isLarge || isContested)) return modelAt;
   // A sliding window may name the reset of a fixed one, at which nothing need be back.
+  const isSliding = slidingWindow && !fixedWindow;
   const total = totalOf(history.sent) + needed;
-  const slidAt =
-    slidingWindow && !fixedWindow ? allAllowAt({ slidingWindow }, total, quota) : Infinity;
-  return slidAt === Infinity ? atReset : probeAt(quota, slidAt, network);
+  // Only a look tells a sliding counter from a sliding window. It goes when the counter has room to spare.
+  const fadedAt = isSliding && slidingCounter ? allAllowAt({ slidingCounter }, total + limit * SPARE_TO_LOOK, quota) : Infinity;
+  if (fadedAt < modelAt && retryAt === undefined) return Math.min(modelAt, probeAt(quota, fadedAt, network));
+  if (modelAt < Infinity && (isLarge || isContested || isSliding)) return modelAt;
+  const slidAt = isSliding ? allAllowAt({ slidingWindow }, total, quota) : Infinity;
+  return slidAt < Infinity ? probeAt(quota, slidAt, network) : atReset;
 }
 
 /**
@@ -173,14 +179,12 @@ export function fitsAt(
 
   const modelAt = expectedAt(quota, total, network);
   const lookAt = lookTime(quota, cost + kept, modelAt, network);
-  // Models that have lost their say may only time the one request that looks.
-  const hasSay = !silenced || now >= silenced.until || confirmedLeft(quota) >= kept - TOLERANCE;
-  const at = hasSay
-    ? Math.min(modelAt, lookAt)
-    : Math.max(
-        Math.min(modelAt, lookAt),
-        Math.min(silenced.until, probeAt(quota, resetOf(quota), network)),
-      );
+  let at = Math.min(modelAt, lookAt);
+  if (silenced && now < silenced.until) {
+    // After their first mistake the models may still time the one request that looks.
+    const mayLook = silenced.windows === 1 && confirmedLeft(quota) >= kept - TOLERANCE;
+    if (!mayLook) at = Math.max(at, Math.min(silenced.until, probeAt(quota, resetOf(quota), network)));
+  }
   return Math.min(
     Math.max(at, givesWayUntil(quota)),
     sharing ? oneByOneAt(quota, cost, kept, network) : Infinity,

@@ -5,6 +5,7 @@ import { arrivalOf } from './history';
 import { isExactSince } from './models/model';
 import { learnFromNamedEnd, learnFromReturn } from './no-reset';
 import { resetOf, type Quota } from './quota';
+import { stepPast } from './series';
 import type { Reply, Sample } from './sample';
 import {
   learnFromNextWindow,
@@ -19,7 +20,7 @@ export function learnLengthBounds(
   quota: Quota,
   reading: QuotaReading,
   sample: Sample,
-  { refusal, isEstimate, now }: Reply,
+  { refusal, isEstimate, cost, now }: Reply,
 ): void {
   const { length, window, history, limit, sharing, hasReset } = quota;
   if (hasReset) return ruleOutShorter(length, reading, sample);
@@ -28,23 +29,29 @@ export function learnLengthBounds(
   // The oldest of our requests that the reading can still be counting, if nobody else's are in it.
   const before = Math.max(0, sample.mostCounted - (limit - sample.mostRemaining));
   const oldestAt = arrivalOf(history, before + 2 * TOLERANCE);
-  if (!sharing?.isSure && (refusal || isExactSince(quota, oldestAt)))
+  const isAlone = !sharing?.isSure;
+  if (isAlone && (refusal || isExactSince(quota, oldestAt)))
     ruleOutUpTo(length, sample.from - Math.max(oldestAt, refusal ? window.openedBy : 0));
-  if (refusal && refusal.backoffMs === undefined && !statedLengthOf(length))
-    learnFromNamedEnd(length, now + refusal.pauseMs - window.openedBy, learnedMs !== undefined);
+  if (refusal && refusal.backoffMs === undefined && !statedLengthOf(length)) {
+    // The refused request is among those that may have been counted, and is not.
+    const oldestSentAt = stepPast(history.sent, Math.max(0, before - cost))![0];
+    const enteredAt = isAlone ? oldestSentAt : (window.enteredAt ?? window.openedBy);
+    learnFromNamedEnd(length, now + refusal.pauseMs - enteredAt, learnedMs !== undefined);
+  }
   // The window was to end by a length that has just been ruled out.
   if (length.learnedMs !== learnedMs) window.endsBy = window.soonestEnd = undefined;
 }
 
 /** Whether the gap between two resets can be taken for the length of a window. */
-function showsLength(quota: Quota, { sample, prompt, isOpener, reply }: Evidence): boolean {
+function showsLength(quota: Quota, { sample, prompt, isOpener, stillSpent, reply }: Evidence): boolean {
   const { tokenBucket, slidingWindow } = quota.candidates;
   if (!prompt || reply.refusal) return false;
   // A bucket's reset moves with its use, so only a wait for a spent one is like a window.
   if (tokenBucket && (quota.window.lowestRemaining >= reply.cost || sample.from < resetOf(quota)))
     return false;
   // A sliding window's reset is that of its oldest request, unless there is none but this one.
-  return !slidingWindow || quota.length.isOnClock === true || isOpener;
+  const isNotOldest = stillSpent && sample.resetBy - sample.from > quota.length.overMs;
+  return !slidingWindow || quota.length.isOnClock === true || isOpener || isNotOldest;
 }
 
 /** Learns how long the window is at most, from a reading that is the first of one. */

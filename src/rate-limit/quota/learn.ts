@@ -1,11 +1,10 @@
 import type { QuotaReading } from '../ledger/protocol';
-import { ROUNDING_MS } from '../limiters/meter';
 import { catchUp, reconcile } from './balance';
 import { learnCost } from './cost-estimate';
 import { countOwn, narrowWindow, openWindow } from './current-window';
 import { countedBefore, weigh, type Evidence } from './evidence';
 import { learnLength, learnLengthBounds } from './learn-length';
-import { cameTooEarly, correctReset, noteShortfall, roundsDown, silenceModels } from './mistakes';
+import { cameTooEarly, correctReset, noteShortfall, padResets, roundsDown, silenceModels } from './mistakes';
 import { testCandidates } from './models';
 import type { Network } from './network';
 import type { Quota } from './quota';
@@ -40,7 +39,7 @@ export function place(
   if (wasEarly && quota.hasReset) correctReset(quota, reading, reply);
   const sample = toSample(quota, reading, reply, network);
   if (quota.padMs === 0 && roundsDown(quota, reading, sample))
-    sample.resetBy += quota.padMs = ROUNDING_MS;
+    sample.resetBy += padResets(quota);
   learnLengthBounds(quota, reading, sample, reply);
   return weigh(quota, { sample, reading, reply, wasEarly });
 }
@@ -120,7 +119,7 @@ export function followWindow(quota: Quota, evidence: Evidence): void {
     const opensAt = hadEnded ? last.endsBy! : last.opensAt;
     const window = openWindow(sample, lengthOf(length), countedBefore(quota, sample), opensAt);
     if (evidence.prompt) window.ownInLast = last.own;
-    if (wasEarly) window.openedBy = last.openedBy;
+    if (wasEarly) [window.openedBy, window.enteredAt] = [last.openedBy, last.enteredAt];
     else if (relation === 'next' && !hadEnded) window.answeredBefore = sample.answered - reply.cost;
     quota.window = window;
   }

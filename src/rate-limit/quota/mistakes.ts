@@ -41,7 +41,13 @@ export function refutesReset(
   return quota.window.endsFrom - now > 2 * resetInMs + STEP_BACK_MS;
 }
 
-/** Whether a window that we opened is said to end a little short of its known length. */
+/** Adds a second to each reset from now on. A refill that was worked out without it is too fast. */
+export function padResets(quota: Quota): number {
+  if (quota.candidates.tokenBucket) quota.candidates.tokenBucket.leastPerMs = 0;
+  return (quota.padMs = ROUNDING_MS);
+}
+
+/** Whether a reset has passed before its request left, or falls a little short of a known length. */
 export function roundsDown(
   { length, window }: Quota,
   reading: QuotaReading,
@@ -49,19 +55,20 @@ export function roundsDown(
 ): boolean {
   const shortMs =
     (window.openedFrom ?? -Infinity) + (statedLengthOf(length) ?? NaN) - sample.resetBy;
-  return reading.resetSlackMs > 0 && shortMs > 0 && shortMs <= ROUNDING_MS;
+  const isPast = sample.resetAt !== undefined && sample.resetBy <= sample.from;
+  return reading.resetSlackMs > 0 && (isPast || (shortMs > 0 && shortMs <= ROUNDING_MS));
 }
 
 /** Whether a request that we sent at the reset was refused because the old window was still open. */
 export function cameTooEarly(quota: Quota, reading: QuotaReading, reply: Reply): boolean {
-  const { window, length, sharing } = quota;
-  if (!reply.refusal || sharing?.isSure || reply.isEstimate || window.lowestRemaining >= reply.cost)
-    return false;
-  if (reading.resetInMs === undefined) return true;
-  if (reply.sentAt < (window.endsBy ?? Infinity)) return false;
+  const { window, length, sharing, candidates } = quota;
+  if (!reply.refusal || reply.isEstimate) return false;
+  const wasDue = reply.sentAt >= (window.endsBy ?? Infinity);
+  if (reading.resetAt !== undefined) return wasDue && reading.resetAt === window.resetAt;
+  if (sharing?.isSure || window.lowestRemaining >= reply.cost) return false;
+  if (reading.resetInMs === undefined) return !isBucket(quota) || !candidates.tokenBucket!.perMs;
   // A reset that is a whole window away again means that others were quicker.
-  if (reading.resetAt !== undefined) return reading.resetAt === window.resetAt;
-  return reading.resetInMs <= Math.max(0, roughLengthOf(length) - 1.5 * ROUNDING_MS);
+  return wasDue && reading.resetInMs <= Math.max(0, roughLengthOf(length) - 1.5 * ROUNDING_MS);
 }
 
 /** Gives up whichever belief about the reset made us come too early. */
@@ -79,7 +86,7 @@ export function correctReset(
   } else if (resetInMs > 0 && resetAt === undefined) {
     quota.countsFromReply = true;
   } else {
-    quota.padMs = ROUNDING_MS;
+    padResets(quota);
   }
 }
 
@@ -90,13 +97,11 @@ export function silenceModels(
   { resetSlackMs }: QuotaReading,
 ): void {
   const { since = -Infinity, until = 0, windows = 0 } = quota.silenced ?? {};
-  // Requests that were out together are one mistake, and one sent since was not the models' doing.
-  if (sentAt < until) return;
-  if (isBucket(quota)) {
-    // Its refill was too fast, as it is where resets are rounded down, and is measured anew.
-    quota.candidates.tokenBucket!.leastPerMs = 0;
-    if (resetSlackMs > 0) quota.padMs = ROUNDING_MS;
-  }
+  // Requests that were out together are one mistake, and those from before any reading are none.
+  if (sentAt < Math.max(since, quota.knownSince ?? 0)) return;
+  if (isBucket(quota)) quota.candidates.tokenBucket!.leastPerMs = 0;
+  // The likeliest reason for a refill that was too fast.
+  if (isBucket(quota) && resetSlackMs > 0) padResets(quota);
   const isClean = now > until + CLEAN_AFTER * (until - since);
   const count = isClean || windows === 0 ? 1 : Math.min(MAX_SILENCED_WINDOWS, 2 * windows);
   quota.silenced = { since: now, until: now + count * roughLengthOf(quota.length), windows: count };

@@ -59,7 +59,7 @@ export function longestTripMs(network: Network, windowMs: number, isCautious: bo
   const allowedMs = windowMs * TRIP_PER_WINDOW;
   const isUsuallySlow = network.meanMs - fixedDelayMs(network) > allowedMs;
   if (!isCautious && windowMs < SHORT_WINDOW_MS && network.replies >= MIN_REPLIES && isUsuallySlow)
-    return fixedDelayMs(network) > 0 ? allowedMs : MAX_TRANSIT_MS;
+    return allowedMs;
   // Where replies are otherwise quick, a slow one may have been held up on the way there.
   if (isMostlyQuick(network)) return MAX_STALL_MS;
   if (network.meanMs <= MAX_TRANSIT_MS) return MAX_TRANSIT_MS;

@@ -49,6 +49,7 @@ export function learnFromReturn(length: WindowLength, ageMs: number): void {
   const leastMs = floorToSecond(length.overMs) + ROUNDING_MS;
   // The age can fall a little short, as we saw the window only some time after it opened.
   if (ageMs + ROUNDING_MS <= leastMs) return;
+  if (ageMs < (length.learnedMs ?? -Infinity) + ROUNDING_MS) length.hasHeld = true;
   length.learnedMs = Math.min(
     length.learnedMs ?? Infinity,
     Math.max(leastMs, floorToSecond(ageMs)),

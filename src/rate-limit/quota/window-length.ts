@@ -9,6 +9,8 @@ export interface WindowLength {
   /** By the user, while no reading has contradicted it. */
   configuredMs?: number;
   learnedMs?: number;
+  /** Set once a second window has fitted a length that no reset gave. */
+  hasHeld?: boolean;
   /** The window is longer than this, as a reset has been this far away. */
   overMs: number;
   /** At most this long, if it opens at its first request or slides. */
@@ -46,7 +48,7 @@ export function ruleOutUpTo(length: WindowLength, overMs: number): void {
   if (overMs <= length.overMs) return;
   length.overMs = overMs;
   if (overMs >= (length.configuredMs ?? Infinity)) length.configuredMs = undefined;
-  if (overMs >= (length.learnedMs ?? Infinity)) length.learnedMs = undefined;
+  if (overMs >= (length.learnedMs ?? Infinity)) length.learnedMs = length.hasHeld = undefined;
   if (overMs < (length.openerMs ?? Infinity)) return;
   length.openerMs = undefined;
   length.isOnClock = true;
@@ -79,14 +81,14 @@ export function testDelayMs({ opensOnUse }: WindowLength): number {
 /**
  * Resets in whole seconds since 1970 are rounded up. So a window that opens at its first request
  * ends a second more than its length after the last one, and waiting for the header loses that
- * second each time. A window on the clock ends exactly its length after the last one. A reset that is a
- * multiple of the gap could be either, so we then start one window a second late: only the first kind moves with us.
+ * second each time. A window on the clock ends exactly its length after the last one. The gap could be
+ * either, so we start one window a second late: only the first kind moves with us.
  */
 function learnFromInstants(
   length: WindowLength,
   gapMs: number,
   opensLikeLast: boolean,
-  { resetAt = 0, from, by }: Sample,
+  { from, by }: Sample,
 ): number {
   const { opensOnUse, learnedMs = gapMs } = length;
   if (opensOnUse === 'testing') {
@@ -96,8 +98,8 @@ function learnFromInstants(
   }
   if (opensOnUse === undefined) {
     const mayOpenOnUse = opensLikeLast && gapMs > ROUNDING_MS;
-    length.opensOnUse = mayOpenOnUse && (resetAt % gapMs === 0 ? 'testing' : true);
-    return length.opensOnUse === true ? gapMs - ROUNDING_MS : gapMs;
+    length.opensOnUse = mayOpenOnUse && 'testing';
+    return gapMs;
   }
   return opensOnUse ? Math.min(learnedMs, Math.max(gapMs - ROUNDING_MS, length.overMs + 1)) : gapMs;
 }

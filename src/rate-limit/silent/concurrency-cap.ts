@@ -16,6 +16,8 @@ export interface ConcurrencyCap {
   firstMark: number;
   /** Requests up to this mark were sent before the cap last fell, and do not lower it again. */
   loweredMark: number;
+  /** Whether it has had to fall below a size that was proven, and has not risen since. */
+  hasFallen?: boolean;
 }
 
 /** One request, with how many were out when it was sent, itself included. */
@@ -33,6 +35,7 @@ export function capAcceptance(cap: ConcurrencyCap, { mark, atSend }: Crowd): voi
   if (++cap.streak < cap.size * cap.patience) return;
   // A step up that held shows room, so the next need not wait as long.
   if (cap.size > cap.proven) cap.patience = Math.min(cap.patience, Math.max(0.5, cap.patience / 4));
+  if (cap.size > cap.proven) cap.hasFallen = false;
   cap.proven = cap.size;
   cap.size += Math.ceil(cap.size / 10);
   cap.streak = 0;
@@ -56,6 +59,8 @@ export function capRefusal(
   if (mark <= cap.loweredMark) return 'cap';
   if (atSend < 2 || atSend < cap.proven * NEAR_CAP) return 'rate';
   const wasTrying = atSend > cap.proven;
+  if (!wasTrying && cap.hasFallen) return 'rate';
+  cap.hasFallen ||= !wasTrying;
   cap.size = cap.proven = wasTrying ? cap.proven : Math.max(1, Math.floor(atSend * 0.9));
   cap.patience = Math.min(MAX_PATIENCE, Math.max(0.5, cap.patience) * 4);
   cap.streak = 0;

@@ -13,15 +13,15 @@ const SHORTEST_STEP_MS = 50;
 /** Nor is it shorter than this part of a window, which shows a rate that is too high only at its end. */
 const STEPS_PER_WINDOW = 12;
 /** The first pace is a rough guess, and so is left behind sooner. */
-const FIRST_PATIENCE = 0.4;
+const FIRST_PATIENCE = 0.6;
 /** However sure we are, the rate at most doubles in this time, so that a refusal can stop it. */
 const FASTEST_DOUBLING_MS = 400;
 /** A rate that refusals keep confirming is tested up to this many times more slowly. */
 const MAX_PATIENCE = 4;
 /** Patience ends here, some 20% above the rate that was found, so that a raised limit is soon used. */
-const PATIENT_STEPS = 32;
+const PATIENT_STEPS = 28;
 /** From there each step takes this part of its time. */
-const IMPATIENCE = 0.2;
+const IMPATIENCE = 0.25;
 /** A refusal between these steps confirms the rate. Sooner it was not found, and later it has risen. */
 const [TELLING_STEPS, CONFIRMING_STEPS] = [10, 100];
 const SHORT_CLOSURE_MS = 2000;
@@ -64,9 +64,10 @@ function stepsAt({ intervalMs, since, patience, horizonMs }: Pace, now: number):
     intervalMs,
     patience < 1 ? 0 : horizonMs / STEPS_PER_WINDOW,
   );
-  const steps = Math.max(0, now - since) / stepMs;
-  const patient = Math.min(PATIENT_STEPS, steps / patience);
-  return patient + (steps - patient * patience) / Math.min(IMPATIENCE, patience);
+  const ms = Math.max(0, now - since);
+  const patientMs = Math.min(ms, PATIENT_STEPS * stepMs * patience);
+  const laterStepMs = Math.min(stepMs * patience, Math.max(SHORTEST_STEP_MS, stepMs * IMPATIENCE));
+  return patientMs / (stepMs * patience) + (ms - patientMs) / laterStepMs;
 }
 
 /** The gap between sends now, or 0. */

@@ -3,7 +3,8 @@ import type { CurrentWindow } from '../current-window';
 import { arrivalOf, JUST_BEFORE_MS, type History } from '../history';
 import { atLeast } from '../series';
 import { lengthOf, testDelayMs } from '../window-length';
-import type { Model } from './model';
+import type { Sample } from '../sample';
+import type { Facts, Model } from './model';
 
 /** Our own total that was surely counted before the window ended. */
 export function countedByEnd(window: CurrentWindow, history: History, endsBy: number): number {
@@ -13,12 +14,21 @@ export function countedByEnd(window: CurrentWindow, history: History, endsBy: nu
   );
 }
 
+/** With no reset to go by, whether a little has come back and most has not. */
+function isPartlyBack({ most }: Balance, sample: Sample, { limit, readBy }: Facts): boolean {
+  const { remaining, counted, from, resetBy } = sample;
+  const isComparable = resetBy === Infinity && from >= readBy;
+  return isComparable && remaining + counted > most + TOLERANCE && remaining < limit / 2;
+}
+
 /** Nothing comes back until the reset, and then all of it does. */
 export const fixedWindow: Model<Balance> = {
   open: (sample) => openBalance(sample, 0),
 
-  learn(balance, sample, { limit }, { moved, carried, cutShort, stillSpent, countedBefore }) {
+  learn(balance, sample, facts, { moved, carried, cutShort, stillSpent, countedBefore, exact }) {
+    const { limit } = facts;
     if (moved || carried || cutShort || stillSpent) return undefined;
+    if (exact && countedBefore === undefined && isPartlyBack(balance, sample, facts)) return undefined;
     if (countedBefore !== undefined) {
       balance.base = limit + countedBefore;
       balance.lowest = sample.remaining;

@@ -56,18 +56,26 @@ function fadedBetween(from: number, to: number, facts: Facts): number {
   return faded;
 }
 
+/** Whether more has come back since the last reading than the quickest fading allows. */
+function cameInALump({ most, at }: SlidingCounter, sample: Sample, { limit, length }: Facts): boolean {
+  const mostFaded = (limit * (sample.by - at + TRIP_JITTER_MS)) / Math.max(ROUNDING_MS, length.overMs);
+  return sample.from > at && sample.remaining + sample.counted > most + mostFaded + 1;
+}
+
 /** Windows lie on the clock, and the count of one fades evenly over the next. */
 export const slidingCounter: Model<SlidingCounter> = {
   open: (sample) => ({ ...openBalance(sample, 0), at: takenAt(sample) }),
 
-  learn(counter, sample, facts, { moved, cutShort, prompt, countedBefore = 0 }) {
-    const { limit, window, history } = facts;
+  learn(counter, sample, facts, { moved, cutShort, prompt, exact, countedBefore = 0 }) {
+    const { limit, window, history, length } = facts;
     const sentInside = countedBefore - atMost(history.sent, window.openedBy - JUST_BEFORE_MS);
     const countBefore = Math.min(limit - window.lowestRemaining, Math.max(window.own, sentInside));
     const carried = limit - sample.remaining - Math.max(0, sample.counted - countedBefore);
     const isTelling = prompt && countBefore > Math.max(1, limit * TELLING_PART);
     const hasForgotten = isTelling && carried < countBefore * LEAST_CARRIED;
-    if (moved || cutShort || hasForgotten) return undefined;
+    // Resets a second apart cannot place windows of a second, which refill much as a bucket does.
+    const isTooShort = lengthOf(length) === Infinity && length.overMs < ROUNDING_MS;
+    if (isTooShort || moved || cutShort || hasForgotten || (exact && cameInALump(counter, sample, facts))) return undefined;
 
     const at = Math.max(counter.at, takenAt(sample));
     const returned = fadedBetween(counter.at, at, facts);

@@ -5,6 +5,9 @@ import { atMost, stepPast } from '../series';
 import { lengthOf, longestWholeMs, statedLengthOf } from '../window-length';
 import type { Facts, Model } from './model';
 
+/** A window that nobody has named is a second long at least, which the counts may miss by a little. */
+const SHORTEST_MS = 900;
+
 export interface SlidingWindow extends Balance {
   /** What the readings show that the length is at most. */
   upToMs?: number;
@@ -12,11 +15,8 @@ export interface SlidingWindow extends Balance {
 
 function longestMs({ upToMs = Infinity }: SlidingWindow, { length }: Facts): number {
   const knownMs = lengthOf(length);
-  const mostMs = Math.min(
-    knownMs,
-    upToMs > length.overMs ? longestWholeMs(length, upToMs) : Infinity,
-  );
-  return mostMs < Infinity ? mostMs : (length.openerMs ?? Infinity);
+  const byCounts = upToMs > length.overMs ? longestWholeMs(length, upToMs) : Infinity;
+  return Math.min(byCounts, knownMs < Infinity ? knownMs : (length.openerMs ?? Infinity));
 }
 
 function mostReturned({ by, mostCounted }: Sample, { length, history }: Facts): number {
@@ -36,7 +36,7 @@ function boundLength(
   if (gone < 0) return true;
   const goneAt = gone > 0 ? stepPast(history.sent, gone - 2 * TOLERANCE)?.[0] : undefined;
   log.upToMs = Math.min(log.upToMs ?? Infinity, sample.by - (goneAt ?? -Infinity));
-  return log.upToMs > length.overMs;
+  return log.upToMs > Math.max(length.overMs, statedLengthOf(length) ? 0 : SHORTEST_MS);
 }
 
 /** Each request comes back one window after it arrived. */

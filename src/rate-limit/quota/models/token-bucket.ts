@@ -1,3 +1,4 @@
+import { ROUNDING_MS } from '../../limiters/meter';
 import { openBalance, reconcile, TOLERANCE, type Balance } from '../balance';
 import { arrivalOf, arrivedBy } from '../history';
 import type { Sample } from '../sample';
@@ -9,6 +10,8 @@ const RATE_SLACK = 1.05;
 
 /** A long measure is so close that the jitter of a trip would make it too fast. */
 const SAFE_PART = 0.99;
+/** With no reset, a quota that is back sooner than this came back at once, as a window does. */
+const QUICKEST_FILL_MS = 500;
 /** Above this part of its size, a bucket may have been full a moment ago. */
 const NEARLY_FULL = 0.75;
 
@@ -28,9 +31,12 @@ export interface TokenBucket extends Balance {
 
 /** A reset means "full again", so the refill is what is missing over the time until then. */
 function boundByReset(bucket: TokenBucket, sample: Sample, { limit }: Facts): void {
-  const { remaining, mostRemaining, from, by, resetFrom, resetBy } = sample;
+  const { remaining, mostRemaining, from, by, resetFrom, resetBy, resetAt } = sample;
   if (bucket.ignoresReset || resetBy === Infinity) return;
-  const leastPerMs = resetBy > from ? (limit - mostRemaining - 1) / (resetBy - from) : 0;
+  // Over a short time, a reset that is rounded down would make the refill look many times as fast.
+  const isRounded = resetAt !== undefined && resetAt % ROUNDING_MS === 0;
+  const spanMs = Math.max(resetBy - from, isRounded ? ROUNDING_MS : 0);
+  const leastPerMs = spanMs > 0 ? (limit - mostRemaining - 1) / spanMs : 0;
   bucket.leastPerMs = Math.max(bucket.leastPerMs, leastPerMs);
   // An empty bucket may be in debt.
   if (resetFrom <= by || remaining <= 0) return;
@@ -106,7 +112,7 @@ export const tokenBucket: Model<TokenBucket> = {
     const named = namedRate(facts);
     // A reset that is the next request's is as far off as one takes to come back, at most.
     const byReset = bucket.ignoresReset ? (named ?? 1 / facts.length.overMs) : bucket.mostPerMs;
-    const mostPerMs = (sample.resetBy < Infinity ? byReset : named) ?? Infinity;
+    const mostPerMs = (sample.resetBy < Infinity ? byReset : (named ?? facts.limit / QUICKEST_FILL_MS)) ?? Infinity;
     const isNamedBucket = facts.refillPerMs !== undefined;
     if (!isNamedBucket && bucket.leastPerMs > mostPerMs * RATE_SLACK) return undefined;
     const perMs = (bucket.perMs = chooseRate(bucket, facts));
