@@ -18,8 +18,7 @@ describe.each(STORES)("the server's spent quota, %s", (_name, makeStore) => {
       const { api, service, elapsed } = await spent();
       sleepMachine(8 * HOUR_MS);
       expect(service.canMakeRequest()).toBe(true);
-      await service.get('/x');
-      await Promise.all(times(19, () => service.get('/x')));
+      await Promise.all(times(20, () => service.get('/x')));
       expect(api.stats).toMatchObject({ accepted: 40, refused: 0 });
       expect(elapsed()).toBeLessThan(5000);
     }),

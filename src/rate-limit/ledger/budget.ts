@@ -14,7 +14,8 @@ export const BELIEF_MS = 3_600_000;
 /** Knowing a quota of this size lets many calls go at once after a lull, and so it is kept that long. */
 const ROOMY_LIMIT = 20;
 /** A request counts as lost after this many usual round trips, and no sooner than this. */
-const [LOST_ROUND_TRIPS, LEAST_PATIENCE_MS] = [5, 1000];
+const LOST_ROUND_TRIPS = 5;
+const LEAST_PATIENCE_MS = 1000;
 /** The same while no reply has shown how long the server takes. */
 const FIRST_PATIENCE_MS = 30_000;
 

@@ -9,13 +9,15 @@ export const FIRST_WAVE_MS = 1000;
 /** A server that has said nothing for this long is not waited for any more. */
 const GIVE_UP_MS = 30_000;
 /** How many may be out once the first wave has had its time, and how that grows in silence. */
-const [SECOND_WAVE, MORE_PER_ROOT_SECOND] = [4, 2];
+const SECOND_WAVE = 4;
+const MORE_PER_ROOT_SECOND = 2;
 /** How many may be out after the first answer, at most. */
 const ANSWERED_WAVE = 10;
 /** With figures it is at most this share of what is left, as others may be starting too. */
 const FIRST_SHARE = 1 / 12;
 /** Calls that need no more than this share of what is left go at once, unless there are hundreds. */
-const [AMPLE_SHARE, MOST_AT_ONCE] = [1 / 2, 256];
+const AMPLE_SHARE = 1 / 2;
+const MOST_AT_ONCE = 256;
 /** The rest of a quota is released within this time, or well before its reset. */
 const RELEASE_MS = 3000;
 /** Past this, it holds nothing back that matters. */

@@ -8,8 +8,13 @@ import { hasAmpleRoom, slowStartAllowsAt } from './slow-start';
 type Wait = Omit<Hold, 'bucket'>;
 
 /** Ends a wait at the budget's next check. */
-function untilCheck({ checkAt, usedAt }: Budget, wait: Wait, now: number): Wait | undefined {
+function untilCheck(budget: Budget, wait: Wait, now: number): Wait | undefined {
+  const { checkAt, checkedAt = -Infinity, usedAt, out } = budget;
   if (now >= checkAt) return undefined;
+  // The check's reply may end the wait, so nobody should give up before it has come.
+  const untilLostMs =
+    out.calls > 0 && usedAt <= checkedAt ? checkedAt + patienceMs(budget) - now : 0;
+  if (untilLostMs > 0) return { reason: 'probe', waitMs: Math.min(wait.waitMs, untilLostMs) };
   wait.waitMs = Math.min(wait.waitMs, checkAt - now);
   // An early check means that the wait is in doubt, so nobody should give up because of it.
   const isInDoubt = checkAt < usedAt + BELIEF_MS / 2;

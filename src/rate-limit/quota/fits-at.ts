@@ -136,7 +136,8 @@ function givesWayUntil(quota: Quota): number {
 
 /** When one request may go to look, where the models allow none before `modelAt`. */
 function lookTime(quota: Quota, needed: number, modelAt: number, network: Network): number {
-  const { candidates, sharing, retryAt, remaining, hasReset, readBy, length, history, limit } = quota;
+  const { candidates, sharing, retryAt, remaining, hasReset, readBy, length, history, limit } =
+    quota;
   const { fixedWindow, slidingWindow, slidingCounter, tokenBucket } = candidates;
   const atReset = probeAt(quota, resetOf(quota), network);
   if (sharing && tokenBucket?.ignoresReset) return atReset;
@@ -151,8 +152,12 @@ function lookTime(quota: Quota, needed: number, modelAt: number, network: Networ
   const isSliding = slidingWindow && !fixedWindow;
   const total = totalOf(history.sent) + needed;
   // Only a look tells a sliding counter from a sliding window. It goes when the counter has room to spare.
-  const fadedAt = isSliding && slidingCounter ? allAllowAt({ slidingCounter }, total + limit * SPARE_TO_LOOK, quota) : Infinity;
-  if (fadedAt < modelAt && retryAt === undefined) return Math.min(modelAt, probeAt(quota, fadedAt, network));
+  const fadedAt =
+    isSliding && slidingCounter
+      ? allAllowAt({ slidingCounter }, total + limit * SPARE_TO_LOOK, quota)
+      : Infinity;
+  if (fadedAt < modelAt && retryAt === undefined)
+    return Math.min(modelAt, probeAt(quota, fadedAt, network));
   if (modelAt < Infinity && (isLarge || isContested || isSliding)) return modelAt;
   const slidAt = isSliding ? allAllowAt({ slidingWindow }, total, quota) : Infinity;
   return slidAt < Infinity ? probeAt(quota, slidAt, network) : atReset;
@@ -183,7 +188,8 @@ export function fitsAt(
   if (silenced && now < silenced.until) {
     // After their first mistake the models may still time the one request that looks.
     const mayLook = silenced.windows === 1 && confirmedLeft(quota) >= kept - TOLERANCE;
-    if (!mayLook) at = Math.max(at, Math.min(silenced.until, probeAt(quota, resetOf(quota), network)));
+    if (!mayLook)
+      at = Math.max(at, Math.min(silenced.until, probeAt(quota, resetOf(quota), network)));
   }
   return Math.min(
     Math.max(at, givesWayUntil(quota)),

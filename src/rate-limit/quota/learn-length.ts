@@ -43,7 +43,10 @@ export function learnLengthBounds(
 }
 
 /** Whether the gap between two resets can be taken for the length of a window. */
-function showsLength(quota: Quota, { sample, prompt, isOpener, stillSpent, reply }: Evidence): boolean {
+function showsLength(
+  quota: Quota,
+  { sample, prompt, isOpener, stillSpent, reply }: Evidence,
+): boolean {
   const { tokenBucket, slidingWindow } = quota.candidates;
   if (!prompt || reply.refusal) return false;
   // A bucket's reset moves with its use, so only a wait for a spent one is like a window.

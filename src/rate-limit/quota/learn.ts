@@ -4,7 +4,14 @@ import { learnCost } from './cost-estimate';
 import { countOwn, narrowWindow, openWindow } from './current-window';
 import { countedBefore, weigh, type Evidence } from './evidence';
 import { learnLength, learnLengthBounds } from './learn-length';
-import { cameTooEarly, correctReset, noteShortfall, padResets, roundsDown, silenceModels } from './mistakes';
+import {
+  cameTooEarly,
+  correctReset,
+  noteShortfall,
+  padResets,
+  roundsDown,
+  silenceModels,
+} from './mistakes';
 import { testCandidates } from './models';
 import type { Network } from './network';
 import type { Quota } from './quota';
@@ -38,8 +45,7 @@ export function place(
   const wasEarly = cameTooEarly(quota, reading, reply);
   if (wasEarly && quota.hasReset) correctReset(quota, reading, reply);
   const sample = toSample(quota, reading, reply, network);
-  if (quota.padMs === 0 && roundsDown(quota, reading, sample))
-    sample.resetBy += padResets(quota);
+  if (quota.padMs === 0 && roundsDown(quota, reading, sample)) sample.resetBy += padResets(quota);
   learnLengthBounds(quota, reading, sample, reply);
   return weigh(quota, { sample, reading, reply, wasEarly });
 }

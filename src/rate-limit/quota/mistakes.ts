@@ -9,7 +9,8 @@ import { roughLengthOf, ruleOutUpTo, statedLengthOf } from './window-length';
 /** A figure is measured against earlier ones only once there are this many. */
 const MIN_REPLIES = 5;
 /** A reset or a wait of this many known windows, and a little more, is too far off to believe. */
-const [FAR_WINDOWS, FAR_SLACK_MS] = [3, 2000];
+const FAR_WINDOWS = 3;
+const FAR_SLACK_MS = 2000;
 /** Backends that count apart name resets up to a window apart, so only a larger step back tells. */
 const STEP_BACK_MS = 120_000;
 const MAX_SILENCED_WINDOWS = 16;

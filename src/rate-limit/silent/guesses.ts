@@ -32,7 +32,8 @@ import {
 } from './strays';
 
 /** Refusals that last this long may be an outage and no limit: 503s, or else 429s. */
-const [OUTAGE_MS, BAN_MS] = [3000, 120_000];
+const OUTAGE_MS = 3000;
+const BAN_MS = 120_000;
 /** A second such case counts as the same limit if it comes within this many times the first's length. */
 const RECURS_WITHIN = 10;
 /** A real limit refuses at about the same pace each time, and not at one that is this much slower. */

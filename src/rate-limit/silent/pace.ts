@@ -23,7 +23,8 @@ const PATIENT_STEPS = 28;
 /** From there each step takes this part of its time. */
 const IMPATIENCE = 0.25;
 /** A refusal between these steps confirms the rate. Sooner it was not found, and later it has risen. */
-const [TELLING_STEPS, CONFIRMING_STEPS] = [10, 100];
+const TELLING_STEPS = 10;
+const CONFIRMING_STEPS = 100;
 const SHORT_CLOSURE_MS = 2000;
 /** No gap grows past this, unless the server names a longer wait. */
 const MAX_INTERVAL_MS = 120_000;

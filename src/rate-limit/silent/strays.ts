@@ -3,11 +3,13 @@ import { ROUNDING_MS } from '../limiters/meter';
 /** Refusals of up to this part of the requests can be strays. A limit that is hit refuses more. */
 export const STRAY_SHARE = 0.25;
 /** How many refusals beyond that share are let pass: at first, and after a long run of acceptances. */
-const [FIRST_CREDIT, MOST_CREDIT] = [3, 9];
+const FIRST_CREDIT = 3;
+const MOST_CREDIT = 9;
 /** After this long we slow down once more, in case it helps by now. */
 const IGNORE_FOR_MS = 120_000;
 /** How many lone refusals in a row, each at a slower pace, first count as proof, and at most. */
-export const [FIRST_NEEDED, MAX_NEEDED] = [3, 64];
+export const FIRST_NEEDED = 3;
+export const MAX_NEEDED = 64;
 
 /** Refusals that come at any pace, as from a server that sheds load at random. */
 export interface Strays {

@@ -28,7 +28,8 @@ export const fixedWindow: Model<Balance> = {
   learn(balance, sample, facts, { moved, carried, cutShort, stillSpent, countedBefore, exact }) {
     const { limit } = facts;
     if (moved || carried || cutShort || stillSpent) return undefined;
-    if (exact && countedBefore === undefined && isPartlyBack(balance, sample, facts)) return undefined;
+    if (exact && countedBefore === undefined && isPartlyBack(balance, sample, facts))
+      return undefined;
     if (countedBefore !== undefined) {
       balance.base = limit + countedBefore;
       balance.lowest = sample.remaining;

@@ -72,7 +72,8 @@ export function testCandidates(
     Object.assign(candidates, openCandidates(sample, facts, dropped));
   };
   // Every model expected most of the quota back, and nothing else shows that others took it.
-  const isLetDown = !sample.isShared && least > facts.limit * FAR_OFF_WHEN_SHARED && least < Infinity;
+  const isLetDown =
+    !sample.isShared && least > facts.limit * FAR_OFF_WHEN_SHARED && least < Infinity;
   if (isLetDown) for (const name of MODEL_NAMES) candidates[name] = undefined;
   const isTrickle = isLetDown || (findings.stillSpent && (sample.isShared || least > farOffBy));
   if (isTrickle && (isLetDown || sample.resetBy < Infinity)) {

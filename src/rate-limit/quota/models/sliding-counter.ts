@@ -57,8 +57,13 @@ function fadedBetween(from: number, to: number, facts: Facts): number {
 }
 
 /** Whether more has come back since the last reading than the quickest fading allows. */
-function cameInALump({ most, at }: SlidingCounter, sample: Sample, { limit, length }: Facts): boolean {
-  const mostFaded = (limit * (sample.by - at + TRIP_JITTER_MS)) / Math.max(ROUNDING_MS, length.overMs);
+function cameInALump(
+  { most, at }: SlidingCounter,
+  sample: Sample,
+  { limit, length }: Facts,
+): boolean {
+  const mostFaded =
+    (limit * (sample.by - at + TRIP_JITTER_MS)) / Math.max(ROUNDING_MS, length.overMs);
   return sample.from > at && sample.remaining + sample.counted > most + mostFaded + 1;
 }
 
@@ -75,7 +80,14 @@ export const slidingCounter: Model<SlidingCounter> = {
     const hasForgotten = isTelling && carried < countBefore * LEAST_CARRIED;
     // Resets a second apart cannot place windows of a second, which refill much as a bucket does.
     const isTooShort = lengthOf(length) === Infinity && length.overMs < ROUNDING_MS;
-    if (isTooShort || moved || cutShort || hasForgotten || (exact && cameInALump(counter, sample, facts))) return undefined;
+    if (
+      isTooShort ||
+      moved ||
+      cutShort ||
+      hasForgotten ||
+      (exact && cameInALump(counter, sample, facts))
+    )
+      return undefined;
 
     const at = Math.max(counter.at, takenAt(sample));
     const returned = fadedBetween(counter.at, at, facts);

@@ -112,7 +112,8 @@ export const tokenBucket: Model<TokenBucket> = {
     const named = namedRate(facts);
     // A reset that is the next request's is as far off as one takes to come back, at most.
     const byReset = bucket.ignoresReset ? (named ?? 1 / facts.length.overMs) : bucket.mostPerMs;
-    const mostPerMs = (sample.resetBy < Infinity ? byReset : (named ?? facts.limit / QUICKEST_FILL_MS)) ?? Infinity;
+    const mostPerMs =
+      (sample.resetBy < Infinity ? byReset : (named ?? facts.limit / QUICKEST_FILL_MS)) ?? Infinity;
     const isNamedBucket = facts.refillPerMs !== undefined;
     if (!isNamedBucket && bucket.leastPerMs > mostPerMs * RATE_SLACK) return undefined;
     const perMs = (bucket.perMs = chooseRate(bucket, facts));
