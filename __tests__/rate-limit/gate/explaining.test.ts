@@ -170,3 +170,22 @@ it.each([
     );
   }),
 );
+
+it(
+  "names each model's quota",
+  virtual(async () => {
+    const paced = createPacedFetch({
+      async fetch(_input, init) {
+        const limit = String(init.body).includes('small') ? 500 : 10;
+        const headers = { ratelimit: `limit=${limit}, remaining=${limit - 1}, reset=10` };
+        return new Response('', { headers });
+      },
+    });
+    for (const model of ['large', 'small'])
+      await paced('http://127.0.0.1/chat', { method: 'POST', body: JSON.stringify({ model }) });
+    expect(describePacing(paced).quotas).toMatchObject([
+      { model: 'large', limit: 10, text: expect.stringContaining('large: the server allows 10') },
+      { model: 'small', limit: 500 },
+    ]);
+  }),
+);

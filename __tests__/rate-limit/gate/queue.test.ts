@@ -219,3 +219,25 @@ it(
     expect(logger.error).toHaveBeenCalledTimes(1);
   }),
 );
+
+it.each([
+  [
+    'throws',
+    (error) => {
+      throw error;
+    },
+  ],
+  ['rejects', (error) => Promise.reject(error)],
+])(
+  'frees the slot when usageFrom throws and the logger %s',
+  virtual(async (_how, fail) => {
+    const usageFrom = () => {
+      throw new Error('broken hook');
+    };
+    const logger = { error: jest.fn(() => fail(new Error('broken logger'))) };
+    const { service } = setUp({}, { logger, rateLimit: { maxConcurrent: 1, usageFrom } });
+    await Promise.all(times(3, () => service.get('/x')));
+    expect(logger.error).toHaveBeenCalled();
+    expect(service.getStats()).toMatchObject({ inFlight: 0, failures: 0 });
+  }),
+);
