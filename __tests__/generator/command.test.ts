@@ -4,6 +4,7 @@ import {
   copyFileSync,
   existsSync,
   mkdirSync,
+  readFileSync,
   symlinkSync,
   writeFileSync,
 } from 'node:fs';
@@ -328,6 +329,17 @@ describe('writing', () => {
     const named = await paceline('generate', 'a', '--out', join(folder, 'new'), '--name', 'my-api');
     expect(named.error).toContain('such as MyApi');
     expect(existsSync(join(folder, 'new'))).toBe(false);
+  });
+
+  it("takes the manual's config file", async () => {
+    const docs = (path) => readFileSync(join(ROOT, 'docs', path), 'utf8');
+    const [, config] = /```yaml\n(.*?)```/s.exec(docs('generator.md'));
+    const sdk = await sdkOf(docs('examples/generator/library.yaml'), config);
+    expect(new sdk.Acme().catalogue.browse).toBeInstanceOf(Function);
+    expect(sdk.code).toMatch("prefix: 'Token'");
+    expect(sdk.code).toContain(
+      'scan(bookId: number, options?: JobCallOptions): Promise<Job<Volume>>',
+    );
   });
 
   it("has written the manual's example", async () => {

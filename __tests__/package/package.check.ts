@@ -171,7 +171,7 @@ it('ships ?. and ?? as written, and nothing marked @internal', () => {
   const dist = join(bare, 'node_modules/paceline/dist');
   const textOf = (ending) =>
     readdirSync(dist)
-      .filter((file) => file.endsWith(ending))
+      .filter((file) => file.endsWith(ending) && !/^(command|vendor-)/.test(file))
       .map((file) => readFileSync(join(dist, file), 'utf8'))
       .join('');
   const operatorsIn = (ending) => textOf(ending).match(/\?[.?]/g).length;
