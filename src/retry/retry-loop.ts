@@ -94,7 +94,8 @@ export async function sendWithRetries<T>(
       scope.throwIfAborted();
       lifetime.throwIfAborted();
       // Calls take turns at testing a server that is failing, so such a retry goes to the back.
-      const isTesting = gate.outage.current ?? (passage?.isPaced && !isRefusal(retries.lastError));
+      const isTesting =
+        gate.outage.needsAnother(open) || (passage?.isPaced && !isRefusal(retries.lastError));
       const isAhead: boolean = (call.goesFirst || passage !== undefined) && !isTesting;
       const admission = admissionOf(call, open, scope, isAhead);
       const { priority } = sender;

@@ -27,6 +27,8 @@ export interface Waiting {
 /** Failures with no good answer between them. */
 interface Run {
   firstSentAt: number;
+  count: number;
+  /** What the different calls among them add up to. */
   weight: number;
   routes: Set<string>;
   /** Set once it is an outage. */
@@ -78,6 +80,13 @@ export class Outage {
     return this.#reviewAt;
   }
 
+  /** Whether a call's retry should let others go first, as only they can show an outage or its end. */
+  needsAnother(call: OpenCall): boolean {
+    return (
+      this.current !== undefined || ((this.#run?.count ?? 0) > 1 && call.failedIn === this.#run)
+    );
+  }
+
   join(timeoutMs: number): OpenCall {
     this.#openCalls++;
     return { startedAt: now(), timeoutMs };
@@ -116,13 +125,14 @@ export class Outage {
     const time = now();
     const cause = error instanceof TransportError ? 'no response' : `HTTP ${error.status}`;
     const run: Run = (this.#run ??= {
-      ...{ firstSentAt: sentAt, weight: 0, routes: new Set() },
+      ...{ firstSentAt: sentAt, count: 0, weight: 0, routes: new Set() },
       ...{ cause, patienceMs: 0, testAt: 0 },
     });
     if (!call.failedIn) run.weight += error.status === 500 ? WEIGHT_OF_500 : 1;
     call.failedIn ??= run;
     if (run.routes.size < MAX_FAILED_ROUTES) run.routes.add(demand.route.pattern);
     if (run.weight >= FAILED_CALLS) run.since ??= time;
+    run.count++;
     run.cause = cause;
     run.patienceMs = Math.max(PATIENCE_MS, 2 * (time - sentAt));
     run.testAt = run.since === undefined ? 0 : time + this.#gapMs(time);

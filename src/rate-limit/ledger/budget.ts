@@ -2,7 +2,7 @@ import { inFlight } from '../quota/history';
 import { createNetwork, type Network } from '../quota/network';
 import { noteUnreported, spend, type Quota } from '../quota/quota';
 import { noteSend, type Guesses } from '../silent/guesses';
-import { createPace } from '../silent/pace';
+import { createPace, holdPace } from '../silent/pace';
 import { countOut, writeOff, type Out } from './out';
 import { toldCost, type Claim, type Mark } from './protocol';
 import { noteStartingSend, startSlowly, type SlowStart } from './slow-start';
@@ -98,6 +98,7 @@ export function admit(budget: Budget, claim: Claim, now: number): Mark {
   if (out.calls === 0) Object.assign(out, { since: now, older: undefined });
   budget.slowStart ??= startSlowly(quotas, network, now);
   budget.slowStart &&= noteStartingSend(budget.slowStart, now);
+  if (quotas.length > 0) holdPace(budget.pace, now);
   noteSend(budget, { cost, now, stillOut: out.calls, network }, now - budget.lastSentAt);
   countOut(out, claim, 1, now);
   budget.sent += cost;

@@ -36,6 +36,7 @@ export function addKnownQuota(budget: Budget, known: KnownQuota): Quota {
   quota.hasReset = known.hasReset;
   // The figures are ours and not one response's, so they say nothing of the window or the rate.
   quota.length = { overMs: 0 };
+  quota.first = undefined;
   const bucket = quota.candidates.tokenBucket;
   if (bucket) Object.assign(bucket, { perMs: 0, leastPerMs: 0, mostPerMs: undefined });
   budget.quotas = [...budget.quotas.filter((other) => other.name !== name), quota];

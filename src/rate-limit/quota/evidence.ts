@@ -1,7 +1,8 @@
 import type { QuotaReading } from '../ledger/protocol';
+import { ROUNDING_MS } from '../limiters/meter';
 import { TOLERANCE } from './balance';
 import { relate, type Relation } from './current-window';
-import { arrivedBy } from './history';
+import { arrivalOf, arrivedBy } from './history';
 import { countedByEnd } from './models/fixed-window';
 import { isExactSince, type Findings } from './models/model';
 import type { Quota } from './quota';
@@ -43,6 +44,18 @@ function isStillSpent(
   return notOurs > (limit - reply.cost) * STILL_SPENT && (gotTheLast || !sharing?.isSure);
 }
 
+/** Whether a request of ours still counts long after any reset that the server has named. */
+function hasOutlived(
+  { history, length, limit, sharing, hasReset }: Quota,
+  sample: Sample,
+): boolean {
+  const before = sample.mostCounted - (limit - sample.mostRemaining);
+  if (!hasReset || sharing?.isSure || sample.remaining > limit * (1 - STILL_SPENT)) return false;
+  const ageMs = sample.from - arrivalOf(history, Math.max(0, before) + 2 * TOLERANCE);
+  // A sliding counter keeps a part of each request for two windows.
+  return ageMs > 2 * (length.overMs + ROUNDING_MS) + PROMPT_MS;
+}
+
 export function weigh(
   quota: Quota,
   { sample, reading, reply, wasEarly }: Pick<Evidence, 'sample' | 'reading' | 'reply' | 'wasEarly'>,
@@ -62,6 +75,7 @@ export function weigh(
     carried: relation === 'carried',
     cutShort: isNext && sample.resetBy < window.endsFrom + length.overMs,
     stillSpent: prompt && !reply.isEstimate && isStillSpent(quota, sample, reply, before!),
+    outlived: !reply.isEstimate && hasOutlived(quota, sample),
     wholeAgain: prompt && used <= sample.mostCounted - before!,
     countedBefore: before,
   };

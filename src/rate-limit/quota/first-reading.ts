@@ -81,7 +81,7 @@ export function createQuota(
     candidates: {},
     readFrom: sample.from,
     readBy: sample.by,
-    knownSince: reply.now,
+    first: { at: reply.now, base: sample.remaining + sample.counted },
   };
   if (reading.refills || refillPerSecond) models ??= ['tokenBucket'];
   quota.candidates = openCandidates(sample, quota, models);

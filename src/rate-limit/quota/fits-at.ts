@@ -1,3 +1,4 @@
+import type { Claim } from '../ledger/protocol';
 import { MAX_TRANSIT_MS } from '../limiters/meter';
 import { TOLERANCE } from './balance';
 import { spareForError } from './cost-estimate';
@@ -20,6 +21,8 @@ const FADING_LOOK = 1 / 6;
 /** A client that is refused more often than this in a row is always too late, and waits longer. */
 const STARVED = 3;
 const SPARE_TO_LOOK = 1 / 8;
+/** By the windows for which models are silenced: the part of the quota that a look must have spare. */
+const SPARE_BY_WINDOWS: Readonly<Record<number, number>> = { 1: 0, 2: 1 / 4, 4: 1 / 2 };
 const LOST_ROUND_TRIPS = 4;
 
 /** What must be left beside a call's own cost, for what we cannot see. */
@@ -42,8 +45,9 @@ function isAskingSince({ history }: Quota, time: number): boolean {
 
 /** Whether to see a new window confirmed before using it, which is safer where it costs little. */
 function confirmsFirst({ candidates, length, hasReset }: Quota, network: Network): boolean {
-  // A length that only the counts have shown, and only once, may be the rest of a window on the clock.
-  if (!hasReset && !length.hasHeld && !statedLengthOf(length)) return true;
+  // A length that no reset names may be wrong for a window on the clock, until it has held once.
+  const isGuessed = hasReset ? length.opensOnUse === true : !statedLengthOf(length);
+  if (isGuessed && !length.hasHeld) return true;
   const { meanMs, shortestMs } = network;
   // On a busy machine a request may arrive later than we think, so the look is worth more there.
   const roundTripMs = isMostlyQuick(network) ? Math.min(meanMs, 3 * shortestMs) : meanMs;
@@ -74,10 +78,19 @@ function confirmedAt(
   return isSlow && candidates.fixedWindow && now >= endsBy - history.tripMs ? endsBy : -Infinity;
 }
 
+/** Where nobody has named the window, no more is expected back than has been seen to come back. */
+function outrunsProof({ confirmed, first, length, history }: Quota, total: number): boolean {
+  const seenBack = confirmed.base - (first?.base ?? -Infinity);
+  return (
+    total > confirmed.base + seenBack && inFlight(history) > TOLERANCE && !statedLengthOf(length)
+  );
+}
+
 /** When every model expects our own total to be allowed to reach `total`. */
 function expectedAt(quota: Quota, total: number, network: Network): number {
   const { limit, history, window } = quota;
   if (limit === 0 || total - totalOf(history.sent) > limit + TOLERANCE) return Infinity;
+  if (outrunsProof(quota, total)) return Infinity;
   const at = allAllowAt(quota.candidates, total, quota);
   const { endsBy = Infinity } = window;
   return at >= endsBy && confirmsFirst(quota, network) && isAskingSince(quota, endsBy)
@@ -164,17 +177,30 @@ function lookTime(quota: Quota, needed: number, modelAt: number, network: Networ
 }
 
 /**
+ * While the models have no say, only one request may go beyond what is confirmed, to look. They may
+ * still time it, with more room to spare after each mistake, and after the fourth not at all.
+ */
+function silencedUntil(quota: Quota, total: number, network: Network, now: number): number {
+  const { silenced, candidates, limit } = quota;
+  if (!silenced || now >= silenced.until) return -Infinity;
+  const spare = SPARE_BY_WINDOWS[silenced.windows];
+  const mayLook = spare !== undefined && confirmedLeft(quota) >= -TOLERANCE;
+  const modelAt = mayLook ? allAllowAt(candidates, total + spare * limit, quota) : Infinity;
+  return Math.min(modelAt, silenced.until, probeAt(quota, resetOf(quota), network));
+}
+
+/**
  * When a call fits in a quota. A reply may bring that forward.
  *
- * @param call - Its cost if it told one, and the share of the quota that it must leave.
+ * @param call - With `told`, its cost if it told one.
  */
 export function fitsAt(
   quota: Quota,
-  { told, reserve = 0 }: { told: number | undefined; reserve?: number | undefined },
+  { told, reserve = 0 }: Pick<Claim, 'reserve'> & { told: number | undefined },
   network: Network,
   now: number,
 ): number {
-  const { history, confirmed, sharing, limit, silenced } = quota;
+  const { history, confirmed, sharing, limit } = quota;
   const cost = Math.min(costOf(quota, told), limit || Infinity);
   if (cost <= 0) return -Infinity;
   const kept = Math.max(0, Math.min(reserve * limit, limit - cost));
@@ -184,13 +210,7 @@ export function fitsAt(
 
   const modelAt = expectedAt(quota, total, network);
   const lookAt = lookTime(quota, cost + kept, modelAt, network);
-  let at = Math.min(modelAt, lookAt);
-  if (silenced && now < silenced.until) {
-    // After their first mistake the models may still time the one request that looks.
-    const mayLook = silenced.windows === 1 && confirmedLeft(quota) >= kept - TOLERANCE;
-    if (!mayLook)
-      at = Math.max(at, Math.min(silenced.until, probeAt(quota, resetOf(quota), network)));
-  }
+  const at = Math.max(Math.min(modelAt, lookAt), silencedUntil(quota, total, network, now));
   return Math.min(
     Math.max(at, givesWayUntil(quota)),
     sharing ? oneByOneAt(quota, cost, kept, network) : Infinity,

@@ -94,18 +94,22 @@ export function correctReset(
 /** Takes the models' say away after a refusal, for twice as many windows as the last time. */
 export function silenceModels(
   quota: Quota,
-  { sentAt, now }: Reply,
+  { sentAt, now, refusal }: Reply,
   { resetSlackMs }: QuotaReading,
 ): void {
   const { since = -Infinity, until = 0, windows = 0 } = quota.silenced ?? {};
   // Requests that were out together are one mistake, and those from before any reading are none.
-  if (sentAt < Math.max(since, quota.knownSince ?? 0)) return;
+  if (sentAt < Math.max(since, quota.first?.at ?? 0)) return;
   if (isBucket(quota)) quota.candidates.tokenBucket!.leastPerMs = 0;
   // The likeliest reason for a refill that was too fast.
   if (isBucket(quota) && resetSlackMs > 0) padResets(quota);
   const isClean = now > until + CLEAN_AFTER * (until - since);
   const count = isClean || windows === 0 ? 1 : Math.min(MAX_SILENCED_WINDOWS, 2 * windows);
-  quota.silenced = { since: now, until: now + count * roughLengthOf(quota.length), windows: count };
+  quota.silenced = {
+    since: now,
+    until: now + refusal!.pauseMs + count * roughLengthOf(quota.length),
+    windows: count,
+  };
 }
 
 /** Takes in a refusal that this quota was the cause of. */

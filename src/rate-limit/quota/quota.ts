@@ -29,8 +29,8 @@ export interface Quota extends Facts, Habits {
   readResetBy?: number;
   /** The end of the wait that the last refusal named. */
   retryAt?: number;
-  /** When its first reading came. */
-  knownSince?: number;
+  /** When its first reading came, and what that confirmed. */
+  first?: { at: number; base: number };
   /** While the models have no say, since they caused a refusal. */
   silenced?: { since: number; until: number; windows: number };
   /** Whether the last reading was left out for a reset that was too far off. */

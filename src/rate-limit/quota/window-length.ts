@@ -18,7 +18,7 @@ export interface WindowLength {
   /** Set once a first request was told of a reset that was less than a window away. */
   isOnClock?: boolean;
   /** Whether it opens at its first request, and not on the clock. See `learnFromInstants`. */
-  opensOnUse?: boolean | 'testing';
+  opensOnUse?: boolean | 'testing' | 'testingFirst';
 }
 
 /** The length, or `Infinity` while it is unknown. */
@@ -65,43 +65,51 @@ export function ruleOutShorter(length: WindowLength, reading: QuotaReading, samp
 /** Learns from a reading that counts no request but its own. */
 export function learnFromOpener(
   length: WindowLength,
-  { resetInMs }: QuotaReading,
+  { resetInMs, resetSlackMs }: QuotaReading,
   sample: Sample,
 ): void {
   if (resetInMs === undefined) return;
   const isDelay = sample.resetAt === undefined;
   length.openerMs = isDelay ? resetInMs : longestWholeMs(length, sample.resetBy - sample.from);
+  // The test of `learnFromInstants` costs a second less if it is foreseen.
+  const mayBeEither = resetSlackMs > ROUNDING_MS && sample.resetAt! % length.openerMs === 0;
+  if (
+    mayBeEither &&
+    length.openerMs > ROUNDING_MS &&
+    lengthOf(length) === Infinity &&
+    length.overMs > 0
+  )
+    length.opensOnUse ??= 'testingFirst';
 }
 
 /** The extra wait before the next window that tells whether it opens at its first request. */
 export function testDelayMs({ opensOnUse }: WindowLength): number {
-  return opensOnUse === 'testing' ? ROUNDING_MS : 0;
+  return typeof opensOnUse === 'string' ? ROUNDING_MS : 0;
 }
 
 /**
  * Resets in whole seconds since 1970 are rounded up. So a window that opens at its first request
  * ends a second more than its length after the last one, and waiting for the header loses that
- * second each time. A window on the clock ends exactly its length after the last one. The gap could be
- * either, so we start one window a second late: only the first kind moves with us.
+ * second each time. A window on the clock ends at a multiple of its length. Where the reset is a
+ * multiple of the gap it could be either, so we start one window a second late: only the first kind
+ * moves with us.
  */
-function learnFromInstants(
-  length: WindowLength,
-  gapMs: number,
-  opensLikeLast: boolean,
-  { from, by }: Sample,
-): number {
-  const { opensOnUse, learnedMs = gapMs } = length;
+function learnFromInstants(length: WindowLength, gapMs: number, sample: Sample): number {
+  const { resetAt = 0, resetBy, from, by } = sample;
+  const { opensOnUse, learnedMs = gapMs, openerMs = resetBy - from } = length;
   if (opensOnUse === 'testing') {
     length.opensOnUse = gapMs % learnedMs !== 0;
     // With no delay on the way, a request can arrive on the second, and nothing is rounded.
     return length.opensOnUse && by > from ? learnedMs - ROUNDING_MS : learnedMs;
   }
-  if (opensOnUse === undefined) {
-    const mayOpenOnUse = opensLikeLast && gapMs > ROUNDING_MS;
-    length.opensOnUse = mayOpenOnUse && 'testing';
-    return gapMs;
-  }
-  return opensOnUse ? Math.min(learnedMs, Math.max(gapMs - ROUNDING_MS, length.overMs + 1)) : gapMs;
+  if (opensOnUse === false) return gapMs;
+  if (opensOnUse === true)
+    return Math.min(learnedMs, Math.max(gapMs - ROUNDING_MS, length.overMs + 1));
+  const ownMs = gapMs - ROUNDING_MS - testDelayMs(length);
+  const mayOpenOnUse = ownMs > 0 && Math.abs(resetBy - from - openerMs) <= 2 * ROUNDING_MS;
+  const ifMultiple = opensOnUse ? undefined : 'testing';
+  length.opensOnUse = mayOpenOnUse && (resetAt % gapMs === 0 ? ifMultiple : true);
+  return length.opensOnUse === true ? ownMs : gapMs;
 }
 
 /** Learns from the first sample of a window that followed another at once. */
@@ -112,6 +120,7 @@ export function learnFromNextWindow(
   { resetInMs = 0, resetSlackMs }: QuotaReading,
 ): void {
   let foundMs: number;
+  if (length.opensOnUse === true) length.hasHeld = true;
   if (sample.resetAt !== undefined && lastResetAt !== undefined) {
     foundMs = sample.resetAt - lastResetAt;
     // Rounding can hide the fraction of a second in a configured window.
@@ -123,13 +132,11 @@ export function learnFromNextWindow(
       isUntold &&
       !(length.opensOnUse === true && length.learnedMs)
     ) {
-      const untilResetMs = sample.resetBy - sample.from;
-      const opensLikeLast = Math.abs(untilResetMs - (length.openerMs ?? NaN)) <= 2 * ROUNDING_MS;
-      foundMs = learnFromInstants(length, foundMs, opensLikeLast, sample);
+      foundMs = learnFromInstants(length, foundMs, sample);
     }
   } else {
     // If we came over a second late this is too short, and a later reset rules it out.
-    foundMs = Math.ceil(resetInMs / ROUNDING_MS) * ROUNDING_MS;
+    foundMs = Math.ceil(Math.max(resetInMs, length.overMs + 1) / ROUNDING_MS) * ROUNDING_MS;
   }
   if (foundMs > length.overMs) length.learnedMs = Math.min(length.learnedMs ?? Infinity, foundMs);
 }

@@ -38,6 +38,7 @@ const BAN_MS = 120_000;
 const RECURS_WITHIN = 10;
 /** A real limit refuses at about the same pace each time, and not at one that is this much slower. */
 const CLEARLY_SLOWER = 1.08;
+const HEAVY = 6;
 /** Where a limit has proved not to be one, the pace is left behind this much sooner. */
 const HURRIED = 0.08;
 
@@ -122,7 +123,7 @@ export function noteSend(
   idleMs: number,
 ): void {
   if (window) windowSend(window, cost, now, Math.min(MAX_TRANSIT_MS / 4, 20 + network.shortestMs));
-  if (strays) straySend(strays, stillOut);
+  if (strays) straySend(strays, intervalAt(pace, now) > 0 ? undefined : stillOut);
   paceSend(pace, cost, stillOut > 0 ? 0 : idleMs, now);
 }
 
@@ -179,10 +180,13 @@ function provesStray(guesses: Guesses, namedMs: number, { mark, now, cost }: End
   const intervalMs = intervalAt(pace, now);
   const wasLone = last && last.refused <= cost + (last.mark - last.firstMark) * STRAY_SHARE;
   const isSlower =
-    (cap && cap.size <= strays.cap!) ||
+    (cap && cap.size < strays.cap!) ||
     (window ? window.agreed === 0 : intervalMs >= CLEARLY_SLOWER * strays.intervalMs);
   // A lone refusal at full speed is seldom a limit, so the next one settles it.
   const weight = !window && strays.intervalMs === 0 ? FIRST_NEEDED : 1;
+  // Strays are spread thinly, so many refusals at once show a real limit.
+  if (last && !wasLone && last.refused >= HEAVY * cost)
+    strays.needed = Math.max(strays.needed, 2 * FIRST_NEEDED);
   strays.unhelped = Math.max(0, strays.unhelped + (wasLone && isSlower ? weight : -1));
   strays.waitMs = Math.max(strays.unhelped > 0 ? strays.waitMs : 0, namedMs);
   Object.assign(strays, { intervalMs, cap: cap ? cap.size : undefined });

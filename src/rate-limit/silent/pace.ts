@@ -2,9 +2,9 @@
 const RUN_GAP_MS = 1000;
 /** One refusal says little, as a burst hides the rate, so the first pace is at least 10 a second. */
 const FIRST_INTERVAL_CAP_MS = 100;
-/** A refusal slows the pace by a tenth at least, and by half at most unless it names a wait. */
+/** A refusal slows the pace by a tenth at least, and to a quarter at most unless it names a wait. */
 const MIN_SLOWDOWN = 1.1;
-const MAX_SLOWDOWN = 2;
+const MAX_SLOWDOWN = 4;
 /** After n steps of time the rate is up by e^(a·n + b·n²): gently at first, then ever faster. */
 const LINEAR_GAIN = 0.003;
 const QUADRATIC_GAIN = 0.0001;
@@ -30,6 +30,8 @@ const SHORT_CLOSURE_MS = 2000;
 const MAX_INTERVAL_MS = 120_000;
 /** Below this the pace holds nothing back and is dropped. */
 const MIN_INTERVAL_MS = 0.25;
+/** The part of a wait for a reported quota that counts as time in which the pace has held. */
+const LULL_COUNTS = 1 / 20;
 /** Lets a late timer catch up. */
 const TIMER_SLACK_MS = 4;
 
@@ -79,6 +81,14 @@ export function intervalAt(pace: Pace, now: number): number {
   const mostGain = 2 ** (Math.max(0, now - pace.since) / FASTEST_DOUBLING_MS);
   const intervalMs = pace.intervalMs / Math.min(gain, mostGain);
   return intervalMs < MIN_INTERVAL_MS ? 0 : intervalMs;
+}
+
+/**
+ * Call it before a send where a reported quota may have caused a lull. A hidden limit beside that
+ * quota would otherwise be forgotten, and found again by refusals, in every window.
+ */
+export function holdPace(pace: Pace, now: number): void {
+  if (pace.intervalMs > 0) pace.since += Math.max(0, now - pace.nextAt) * (1 - LULL_COUNTS);
 }
 
 export function paceSend(pace: Pace, cost: number, idleMs: number, now: number): void {

@@ -34,10 +34,15 @@ export function ignoreStrays(strays: Strays, intervalMs: number, now: number): v
   strays.ignored = { until: now + IGNORE_FOR_MS + MAX_NEEDED * intervalMs, credit: FIRST_CREDIT };
 }
 
-/** Credit is earned at the send, since refusals come back sooner than acceptances do. */
-export function straySend({ ignored }: Strays, out: number): void {
+/**
+ * Credit is earned at the send, since refusals come back sooner than acceptances do.
+ *
+ * @param out - How many requests are out, once the pace is gone. Until then a limit is still likely.
+ */
+export function straySend({ ignored }: Strays, out: number | undefined): void {
   if (!ignored) return;
-  ignored.credit = Math.min(ignored.credit + STRAY_SHARE, MOST_CREDIT + STRAY_SHARE * out);
+  const most = out === undefined ? FIRST_CREDIT + 1 : MOST_CREDIT + STRAY_SHARE * out;
+  ignored.credit = Math.min(ignored.credit + STRAY_SHARE, most);
 }
 
 /** Whether a refusal is one more stray. If it shows a real limit, the next proof takes twice as many. */

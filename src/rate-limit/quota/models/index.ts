@@ -71,12 +71,13 @@ export function testCandidates(
     const dropped = names.filter((name) => !candidates[name]);
     Object.assign(candidates, openCandidates(sample, facts, dropped));
   };
-  // Every model expected most of the quota back, and nothing else shows that others took it.
-  const isLetDown =
-    !sample.isShared && least > facts.limit * FAR_OFF_WHEN_SHARED && least < Infinity;
-  if (isLetDown) for (const name of MODEL_NAMES) candidates[name] = undefined;
-  const isTrickle = isLetDown || (findings.stillSpent && (sample.isShared || least > farOffBy));
-  if (isTrickle && (isLetDown || sample.resetBy < Infinity)) {
+  const { outlived, stillSpent } = findings;
+  if (outlived)
+    candidates.fixedWindow = candidates.slidingWindow = candidates.slidingCounter = undefined;
+  if (
+    outlived ||
+    (stillSpent && (sample.isShared || least > farOffBy) && sample.resetBy < Infinity)
+  ) {
     revive('tokenBucket');
     ignoreReset(candidates.tokenBucket!);
   } else if (isUnexplained) revive(...MODEL_NAMES);

@@ -33,6 +33,8 @@ export interface Findings {
   carried: boolean;
   /** Little was back at the reset, which so means only that the next request is. */
   stillSpent: boolean;
+  /** Requests count for far longer than the resets say, which so name only the next request. */
+  outlived: boolean;
   /** All was back at the reset. */
   wholeAgain: boolean;
   /** Set for the first sample of a new window: our own total that was counted before it. */
