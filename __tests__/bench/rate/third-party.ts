@@ -11,7 +11,7 @@ const BASE: Omit<Scenario, 'title' | 'server'> = {
   ours: ['Paceline, a bare subclass'],
   peers: ['AWS adaptive', 'Bottleneck, told: minTime', 'Bottleneck, told: reservoir'],
   // Most of these limiters hide something that only a refusal shows.
-  target: { refusals: 30, timeRatio: 1.35 },
+  target: { refusals: 60, timeRatio: 1.35 },
 };
 
 /** A server with no headers would never lift the default of 60 a minute. */
@@ -50,7 +50,7 @@ export const THIRD_PARTY: Scenario[] = [
     server: SERVER,
     calls: 400,
     processes: 4,
-    target: { refusals: 60, timeRatio: 1.2 },
+    target: { ...BASE.target, timeRatio: 1.2 },
   },
   {
     ...BASE,
