@@ -126,8 +126,8 @@ const LOADS = {
     await all(times(REDIS.partitions, call));
     const spaced = (count: number) =>
       all(times(count, (index) => sleep(index * REDIS.gapMs).then(() => call(index))));
-    // The first trips that overlap make the store read a second copy of the log, once.
-    await spaced(3);
+    // Once each, the store reads a second copy of the log, and the snapshot that filling it called for.
+    await spaced(REDIS.services);
     await measure(() => spaced(REDIS.calls));
     await all(clients.map((client) => client.dispose()));
     link.disconnect();
