@@ -40,7 +40,10 @@ export function overBounds(
 ): string[] {
   return Object.entries(figures)
     .filter(([, [value, most]]) => !(value <= most))
-    .map(([name, [value, most]]) => `${title}: ${name} ${Number(value.toFixed(3))}, over ${most}`);
+    .map(
+      ([name, [value, most]]) =>
+        `${title}: ${name} ${Number(value.toFixed(3))}, over ${Number(most.toFixed(3))}`,
+    );
 }
 
 /** How a score misses its target. No call may be lost. */

@@ -32,8 +32,9 @@ export const THIRD_PARTY: Scenario[] = [
     server: EXPRESS,
     calls: 200,
     ours: ['Paceline, a bare subclass', 'Paceline, createClient'],
-    // Its rounding can hide half of a 2 s window.
-    target: { refusals: 0, timeRatio: 1.3 },
+    // Its reset is rounded up. From about one starting moment in twelve, that makes its window look
+    // like one on the clock, and telling them apart with no 429 costs 2.5 s once.
+    target: { refusals: 0, timeRatio: 1.45 },
   },
   {
     // The window outlasts a reply, or no client could learn the limit in time to use the first one.

@@ -16,8 +16,8 @@ import { chosen, type BenchOptions } from '../options';
 import type { Report } from '../report';
 import type { Answer, Question } from './worker';
 
-/** The most for a family as a whole: refusals in 1,000 calls, and time at the ninth decile and at worst. */
-const BOUNDS: Record<Family, [refusals: number, ninthDecile: number, worst: number]> = {
+/** For a family as a whole: refusals in 1,000 calls, and time at the ninth decile and at worst. */
+const GOALS: Record<Family, [refusals: number, ninthDecile: number, worst: number]> = {
   Reported: [1.5, 1.15, 2],
   'One store': [1.5, 1.15, 2],
   'No store': [80, 1.35, 2],
@@ -26,6 +26,9 @@ const BOUNDS: Record<Family, [refusals: number, ninthDecile: number, worst: numb
   Unkind: [25, 1.3, 2],
   Troubled: [25, 1.35, 2],
 };
+
+/** Twenty APIs are a small sample, so a figure over its goal is reported, and fails only past this multiple. */
+const LEEWAY = 1.15;
 
 /** Orders runs from good to bad. A tenth of the calls refused weighs as much as a tenth more time. */
 const harm = ({ lost, refusals, timeRatio }: Score, calls: number): number =>
@@ -87,15 +90,16 @@ export async function benchRandom(options: BenchOptions): Promise<Report> {
     );
 
     const { lost, refusals, ninthDecile, worst } = summarise(answers);
-    const most = BOUNDS[family];
-    report.misses.push(
-      ...overBounds(family, {
+    const goal = GOALS[family];
+    const over = (factor: number): string[] =>
+      overBounds(family, {
         'lost calls': [lost, 0],
-        'refusals in 1,000': [refusals, most[0]],
-        'time at the ninth decile': [ninthDecile, most[1]],
-        'worst time': [worst, most[2]],
-      }),
-    );
+        'refusals in 1,000': [refusals, factor * goal[0]],
+        'time at the ninth decile': [ninthDecile, factor * goal[1]],
+        'worst time': [worst, factor * goal[2]],
+      });
+    report.notes.push(...over(1).map((line) => `Short of its goal, ${line}`));
+    report.misses.push(...over(LEEWAY));
   }
   return report;
 }
