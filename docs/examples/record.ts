@@ -8,14 +8,14 @@ async function main(): Promise<void> {
   const api = createTestApi({
     rateLimit: { limit: 50, windowMs: 10_000, headers: 'draft-8' },
     workMs: ({ index }) => 100 + ((index * 37) % 400),
+    // In the middle of a burst, the server lowers its limit with no warning.
+    faults: (): undefined => void (api.stats.accepted === 160 && api.setLimit(30)),
   });
   const client = createClient({ baseUrl: api.url, axios: { adapter: api.adapter } });
   const recorder = recordPacing(client);
 
   setTimeout(() => console.log(describePacing(client).summary), 15_000);
   api.outage({ afterMs: 18_000, forMs: 14_000 });
-  // The server lowers its limit between two windows, with no warning.
-  setTimeout(() => api.setLimit(30), 48_000);
   await Promise.all(Array.from({ length: 300 }, (_, id) => client.get(`/orders/${id}`)));
 
   const [, , path] = process.argv;
