@@ -105,6 +105,20 @@ test(
   }),
 );
 
+test(
+  'fails no call when its logger throws or rejects',
+  virtual(async () => {
+    const logger = {
+      info: () => {
+        throw new Error('disk full');
+      },
+      warn: () => Promise.reject(new Error('disk full')),
+    };
+    const { client } = logged({ faults: ['reset'] }, { logger });
+    expect((await client.requestWithResponse('/')).response.status).toBe(200);
+  }),
+);
+
 test('refuses an unknown option', () => {
   expect(() => createLoggerPlugin({ logRequests: true })).toThrow(ConfigurationError);
 });

@@ -2,7 +2,7 @@ import { SdkError } from '../errors';
 import * as is from '../checks/checks';
 import { now } from '../support/clock';
 import { isPlainObject, tagOf } from '../support/values';
-import type { Logger } from '../support/logger';
+import { safeLogger, type Logger } from '../support/logger';
 import type { RequestContext } from '../http/request';
 import { AllowList } from './allow-list';
 import type { ApiPlugin } from './plugin';
@@ -67,8 +67,9 @@ function describeBody(body: unknown, redact: (text: string) => string, depth = 2
  */
 export function createLoggerPlugin(options: LoggerPluginOptions = {}): ApiPlugin {
   checkOptions(options, 'createLoggerPlugin');
-  const { logRequest = true, logResponse = true, logError = true, logger = console } = options;
+  const { logRequest = true, logResponse = true, logError = true } = options;
   const { logBody = false, redactBody = (body) => body } = options;
+  const logger = safeLogger(options.logger);
   const allowed = new AllowList(options.allowQuery, options.allowHeaders);
   /** A call's way to redact, by its `meta`, for `onError`. */
   const redactors = new WeakMap<object, (text: string) => string>();
