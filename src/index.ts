@@ -36,7 +36,15 @@ export { locationProtocol } from './jobs/protocols/location';
 export { operationLocationProtocol } from './jobs/protocols/operation-location';
 export { toJobStatus } from './jobs/protocols/read';
 export { statusUrlProtocol } from './jobs/protocols/status-url';
-export type { SavedJobKind } from './rate-limit/state/job-kinds';
+export type {
+  RateLimitState,
+  RateLimitStateInput,
+  SavedBudget,
+  SavedJobKind,
+  SavedLimit,
+  SavedQuota,
+  SharpApiRateLimitState,
+} from './rate-limit/state/format';
 
 export * from './pagination';
 
@@ -75,14 +83,6 @@ export type {
   Usage,
   WindowOptions,
 } from './rate-limit/options';
-export type {
-  RateLimitState,
-  RateLimitStateInput,
-  SavedBudget,
-  SavedLimit,
-  SavedQuota,
-  SharpApiRateLimitState,
-} from './rate-limit/state/format';
 export { MemoryRateLimitStore } from './rate-limit/stores/memory-rate-limit-store';
 
 export { paceAxios, type PacedAxios } from './wrappers/axios/pace-axios';
@@ -93,8 +93,7 @@ export type { PacingState } from './wrappers/state';
 export * from './dto';
 export type * from './http/types';
 export type * from './http/request';
-export type { ResponseHeaders } from './response/headers';
-export type { HttpResponse } from './response/response';
+export type { HttpResponse, ResponseHeaders } from './response/response';
 export type { Logger } from './support/logger';
 export { redact } from './http/redact';
 export { path } from './http/url';

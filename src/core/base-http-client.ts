@@ -8,7 +8,7 @@ import { inOverride, isInOverride, outsideOverride } from './override';
 /** @deprecated Use {@link ServiceOptions}. */
 export type ClientConfig = ServiceOptions;
 
-type Send = (path: string, options?: RequestInput<unknown>) => Promise<ApiResponse>;
+type RequestMethod = (path: string, options?: RequestInput<unknown>) => Promise<ApiResponse>;
 
 /**
  * A service for direct use. It throttles only when asked to, or when the server says so.
@@ -18,8 +18,10 @@ type Send = (path: string, options?: RequestInput<unknown>) => Promise<ApiRespon
  */
 export class BaseHttpClient extends CoreService {
   /** Stands before a subclass's `requestWithResponse`, since a program may call that directly. */
-  readonly #entry: Send = (...args) => {
-    const { requestWithResponse } = Object.getPrototypeOf(this) as { requestWithResponse: Send };
+  readonly #entry: RequestMethod = (...args) => {
+    const { requestWithResponse } = Object.getPrototypeOf(this) as {
+      requestWithResponse: RequestMethod;
+    };
     return inOverride(this, () => requestWithResponse.apply(this, args));
   };
 

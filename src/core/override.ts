@@ -1,20 +1,20 @@
 import { nodeBuiltin } from '../support/platform';
 
 /** One run of a subclass's `requestWithResponse`. */
-interface Run {
+interface OverrideRun {
   readonly client: object;
   isOver: boolean;
 }
 
 /** What we use of `AsyncLocalStorage`. */
 interface RunStorage {
-  getStore(): Run | undefined;
-  run<T>(store: Run | undefined, work: () => T): T;
+  getStore(): OverrideRun | undefined;
+  run<T>(store: OverrideRun | undefined, work: () => T): T;
 }
 
 /** For a runtime without `AsyncLocalStorage`. It loses sight of a run at its first `await`. */
 function syncStorage(): RunStorage {
-  let current: Run | undefined;
+  let current: OverrideRun | undefined;
   return {
     getStore: () => current,
     run(store, work) {
@@ -36,9 +36,9 @@ let storage: RunStorage | undefined;
 export async function inOverride<T>(client: object, work: () => Promise<T>): Promise<T> {
   if (!storage) {
     const hooks = nodeBuiltin('node:async_hooks');
-    storage = hooks ? new hooks.AsyncLocalStorage<Run | undefined>() : syncStorage();
+    storage = hooks ? new hooks.AsyncLocalStorage<OverrideRun | undefined>() : syncStorage();
   }
-  const run: Run = { client, isOver: false };
+  const run: OverrideRun = { client, isOver: false };
   try {
     return await storage.run(run, work);
   } finally {

@@ -45,7 +45,7 @@ function inFormOf(was: unknown, value: Scalar): unknown {
   return String(Number(value)) === value && Number.isFinite(Number(value)) ? Number(value) : value;
 }
 
-interface ScalarKind<T extends Scalar> {
+interface ScalarRules<T extends Scalar> {
   readonly expected: string;
   /** Reads a value of a response, or gives nothing. */
   read(value: unknown): T | undefined;
@@ -57,7 +57,7 @@ interface ScalarKind<T extends Scalar> {
   isOwnForm?(value: unknown): boolean;
 }
 
-function scalar<T extends Scalar>(kind: ScalarKind<T>): FieldType<T> {
+function scalar<T extends Scalar>(kind: ScalarRules<T>): FieldType<T> {
   const read: FieldType<T> = (value, path) => {
     const result = kind.read(value);
     const fits =
@@ -151,7 +151,7 @@ export const quote = (value: unknown): string =>
     ? JSON.stringify(value)
     : describeValue(value);
 
-function enumKind(members: Scalar[]): ScalarKind<Scalar> {
+function enumKind(members: Scalar[]): ScalarRules<Scalar> {
   const byText = new Map(members.map((member) => [String(member), member]));
   const take = (value: unknown): Scalar | undefined => members.find((member) => member === value);
   return {

@@ -1,4 +1,4 @@
-import { toResponseHeaders } from '../response/headers';
+import { toResponseHeaders } from '../response/response';
 import { toBytes } from '../support/text';
 import { isPlainObject, isRecord, tagOf } from '../support/values';
 

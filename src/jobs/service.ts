@@ -1,5 +1,4 @@
-import { withoutQuery } from '../http/url';
-import { routePattern } from '../rate-limit/route-pattern';
+import { routePattern, withoutQuery } from '../http/url';
 import type { Monitor } from '../events/monitor';
 import type { CallSettings } from '../pipeline/call-settings';
 import type { NamingSettings } from '../pipeline/explain';

@@ -1,16 +1,14 @@
 import * as is from '../checks/checks';
 import { InvalidResponseError } from '../errors';
 import { noteAcceptedWrite } from '../errors/accepted-write';
-import { toResponseHeaders } from '../response/headers';
+import { toResponseHeaders, type HttpResponse } from '../response/response';
 import { REDACTED } from '../http/redact';
-import type { HttpResponse } from '../response/response';
 import type { QueryParams } from '../http/types';
-import { withoutParams, withoutQuery, withQuery } from '../http/url';
+import { routePattern, withoutParams, withoutQuery, withQuery } from '../http/url';
 import type { JobProtocol } from './protocol';
 import { nameRequest } from '../pipeline/explain';
 import { hiddenParams } from '../pipeline/secrets';
 import { readRateLimitHeaders } from '../rate-limit/headers';
-import { routePattern } from '../rate-limit/route-pattern';
 import { now, wallNow } from '../support/clock';
 import { isPlainObject } from '../support/values';
 import type { JobOwner } from './service';

@@ -55,8 +55,8 @@ export class Attempt {
   }
 
   /** The credentials that were sent. Empty if an untrusted origin answered, whose 401 means nothing. */
-  get generations(): Prepared['generations'] {
-    return (this.#endedAtApi && this.#prepared?.generations) || [];
+  get sentKeys(): Prepared['sentKeys'] {
+    return (this.#endedAtApi && this.#prepared?.sentKeys) || [];
   }
 
   /** Closes the passage on every way out. */

@@ -119,7 +119,7 @@ export class CallSender implements Sender<ApiResponse> {
   /** The refreshes that may mend this error, started if they have not been. */
   #refreshAfter({ status }: SdkError): Refresh[] {
     if (status !== 401 || this.#hasRefreshed) return [];
-    return (this.#latest?.generations ?? [])
+    return (this.#latest?.sentKeys ?? [])
       .filter(({ credential }) => credential.canRefresh && !this.#fetches.includes(credential))
       .map(({ credential, generation, key }) => credential.refresh(generation, this.#keyring, key));
   }

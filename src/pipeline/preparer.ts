@@ -18,7 +18,7 @@ export interface Prepared {
   /** The query parameters that credentials and plugins added, which only trusted origins get. */
   readonly credentialQuery: Record<string, QueryValue | readonly QueryValue[]>;
   /** The keys that a 401 would be about. */
-  readonly generations: readonly ReadKey[];
+  readonly sentKeys: readonly ReadKey[];
 }
 
 type PreparerSettings = Origins & Pick<CallSettings, 'json'>;
@@ -64,8 +64,8 @@ export class Preparer {
     for (const [name, value] of Object.entries(request.query)) {
       if ((base.query[name] ?? null) === null && value !== undefined) credentialQuery[name] = value;
     }
-    const generations = isTrusted(this.#settings, base.url) ? keys : [];
-    return { request, credentialQuery, generations };
+    const sentKeys = isTrusted(this.#settings, base.url) ? keys : [];
+    return { request, credentialQuery, sentKeys };
   }
 
   /** The call's own body, if neither a plugin nor a function can have made it anew. */

@@ -1,7 +1,6 @@
 import { PluginError, SdkError } from '../errors';
 import { mergeHeaders } from '../http/headers';
-import { toResponseHeaders } from '../response/headers';
-import type { ResponseHeaders } from '../response/headers';
+import { toResponseHeaders, type ResponseHeaders } from '../response/response';
 import { redact } from '../http/redact';
 import type { RequestContext } from '../http/request';
 import { Scope } from '../support/scope';

@@ -1,7 +1,6 @@
 import type { RequestContext } from '../http/request';
 import { withoutQuery } from '../http/url';
-import { toResponseHeaders } from '../response/headers';
-import type { HttpResponse } from '../response/response';
+import { toResponseHeaders, type HttpResponse } from '../response/response';
 import { isRecord } from '../support/values';
 import { decodeBody } from '../transport/response-body';
 import type { ResponseContext } from './plugin';

@@ -6,7 +6,7 @@ import type {
   RequestOptions,
   RetryOptions,
 } from '../http/request';
-import type { ResponseHeaders } from '../response/headers';
+import type { ResponseHeaders } from '../response/response';
 import type { MaybePromise } from '../support/values';
 import type { CredentialOptions } from '../auth/credential';
 import type { ServiceEvents, ServiceStats } from '../events/events';

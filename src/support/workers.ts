@@ -76,6 +76,22 @@ export function dropAxiosEnv(defaults: { env?: unknown }): void {
   if (!ON_WORKERS) delete defaults.env;
 }
 
+/**
+ * Has `finish` run once `work` is done, though nobody waits for it. On Workers it would be lost, so
+ * there it returns nothing, and the caller must wait for the work itself.
+ */
+export function finishInBackground<T>(
+  work: Promise<T>,
+  finish: (result: T) => void,
+): Promise<void> | undefined {
+  return ON_WORKERS ? undefined : work.then(finish);
+}
+
+/** Where calls find work to join that has no lease. On Workers it could be lost, so there is none. */
+export function joinableWork<Work>(): Map<string, Work> | undefined {
+  return ON_WORKERS ? undefined : new Map();
+}
+
 /** Work that one call starts and others wait for. */
 export class SharedWork<T> {
   readonly #promise: Promise<T>;

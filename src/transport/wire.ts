@@ -4,10 +4,9 @@ import axios, {
   type AxiosRequestConfig,
   type AxiosResponse,
 } from 'axios';
-import { toResponseHeaders } from '../response/headers';
+import { toResponseHeaders, type HttpResponse } from '../response/response';
 import { serializeQuery } from '../http/query';
 import type { ArrayFormat } from '../http/types';
-import type { HttpResponse } from '../response/response';
 import { isItemStream } from '../http/headers';
 import type { RequestContext, RequestInput, TransferProgress } from '../http/request';
 import type { Scope } from '../support/scope';

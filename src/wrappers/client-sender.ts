@@ -12,7 +12,7 @@ import type { RetryNotice, Sender } from '../retry/retry-loop';
 import type { Scope } from '../support/scope';
 import { toBytes } from '../support/text';
 import { ignore } from '../support/values';
-import { ON_WORKERS } from '../support/workers';
+import { finishInBackground } from '../support/workers';
 import { toNetworkError } from '../transport/network-error';
 import { isStreamType, summarizeStream, type ChunkListener } from '../transport/stream-summary';
 import { readData, type Client, type ClientRequest, type ClientResponse } from './client';
@@ -124,12 +124,15 @@ export class ClientSender<R extends ClientResponse> implements Sender<R> {
     const mayRefuse = mayBeRefusal(status, headers, status === 200 && isGraphQL(this.#request));
     const content = hasUsage || mayRefuse ? body.peek() : undefined;
 
-    // The caller need not wait for the usage, except on Workers, where it would be lost.
-    if (content && !mayRefuse && status < 400 && !ON_WORKERS) {
-      const settled = content.then((whole) => {
+    // The caller need not wait for the usage.
+    const isOnlyForUsage = content && !mayRefuse && status < 400;
+    const settled =
+      isOnlyForUsage &&
+      finishInBackground(content, (whole) => {
         passage.judge(responseWith(whole), undefined);
         passage.settle();
       });
+    if (settled) {
       this.#whenSlotIsFree(received, () => void settled.then(() => passage.close()));
       return undefined;
     }

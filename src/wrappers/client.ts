@@ -1,5 +1,5 @@
 import type { RateLimitError } from '../errors';
-import type { ResponseHeaders } from '../response/headers';
+import type { ResponseHeaders } from '../response/response';
 import { toBytes } from '../support/text';
 import type { ChunkListener } from '../transport/stream-summary';
 

@@ -1,6 +1,6 @@
 import * as is from '../../checks/checks';
 import { headerName } from '../../http/headers';
-import type { ResponseHeaders } from '../../response/headers';
+import type { ResponseHeaders } from '../../response/response';
 import type { ApiPlugin } from '../../plugins/plugin';
 import { parseRateLimitHeaders } from '../../rate-limit/headers';
 import { wallNow } from '../../support/clock';

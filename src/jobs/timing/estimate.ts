@@ -20,7 +20,7 @@ export function stepAt(ageMs: number): number {
 }
 
 /** Jobs that ended, or will end, later than step `after` and no later than step `by`. */
-export interface Evidence {
+export interface Endings {
   after: number;
   by: number;
   weight: number;
@@ -50,7 +50,7 @@ export const FIRST_GUESS: Chances = normalized(
 );
 
 /** Shares out each piece of evidence over its steps, in proportion to `chances`. */
-function shareOut(into: number[], { after, by, weight }: Evidence, chances: Chances): void {
+function shareOut(into: number[], { after, by, weight }: Endings, chances: Chances): void {
   let total = 0;
   for (let step = after + 1; step <= by; step++) total += chances[step]!;
   for (let step = after + 1; step <= by; step++) into[step]! += (weight * chances[step]!) / total;
@@ -67,7 +67,7 @@ function smoothed(weights: readonly number[]): number[] {
  * Estimates how long jobs take. A poll never gives a duration, only that the job ended since the
  * poll before, so this is Turnbull's estimator for such spans, with smoothing between its rounds.
  */
-export function estimate(evidence: readonly Evidence[]): Chances {
+export function estimate(evidence: readonly Endings[]): Chances {
   let chances: Chances | undefined;
   for (let round = 0; round < ROUNDS; round++) {
     const weights = AGES_MS.map(() => 0);

@@ -5,7 +5,7 @@ import {
   estimate,
   typicalMs,
   type Chances,
-  type Evidence,
+  type Endings,
 } from './estimate';
 import { planPolls, type Plan } from './plan';
 
@@ -137,7 +137,7 @@ export class JobKind {
     return (this.#forecast = { chances, typicalMs: typicalMs(chances), plans: new Map() });
   }
 
-  #ofFinished(): Evidence[] {
+  #ofFinished(): Endings[] {
     return this.#spans.map(([runningMs, doneMs], index, { length }) => {
       const by = Math.max(1, stepAt(doneMs));
       const after = Math.min(stepAt(runningMs), by - 1);
@@ -145,7 +145,7 @@ export class JobKind {
     });
   }
 
-  #ofRunning(): Evidence[] {
+  #ofRunning(): Endings[] {
     // One job alone says nothing about the others, and must not put off its own polls.
     const each = Math.min(this.#runningJobs - 1, RUNNING_WEIGHT) / this.#runningJobs;
     return Array.from(this.#running, ([after, count]) => ({

@@ -1,7 +1,7 @@
 import { BoundedMap } from '../../support/bounded-map';
 import { shortHash } from '../../support/hash';
 import { JobKind } from './job-kind';
-import type { SavedJobKind } from '../../rate-limit/state/job-kinds';
+import type { SavedJobKind } from '../../rate-limit/state/format';
 
 const MAX_KINDS = 64;
 

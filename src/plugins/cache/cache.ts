@@ -1,7 +1,7 @@
 import { InvalidResponseError } from '../../errors';
 import * as is from '../../checks/checks';
 import type { RequestContext } from '../../http/request';
-import { ON_WORKERS } from '../../support/workers';
+import { joinableWork } from '../../support/workers';
 import type { AttemptChain, CallChain, ResponseContext } from '../plugin';
 import { fromEntry } from './entry';
 import { Flight, type Landing, type Leader } from './flight';
@@ -23,7 +23,7 @@ export class Cache {
   readonly #settings: CacheSettings;
   readonly #storage: Storage;
   /** Never more than the calls that are open. */
-  readonly #flights = new Map<string, Flight>();
+  readonly #flights = joinableWork<Flight>();
   readonly #flightBySignal = new WeakMap<AbortSignal, Flight>();
   /** The key that answered a call, by its `meta`. */
   readonly #answeredBy = new WeakMap<object, string>();
@@ -84,18 +84,17 @@ export class Cache {
   ): Promise<[landing: Landing, led: boolean]> {
     // A call keeps its own time limit.
     const id = `${call.key}:${call.context.timeoutMs}`;
-    const open = this.#flights.get(id);
+    const open = this.#flights?.get(id);
     const flight =
       mayJoin && open?.admit(tags)
         ? open
         : new Flight(this.#storage, this.#settings.ttlMs, call, tags);
-    // On Workers a flight ends with the request that leads it, so nobody may join it.
-    if (!ON_WORKERS) this.#flights.set(id, flight);
+    this.#flights?.set(id, flight);
     this.#flightBySignal.set(flight.signal, flight);
     try {
       return [await flight.wait(call.context.signal), flight !== open];
     } finally {
-      if (flight.isEmpty && this.#flights.get(id) === flight) this.#flights.delete(id);
+      if (flight.isEmpty && this.#flights?.get(id) === flight) this.#flights.delete(id);
     }
   }
 }

@@ -1,5 +1,4 @@
-import { toResponseHeaders } from '../../response/headers';
-import type { HttpResponse } from '../../response/response';
+import { toResponseHeaders, type HttpResponse } from '../../response/response';
 import { isSensitiveName, redact, secretsIn } from '../../http/redact';
 import type { RequestContext } from '../../http/request';
 import { withoutQuery, withQuery } from '../../http/url';

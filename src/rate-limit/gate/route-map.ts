@@ -1,7 +1,7 @@
 import { BoundedMap } from '../../support/bounded-map';
 import { shortHash } from '../../support/hash';
 import type { Route } from '../options';
-import { routePattern } from '../route-pattern';
+import { routePattern } from '../../http/url';
 
 export const MAX_ROUTES = 2000;
 /** A family with more routes than an API would have in one place differs by a name or a slug. */

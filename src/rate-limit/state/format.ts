@@ -1,5 +1,3 @@
-import type { SavedJobKind } from './job-kinds';
-
 export const STATE_VERSION = 1;
 
 /** One configured bucket in saved state. */
@@ -62,6 +60,14 @@ export interface SavedBudget {
   quotas?: SavedQuota[];
   /** The limits that its routes report. */
   policies?: string[];
+}
+
+/** How long one kind of job has taken, in saved state. */
+export interface SavedJobKind {
+  /** A hash of its name, or of the route that starts it. */
+  kind: string;
+  /** The latest jobs, oldest first. Each ended between two ages, in milliseconds. */
+  spans: [number, number][];
 }
 
 /** A service's rate-limit state as plain JSON, with no secret in it. Times are ms since 1970. */

@@ -1,13 +1,13 @@
 import { InvalidResponseError, InvalidStateError } from '../../errors';
 import { Fields, type FieldType } from '../../dto/fields';
 import * as field from '../../dto/fields';
-import { savedJobKinds } from './job-kinds';
 import { decodeText, toBytes } from '../../support/text';
 import { describeValue, isPlainObject, isRecord } from '../../support/values';
 import {
   STATE_VERSION,
   type RateLimitState,
   type SavedBudget,
+  type SavedJobKind,
   type SavedLimit,
   type SavedQuota,
 } from './format';
@@ -108,6 +108,16 @@ function readBudget(fields: Fields): SavedBudget {
   };
 }
 
+const span: FieldType<[number, number]> = (value, path) => {
+  const [runningMs = NaN, doneMs = NaN] = field.list(field.number)(value, path);
+  if (runningMs >= 0 && runningMs <= doneMs && doneMs < Infinity) return [runningMs, doneMs];
+  throw new InvalidStateError(`is corrupt: ${path} is not two ages in order`);
+};
+
+function readJobKind(fields: Fields): SavedJobKind {
+  return { kind: fields.get('kind', field.string), spans: fields.get('spans', field.list(span)) };
+}
+
 function readState(fields: Fields): ParsedState {
   const version = optionalFigure(fields, 'version');
   if (version !== undefined && version !== STATE_VERSION) {
@@ -134,7 +144,7 @@ function readState(fields: Fields): ParsedState {
     limits: fields.get('limits', field.list(field.object(readLimit))),
     budgets: fields.get('budgets', field.list(field.object(readBudget))),
     routes: fields.optional('routes', routes) ?? undefined,
-    jobs: fields.optional('jobs', savedJobKinds) ?? undefined,
+    jobs: fields.optional('jobs', field.list(field.object(readJobKind))) ?? undefined,
   };
 }
 

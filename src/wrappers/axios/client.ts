@@ -1,5 +1,5 @@
 import axios, { AxiosError, type AxiosAdapter } from 'axios';
-import { toResponseHeaders } from '../../response/headers';
+import { toResponseHeaders } from '../../response/response';
 import type { Client, ClientRequest, ForeseenRefusal } from '../client';
 import { isWebStream } from '../web-body';
 import type { RequestConfig } from './intercept';

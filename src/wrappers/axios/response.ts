@@ -1,5 +1,5 @@
 import type { AxiosResponse } from 'axios';
-import { toResponseHeaders } from '../../response/headers';
+import { toResponseHeaders } from '../../response/response';
 import { tagOf } from '../../support/values';
 import type { ChunkListener } from '../../transport/stream-summary';
 import { wholeBody, type ClientResponse, type ClientBody } from '../client';

@@ -1,4 +1,4 @@
-import { toResponseHeaders } from '../../response/headers';
+import { toResponseHeaders } from '../../response/response';
 import { wholeBody, type ClientResponse } from '../client';
 import { isWebStream, WebBody } from '../web-body';
 
