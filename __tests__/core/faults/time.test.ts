@@ -84,14 +84,16 @@ onEachTransport((connect) => {
     expect(api.requests).toHaveLength(1);
   });
 
-  test('a system clock that jumps ahead opens no window and ends no call', async () => {
+  test('a system clock that jumps ahead ends no call, and lets only one request look', async () => {
     const api = await startApi();
     const client = connect(api.url, { rateLimit: { requests: 1, windowMs: HOUR_MS } });
     const first = client.get('/', { deadlineMs: HOUR_MS });
     shiftSystemClock(24 * HOUR_MS);
     await first;
+    // It may have been a sleep, until the server's date shows that no time has passed.
+    await client.get('/');
     await expect(client.get('/', { deadlineMs: 50 })).rejects.toBeInstanceOf(TimeoutError);
-    expect(api.requests).toHaveLength(1);
+    expect(api.requests).toHaveLength(2);
   });
 
   test('a system clock that jumps back lengthens no wait', async () => {
