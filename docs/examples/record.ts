@@ -9,7 +9,7 @@ async function main(): Promise<void> {
     rateLimit: { limit: 50, windowMs: 10_000, headers: 'draft-8' },
     workMs: ({ index }) => 100 + ((index * 37) % 400),
     // In the middle of a burst, the server lowers its limit with no warning.
-    faults: (): undefined => void (api.stats.accepted === 160 && api.setLimit(30)),
+    faults: ({ index }): undefined => void (index === 170 && api.setLimit(30)),
   });
   const client = createClient({ baseUrl: api.url, axios: { adapter: api.adapter } });
   const recorder = recordPacing(client);
