@@ -45,7 +45,7 @@ export interface CredentialOptions extends AuthOptions {
   key?: ApiKey | null | undefined;
   /** Asked before each attempt. With true, `refresh` runs first, and `key` must give its result. */
   needsRefresh?: (() => boolean) | undefined;
-  /** Whose allowance a key that changes draws on. It names the budget in a rate-limit store. */
+  /** Whose allowance a key that changes draws on. It names the ledger in a rate-limit store. */
   identity?: (() => MaybePromise<string>) | undefined;
 }
 

@@ -93,7 +93,7 @@ export type Json<T> = T extends bigint | Date
         ? { [K in keyof T]: Json<T[K]> }
         : '~shape' extends keyof T
           ? DtoJson<ShapeOf<T>>
-          : T extends { toJSON: () => infer Plain }
+          : T extends Record<'toJSON', () => infer Plain>
             ? Plain
             : T extends object
               ? { [K in keyof T]: Json<T[K]> }

@@ -112,9 +112,9 @@ export interface RateLimitOptions {
   maxWaitMs?: number | undefined;
   /** Reads the true cost, and figures that no header gives, from a response. */
   usageFrom?: ((response: HttpResponse) => Usage | undefined) | undefined;
-  /** Shares the budget with other services or processes. */
+  /** Shares the allowance with other services or processes. */
   store?: RateLimitStore | undefined;
-  /** Names the shared budget. Default: the origin and a hash of the credential. */
+  /** The name under which the store keeps it. Default: the origin and a hash of the credential. */
   key?: string | undefined;
   /** How long the store may take to answer before it counts as down. Default 1,000. */
   storeTimeoutMs?: number | undefined;

@@ -69,7 +69,7 @@ function parseYaml(text: string, file: string): unknown {
   }
 }
 
-/** An alias costs nothing until it is followed, so this follows each with a budget. */
+/** An alias costs nothing until it is followed, so this follows each, up to a bound. */
 function checkBounds(data: unknown, budget: number, file: string): void {
   const visit = (value: unknown, depth: number): void => {
     budget -= typeof value === 'string' ? value.length + 1 : 1;

@@ -4,7 +4,7 @@ import { SharedLedger } from '../ledger/shared-ledger';
 
 const SWEEP_EVERY_MS = 60_000;
 
-/** One budget for several services in one process. Keys that fall idle are dropped. */
+/** One allowance for several services in one process. Keys that fall idle are dropped. */
 export class MemoryRateLimitStore implements RateLimitStore {
   readonly #ledgers = new Map<string, SharedLedger>();
   readonly #stepMs = watchWallClock();
