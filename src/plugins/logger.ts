@@ -34,8 +34,8 @@ const checkOptions = /* @__PURE__ */ is.shape<LoggerPluginOptions>({
   logBody: is.flag,
   redactBody: is.callable,
   logger: is.object,
-  allowHeaders: is.listOf(is.text),
-  allowQuery: is.listOf(is.text),
+  allowHeaders: /* @__PURE__ */ is.listOf(is.text),
+  allowQuery: /* @__PURE__ */ is.listOf(is.text),
 });
 
 /** No message and no body: a server or a plugin may have put anything there. */

@@ -40,13 +40,15 @@ export type CacheSettings = {
 };
 
 const checkOptions = /* @__PURE__ */ is.shape<CachePluginOptions>({
-  store: is.withMethods('get', 'set', 'delete', 'deleteByTag', 'clear'),
+  store: /* @__PURE__ */ is.withMethods('get', 'set', 'delete', 'deleteByTag', 'clear'),
   ttlMs: is.bound,
   keepStaleMs: is.bound,
-  methods: is.listOf(is.oneOf('GET', 'HEAD', 'OPTIONS', 'POST', 'PUT', 'PATCH', 'DELETE')),
+  methods: /* @__PURE__ */ is.listOf(
+    /* @__PURE__ */ is.oneOf('GET', 'HEAD', 'OPTIONS', 'POST', 'PUT', 'PATCH', 'DELETE'),
+  ),
   generateKey: is.callable,
-  ignoreHeaders: is.listOf(is.text),
-  ignoreQuery: is.listOf(is.text),
+  ignoreHeaders: /* @__PURE__ */ is.listOf(is.text),
+  ignoreQuery: /* @__PURE__ */ is.listOf(is.text),
   storeTimeoutMs: is.positive,
   logger: is.object,
   productName: is.text,
