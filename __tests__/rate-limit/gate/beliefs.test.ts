@@ -1,0 +1,105 @@
+import { MemoryRateLimitStore } from 'paceline';
+import { createFaultyStore } from 'paceline/testing';
+import { batch, setUpRemote, timeOf } from '../../helpers/batch';
+import { sleep } from '../../helpers/promises';
+import { seededRandom, virtual } from '../../helpers/service';
+import { sized } from '../../helpers/soak';
+
+const MINUTE = 60_000;
+const HOUR = 60 * MINUTE;
+
+beforeEach(() => jest.spyOn(Math, 'random').mockImplementation(seededRandom(12_345)));
+afterEach(() => jest.restoreAllMocks());
+
+describe.each([
+  ['with no figures', undefined],
+  ['while the figures show room', { limit: 10_000, windowMs: MINUTE }],
+])('429s at random, %s', (_name, rateLimit) => {
+  it.each([
+    [0.05, 'stray-refusal'],
+    [0.1, { status: 429 }],
+    [0.1, { strayWaitMs: 1000 }],
+  ])(
+    'cost seconds, and no call, when %d of the requests meet %j',
+    virtual(async (share, fault) => {
+      const random = seededRandom(222_222);
+      const faults = () => (random() < share ? fault : undefined);
+      const { service } = setUpRemote({ rateLimit, faults }, { rateLimit: { requests: 0 } });
+      expect(await timeOf(service, sized(120, 600))).toBeLessThan(30_000);
+    }),
+  );
+});
+
+describe.each(['draft-7', 'legacy'] as const)('a reset that is an hour late, in %s', (headers) => {
+  const limit = sized(15, 100);
+
+  it.each([
+    ['the first reading', 0],
+    ['the middle of a window', 8],
+    ['the last reading of a window', limit - 1],
+    ['the first reading of the next', limit],
+  ])(
+    'costs nothing as %s',
+    virtual(async (_name, wrong) => {
+      const { api, service } = setUpRemote({
+        rateLimit: { limit, windowMs: MINUTE, headers },
+        faults: ({ index }) => (index === wrong ? { resetErrorMs: HOUR } : undefined),
+      });
+      expect(await timeOf(service, 3 * limit)).toBeLessThan(2 * MINUTE + 5000);
+      expect(api.stats.refused).toBe(0);
+    }),
+  );
+});
+
+describe.each(['one service', 'a store', 'saved state'])('a wait of a year, through %s', (via) => {
+  const retryAfter = { 'retry-after': 365 * 86_400 };
+  const spent = {
+    'x-ratelimit-limit': 100,
+    'x-ratelimit-remaining': 0,
+    'x-ratelimit-reset': Date.UTC(2027, 2, 3) / 1000,
+  };
+
+  it.each([
+    ['a 429', { status: 429, headers: retryAfter }],
+    ['a 503', { status: 503, headers: retryAfter }],
+    ['a spent quota', { headers: spent }],
+  ])(
+    'is believed for an hour and no longer, from %s',
+    virtual(async (_name, fault) => {
+      const store = via === 'a store' ? new MemoryRateLimitStore() : undefined;
+      const { api, connect } = setUpRemote({ faults: [fault] }, { rateLimit: { store } });
+      let service = connect();
+      await batch(1, () => service.get('/x'));
+      const lost: number[] = [];
+      for (let turn = 0; turn < 4; turn++) {
+        await sleep(21 * MINUTE);
+        const state = JSON.stringify(service.getRateLimitState());
+        if (via !== 'one service') service = connect();
+        if (via === 'saved state') service.setRateLimitState(state);
+        lost.push((await batch(3, () => service.get('/x'))).lost);
+      }
+      expect([lost, api.stats.received]).toEqual([[3, 3, 0, 0], 7]);
+    }),
+  );
+});
+
+it.each([100, 700, 1300])(
+  'keeps its pace when another process on the store dies %d ms into a batch',
+  virtual(async (diesAtMs) => {
+    const store = new MemoryRateLimitStore();
+    const link = createFaultyStore(store);
+    const { api, service, connect } = setUpRemote(
+      { rateLimit: { limit: 20, windowMs: 2000 }, workMs: 500 },
+      { rateLimit: { store } },
+    );
+    const dying = connect({ rateLimit: { store: link } });
+    const cutOff = batch(30, () => dying.get('/x'));
+    await sleep(diesAtMs);
+    link.failFor(Infinity, 'hang');
+    void dying.dispose();
+    const windows = sized(5, 15);
+    expect(await timeOf(service, 20 * windows)).toBeLessThan(windows * 2100 + 2000);
+    expect(api.stats.refused).toBe(0);
+    await cutOff;
+  }),
+);

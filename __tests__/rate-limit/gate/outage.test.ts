@@ -1,0 +1,206 @@
+import { TimeoutError, TransportError } from 'paceline';
+import { batch, setUpRemote, timeOf } from '../../helpers/batch';
+import { failureOf, sleep } from '../../helpers/promises';
+import { seededRandom, STORES, virtual } from '../../helpers/service';
+import { sized } from '../../helpers/soak';
+
+const tenASecond = { rateLimit: { limit: 10, windowMs: 1000 } };
+const unlimited = { rateLimit: { requests: 0 } };
+
+beforeEach(() => jest.spyOn(Math, 'random').mockImplementation(seededRandom(12_345)));
+afterEach(() => jest.restoreAllMocks());
+
+/** An API that goes down between its second window and its third. */
+function failing(fault, forMs, options = {}) {
+  const run = setUpRemote(tenASecond, options);
+  run.api.outage({ afterMs: 2500, forMs, fault });
+  return run;
+}
+
+const mostRepeats = (paths) => Math.max(...paths.map((a) => paths.filter((b) => a === b).length));
+
+describe.each(STORES)('a backlog, %s', (_name, makeStore) => {
+  it.each([
+    ['down', 118_000],
+    ['reset', 45_000],
+    [{ status: 500 }, 45_000],
+    [{ status: 502 }, 8000],
+    [{ status: 503 }, 118_000],
+  ])(
+    'waits out %j for %d ms, with few tests of the server',
+    virtual(async (fault, forMs) => {
+      const calls = sized(50, 600);
+      const { api, service } = failing(fault, forMs, { rateLimit: { store: makeStore() } });
+      expect(await timeOf(service, calls)).toBeLessThan(forMs + calls * 110 + 12_000);
+      expect(api.stats.refused).toBe(0);
+      expect(api.stats.received - calls).toBeLessThanOrEqual(25);
+    }),
+  );
+});
+
+describe('in an outage that does not end', () => {
+  it.each([
+    [undefined, 120],
+    [20_000, 20],
+    [600_000, 600],
+  ])(
+    'a backlog fails, saying why, when a maxRetryAfterMs of %s is up',
+    virtual(async (maxRetryAfterMs, seconds) => {
+      const { service } = failing('down', Infinity, { retry: { maxRetryAfterMs } });
+      const { errors, ms } = await batch(50, () => service.get('/x'));
+      expect(errors).toHaveLength(30);
+      expect(Math.round(ms / 1000) - seconds).toBe(5);
+      expect(errors.at(-1)).toBeInstanceOf(TransportError);
+      expect(errors.at(-1)).toMatchObject({
+        message: `Not sent: the server has been unavailable for ${seconds} s (no response) (GET /x)`,
+        retryable: true,
+      });
+    }),
+  );
+
+  it.each([
+    ['timeoutMs', TransportError],
+    ['deadlineMs', TimeoutError],
+  ])(
+    'a call that arrives is held for its %s',
+    virtual(async (option, Type) => {
+      const { service, elapsed } = failing('down', Infinity);
+      const backlog = batch(50, () => service.get('/x'));
+      await sleep(6000);
+      expect(await failureOf(service.get('/late', { [option]: 5000 }))).toBeInstanceOf(Type);
+      expect(elapsed()).toBe(11_000);
+      await Promise.all([service.dispose(), backlog]);
+    }),
+  );
+
+  it.each(['down', { status: 500 }, { status: 503 }])(
+    'a lone call, or calls to a server that never answered, only use their retries on %j',
+    virtual(async (fault) => {
+      const { api, service, connect } = setUpRemote({}, { retry: { jitter: false } });
+      await service.get('/x');
+      api.outage({ forMs: Infinity, fault });
+      const fourAttemptsMs = 4 * 60 + 500 + 1000 + 2000;
+      expect(await batch(1, () => service.get('/x'))).toMatchObject({
+        lost: 1,
+        ms: fourAttemptsMs,
+      });
+      const cold = connect();
+      expect(await batch(2, () => cold.get('/x'))).toMatchObject({
+        lost: 2,
+        ms: fourAttemptsMs + 60,
+      });
+    }),
+  );
+});
+
+describe('an outage does not override', () => {
+  it.each(['reset', 'hang', { status: 502 }, { status: 503 }])(
+    'the rule that an unsafe write that met %j is not sent again',
+    virtual(async (fault) => {
+      const { api, service, paths } = failing(fault, 20_000);
+      const { lost } = await batch(60, (n) => service.post(`/orders/${n}`));
+      expect(mostRepeats(paths())).toBe(1);
+      expect(lost).toBe(api.requests.filter((request) => request.fault).length);
+      expect(api.stats.accepted).toBeGreaterThan(20);
+    }),
+  );
+
+  it(
+    'the retry of a write that never left',
+    virtual(async () => {
+      const { api, service } = failing('down', 20_000);
+      const { lost } = await batch(40, (n) => service.post(`/orders/${n}`));
+      expect([lost, api.stats.accepted]).toEqual([0, 40]);
+    }),
+  );
+
+  it.each([
+    [false, 1],
+    [{ maxRetries: 1 }, 2],
+  ])(
+    'retry: %j',
+    virtual(async (retry, attempts) => {
+      const { service, paths } = failing({ status: 502 }, 100_000, { retry });
+      await batch(24, (n) => service.get(`/orders/${n}`));
+      expect(mostRepeats(paths())).toBe(attempts);
+    }),
+  );
+});
+
+it.each(STORES)(
+  "holds everyone for a 503's Retry-After, %s",
+  virtual(async (_name, makeStore) => {
+    const store = makeStore();
+    const { api, service, connect, arrivals } = setUpRemote({}, { rateLimit: { store } });
+    await service.get('/a');
+    api.failNext({ status: 503, headers: { 'retry-after': 20 } });
+    const refused = service.get('/a');
+    await sleep(1000);
+    await Promise.all([refused, service.post('/b'), (store ? connect() : service).get('/c')]);
+    expect(arrivals().map((ms) => Math.floor(ms / 1000))).toEqual([0, 0, 20, 20, 20]);
+  }),
+);
+
+describe('a limiter that names no wait', () => {
+  const calls = sized(80, 250);
+  const bare503 = () => ({ status: 503 });
+  const limitOfZero = () => ({
+    headers: {
+      'x-ratelimit-limit': 0,
+      'x-ratelimit-remaining': 0,
+      'x-ratelimit-reset': Math.ceil(Date.now() / 1000) + 60,
+    },
+  });
+
+  it.each([
+    [1, 500],
+    [5, 1000],
+  ])(
+    'teaches a rate of %d in %d ms with bare 503s',
+    virtual(async (limit, windowMs) => {
+      const rateLimit = { limit, windowMs, algorithm: 'token-bucket', headers: 'none' } as const;
+      const { api, service } = setUpRemote({ rateLimit, refusal: bare503 }, unlimited);
+      expect(await timeOf(service, calls)).toBeLessThan((1.5 * calls * windowMs) / limit);
+      expect(api.stats.refused).toBeLessThan(30);
+    }),
+  );
+
+  it.each([
+    ['bare 503s', 1, 200, bare503],
+    ['bare 503s', 5, 200, bare503],
+    ['a limit of 0', 2, 1000, limitOfZero],
+    ['a limit of 0', 4, 5000, limitOfZero],
+  ])(
+    'teaches with %s a cap of %d calls that take %d ms',
+    virtual(async (_name, maxConcurrent, workMs, refusal) => {
+      const { service } = setUpRemote({ maxConcurrent, workMs, refusal }, unlimited);
+      expect(await timeOf(service, calls)).toBeLessThan(
+        (1.5 * calls * (workMs + 60)) / maxConcurrent,
+      );
+    }),
+  );
+});
+
+describe.each([500, 502, 503])('healthy calls are not held by HTTP %d', (status) => {
+  const faults = ({ headers }) => (headers['x-poison'] ? { status } : undefined);
+  const poison = { headers: { 'x-poison': 'yes' } };
+
+  it.each([
+    ['a few calls in a row', '/x', (n) => n >= 30 && n < 33],
+    ['one call in ten, on a broken route', '/broken', (n) => n % 10 === 5],
+  ])(
+    'from %s',
+    virtual(async (_name, path, isBad) => {
+      const { service, elapsed } = setUpRemote({
+        rateLimit: { limit: 20, windowMs: 1000 },
+        faults,
+      });
+      const doneAt: number[] = [];
+      const { lost } = await batch(60, (n) =>
+        isBad(n) ? service.get(path, poison) : service.get('/x').then(() => doneAt.push(elapsed())),
+      );
+      expect(lost).toBe(path === '/x' ? 3 : 6);
+      expect(doneAt.at(-1)).toBeLessThan(10_000);
+    }),
+  );
+});

@@ -1,0 +1,69 @@
+import { batch, setUpRemote, timeOf } from '../../helpers/batch';
+import { sleep } from '../../helpers/promises';
+import { seededRandom, STORES, virtual } from '../../helpers/service';
+import { sized } from '../../helpers/soak';
+
+const ROUND_TRIP_MS = 60;
+const limit = { limit: 20, windowMs: 10_000 };
+
+beforeEach(() => jest.spyOn(Math, 'random').mockImplementation(seededRandom(12_345)));
+afterEach(() => jest.restoreAllMocks());
+
+describe.each(STORES)('%s', (_name, makeStore) => {
+  /** How long the slowest urgent call waits beside a batch. With a store, each is a new process's. */
+  async function longestWaitMs(rateLimit, ours, afterMs) {
+    const store = makeStore();
+    const { service, connect } = setUpRemote(
+      { rateLimit },
+      { rateLimit: { ...ours, reserve: 0.1, store } },
+    );
+    const clicks = sized(4, 14);
+    const backlog = batch(20 * (clicks + afterMs / 10_000), () => service.get('/x'));
+    await sleep(afterMs);
+    const waits: number[] = [];
+    for (let n = 0; n < clicks; n++) {
+      waits.push((await timeOf(store ? connect() : service, 1, { priority: 1 })) - ROUND_TRIP_MS);
+      await sleep(7300);
+    }
+    await service.dispose();
+    expect((await backlog).lost).toBeGreaterThan(0);
+    return Math.max(...waits);
+  }
+
+  it.each([
+    ['a configured limit', undefined, { requests: 20, windowMs: 10_000 }],
+    ['a sliding window', { ...limit, algorithm: 'sliding-log' }, {}],
+    ['a sliding counter', { ...limit, algorithm: 'sliding-counter' }, {}],
+    ['a token bucket', { ...limit, algorithm: 'token-bucket' }, {}],
+  ])(
+    'an urgent call never waits, window after window, under %s',
+    virtual(async (_case, rateLimit, ours) => {
+      expect(await longestWaitMs(rateLimit, ours, 2000)).toBe(0);
+    }),
+  );
+
+  it(
+    'an urgent call waits for one gap at most under a pace that refusals have taught',
+    virtual(async () => {
+      const silent = { ...limit, algorithm: 'token-bucket', headers: 'none', retryAfter: true };
+      expect(await longestWaitMs(silent, { requests: 0 }, 30_000)).toBeLessThan(600);
+    }),
+  );
+
+  it.each([
+    ['a 429', { status: 429, headers: { 'retry-after': 1 } }],
+    ['a bare 429', { status: 429 }],
+    ['a 503 with a wait', { status: 503, headers: { 'retry-after': 1 } }],
+  ])(
+    'an attempt that met %s gives its tokens back, and the retry keeps them',
+    virtual(async (_case, fault) => {
+      const quotas = { tokens: { limit: 1000, windowMs: 60_000 } };
+      const { service, arrivals } = setUpRemote(
+        { faults: [fault] },
+        { rateLimit: { quotas, store: makeStore() } },
+      );
+      for (const tokens of [600, 400, 400]) await service.get('/x', { cost: { tokens } });
+      expect(arrivals().map((ms) => Math.round(ms / 60_000))).toEqual([0, 0, 0, 1]);
+    }),
+  );
+});
