@@ -36,7 +36,7 @@ export interface AuthOptions {
    * new key, or nothing if the `apiKey` function will. It never runs beside itself, and is tried
    * again after a fault that may pass.
    */
-  refresh?: ((context: RefreshContext) => MaybePromise<string | undefined | void>) | undefined;
+  refresh?: ((...context: RefreshContext[]) => MaybePromise<string | undefined | void>) | undefined;
 }
 
 /** A key and how it travels. */

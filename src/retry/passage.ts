@@ -1,4 +1,4 @@
-import type { SdkError } from '../errors';
+import { TransportError, type SdkError } from '../errors';
 import type { Monitor } from '../events/monitor';
 import type { HttpResponse } from '../response/response';
 import type { Demand } from '../rate-limit/gate/demand';
@@ -6,7 +6,7 @@ import type { Outcome } from '../rate-limit/gate/feedback';
 import type { Gate } from '../rate-limit/gate/gate';
 import type { Refusal } from '../rate-limit/ledger/protocol';
 import { isServerFailure, LONGEST_GAP_MS } from '../rate-limit/gate/outage';
-import type { Permit } from '../rate-limit/gate/permits';
+import type { Permit, Reach } from '../rate-limit/gate/permits';
 import type { Admission } from '../rate-limit/gate/admission';
 import { readRateLimitHeaders, type RateLimitReport } from '../rate-limit/headers';
 import { now, wallNow } from '../support/clock';
@@ -30,7 +30,7 @@ export class Passage {
   #flush: Permit['flush'];
   #isSettled = false;
   #isClosed = false;
-  #isSent = false;
+  #reach: Reach = 'unsent';
   #isHeld = false;
   #metOutage = false;
   #sentAt = 0;
@@ -97,7 +97,7 @@ export class Passage {
   /** Call it just before the request goes out. */
   noteSend(idempotencyKey: string | undefined, isOneShot?: boolean): void {
     this.#retries.noteSend(idempotencyKey, isOneShot);
-    this.#isSent = true;
+    this.#reach = 'sent';
     this.#sentAt = now();
   }
 
@@ -114,7 +114,9 @@ export class Passage {
 
   /** Call it with the error of a request that got no response, before `close`. */
   noteFailure(error: SdkError): void {
-    const isAtApi = this.#report ? this.#outcome !== undefined : this.#isSent;
+    const wasSent = this.#reach !== 'unsent';
+    if (wasSent && error instanceof TransportError && error.neverSent) this.#reach = 'unreached';
+    const isAtApi = this.#report ? this.#outcome !== undefined : wasSent;
     if (!isAtApi || !this.#permit?.ticket || !isServerFailure(error)) return;
     this.#gate.outage.noteFailure(this.#admission, error, this.#sentAt);
     this.#metOutage = this.#gate.outage.current !== undefined;
@@ -125,7 +127,7 @@ export class Passage {
     if (this.#outcome) this.#outcome.response = response;
     const permit = this.#permit;
     if (error && isServerFailure(error)) this.noteFailure(error);
-    else if (this.#outcome) this.#gate.outage.noteAnswer(this.#sentAt);
+    else if (this.#outcome) this.#gate.outage.noteAnswer(this.#admission.demand, this.#sentAt);
     if (!error || !permit) return;
     const refused = isRefusal(error);
     if (refused && this.#outcome && this.#isAboutConcurrency(this.#outcome.report))
@@ -140,8 +142,11 @@ export class Passage {
     // The server keeps refusing this call while it accepts others, so the bucket is not paused.
     if (refused && resetInMs === undefined && this.#retries.isSingledOut) this.#outcome = undefined;
     // Some servers refuse with a 503. If it is an outage instead, what this teaches does not last.
+    const { outage, feedback } = this.#gate;
+    const isUnderLoad =
+      (outage.isCrowded || feedback.isServing(permit)) && !outage.isBroken(this.#admission.demand);
     const mayBeOutage = !refused && response.status === 503 && error.retryable;
-    if (this.#outcome && (refused || (mayBeOutage && (waitMs || this.#gate.outage.isCrowded)))) {
+    if (this.#outcome && (refused || (mayBeOutage && (waitMs || isUnderLoad)))) {
       const { policy, used } = this.#retries;
       const failures = Math.max(used + 1, this.#gate.feedback.refusalsInRow(permit));
       const fullMs = Math.min(backoffMs(policy, failures), mayBeOutage ? LONGEST_GAP_MS : Infinity);
@@ -194,7 +199,7 @@ export class Passage {
     this.#outcome = undefined;
     if (!this.#permit || this.#isSettled) return;
     this.#isSettled = true;
-    this.#gate.settle(this.#admission.demand, this.#permit, outcome, this.#isSent);
+    this.#gate.settle(this.#admission.demand, this.#permit, outcome, this.#reach);
     if (outcome?.refusal) this.#isHeld = this.#gate.feedback.holdsRetry(this.#permit);
   }
 

@@ -126,9 +126,13 @@ export class Retries {
   /**
    * Takes one retry and gives the backoff before it, or nothing if the error is final.
    *
-   * @param metOutage - The retry is then free, unless the user chose how many there may be.
+   * @param gate - After an outage the retry is free, unless the user chose how many there may be.
    */
-  take(error: SdkError, budget: RetryBudget, metOutage = false): number | undefined {
+  take(
+    error: SdkError,
+    budget: RetryBudget,
+    gate: { metOutage?: boolean; isPaced?: boolean } = {},
+  ): number | undefined {
     const { policy } = this;
     if (!this.canResend || (error.retryAfterMs ?? 0) > policy.maxRetryAfterMs) return undefined;
     const verdict = serverVerdict(error);
@@ -136,12 +140,13 @@ export class Retries {
     if (this.#isStillInProgress(error)) return this.#waitForEarlierAttempt(error);
     const refused = isRefusal(error);
     const untouched = refused || (error instanceof TransportError && error.neverSent);
+    const { metOutage = false, isPaced = false } = gate;
     const isFree = metOutage && !policy.isCountChosen;
     const mayRetry =
       (isFree || this.#used < policy.maxRetries) &&
       (verdict ?? ((this.#idempotent || untouched) && isWorthRetrying(policy, error))) &&
       // The gate paces retries after a refusal, and in an outage.
-      (refused || metOutage || budget.trySpend());
+      (refused || metOutage || isPaced || budget.trySpend());
     if (!mayRetry) return undefined;
     if (isFree) return 0;
     const fullMs = backoffMs(policy, ++this.#used);

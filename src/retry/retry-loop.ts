@@ -122,7 +122,7 @@ export async function sendWithRetries<T>(
         poll?.onLimited(isRefusal(error));
         if ((passage.isPaced && !metOutage) || (isRefusal(error) && retries.isSingledOut))
           retries.forgiveRefusal(gate.feedback.accepted, acceptedBefore);
-        const backoffMs = isMended ? 0 : retries.take(error, retryBudget, metOutage);
+        const backoffMs = isMended ? 0 : retries.take(error, retryBudget, passage);
         if (backoffMs === undefined || lifetime.aborted) throw error;
         const delayMs = pauseMs ?? backoffMs;
         monitor.emit('retry', { ...sender.beforeRetry(error), attempt: retries.attempts, delayMs });

@@ -23,8 +23,14 @@ describe('how slowly a silent server is tested for a higher rate', () => {
 });
 
 it('speeds up as time passes, with no call sent', () => {
-  const gaps = [0, 10_000, 30_000, 300_000].map((at) => Math.round(intervalAt(oneASecond(), at)));
-  expect(gaps).toEqual([1000, 961, 835, 0]);
+  const gaps = [0, 10_000, 25_000, 300_000].map((at) => Math.round(intervalAt(oneASecond(), at)));
+  expect(gaps).toEqual([1000, 961, 872, 0]);
+});
+
+it('does not speed up until a request has been accepted again', () => {
+  const pace = { ...oneASecond(), passed: 10 };
+  measurePace(pace, 10_000, 10_000);
+  expect(intervalAt(pace, 300_000)).toBe(1000);
 });
 
 it('measures over a whole window, however short the last run was', () => {

@@ -56,6 +56,7 @@ export class Claims {
     if (waiting > 1) claim.waiting = roughly(waiting);
     if (units) claim.units = units;
     if (reserve) claim.reserve = reserve;
+    else if (reserve === 0) claim.usesReserve = true;
     for (const [unit, bucket] of this.#buckets.byUnit) {
       const spec = this.#buckets.spec(bucket);
       const amount = toldCost(claim, unit) ?? Math.min(spec.size, this.#estimate(claim, unit));

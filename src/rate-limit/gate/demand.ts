@@ -31,7 +31,7 @@ export interface Demand {
   /** Empty if it has none. */
   tenant: string;
   /** The share of each limit and quota that it must leave for more urgent calls. */
-  reserve: number;
+  reserve: number | undefined;
   /** The call's own, which wins over the service's. */
   maxWaitMs: number | undefined;
   /** Where its secrets may be. */
@@ -56,7 +56,7 @@ function sortBuckets(named: string | readonly string[]): readonly string[] {
 export function toDemand(
   request: PacedRequest,
   options: DemandOptions,
-  { bucketFor, costFor, partitionFor, priorityFor, tenantFor, reserve = 0 }: RateLimitOptions,
+  { bucketFor, costFor, partitionFor, priorityFor, tenantFor, reserve }: RateLimitOptions,
   ownKey?: string,
 ): Demand {
   const route = { method: request.method, path: request.path };
@@ -79,7 +79,7 @@ export function toDemand(
     partition,
     priority,
     tenant,
-    reserve: priority > 0 ? 0 : reserve,
+    reserve: reserve ? (priority > 0 ? 0 : reserve) : undefined,
     maxWaitMs: options.maxWaitMs,
     headers: request.headers,
     query: request.query,

@@ -17,6 +17,9 @@ import type { Permit, Permits } from './permits';
 import { allowedSize, serverWindowMs } from './ratchet';
 import type { Routes } from './routes';
 
+/** An error page comes back sooner than this. */
+const SERVING_AFTER_MS = 200;
+
 /** The limit and remaining count as the server last gave them, for users to read. */
 export class ReportedFigures {
   limit: number | null = null;
@@ -135,7 +138,9 @@ export class Feedback {
     // A lone call that is refused each time looks the same as one to a server that is shut to us.
     const isCrowdedOut = refusal && othersWait && isSpentByOthers(report);
     const isShared = refusal && budget?.quotas.some(({ sharing }) => sharing?.isSure);
-    if (!refusal || isCrowdedOut || isShared) this.accepted++;
+    // Slow work that is still under way may be what fills the server.
+    const isBusy = refusal?.mayBeOutage && (budget?.out.calls ?? 0) > 0;
+    if (!refusal || isBusy || isCrowdedOut || isShared) this.accepted++;
     return { answer, isNew, raise: () => meter.raise(size) };
   }
 
@@ -156,6 +161,12 @@ export class Feedback {
   /** Whether the gate makes a refused call wait. It does not for a refusal that it takes for a stray. */
   holdsRetry({ claim, ticket }: Permit): boolean {
     return ticket !== undefined && !this.#parts.ledger.budgetOf(claim, 0, now()).strays?.ignored;
+  }
+
+  /** Whether other requests have been out for a while without failing, though none may have ended. */
+  isServing({ claim }: Permit): boolean {
+    const { calls, since } = this.#parts.ledger.budgetOf(claim, 0, now()).out;
+    return calls > 1 && now() - since > SERVING_AFTER_MS;
   }
 
   /** How many refusals in a row, whoever got them, a refusal of this request would make. */

@@ -12,7 +12,7 @@ import { toDemand, type Demand, type DemandOptions } from './demand';
 import { Feedback, ReportedFigures, type Outcome } from './feedback';
 import { Names } from './names';
 import { Outage } from './outage';
-import { Permits, type Permit } from './permits';
+import { Permits, type Permit, type Reach } from './permits';
 import { Routes } from './routes';
 import type { Scheduler } from './scheduler';
 import { SleepWatch } from './sleep-watch';
@@ -92,10 +92,15 @@ export class Gate {
   }
 
   /** Says what came of a request. One that was sent and has no outcome is taken to have counted. */
-  settle(demand: Demand, permit: Permit, outcome: Outcome | undefined, wasSent = true): void {
+  settle(
+    demand: Demand,
+    permit: Permit,
+    outcome: Outcome | undefined,
+    reach: Reach = 'sent',
+  ): void {
     const { claim } = permit;
     if (!outcome) {
-      this.#permits.giveBack(permit, wasSent);
+      this.#permits.giveBack(permit, reach);
       return this.scheduler.settled(claim);
     }
     const isNewRoute = this.link && !this.routes.factOf(demand.route);

@@ -1,6 +1,8 @@
 import { TransportError, type SdkError } from '../../errors';
+import { BoundedMap } from '../../support/bounded-map';
 import { now } from '../../support/clock';
 import type { Admission, OpenCall } from './admission';
+import type { Demand } from './demand';
 
 /** Failures of this many different calls in a row make an outage. */
 const FAILED_CALLS = 2;
@@ -50,7 +52,9 @@ export function isServerFailure(error: SdkError): boolean {
  */
 export class Outage {
   #run: Run | undefined;
-  #hasAnswered = false;
+  #answers = 0;
+  /** For each route that has not been answered since it failed, how many answers there had been. */
+  readonly #failingRoutes = new BoundedMap<string, number>(MAX_FAILED_ROUTES);
   #openCalls = 0;
   #reviewAt = Infinity;
 
@@ -62,7 +66,7 @@ export class Outage {
 
   /** Whether several calls are under way at a server that has answered. */
   get isCrowded(): boolean {
-    return this.#hasAnswered && this.#openCalls > 1;
+    return this.#answers > 0 && this.#openCalls > 1;
   }
 
   /** How many requests may go now. */
@@ -111,8 +115,14 @@ export class Outage {
     run.testAt = time + Math.max(run.patienceMs, this.#gapMs(time));
   }
 
-  noteAnswer(sentAt: number): void {
-    this.#hasAnswered = true;
+  /** Whether a route goes on failing while others are answered, and so says nothing of the server. */
+  isBroken({ route }: Demand): boolean {
+    return this.#answers > (this.#failingRoutes.get(route.pattern) ?? Infinity);
+  }
+
+  noteAnswer({ route }: Demand, sentAt: number): void {
+    this.#answers++;
+    if (this.#failingRoutes.size > 0) this.#failingRoutes.delete(route.pattern);
     if (!this.current || sentAt >= this.#run!.firstSentAt) return this.#end();
     // A slow reply from before the failures proves nothing, but may have freed a place at the server.
     this.#run!.testAt = 0;
@@ -120,7 +130,9 @@ export class Outage {
 
   noteFailure({ call, demand }: Admission, error: SdkError, sentAt: number): void {
     // A call that failed before, while others then succeeded, says nothing of the server.
-    const isSingledOut = call.failedIn !== undefined && call.failedIn !== this.#run;
+    const isSingledOut = (call.failedIn && call.failedIn !== this.#run) || this.isBroken(demand);
+    if (!this.#failingRoutes.has(demand.route.pattern))
+      this.#failingRoutes.set(demand.route.pattern, this.#answers);
     if (!this.isCrowded || (isSingledOut && !this.current)) return;
     const time = now();
     const cause = error instanceof TransportError ? 'no response' : `HTTP ${error.status}`;

@@ -26,6 +26,9 @@ export interface Permit {
   flush?: () => Promise<void> | undefined;
 }
 
+/** How far a request got: `unreached` is one whose connection never opened. */
+export type Reach = 'unsent' | 'unreached' | 'sent';
+
 /** Claims in one trip to a store. */
 const STORE_BATCH = 64;
 
@@ -55,6 +58,8 @@ export class Permits {
   readonly #link: StoreLink | undefined;
   readonly #unsent: Settlement[] = [];
   readonly #unsentRoutes: RouteFact[] = [];
+  /** Requests that went while the store was down and are still out. It learns of them when they end. */
+  readonly #unknownToStore = new Set<Ticket | undefined>();
   #routesTold = 0;
 
   constructor(ledger: Ledger, link: StoreLink | undefined, sleep: SleepWatch) {
@@ -91,7 +96,7 @@ export class Permits {
     if (this.#unsentRoutes.length > 0) exchange.routes = this.#unsentRoutes.splice(0);
     if (hasNewRoute) exchange.routesTold = this.#routesTold;
     const verdicts = await this.#link!.exchange(exchange);
-    if (!verdicts) return asked.slice(0, 1).map((claim) => this.askLocally(claim));
+    if (!verdicts) return asked.slice(0, 1).map((claim) => this.#askInstead(claim));
     return verdicts.map((verdict, index) => {
       if (isHold(verdict)) {
         this.#routesTold = verdict.routes?.told ?? this.#routesTold;
@@ -103,7 +108,11 @@ export class Permits {
   }
 
   /** Keeps a settlement for the next trip to the store. */
-  tellStore({ claim, storeTicket: ticket }: Permit, answer: Settlement['answer']): void {
+  tellStore(
+    { claim, ticket: own, storeTicket: ticket }: Permit,
+    answer: Settlement['answer'],
+  ): void {
+    this.#unknownToStore.delete(own);
     if (this.#link && (ticket || answer)) this.#unsent.push({ claim, ticket, answer });
   }
 
@@ -112,9 +121,15 @@ export class Permits {
     if (fact) this.#unsentRoutes.push(fact);
   }
 
-  /** Ends a request that brought no answer. If it was never sent, its charge is refunded. */
-  giveBack({ claim, ticket, storeTicket }: Permit, wasSent = false): void {
-    const used = wasSent ? undefined : { ...nothingUsed(claim), [REQUESTS]: 0 };
+  /** Ends a request that brought no answer. One that was tried still counts as a request. */
+  giveBack({ claim, ticket, storeTicket }: Permit, reach: Reach = 'unsent'): void {
+    this.#unknownToStore.delete(ticket);
+    const used =
+      reach === 'unsent'
+        ? { ...nothingUsed(claim), [REQUESTS]: 0 }
+        : reach === 'sent'
+          ? undefined
+          : nothingUsed(claim);
     const correction = ticket && used && { used, agoMs: 0 };
     if (storeTicket) this.#unsent.push({ claim, ticket: storeTicket, correction });
     this.#ledger.settle({ claim, ticket, correction }, now());
@@ -130,10 +145,20 @@ export class Permits {
     this.#link?.close();
   }
 
+  #askInstead(claim: Claim): Permit | Hold {
+    const permit = this.askLocally(claim);
+    if (!isHold(permit)) this.#unknownToStore.add(permit.ticket!);
+    return permit;
+  }
+
   /** A store that was down or has restarted does not know all that this process has sent. */
   #withinOwnLimits(claims: Claim[]): { asked: Claim[]; hold?: Hold } {
     const ledger = this.#ledger;
     const time = now();
+    if (this.#unknownToStore.size > 0 && claims[0]) {
+      const hold = ledger.holdOn(claims[0], time);
+      return { asked: hold ? [] : claims.slice(0, 1), hold };
+    }
     const ahead = new Map<string, number>();
     for (const [index, claim] of claims.entries()) {
       const hold = ledger.pauseHold(claim, time) ?? ledger.limitHold(claim, time, ahead);

@@ -1,3 +1,4 @@
+import { TOLERANCE } from '../quota/balance';
 import { inFlight } from '../quota/history';
 import { createNetwork, type Network } from '../quota/network';
 import { noteUnreported, spend, type Quota } from '../quota/quota';
@@ -80,9 +81,13 @@ export function writeOffLost(budget: Budget, leastMs: number, now: number): void
   const { out, quotas, network } = budget;
   const { cost } = out;
   const share = writeOff(out, budget.lastSentAt, Math.max(leastMs, patienceMs(budget)), now);
-  if (share === 0) return;
   budget.settled += share * cost;
-  for (const quota of quotas) noteUnreported(quota, share * inFlight(quota.history), network, now);
+  const isNoneOut = out.calls === 0 && !budget.adopted?.calls;
+  for (const quota of quotas) {
+    // Where calls differ in cost, that of the lost ones is known only once no other is out.
+    const lost = inFlight(quota.history) * (quota.estimate ? Number(isNoneOut) : share);
+    if (lost > TOLERANCE) noteUnreported(quota, lost, network, now);
+  }
 }
 
 /** The key of a quota in a {@link Mark}. */
@@ -98,7 +103,7 @@ export function admit(budget: Budget, claim: Claim, now: number): Mark {
   if (out.calls === 0) Object.assign(out, { since: now, older: undefined });
   budget.slowStart ??= startSlowly(quotas, network, now);
   budget.slowStart &&= noteStartingSend(budget.slowStart, now);
-  if (quotas.length > 0) holdPace(budget.pace, now);
+  if (quotas.length + claim.limits.length > 0) holdPace(budget.pace, now);
   noteSend(budget, { cost, now, stillOut: out.calls, network }, now - budget.lastSentAt);
   countOut(out, claim, 1, now);
   budget.sent += cost;

@@ -13,7 +13,7 @@ export interface KnownQuota {
   limit?: number;
   /** When `remaining` was true. */
   at: number;
-  resetAt: number;
+  resetAt?: number | undefined;
   /** Whether the server named the reset. */
   hasReset: boolean;
   models?: ModelName[];
@@ -27,13 +27,14 @@ export function addKnownQuota(budget: Budget, known: KnownQuota): Quota {
     unit,
     remaining,
     limit,
-    resetInMs: Math.max(0, resetAt - at),
+    resetInMs: known.hasReset ? Math.max(0, resetAt! - at) : undefined,
     resetSlackMs: 0,
   };
   const reply = { sentAt: at, now: at, cost: 0, isEstimate: false, alone: true };
   const early = { from: at, to: at, told: 0, untoldCalls: 0 };
   const quota = createQuota(reading, reply, early, budget.network, known.models ?? ['fixedWindow']);
-  quota.hasReset = known.hasReset;
+  // With no reset to go by, the end that was expected is when to ask again.
+  if (!known.hasReset) quota.retryAt = quota.window.endsBy = resetAt;
   // The figures are ours and not one response's, so they say nothing of the window or the rate.
   quota.length = { overMs: 0 };
   quota.first = undefined;

@@ -36,6 +36,8 @@ export interface Claim {
   units?: Record<string, number>;
   /** The limits that its route reports. Routes that report different ones are counted apart. */
   policy?: string;
+  /** Set if other claims leave a reserve, and this one may use it. */
+  usesReserve?: boolean;
   /** About how many of the asker's calls wait, this one included. */
   waiting?: number;
   /** The share of each limit and quota that it must leave for more urgent claims. */

@@ -22,6 +22,8 @@ const MOST_AT_ONCE = 256;
 const RELEASE_MS = 3000;
 /** Past this, it holds nothing back that matters. */
 const FULL_SPEED = 10_000;
+/** Few servers that report nothing allow more than this many requests at once and still have a limit. */
+const CAREFUL_UNTIL = 200;
 const LOOK_AGAIN_MS = 50;
 const MAX_FIRST_SENDS = 32;
 
@@ -81,7 +83,7 @@ export function startSlowly(quotas: readonly Quota[], network: Network, now: num
 
 /** With no figures only refusals can show a limit, so the first steps are smaller. */
 export function noteAccepted(slowStart: SlowStart, hasFigures: boolean): void {
-  slowStart.accepted += hasFigures || slowStart.accepted > 4 * ANSWERED_WAVE ? 1 : 0.5;
+  slowStart.accepted += hasFigures || slowStart.accepted > CAREFUL_UNTIL ? 1 : 0.5;
 }
 
 function roomAt({ since, wave = 0, accepted, perMs, graceMs = 0 }: SlowStart, now: number): number {

@@ -36,10 +36,11 @@ function mayRefill({ candidates }: Quota): boolean {
 }
 
 function quotaWait({ quotas, network, out }: Budget, claim: Claim, now: number): Wait | undefined {
+  const { reserve, usesReserve } = claim;
   let longest: Wait | undefined;
   for (const quota of quotas) {
     const told = toldCost(claim, quota.unit);
-    const waitMs = fitsAt(quota, { told, reserve: claim.reserve }, network, now) - now;
+    const waitMs = fitsAt(quota, { told, reserve, usesReserve }, network, now) - now;
     if (waitMs <= (longest?.waitMs ?? 0)) continue;
     const untilResetMs = resetOf(quota) - now;
     longest = { reason: untilResetMs <= 0 && out.calls > 0 ? 'probe' : 'budget', waitMs };

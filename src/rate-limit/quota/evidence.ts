@@ -68,7 +68,13 @@ export function weigh(
   const before = isNext ? countedBefore(quota, sample) : undefined;
   const prompt = isNext && sample.from <= (window.endsBy ?? -Infinity) + PROMPT_MS;
   return {
-    ...{ sample, reading, reply, wasEarly, relation, exact, prompt },
+    sample,
+    reading,
+    reply,
+    wasEarly,
+    relation,
+    exact,
+    prompt,
     costIsKnown: !reply.isEstimate,
     isOpener: quota.hasLimit && used <= reply.cost + TOLERANCE,
     moved: relation === 'moved',

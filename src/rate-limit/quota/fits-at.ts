@@ -164,9 +164,12 @@ function lookTime(quota: Quota, needed: number, modelAt: number, network: Networ
   // A sliding window may name the reset of a fixed one, at which nothing need be back.
   const isSliding = slidingWindow && !fixedWindow;
   const total = totalOf(history.sent) + needed;
+  // A bucket's reset brings back only what the reading had missing, so replies must tell the rest.
+  const isBeyondReset = total > quota.confirmed.base + limit - remaining + TOLERANCE;
+  if (tokenBucket && isBeyondReset && inFlight(history) > TOLERANCE) return modelAt;
   // Only a look tells a sliding counter from a sliding window. It goes when the counter has room to spare.
   const fadedAt =
-    isSliding && slidingCounter
+    isSliding && slidingCounter && length.configuredMs === undefined
       ? allAllowAt({ slidingCounter }, total + limit * SPARE_TO_LOOK, quota)
       : Infinity;
   if (fadedAt < modelAt && retryAt === undefined)
@@ -196,7 +199,11 @@ function silencedUntil(quota: Quota, total: number, network: Network, now: numbe
  */
 export function fitsAt(
   quota: Quota,
-  { told, reserve = 0 }: Pick<Claim, 'reserve'> & { told: number | undefined },
+  {
+    told,
+    reserve = 0,
+    usesReserve,
+  }: Pick<Claim, 'reserve' | 'usesReserve'> & { told: number | undefined },
   network: Network,
   now: number,
 ): number {
@@ -206,7 +213,8 @@ export function fitsAt(
   const kept = Math.max(0, Math.min(reserve * limit, limit - cost));
   const total = totalOf(history.sent) + cost + kept + marginOf(quota, told, cost);
   const left = confirmed.base - total;
-  if (left >= -TOLERANCE) return confirmedAt(quota, cost, left, network, now);
+  if (left >= -TOLERANCE)
+    return usesReserve ? -Infinity : confirmedAt(quota, cost, left, network, now);
 
   const modelAt = expectedAt(quota, total, network);
   const lookAt = lookTime(quota, cost + kept, modelAt, network);

@@ -25,6 +25,7 @@ import {
   createStrays,
   FIRST_NEEDED,
   ignoreStrays,
+  noteSlide,
   STRAY_SHARE,
   straySend,
   takeStray,
@@ -38,6 +39,9 @@ const BAN_MS = 120_000;
 const RECURS_WITHIN = 10;
 /** A real limit refuses at about the same pace each time, and not at one that is this much slower. */
 const CLEARLY_SLOWER = 1.08;
+/** Strays do not last this long without a request passing. */
+const LONGEST_STRAY_RUN_MS = 10_000;
+/** This many refusals together are no strays. */
 const HEAVY = 6;
 /** Where a limit has proved not to be one, the pace is left behind this much sooner. */
 const HURRIED = 0.08;
@@ -171,12 +175,11 @@ function isAboutCap(guesses: Guesses, ended: Ended): boolean {
   return cause === 'cap';
 }
 
-/** Whether lone refusals have gone on though we slowed down, and so are ignored from now on. */
-function provesStray(guesses: Guesses, namedMs: number, { mark, now, cost }: Ended): boolean {
+/** Counts a lone refusal that a slower pace did not prevent. Gives whether there are enough. */
+function isUnhelped(guesses: Guesses, strays: Strays, { mark, now, cost }: Ended): boolean {
   const { closure: last, window, pace, cap } = guesses;
   // A refusal on the heels of the last only says that we are still too fast.
   if (last && mark.sent - last.mark < cost / STRAY_SHARE) return false;
-  const strays = (guesses.strays ??= createStrays());
   const intervalMs = intervalAt(pace, now);
   const wasLone = last && last.refused <= cost + (last.mark - last.firstMark) * STRAY_SHARE;
   const isSlower =
@@ -188,19 +191,46 @@ function provesStray(guesses: Guesses, namedMs: number, { mark, now, cost }: End
   if (last && !wasLone && last.refused >= HEAVY * cost)
     strays.needed = Math.max(strays.needed, 2 * FIRST_NEEDED);
   strays.unhelped = Math.max(0, strays.unhelped + (wasLone && isSlower ? weight : -1));
-  strays.waitMs = Math.max(strays.unhelped > 0 ? strays.waitMs : 0, namedMs);
   Object.assign(strays, { intervalMs, cap: cap ? cap.size : undefined });
-  if (strays.unhelped < strays.needed) return false;
+  return strays.unhelped >= strays.needed;
+}
+
+/** Whether refusals have gone on though we slowed down, and so are ignored from now on. */
+function provesStray(guesses: Guesses, namedMs: number, ended: Ended): boolean {
+  const { window, pace, cap } = guesses;
+  const { mark, cost, now } = ended;
+  const strays = (guesses.strays ??= createStrays());
+  const intervalMs = window ? gapMs(window) : intervalAt(pace, now);
+  const mayBeWindow = window || pace.horizonMs > LONGEST_STRAY_RUN_MS;
+  const slide = mayBeWindow ? undefined : noteSlide(strays, { intervalMs, mark: mark.sent, cost });
+  const isProved = isUnhelped(guesses, strays, ended) || slide !== undefined;
+  strays.waitMs = Math.max(strays.unhelped > 0 ? strays.waitMs : 0, namedMs);
+  if (!isProved) return false;
+  const fromMs = slide?.intervalMs ?? intervalMs;
+  ignoreStrays(strays, fromMs, now, slide?.share);
+  Object.assign(pace, {
+    intervalMs: fromMs,
+    since: now,
+    nextAt: now,
+    patience: HURRIED,
+    isClosed: false,
+  });
   if (cap) cap.patience = HURRIED;
-  const fromMs = window ? gapMs(window) : intervalMs;
-  ignoreStrays(strays, fromMs, now);
-  Object.assign(pace, { intervalMs: fromMs, since: now, nextAt: now, patience: HURRIED });
   guesses.window &&= undefined;
   return true;
 }
 
-function noteClosure(guesses: Guesses, { mark, sent, now, cost }: Ended, refusal: Refusal): void {
-  let { closure } = guesses;
+function noteClosure(
+  guesses: Guesses,
+  { mark, sent, now, cost, network }: Ended,
+  refusal: Refusal,
+): void {
+  const { pace, closure: last } = guesses;
+  let closure = last;
+  // Where replies are slow, this refusal is the first sign that requests have passed since the last.
+  const isSlow = network.meanMs > MAX_TRANSIT_MS / 2;
+  if (isSlow && last && pace.isClosed && !continues(closure, mark.sent, cost))
+    reopenPace(pace, pace.since - last.since, pace.since, sent - last.mark - cost);
   if (!continues(closure, mark.sent, cost))
     closure = guesses.closure = {
       since: now,
@@ -222,15 +252,11 @@ function fitsWindow(guesses: Guesses, namedMs: number, isFresh: boolean, now: nu
   if (namedMs > 0 && windowRefusal(window, isFresh, now + namedMs)) return true;
   // A bare refusal does not say when its window ends, and an even pace need not know.
   const { lengthMs, size, startedAt: runStart, passed } = window;
-  const last = { ms: lengthMs, passed: size };
   // One request in each of two windows is a token bucket, and the burst before says nothing of it.
-  const run = window.endsAt === undefined ? { last, horizonMs: lengthMs } : {};
-  Object.assign(pace, createPace(lengthMs / Math.max(1, size), now), {
-    runStart,
-    passed,
-    last: undefined,
-    ...run,
-  });
+  const wasBurst = window.endsAt !== undefined;
+  const run = { runStart, passed, last: { ms: lengthMs, passed: size, wasBurst } };
+  Object.assign(pace, createPace(lengthMs / Math.max(1, size), now), run);
+  pace.horizonMs = wasBurst ? 0 : lengthMs;
   guesses.window = false;
   return false;
 }
@@ -249,7 +275,9 @@ export function noteRefusal(guesses: Guesses, ended: Ended, refusal: Refusal): b
   const namesWindow = namedMs > ROUNDING_MS;
   if (isFresh && !wasIgnoring && provesStray(guesses, namedMs, ended)) return false;
   noteClosure(guesses, ended, refusal);
-  if (!namesWindow && !guesses.window && isAboutCap(guesses, ended)) return true;
+  // A cap lets the next request in once another has ended.
+  const mayBeCap = !namesWindow && !guesses.window && guesses.closure!.rounds <= 2;
+  if (mayBeCap && isAboutCap(guesses, ended)) return true;
 
   const { pace } = guesses;
   if (namesWindow && guesses.window === undefined && pace.passed > TRICKLE) {
@@ -261,8 +289,8 @@ export function noteRefusal(guesses: Guesses, ended: Ended, refusal: Refusal): b
   // A named wait was rounded up, by half a second on average.
   const roomAt =
     now + pauseMs - (namedMs % ROUNDING_MS === 0 ? Math.min(namedMs, ROUNDING_MS / 2) : 0);
-  measurePace(pace, roomAt, now + pauseMs);
+  measurePace(pace, roomAt, now + pauseMs, guesses.closure!.rounds > 2);
   // Jitter may draw a pause of next to nothing, which would only be refused again.
-  pace.nextAt = Math.max(pace.nextAt, now + Math.min(pace.intervalMs, backoffMs ?? 0));
+  pace.nextAt = Math.max(pace.nextAt, now + Math.min(pace.intervalMs, (backoffMs ?? 0) / 2));
   return true;
 }

@@ -1,3 +1,4 @@
+import type { Claim } from '../ledger/protocol';
 import { ROUNDING_MS } from '../limiters/meter';
 
 /** Even a window that has always held is tested again after this many. */
@@ -99,13 +100,14 @@ export function isOutgrown({ passed, size, endsAt }: InferredWindow): boolean {
  */
 export function windowAllowsAt(
   window: InferredWindow,
-  { cost, reserve = 0 }: { cost: number; reserve?: number },
+  { cost, reserve = 0, usesReserve }: Pick<Claim, 'cost' | 'reserve' | 'usesReserve'>,
   lastSentAt: number,
 ): number {
   const { passed, size, untested, endsAt, startedAt, stumbles } = window;
   if (endsAt !== undefined || passed <= 0 || size === 0) return -Infinity;
   const isFull = passed + cost > Math.max(cost, size * (1 - reserve));
   if (isFull && (untested > 0 || reserve > 0)) return endOf(window);
+  if (usesReserve && !isFull) return -Infinity;
   const dueAt =
     isFull || stumbles ? lastSentAt + gapMs(window) * cost : startedAt + gapMs(window) * passed;
   return Math.min(dueAt, endOf(window));

@@ -14,14 +14,17 @@ const SHORTEST_STEP_MS = 50;
 const STEPS_PER_WINDOW = 12;
 /** The first pace is a rough guess, and so is left behind sooner. */
 const FIRST_PATIENCE = 0.6;
+/** It is left sooner still if it rests on fewer requests than this, down to the second figure. */
+const ENOUGH = 50;
+const FEWEST = 15;
 /** However sure we are, the rate at most doubles in this time, so that a refusal can stop it. */
 const FASTEST_DOUBLING_MS = 400;
 /** A rate that refusals keep confirming is tested up to this many times more slowly. */
 const MAX_PATIENCE = 4;
 /** Patience ends here, some 20% above the rate that was found, so that a raised limit is soon used. */
-const PATIENT_STEPS = 28;
+const PATIENT_STEPS = 27;
 /** From there each step takes this part of its time. */
-const IMPATIENCE = 0.25;
+const IMPATIENCE = 0.2;
 /** A refusal between these steps confirms the rate. Sooner it was not found, and later it has risen. */
 const TELLING_STEPS = 10;
 const CONFIRMING_STEPS = 100;
@@ -41,6 +44,8 @@ export interface Pace {
   intervalMs: number;
   /** When sending began again at that gap. It shrinks as time passes. */
   since: number;
+  /** Set from a refusal until a request is accepted. The pace does not rise meanwhile. */
+  isClosed?: boolean;
   /** How much longer than usual each step of that takes. */
   patience: number;
   /** The bounds that the last slow-down put on `intervalMs`. */
@@ -51,7 +56,7 @@ export interface Pace {
   runStart: number;
   passed: number;
   /** The run before it, which is measured with it while this one is shorter than `horizonMs`. */
-  last?: { ms: number; passed: number };
+  last?: { ms: number; passed: number; wasBurst?: boolean };
   /** About the server's window. A rate measured over less time says little. */
   horizonMs: number;
 }
@@ -65,7 +70,7 @@ function stepsAt({ intervalMs, since, patience, horizonMs }: Pace, now: number):
   const stepMs = Math.max(
     SHORTEST_STEP_MS,
     intervalMs,
-    patience < 1 ? 0 : horizonMs / STEPS_PER_WINDOW,
+    patience < FIRST_PATIENCE ? 0 : horizonMs / STEPS_PER_WINDOW,
   );
   const ms = Math.max(0, now - since);
   const patientMs = Math.min(ms, PATIENT_STEPS * stepMs * patience);
@@ -75,7 +80,7 @@ function stepsAt({ intervalMs, since, patience, horizonMs }: Pace, now: number):
 
 /** The gap between sends now, or 0. */
 export function intervalAt(pace: Pace, now: number): number {
-  if (pace.intervalMs === 0) return 0;
+  if (pace.intervalMs === 0 || pace.isClosed) return pace.intervalMs;
   const steps = stepsAt(pace, now);
   const gain = Math.exp(steps * (LINEAR_GAIN + steps * QUADRATIC_GAIN));
   const mostGain = 2 ** (Math.max(0, now - pace.since) / FASTEST_DOUBLING_MS);
@@ -84,8 +89,8 @@ export function intervalAt(pace: Pace, now: number): number {
 }
 
 /**
- * Call it before a send where a reported quota may have caused a lull. A hidden limit beside that
- * quota would otherwise be forgotten, and found again by refusals, in every window.
+ * Call it before a send where a known limit or quota may have caused a lull. A hidden limit beside
+ * it would otherwise be forgotten, and found again by refusals, in every window.
  */
 export function holdPace(pace: Pace, now: number): void {
   if (pace.intervalMs > 0) pace.since += Math.max(0, now - pace.nextAt) * (1 - LULL_COUNTS);
@@ -98,8 +103,10 @@ export function paceSend(pace: Pace, cost: number, idleMs: number, now: number):
     // Time in which nobody wanted to send says nothing of the server's rate.
     pace.runStart += dueAt - pace.nextAt;
     pace.nextAt = dueAt + cost * intervalMs;
-  } else if (pace.intervalMs > 0 || idleMs > RUN_GAP_MS || pace.passed <= 0) {
-    Object.assign(pace, { intervalMs: 0, runStart: now, passed: 0, last: undefined });
+  } else {
+    pace.intervalMs = 0;
+    if (idleMs > RUN_GAP_MS || pace.passed <= 0)
+      Object.assign(pace, { runStart: now, passed: 0, last: undefined });
   }
   pace.passed += cost;
 }
@@ -117,28 +124,42 @@ export function slowDown(pace: Pace, namedMs: number | undefined, now: number): 
   // Soon after a slow-down, the server may still be counting the burst that caused it.
   const isEcho = now - pace.since < pace.horizonMs && steps < TELLING_STEPS;
   pace.minMs = isEcho ? current : current * MIN_SLOWDOWN;
-  pace.maxMs = Math.min(slowest, Math.max(MAX_INTERVAL_MS, namedMs ?? 0));
+  const longestMs = Math.min(slowest, Math.max(MAX_INTERVAL_MS, namedMs ?? 0));
+  pace.maxMs = current > 0 ? longestMs : FIRST_INTERVAL_CAP_MS;
+  if (pace.isClosed) return;
   pace.patience = steps > TELLING_STEPS ? Math.max(1, Math.min(MAX_PATIENCE, patience)) : 1;
-  if (current === 0) [pace.maxMs, pace.patience] = [FIRST_INTERVAL_CAP_MS, FIRST_PATIENCE];
+  if (current > 0) return;
+  // A few requests that passed may have been the rest of a window that others had used.
+  pace.patience = FIRST_PATIENCE * Math.min(1, Math.max(FEWEST, pace.passed) / ENOUGH);
 }
 
 /** Notes that the server accepts again, `closedMs` after it began to refuse. */
 export function reopenPace(pace: Pace, closedMs: number, sentAt: number, sentSince: number): void {
   const ms = sentAt - pace.runStart;
+  pace.isClosed = false;
   pace.horizonMs = Math.max(pace.horizonMs, closedMs);
   if (ms < pace.horizonMs) return;
   // A burst that only a short closure followed was a bucket being emptied, which will not recur.
   const wasBurst = pace.patience < 1 && closedMs < SHORT_CLOSURE_MS;
-  pace.last = wasBurst ? undefined : { ms, passed: pace.passed - sentSince };
+  pace.last = { ms, passed: pace.passed - sentSince, wasBurst };
   Object.assign(pace, { runStart: sentAt, passed: sentSince });
 }
 
-/** Sets the pace to what the server let through from the start of the run until it had room again. */
-export function measurePace(pace: Pace, roomAt: number, resumeAt: number): void {
+/**
+ * Sets the pace to what the server let through from the start of the run until it had room again.
+ *
+ * @param isLasting - Whether refusals have come several times in a row, as from a window that is full.
+ */
+export function measurePace(pace: Pace, roomAt: number, resumeAt: number, isLasting = false): void {
   let [ms, passed] = [roomAt - pace.runStart, pace.passed];
-  if (pace.last && ms < pace.horizonMs)
-    [ms, passed] = [ms + pace.last.ms, passed + pace.last.passed];
+  const { last, horizonMs } = pace;
+  if (
+    last &&
+    (passed <= 0 || (!last.wasBurst && (ms < horizonMs || (isLasting && passed < FEWEST))))
+  )
+    [ms, passed] = [ms + last.ms, passed + last.passed];
   const measured = passed > 0 ? ms / passed : Infinity;
   pace.intervalMs = Math.max(MIN_INTERVAL_MS, Math.min(Math.max(measured, pace.minMs), pace.maxMs));
   pace.since = pace.nextAt = resumeAt;
+  pace.isClosed = true;
 }

@@ -26,12 +26,18 @@ export interface SavedQuota {
   limit?: number;
   /** When more comes, if the server says so. */
   resetAt?: number;
+  /** Set where the server names no reset, so that `resetAt` is at best our own estimate. */
+  namesNoReset?: boolean;
   /** The ways in which it may come back that no reading has ruled out. */
   models: string[];
   /** Its window, as named or learned. */
   windowMs?: number;
   /** Its refill, if it may be a token bucket. */
   refillPerSecond?: number;
+  /** When the reading was taken from which that refill is being measured. */
+  measuredFrom?: number;
+  /** What has been sent since, less what that reading had left. */
+  netUse?: number;
   /** What a call that tells no cost is taken to cost. */
   meanCost?: number;
 }

@@ -68,9 +68,12 @@ function readQuota(fields: Fields): SavedQuota {
     remaining: fields.get('remaining', figure),
     limit: optionalFigure(fields, 'limit'),
     resetAt: optionalFigure(fields, 'resetAt'),
+    namesNoReset: fields.raw.namesNoReset === true,
     models: fields.get('models', field.list(field.string)),
     windowMs: optionalFigure(fields, 'windowMs'),
     refillPerSecond: optionalFigure(fields, 'refillPerSecond'),
+    measuredFrom: optionalFigure(fields, 'measuredFrom'),
+    netUse: fields.optional('netUse', field.number) ?? undefined,
     meanCost: optionalFigure(fields, 'meanCost'),
   };
 }

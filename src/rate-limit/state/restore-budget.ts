@@ -1,8 +1,8 @@
 import { BELIEF_MS, IDLE_MS, type Budget } from '../ledger/budget';
 import { addKnownQuota } from '../ledger/known-quota';
 import { MAX_QUOTAS } from '../ledger/settle';
+import { ROUNDING_MS } from '../limiters/meter';
 import { MODEL_NAMES } from '../quota/models';
-import { ASSUMED_WINDOW_MS } from '../quota/no-reset';
 import { createCap } from '../silent/concurrency-cap';
 import { inferWindow } from '../silent/inferred-window';
 import { createPace } from '../silent/pace';
@@ -22,20 +22,33 @@ export interface Timeline {
 }
 
 function restoreQuota(budget: Budget, saved: SavedQuota, { time, ageMs, toLocal }: Timeline): void {
-  const { name, unit, limit, windowMs, refillPerSecond = 0, meanCost } = saved;
+  const {
+    name,
+    unit,
+    limit,
+    windowMs,
+    refillPerSecond = 0,
+    meanCost,
+    measuredFrom,
+    netUse = 0,
+  } = saved;
   const at = time - ageMs;
-  const resetAt = saved.resetAt === undefined ? at + ASSUMED_WINDOW_MS : toLocal(saved.resetAt);
+  const resetAt = saved.resetAt === undefined ? undefined : toLocal(saved.resetAt);
   const models = MODEL_NAMES.filter((model) => saved.models.includes(model));
   const quota = addKnownQuota(budget, {
     ...{ name, unit, limit, at, resetAt },
     remaining: Math.min(saved.remaining, limit ?? Infinity),
-    hasReset: saved.resetAt !== undefined,
+    hasReset: resetAt !== undefined && !saved.namesNoReset,
     models: models.length > 0 ? models : MODEL_NAMES,
   });
   quota.length.learnedMs = windowMs || undefined;
+  if (windowMs && !quota.hasReset) quota.length.overMs = Math.max(0, windowMs - ROUNDING_MS);
   const { candidates, estimate } = quota;
   const perMs = refillPerSecond / 1000;
-  if (candidates.tokenBucket) Object.assign(candidates.tokenBucket, { perMs, leastPerMs: perMs });
+  // No short-lived process sees enough of a refill, so each carries on the last one's measure.
+  const since = measuredFrom ? { from: toLocal(measuredFrom), left: -netUse } : undefined;
+  if (candidates.tokenBucket)
+    Object.assign(candidates.tokenBucket, { perMs, leastPerMs: perMs, since });
   if (estimate && meanCost) {
     Object.assign(estimate, { used: meanCost * SAVED_COST_CALLS, calls: SAVED_COST_CALLS });
   }

@@ -10,7 +10,9 @@ import type { Meter } from '../limiters/meter';
 import type { WindowMeter } from '../limiters/window-meter';
 import { meanCost } from '../quota/cost-estimate';
 import { namesOf } from '../quota/models';
+import { nextLookAt } from '../quota/no-reset';
 import { confirmedLeft, resetOf, type Quota } from '../quota/quota';
+import { totalOf } from '../quota/series';
 import { REQUESTS } from '../units';
 import {
   STATE_VERSION,
@@ -49,15 +51,20 @@ function leftOf(quota: Quota): number {
 
 function saveQuota(quota: Quota, { toWall }: Instant): SavedQuota {
   const { name, unit, limit, hasLimit, hasReset, candidates, length, estimate } = quota;
+  const since = candidates.tokenBucket?.since;
+  const isKnown = hasReset || nextLookAt(length, quota.window) === undefined;
   return defined({
     name,
     unit,
     remaining: leftOf(quota),
     limit: hasLimit ? limit : undefined,
-    resetAt: hasReset || quota.window.endsBy ? toWall(resetOf(quota)) : undefined,
+    resetAt: isKnown || quota.retryAt ? toWall(resetOf(quota)) : undefined,
+    namesNoReset: !hasReset || undefined,
     models: namesOf(candidates),
-    windowMs: length.namedMs ?? length.learnedMs,
+    windowMs: length.namedMs ?? (isKnown ? length.learnedMs : undefined),
     refillPerSecond: (candidates.tokenBucket?.perMs ?? 0) * 1000 || undefined,
+    measuredFrom: since && toWall(since.from) - 1,
+    netUse: since && totalOf(quota.history.sent) - since.left,
     meanCost: estimate && meanCost(estimate),
   });
 }

@@ -1,3 +1,4 @@
+import { ROUNDING_MS } from '../../limiters/meter';
 import { openBalance, reconcile, TOLERANCE, type Balance } from '../balance';
 import { arrivalOf, arrivedBy } from '../history';
 import type { Sample } from '../sample';
@@ -11,12 +12,17 @@ const SHORTEST_MS = 900;
 export interface SlidingWindow extends Balance {
   /** What the readings show that the length is at most. */
   upToMs?: number;
+  /** What it is at least, where a request was found to count for longer than expected. */
+  leastMs?: number;
 }
 
-function longestMs({ upToMs = Infinity }: SlidingWindow, { length }: Facts): number {
+function longestMs({ upToMs = Infinity, leastMs = 0 }: SlidingWindow, { length }: Facts): number {
   const knownMs = lengthOf(length);
-  const byCounts = upToMs > length.overMs ? longestWholeMs(length, upToMs) : Infinity;
-  return Math.min(byCounts, knownMs < Infinity ? knownMs : (length.openerMs ?? Infinity));
+  // A configured length need not be whole seconds.
+  const boundMs = statedLengthOf(length) ? upToMs : longestWholeMs(length, upToMs);
+  const byCounts = upToMs > length.overMs ? boundMs : Infinity;
+  const byResets = knownMs < Infinity ? knownMs : (length.openerMs ?? Infinity);
+  return Math.max(Math.min(byCounts, byResets), Math.min(leastMs, upToMs));
 }
 
 function mostReturned({ by, mostCounted }: Sample, { length, history }: Facts): number {
@@ -39,6 +45,17 @@ function boundLength(
   return log.upToMs > Math.max(length.overMs, statedLengthOf(length) ? 0 : SHORTEST_MS);
 }
 
+/** Makes the length a second more if the oldest request that still counts has just outlasted it. */
+function lengthen(
+  log: SlidingWindow,
+  { from, mostCounted, mostRemaining }: Sample,
+  facts: Facts,
+): void {
+  const gone = Math.max(0, mostCounted - (facts.limit - mostRemaining));
+  const lateMs = from - arrivalOf(facts.history, gone + 2 * TOLERANCE) - longestMs(log, facts);
+  if (lateMs >= 0 && lateMs < ROUNDING_MS) log.leastMs = longestMs(log, facts) + ROUNDING_MS;
+}
+
 /** Each request comes back one window after it arrived. */
 export const slidingWindow: Model<SlidingWindow> = {
   open: (sample, facts) => openBalance(sample, mostReturned(sample, facts)),
@@ -50,6 +67,8 @@ export const slidingWindow: Model<SlidingWindow> = {
     const least = arrivedBy(facts.history, sample.from - longestMs(log, facts));
     const unexplained = reconcile(log, sample, least, most);
     log.base = Math.min(log.base, facts.limit);
+    if (unexplained > 0 && !sample.isShared && !statedLengthOf(facts.length))
+      lengthen(log, sample, facts);
     return unexplained;
   },
 
