@@ -1,4 +1,6 @@
 import * as is from '../../checks/checks';
+import { ConfigurationError } from '../../errors';
+import { ignore } from '../../support/values';
 import type { Cost } from '../../http/request';
 import { shortHash } from '../../support/hash';
 import { checkCost, DEFAULT_BUCKET, type PacedRequest, type RateLimitOptions } from '../options';
@@ -46,6 +48,13 @@ export function toUnits(cost: number | Readonly<Record<string, unknown>>): Recor
   return Object.fromEntries(known.map(([name, amount]) => [toUnit(name), amount as number]));
 }
 
+/** A hook must answer at once. A promise is refused, and its rejection must not go unhandled. */
+export function atOnce<T>(result: T, hook: string): T {
+  if (!(result instanceof Promise)) return result;
+  result.catch(ignore);
+  throw new ConfigurationError(`rateLimit.${hook}`, 'must not be async');
+}
+
 function sortBuckets(named: string | readonly string[]): readonly string[] {
   if (named.length === 0) return DEFAULT_BUCKETS;
   const isDefault = (name: string): number => Number(name === DEFAULT_BUCKET);
@@ -60,10 +69,10 @@ export function toDemand(
   ownKey?: string,
 ): Demand {
   const route = { method: request.method, path: request.path };
-  const cost = options.cost ?? costFor?.(request) ?? 1;
-  const partition = options.partition ?? partitionFor?.(request) ?? '';
-  const priority = options.priority ?? priorityFor?.(request) ?? 0;
-  const tenant = options.tenant ?? tenantFor?.(request) ?? '';
+  const cost = options.cost ?? atOnce(costFor?.(request), 'costFor') ?? 1;
+  const partition = options.partition ?? atOnce(partitionFor?.(request), 'partitionFor') ?? '';
+  const priority = options.priority ?? atOnce(priorityFor?.(request), 'priorityFor') ?? 0;
+  const tenant = options.tenant ?? atOnce(tenantFor?.(request), 'tenantFor') ?? '';
   if (priorityFor) is.finite(priority, 'The result of rateLimit.priorityFor');
   if (tenantFor && tenant !== '') is.text(tenant, 'The result of rateLimit.tenantFor');
   if (costFor) checkCost(cost, 'The result of rateLimit.costFor');
@@ -74,7 +83,7 @@ export function toDemand(
     route: new RouteKeys(route, suffix, !partition && typeof model === 'string' ? model : ''),
     cost: typeof cost === 'number' ? cost : 1,
     units: undefined,
-    buckets: sortBuckets(options.bucket ?? bucketFor?.(route) ?? []),
+    buckets: sortBuckets(options.bucket ?? atOnce(bucketFor?.(route), 'bucketFor') ?? []),
     suffix,
     partition,
     priority,

@@ -12,7 +12,7 @@ import { REQUESTS } from '../units';
 import { checkUsage, toReadings, toSingleReading } from './answers';
 import type { Buckets } from './buckets';
 import type { Claims } from './claims';
-import { toUnits, type Demand } from './demand';
+import { atOnce, toUnits, type Demand } from './demand';
 import type { Permit, Permits } from './permits';
 import { allowedSize, serverWindowMs } from './ratchet';
 import type { Routes } from './routes';
@@ -182,7 +182,7 @@ export class Feedback {
   /** A faulty hook must not fail a call that the server has carried out. */
   #readUsage(response: HttpResponse): Usage | undefined {
     try {
-      const usage = this.#options.usageFrom?.(response) ?? undefined;
+      const usage = atOnce(this.#options.usageFrom?.(response), 'usageFrom') ?? undefined;
       if (usage) checkUsage(usage);
       return usage;
     } catch (error) {
