@@ -2,6 +2,7 @@ import { SharpApiCoreService } from 'paceline/sharpapi';
 import { times } from '../helpers/promises';
 import { seededRandom, virtual } from '../helpers/service';
 import { mean, setUpJobs } from './support';
+import { itInSoak } from '../helpers/soak';
 
 const free = { rateLimit: false };
 const spread = (count, lowMs, highMs, random = seededRandom(99_991)) =>
@@ -55,7 +56,7 @@ it(
   }),
 );
 
-it(
+itInSoak(
   'keeps kinds apart by route, whatever the ids in it, and at most 64 of them',
   virtual(async () => {
     const routes = {
@@ -91,7 +92,7 @@ it(
   }),
 );
 
-it(
+itInSoak(
   'spends fewer polls while other calls wait',
   virtual(async () => {
     const pollsBeside = async (calls) => {

@@ -2,6 +2,7 @@ import { operationLocationProtocol } from 'paceline';
 import { failureOf, sleep, times } from '../helpers/promises';
 import { setUp, virtual } from '../helpers/service';
 import { setUpJobs } from './support';
+import { sized } from '../helpers/soak';
 
 async function collect(outcomes) {
   const all = [];
@@ -89,10 +90,12 @@ it.each([{ resume: true }, { total: -1 }, { schema: 'v2' }, { kind: 3 }])(
 );
 
 describe('progress', () => {
-  it.each([
-    ['its concurrency', { rateLimit: false }, 5],
+  const bounds = [
     ['the rate limit', { rateLimit: { requests: 5, windowMs: 10_000 } }, 32],
-  ])(
+    ['its concurrency', { rateLimit: false }, 5],
+  ];
+
+  it.each(sized(bounds.slice(0, 1), bounds))(
     'foresees the finish of a batch that is bound by %s',
     virtual(async (_name, options, concurrency) => {
       const { service, submit, elapsed } = setUpJobs({}, options);

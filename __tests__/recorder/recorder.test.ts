@@ -4,6 +4,7 @@ import { drawRecordings, recordPacing } from 'paceline/recorder';
 import { createTestApi } from 'paceline/testing';
 import { sleep, times } from '../helpers/promises';
 import { setUp, virtual } from '../helpers/service';
+import { itInSoak } from '../helpers/soak';
 
 const rateLimit = { limit: 10, windowMs: 1000, headers: 'draft-8' } as const;
 
@@ -56,7 +57,7 @@ describe('recordPacing', () => {
     }),
   );
 
-  it(
+  itInSoak(
     'stays within 2,000 samples, and loses no request to that',
     virtual(async () => {
       const { service } = setUp();

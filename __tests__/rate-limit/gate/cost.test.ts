@@ -1,6 +1,7 @@
 import { MemoryRateLimitStore, QuotaExceededError, RateLimitError } from 'paceline';
 import { failureOf, sleep, times } from '../../helpers/promises';
 import { setUp, STORES, virtual } from '../../helpers/service';
+import { itInSoak } from '../../helpers/soak';
 
 /** 6,000 tokens a minute, which is 100 a second. A request says what it costs in its body. */
 const tokenApi = (more = {}, unit = 'tokens') => ({
@@ -144,7 +145,7 @@ it(
   }),
 );
 
-it(
+itInSoak(
   'keeps room for a dear call while another process sends cheap ones',
   virtual(async () => {
     const buckets = { b: { capacity: 10, refillPerSecond: 5 } };

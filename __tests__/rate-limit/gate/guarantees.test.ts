@@ -50,7 +50,7 @@ function run(
 const holds = (arbitraries, check, seed) =>
   fc.assert(fc.asyncProperty(fc.record({ ...anyRun, ...arbitraries }), check), {
     seed,
-    numRuns: sized(4, 200),
+    numRuns: sized(2, 200),
   });
 
 it('is never refused by a server whose window is configured and whose replies take under 1 s', () =>

@@ -2,6 +2,7 @@ import { createClient } from 'paceline';
 import { createTestApi } from 'paceline/testing';
 import { failureOf, sleep, times } from '../../helpers/promises';
 import { seededRandom, setUp, virtual } from '../../helpers/service';
+import { itInSoak } from '../../helpers/soak';
 
 beforeEach(() => jest.spyOn(Math, 'random').mockImplementation(seededRandom(5)));
 afterEach(() => jest.restoreAllMocks());
@@ -89,7 +90,7 @@ describe('with no configured limit', () => {
   );
 });
 
-it(
+itInSoak(
   'takes a share beside another client, and all again once that has stopped',
   virtual(async () => {
     const { api, service, connect, elapsed } = setUp({
@@ -191,7 +192,7 @@ it(
   }),
 );
 
-it(
+itInSoak(
   'stops slowing other calls for one that the server keeps refusing',
   virtual(async () => {
     const faults = ({ path }) => (path === '/bad' ? { status: 429 } : undefined);

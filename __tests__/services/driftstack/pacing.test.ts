@@ -1,7 +1,7 @@
 import { MemoryRateLimitStore } from 'paceline';
 import { AccountTier, DriftstackService, TIER_LIMITS } from 'paceline/driftstack';
 import { createTestApi, withVirtualTime } from 'paceline/testing';
-import { sized } from '../../helpers/soak';
+import { itInSoak, sized } from '../../helpers/soak';
 import { FakeDriftstack, STARTER } from './fake-driftstack';
 import { mocked } from './wire';
 
@@ -140,7 +140,7 @@ describe('against token buckets', () => {
     },
   );
 
-  it('draws no 429 without knowing the tier', async () => {
+  itInSoak('draws no 429 without knowing the tier', async () => {
     const { refused } = await race((connect) => {
       const client = connect();
       return Promise.all([
@@ -151,7 +151,7 @@ describe('against token buckets', () => {
     expect(refused).toBe(0);
   });
 
-  it.each([
+  itInSoak.each([
     [300, 'list'],
     [25, 'create'],
   ])('finishes %d calls of sessions.%s when the tier was set too high', async (count, method) => {
@@ -175,7 +175,7 @@ describe('against token buckets', () => {
     expect(seconds).toBeLessThan(220 + 20 + 1);
   });
 
-  it('paces session starts apart from other calls', async () => {
+  itInSoak('paces session starts apart from other calls', async () => {
     let readMs;
     const { seconds, refused } = await race(async (connect) => {
       const client = connect({ tier: 'api_starter' });
