@@ -5,7 +5,7 @@ import type { Demand } from '../rate-limit/gate/demand';
 import type { Outcome } from '../rate-limit/gate/feedback';
 import type { Gate } from '../rate-limit/gate/gate';
 import type { Refusal } from '../rate-limit/ledger/protocol';
-import { isServerFailure, LONGEST_GAP_MS } from '../rate-limit/gate/outage';
+import { isServerFailure } from '../rate-limit/gate/outage';
 import type { Permit, Reach } from '../rate-limit/gate/permits';
 import type { Admission } from '../rate-limit/gate/admission';
 import { readRateLimitHeaders, type RateLimitReport } from '../rate-limit/headers';
@@ -149,7 +149,10 @@ export class Passage {
     if (this.#outcome && (refused || (mayBeOutage && (waitMs || isUnderLoad)))) {
       const { policy, used } = this.#retries;
       const failures = Math.max(used + 1, this.#gate.feedback.refusalsInRow(permit));
-      const fullMs = Math.min(backoffMs(policy, failures), mayBeOutage ? LONGEST_GAP_MS : Infinity);
+      const fullMs = Math.min(
+        backoffMs(policy, failures),
+        mayBeOutage ? outage.longestGapMs(this.#admission) : Infinity,
+      );
       const pauseMs = waitMs || jitteredBackoff(policy, fullMs, waitMs === 0 || failures > 1);
       const refusal: Refusal = waitMs ? { pauseMs } : { pauseMs, backoffMs: fullMs };
       if (waitMs && !namedMs) refusal.untilReset = true;

@@ -74,8 +74,8 @@ describe('after it', () => {
 
   it.each([
     [0, true, 1],
-    [40, false, 40.5],
-    [41, false, 42],
+    [200, false, 200.5],
+    [201, false, 202],
   ])('an acceptance after %d (with figures: %s) makes it %d', (accepted, hasFigures, after) => {
     const start = { ...startInSilence(0), accepted };
     noteAccepted(start, hasFigures);

@@ -11,7 +11,7 @@ const WEIGHT_OF_500 = 0.5;
 /** The gap between tests is this part of the outage so far, so its end is noticed in proportion. */
 const GAP_PER_AGE = 0.6;
 const SHORTEST_GAP_MS = 200;
-export const LONGEST_GAP_MS = 10_000;
+const LONGEST_GAP_MS = 10_000;
 /** A test that has been out this long, and twice as long as the last failure took, may be slow work. */
 const PATIENCE_MS = 1000;
 /** Calls whose time ends this close together fail together, so that the queue is searched less. */
@@ -91,6 +91,14 @@ export class Outage {
     );
   }
 
+  /** The longest wait before the next test. It shrinks towards the time at which a backlog fails. */
+  longestGapMs({ maxOrderedWaitMs }: Admission): number {
+    const leftMs = (this.#run?.since ?? Infinity) + maxOrderedWaitMs - now();
+    return leftMs > 0
+      ? Math.min(LONGEST_GAP_MS, Math.max(SHORTEST_GAP_MS, leftMs / 2))
+      : LONGEST_GAP_MS;
+  }
+
   join(timeoutMs: number): OpenCall {
     this.#openCalls++;
     return { startedAt: now(), timeoutMs };
@@ -128,7 +136,8 @@ export class Outage {
     this.#run!.testAt = 0;
   }
 
-  noteFailure({ call, demand }: Admission, error: SdkError, sentAt: number): void {
+  noteFailure(admission: Admission, error: SdkError, sentAt: number): void {
+    const { call, demand } = admission;
     // A call that failed before, while others then succeeded, says nothing of the server.
     const isSingledOut = (call.failedIn && call.failedIn !== this.#run) || this.isBroken(demand);
     if (!this.#failingRoutes.has(demand.route.pattern))
@@ -147,7 +156,8 @@ export class Outage {
     run.count++;
     run.cause = cause;
     run.patienceMs = Math.max(PATIENCE_MS, 2 * (time - sentAt));
-    run.testAt = run.since === undefined ? 0 : time + this.#gapMs(time);
+    const gapMs = Math.min(this.#gapMs(time), this.longestGapMs(admission));
+    run.testAt = run.since === undefined ? 0 : time + gapMs;
     if (run.since !== undefined) this.#reviewAt = Math.min(this.#reviewAt, run.testAt);
   }
 

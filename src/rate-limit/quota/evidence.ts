@@ -13,6 +13,7 @@ import { roughLengthOf } from './window-length';
 const PROMPT_MS = 1500;
 /** A window that opens with more than this part used, and not by us, has not really opened. */
 const STILL_SPENT = 0.75;
+const FEW_CALLS = 3;
 
 /** A reading, with all that it shows when set beside the earlier ones. */
 export interface Evidence extends Findings {
@@ -33,14 +34,15 @@ export function countedBefore({ window, history, readFrom }: Quota, { from }: Sa
 }
 
 function isStillSpent(
-  { limit, sharing }: Quota,
+  { limit, sharing, window }: Quota,
   sample: Sample,
   reply: Reply,
   before: number,
 ): boolean {
   const notOurs = limit - sample.mostRemaining - (sample.mostCounted - before);
-  // Others may have been quicker, but would hardly have left us just the last request.
-  const gotTheLast = !reply.refusal && sample.remaining < reply.cost;
+  // Others may have been quicker, but would hardly have left us just the last request, and few before.
+  const hadFew = before - window.countedBefore <= FEW_CALLS * reply.cost;
+  const gotTheLast = !reply.refusal && sample.remaining < reply.cost && hadFew;
   return notOurs > (limit - reply.cost) * STILL_SPENT && (gotTheLast || !sharing?.isSure);
 }
 
