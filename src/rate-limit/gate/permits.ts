@@ -147,7 +147,7 @@ export class Permits {
 
   #askInstead(claim: Claim): Permit | Hold {
     const permit = this.askLocally(claim);
-    if (!isHold(permit)) this.#unknownToStore.add(permit.ticket!);
+    if (!isHold(permit)) this.#unknownToStore.add(permit.ticket);
     return permit;
   }
 
