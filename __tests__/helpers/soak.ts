@@ -6,6 +6,10 @@ const inSoakRun = expect.getState().testPath?.endsWith('.soak.ts');
  */
 export const sized = <T>(quick: T, full: T): T => (inSoakRun ? full : quick);
 
+/** For `each`: the first `count` cases in `npm test`, and all of them in the full run. */
+export const firstOf = <T>(count: number, cases: readonly T[]) =>
+  sized(cases.slice(0, count), cases);
+
 const leaveOut = () => {};
 
 /** For a slow test among quick ones. `npm test` leaves it out: a skip would say that something is missing. */

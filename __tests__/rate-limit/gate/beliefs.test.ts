@@ -3,7 +3,7 @@ import { createFaultyStore } from 'paceline/testing';
 import { batch, setUpRemote, timeOf } from '../../helpers/batch';
 import { sleep } from '../../helpers/promises';
 import { seededRandom, virtual } from '../../helpers/service';
-import { sized } from '../../helpers/soak';
+import { firstOf, sized } from '../../helpers/soak';
 
 const MINUTE = 60_000;
 const HOUR = 60 * MINUTE;
@@ -15,11 +15,13 @@ describe.each([
   ['with no figures', undefined],
   ['while the figures show room', { limit: 10_000, windowMs: MINUTE }],
 ])('429s at random, %s', (_name, rateLimit) => {
-  it.each([
-    [0.05, 'stray-refusal'],
-    [0.1, { status: 429 }],
-    [0.1, { strayWaitMs: 1000 }],
-  ])(
+  it.each(
+    firstOf(1, [
+      [0.1, { strayWaitMs: 1000 }],
+      [0.1, { status: 429 }],
+      [0.05, 'stray-refusal'],
+    ]),
+  )(
     'cost seconds, and no call, when %d of the requests meet %j',
     virtual(async (share, fault) => {
       const random = seededRandom(222_222);
@@ -30,26 +32,29 @@ describe.each([
   );
 });
 
-describe.each(['draft-7', 'legacy'] as const)('a reset that is an hour late, in %s', (headers) => {
-  const limit = sized(15, 100);
+describe.each(firstOf(1, ['legacy', 'draft-7'] as const))(
+  'a reset that is an hour late, in %s',
+  (headers) => {
+    const limit = sized(15, 100);
 
-  it.each([
-    ['the first reading', 0],
-    ['the middle of a window', 8],
-    ['the last reading of a window', limit - 1],
-    ['the first reading of the next', limit],
-  ])(
-    'costs nothing as %s',
-    virtual(async (_name, wrong) => {
-      const { api, service } = setUpRemote({
-        rateLimit: { limit, windowMs: MINUTE, headers },
-        faults: ({ index }) => (index === wrong ? { resetErrorMs: HOUR } : undefined),
-      });
-      expect(await timeOf(service, 3 * limit)).toBeLessThan(2 * MINUTE + 5000);
-      expect(api.stats.refused).toBe(0);
-    }),
-  );
-});
+    it.each([
+      ['the first reading', 0],
+      ['the middle of a window', 8],
+      ['the last reading of a window', limit - 1],
+      ['the first reading of the next', limit],
+    ])(
+      'costs nothing as %s',
+      virtual(async (_name, wrong) => {
+        const { api, service } = setUpRemote({
+          rateLimit: { limit, windowMs: MINUTE, headers },
+          faults: ({ index }) => (index === wrong ? { resetErrorMs: HOUR } : undefined),
+        });
+        expect(await timeOf(service, 3 * limit)).toBeLessThan(2 * MINUTE + 5000);
+        expect(api.stats.refused).toBe(0);
+      }),
+    );
+  },
+);
 
 describe.each(['one service', 'a store', 'saved state'])('a wait of a year, through %s', (via) => {
   const retryAfter = { 'retry-after': 365 * 86_400 };
@@ -83,7 +88,7 @@ describe.each(['one service', 'a store', 'saved state'])('a wait of a year, thro
   );
 });
 
-it.each([100, 700, 1300])(
+it.each(firstOf(1, [1300, 700, 100]))(
   'keeps its pace when another process on the store dies %d ms into a batch',
   virtual(async (diesAtMs) => {
     const store = new MemoryRateLimitStore();

@@ -2,7 +2,7 @@ import { TimeoutError, TransportError } from 'paceline';
 import { batch, setUpRemote, timeOf } from '../../helpers/batch';
 import { failureOf, sleep } from '../../helpers/promises';
 import { seededRandom, STORES, virtual } from '../../helpers/service';
-import { sized } from '../../helpers/soak';
+import { firstOf, sized } from '../../helpers/soak';
 
 const tenASecond = { rateLimit: { limit: 10, windowMs: 1000 } };
 const unlimited = { rateLimit: { requests: 0 } };
@@ -19,7 +19,7 @@ function failing(fault, forMs, options = {}) {
 
 const mostRepeats = (paths) => Math.max(...paths.map((a) => paths.filter((b) => a === b).length));
 
-describe.each(STORES)('a backlog, %s', (_name, makeStore) => {
+describe.each(firstOf(1, [...STORES]))('a backlog, %s', (_name, makeStore) => {
   it.each([
     ['down', 118_000],
     ['reset', 45_000],
@@ -29,7 +29,7 @@ describe.each(STORES)('a backlog, %s', (_name, makeStore) => {
   ])(
     'waits out %j for %d ms, with few tests of the server',
     virtual(async (fault, forMs) => {
-      const calls = sized(50, 600);
+      const calls = sized(30, 600);
       const { api, service } = failing(fault, forMs, { rateLimit: { store: makeStore() } });
       expect(await timeOf(service, calls)).toBeLessThan(forMs + calls * 110 + 12_000);
       expect(api.stats.refused).toBe(0);
@@ -94,7 +94,7 @@ describe('in an outage that does not end', () => {
 });
 
 describe('an outage does not override', () => {
-  it.each(['reset', 'hang', { status: 502 }, { status: 503 }])(
+  it.each(firstOf(2, ['reset', { status: 503 }, 'hang', { status: 502 }]))(
     'the rule that an unsafe write that met %j is not sent again',
     virtual(async (fault) => {
       const { api, service, paths } = failing(fault, 20_000);
@@ -142,7 +142,7 @@ it.each(STORES)(
 );
 
 describe('a limiter that names no wait', () => {
-  const calls = sized(80, 250);
+  const calls = sized(50, 250);
   const bare503 = () => ({ status: 503 });
   const limitOfZero = () => ({
     headers: {
@@ -181,7 +181,7 @@ describe('a limiter that names no wait', () => {
   );
 });
 
-describe.each([500, 502, 503])('healthy calls are not held by HTTP %d', (status) => {
+describe.each(firstOf(2, [503, 500, 502]))('healthy calls are not held by HTTP %d', (status) => {
   const faults = ({ headers }) => (headers['x-poison'] ? { status } : undefined);
   const poison = { headers: { 'x-poison': 'yes' } };
 

@@ -1,7 +1,7 @@
 import { batch, setUpRemote, timeOf } from '../../helpers/batch';
 import { sleep } from '../../helpers/promises';
 import { seededRandom, STORES, virtual } from '../../helpers/service';
-import { sized } from '../../helpers/soak';
+import { firstOf, sized } from '../../helpers/soak';
 
 const ROUND_TRIP_MS = 60;
 const limit = { limit: 20, windowMs: 10_000 };
@@ -9,7 +9,7 @@ const limit = { limit: 20, windowMs: 10_000 };
 beforeEach(() => jest.spyOn(Math, 'random').mockImplementation(seededRandom(12_345)));
 afterEach(() => jest.restoreAllMocks());
 
-describe.each(STORES)('%s', (_name, makeStore) => {
+describe.each(firstOf(1, [...STORES].reverse()))('%s', (_name, makeStore) => {
   /** How long the slowest urgent call waits beside a batch. With a store, each is a new process's. */
   async function longestWaitMs(rateLimit, ours, afterMs) {
     const store = makeStore();
@@ -17,8 +17,8 @@ describe.each(STORES)('%s', (_name, makeStore) => {
       { rateLimit },
       { rateLimit: { ...ours, reserve: 0.1, store } },
     );
-    const clicks = sized(4, 14);
-    const backlog = batch(20 * (clicks + afterMs / 10_000), () => service.get('/x'));
+    const clicks = sized(3, 14);
+    const backlog = batch(20 * (clicks + 1 + afterMs / 10_000), () => service.get('/x'));
     await sleep(afterMs);
     const waits: number[] = [];
     for (let n = 0; n < clicks; n++) {
