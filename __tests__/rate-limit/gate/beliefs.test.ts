@@ -17,17 +17,18 @@ describe.each([
 ])('429s at random, %s', (_name, rateLimit) => {
   it.each(
     firstOf(1, [
-      [0.1, { strayWaitMs: 1000 }],
-      [0.1, { status: 429 }],
-      [0.05, 'stray-refusal'],
+      [0.2, 'stray-refusal', 4 * MINUTE],
+      [0.1, { strayWaitMs: 1000 }, 30_000],
+      [0.1, { status: 429 }, 30_000],
+      [0.05, 'stray-refusal', 10_000],
     ]),
   )(
-    'cost seconds, and no call, when %d of the requests meet %j',
-    virtual(async (share, fault) => {
+    'cost little time, and no call, when %d of the requests meet %j',
+    virtual(async (share, fault, mostMs) => {
       const random = seededRandom(222_222);
       const faults = () => (random() < share ? fault : undefined);
       const { service } = setUpRemote({ rateLimit, faults }, { rateLimit: { requests: 0 } });
-      expect(await timeOf(service, sized(120, 600))).toBeLessThan(30_000);
+      expect(await timeOf(service, sized(120, 600))).toBeLessThan(mostMs);
     }),
   );
 });
@@ -106,5 +107,20 @@ it.each(firstOf(1, [1300, 700, 100]))(
     expect(await timeOf(service, 20 * windows)).toBeLessThan(windows * 2100 + 2000);
     expect(api.stats.refused).toBe(0);
     await cutOff;
+  }),
+);
+
+it.each(firstOf(1, ['fail', 'hang', 'fail-after'] as const))(
+  'keeps its pace, with no refusal, when the store meets %s for 300 ms now and then',
+  virtual(async (fault) => {
+    const store = createFaultyStore(new MemoryRateLimitStore(), { latencyMs: 4 });
+    const { api, service } = setUpRemote(
+      { rateLimit: { limit: 20, windowMs: 2000 }, workMs: 500 },
+      { rateLimit: { store } },
+    );
+    setInterval(() => store.failFor(300, fault), 4700);
+    const windows = sized(7, 15);
+    expect(await timeOf(service, 20 * windows)).toBeLessThan(windows * 2200);
+    expect(api.stats.refused).toBe(0);
   }),
 );

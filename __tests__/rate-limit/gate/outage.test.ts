@@ -166,9 +166,8 @@ describe('a limiter that names no wait', () => {
   );
 
   it.each([
-    ['bare 503s', 1, 200, bare503],
     ['bare 503s', 5, 200, bare503],
-    ['a limit of 0', 2, 1000, limitOfZero],
+    ['bare 503s', 4, 5000, bare503],
     ['a limit of 0', 4, 5000, limitOfZero],
   ])(
     'teaches with %s a cap of %d calls that take %d ms',
@@ -187,7 +186,7 @@ describe.each(firstOf(2, [503, 500, 502]))('healthy calls are not held by HTTP %
 
   it.each([
     ['a few calls in a row', '/x', (n) => n >= 30 && n < 33],
-    ['one call in ten, on a broken route', '/broken', (n) => n % 10 === 5],
+    ['every other call, on a broken route', '/broken', (n) => n % 2 === 1],
   ])(
     'from %s',
     virtual(async (_name, path, isBad) => {
@@ -199,8 +198,8 @@ describe.each(firstOf(2, [503, 500, 502]))('healthy calls are not held by HTTP %
       const { lost } = await batch(60, (n) =>
         isBad(n) ? service.get(path, poison) : service.get('/x').then(() => doneAt.push(elapsed())),
       );
-      expect(lost).toBe(path === '/x' ? 3 : 6);
-      expect(doneAt.at(-1)).toBeLessThan(10_000);
+      expect(lost).toBe(path === '/x' ? 3 : 30);
+      expect(doneAt.at(-1)).toBeLessThan(20_000);
     }),
   );
 });

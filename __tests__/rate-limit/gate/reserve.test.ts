@@ -42,10 +42,10 @@ describe.each(firstOf(1, [...STORES].reverse()))('%s', (_name, makeStore) => {
     }),
   );
 
-  it(
-    'an urgent call waits for one gap at most under a pace that refusals have taught',
-    virtual(async () => {
-      const silent = { ...limit, algorithm: 'token-bucket', headers: 'none', retryAfter: true };
+  it.each(['token-bucket', 'fixed-window'])(
+    'an urgent call waits for one gap at most under a %s that only refusals have shown',
+    virtual(async (algorithm) => {
+      const silent = { ...limit, algorithm, headers: 'none', retryAfter: true };
       expect(await longestWaitMs(silent, { requests: 0 }, 30_000)).toBeLessThan(600);
     }),
   );
@@ -54,6 +54,7 @@ describe.each(firstOf(1, [...STORES].reverse()))('%s', (_name, makeStore) => {
     ['a 429', { status: 429, headers: { 'retry-after': 1 } }],
     ['a bare 429', { status: 429 }],
     ['a 503 with a wait', { status: 503, headers: { 'retry-after': 1 } }],
+    ['a refused connection', 'down'],
   ])(
     'an attempt that met %s gives its tokens back, and the retry keeps them',
     virtual(async (_case, fault) => {

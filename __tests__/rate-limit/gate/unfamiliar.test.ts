@@ -1,0 +1,148 @@
+import { MemoryRateLimitStore } from 'paceline';
+import { setUpRemote, timeOf } from '../../helpers/batch';
+import { sleep, times } from '../../helpers/promises';
+import { seededRandom, setUp, virtual } from '../../helpers/service';
+import { firstOf, sized } from '../../helpers/soak';
+
+const MINUTE = 60_000;
+
+beforeEach(() => jest.spyOn(Math, 'random').mockImplementation(seededRandom(12_345)));
+afterEach(() => jest.restoreAllMocks());
+
+it.each([
+  [30, 10_000],
+  [60, MINUTE],
+  [6, 2000],
+])(
+  'pays one refusal for the window of a count with no reset, %d in %d ms',
+  virtual(async (limit, windowMs) => {
+    const { api, service } = setUpRemote({ rateLimit: { limit, windowMs, headers: 'laravel' } });
+    const waits = sized(2, 6);
+    expect(await timeOf(service, (waits + 1) * limit)).toBeLessThan(waits * windowMs + 1000);
+    expect(api.stats.refused).toBe(1);
+  }),
+);
+
+describe.each(firstOf(1, ['legacy', 'legacy-delta'] as const))(
+  'a window on the clock, in %s',
+  (headers) => {
+    const [phases, limit] = sized([3, 5], [20, 15]);
+
+    it.each([3000, 4000, 6000, 12_000])(
+      'of %d ms draws no refusal, wherever in it we start',
+      virtual(async (windowMs) => {
+        for (const phase of times(phases, (n) => (n + 0.37) / phases)) {
+          await sleep(windowMs - (Date.now() % windowMs) + Math.round(phase * windowMs));
+          const { api, service } = setUpRemote({
+            rateLimit: { limit, windowMs, headers, algorithm: 'aligned-window' },
+          });
+          expect(await timeOf(service, 4 * limit)).toBeLessThan(4 * windowMs + 1000);
+          expect([phase, api.stats.refused]).toEqual([phase, 0]);
+        }
+      }),
+    );
+  },
+);
+
+it.each([
+  [
+    'a reset that is the next request',
+    { algorithm: 'token-bucket', resetMeans: 'next-request' },
+    3,
+  ],
+  ['a bucket that refills in steps', { algorithm: 'stepped-bucket' }, 5],
+  [
+    'a reset that the count does not follow',
+    { algorithm: 'sliding-log', headers: 'nestjs', resetMeans: 'window-end', blockMs: 5000 },
+    10,
+  ],
+  ['a hidden burst limit', { quotas: { burst: { limit: 5, windowMs: 1000, hidden: true } } }, 12],
+  [
+    'refusals that count',
+    { countsRefused: true, quotas: { burst: { limit: 5, windowMs: 1000, hidden: true } } },
+    12,
+  ],
+  ['backends that count apart', { backends: 2 }, 0],
+])(
+  'keeps near the reported pace, with few refusals, under %s',
+  virtual(async (_name, oddity, mostRefused) => {
+    const { api, service } = setUpRemote({ rateLimit: { limit: 13, windowMs: 5000, ...oddity } });
+    const windows = sized(4, 14);
+    expect(await timeOf(service, 13 * windows)).toBeLessThan(1.35 * windows * 5000);
+    expect(api.stats.refused).toBeLessThanOrEqual(mostRefused);
+  }),
+);
+
+describe.each(firstOf(1, ['saved state', 'a store']))('processes that share %s', (via) => {
+  /** Gives a function that ends the present process and starts the next. */
+  function processes({ service, connect }) {
+    return () => {
+      const state = JSON.stringify(service.getRateLimitState());
+      service = connect();
+      if (via === 'saved state') service.setRateLimitState(state);
+      return service;
+    };
+  }
+  const sharing = () => ({
+    rateLimit: { store: via === 'a store' ? new MemoryRateLimitStore() : undefined },
+  });
+
+  it.each(['legacy', 'laravel'] as const)(
+    'pay one round trip, once, to learn from %s that there is ample room',
+    virtual(async (headers) => {
+      const api = { rateLimit: { limit: 600, windowMs: MINUTE, headers }, workMs: 300 };
+      const run = setUp(api, sharing());
+      const next = processes(run);
+      const cold = await timeOf(run.service, 25);
+      await sleep(6 * MINUTE);
+      const later = [await timeOf(run.service, 25), await timeOf(next(), 25)];
+      await sleep(6 * MINUTE);
+      expect([cold, ...later, await timeOf(next(), 25)]).toEqual([600, 300, 300, 300]);
+    }),
+  );
+
+  it.each([
+    ['legacy', 0],
+    ['legacy', 1000],
+    ['used-of-limit', 0],
+    ['used-of-limit', 1000],
+  ] as const)(
+    'use a leaking bucket in %s as one service would, three calls at a time and %d ms apart',
+    virtual(async (headers, gapMs) => {
+      const rateLimit = {
+        limit: 40,
+        windowMs: 20_000,
+        algorithm: 'token-bucket',
+        headers,
+      } as const;
+      const run = setUpRemote({ rateLimit }, sharing());
+      const next = processes(run);
+      const invocations = sized(gapMs ? 48 : 24, 100);
+      for (let n = 0; n < invocations; n++) {
+        expect(await timeOf(next(), 3)).toBeLessThan(5000);
+        await sleep(gapMs);
+      }
+      const leastMs = Math.max(invocations * (gapMs + 60), (3 * invocations - 40) * 500);
+      expect(run.elapsed()).toBeLessThan(leastMs + 3000);
+      expect(run.api.stats.refused).toBe(0);
+    }),
+  );
+});
+
+it.each([
+  ['by-unit', 'fixed-window'],
+  ['by-unit', 'token-bucket'],
+  ['anthropic', 'sliding-log'],
+] as const)(
+  'does not take what others have used of a token quota for the cost of a call (%s, %s)',
+  virtual(async (headers, algorithm) => {
+    const quotas = { tokens: { unit: 'tokens', limit: 400_000, alreadyUsed: 300_000 } };
+    const cost = () => ({ tokens: 80 });
+    const { api, service } = setUpRemote({
+      rateLimit: { limit: 5000, windowMs: MINUTE, headers, algorithm, quotas, cost },
+      workMs: 300,
+    });
+    expect(await timeOf(service, sized(40, 200))).toBeLessThan(4000);
+    expect(api.stats.refused).toBe(0);
+  }),
+);
