@@ -2,7 +2,7 @@ import { TimeoutError, TransportError } from 'paceline';
 import { batch, setUpRemote, timeOf } from '../../helpers/batch';
 import { failureOf, sleep } from '../../helpers/promises';
 import { seededRandom, STORES, virtual } from '../../helpers/service';
-import { firstOf, sized } from '../../helpers/soak';
+import { firstOf, itInSoak, sized } from '../../helpers/soak';
 
 const tenASecond = { rateLimit: { limit: 10, windowMs: 1000 } };
 const unlimited = { rateLimit: { requests: 0 } };
@@ -20,13 +20,15 @@ function failing(fault, forMs, options = {}) {
 const mostRepeats = (paths) => Math.max(...paths.map((a) => paths.filter((b) => a === b).length));
 
 describe.each(firstOf(1, [...STORES]))('a backlog, %s', (_name, makeStore) => {
-  it.each([
-    ['down', 105_000],
-    ['reset', 45_000],
-    [{ status: 500 }, 45_000],
-    [{ status: 502 }, 8000],
-    [{ status: 503 }, 105_000],
-  ])(
+  it.each(
+    firstOf(2, [
+      ['down', 118_000],
+      [{ status: 500 }, 45_000],
+      ['reset', 45_000],
+      [{ status: 502 }, 8000],
+      [{ status: 503 }, 118_000],
+    ]),
+  )(
     'waits out %j for %d ms, with few tests of the server',
     virtual(async (fault, forMs) => {
       const calls = sized(30, 600);
@@ -37,6 +39,15 @@ describe.each(firstOf(1, [...STORES]))('a backlog, %s', (_name, makeStore) => {
     }),
   );
 });
+
+it.each(['down', { status: 503 }])(
+  'keeps a backlog through %j that ends just before maxRetryAfterMs is up',
+  virtual(async (fault) => {
+    const { api, service } = setUpRemote(tenASecond, { retry: { maxRetryAfterMs: 20_000 } });
+    api.outage({ afterMs: 4100, forMs: 19_900, fault });
+    expect((await batch(30, () => service.get('/x'))).errors).toEqual([]);
+  }),
+);
 
 describe('in an outage that does not end', () => {
   it.each([
@@ -155,7 +166,7 @@ describe('a limiter that names no wait', () => {
     },
   });
 
-  it.each([
+  itInSoak.each([
     [1, 500],
     [5, 1000],
   ])(

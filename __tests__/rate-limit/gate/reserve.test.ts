@@ -1,7 +1,7 @@
 import { batch, setUpRemote, timeOf } from '../../helpers/batch';
 import { sleep } from '../../helpers/promises';
 import { seededRandom, STORES, virtual } from '../../helpers/service';
-import { firstOf, sized } from '../../helpers/soak';
+import { firstOf, itInSoak, sized } from '../../helpers/soak';
 
 const ROUND_TRIP_MS = 60;
 const limit = { limit: 20, windowMs: 10_000 };
@@ -42,7 +42,7 @@ describe.each(firstOf(1, [...STORES].reverse()))('%s', (_name, makeStore) => {
     }),
   );
 
-  it.each(['token-bucket', 'fixed-window'])(
+  itInSoak.each(['token-bucket', 'fixed-window'])(
     'an urgent call waits for one gap at most under a %s that only refusals have shown',
     virtual(async (algorithm) => {
       const silent = { ...limit, algorithm, headers: 'none', retryAfter: true };

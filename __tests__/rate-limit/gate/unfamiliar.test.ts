@@ -2,18 +2,20 @@ import { MemoryRateLimitStore } from 'paceline';
 import { setUpRemote, timeOf } from '../../helpers/batch';
 import { sleep, times } from '../../helpers/promises';
 import { seededRandom, setUp, virtual } from '../../helpers/service';
-import { firstOf, sized } from '../../helpers/soak';
+import { firstOf, itInSoak, sized } from '../../helpers/soak';
 
 const MINUTE = 60_000;
 
 beforeEach(() => jest.spyOn(Math, 'random').mockImplementation(seededRandom(12_345)));
 afterEach(() => jest.restoreAllMocks());
 
-it.each([
-  [30, 10_000],
-  [60, MINUTE],
-  [6, 2000],
-])(
+it.each(
+  firstOf(1, [
+    [6, 2000],
+    [30, 10_000],
+    [60, MINUTE],
+  ]),
+)(
   'pays one refusal for the window of a count with no reset, %d in %d ms',
   virtual(async (limit, windowMs) => {
     const { api, service } = setUpRemote({ rateLimit: { limit, windowMs, headers: 'laravel' } });
@@ -44,7 +46,7 @@ describe.each(firstOf(1, ['legacy', 'legacy-delta'] as const))(
   },
 );
 
-it.each([
+itInSoak.each([
   [
     'a reset that is the next request',
     { algorithm: 'token-bucket', resetMeans: 'next-request' },
@@ -67,7 +69,7 @@ it.each([
   'keeps near the reported pace, with few refusals, under %s',
   virtual(async (_name, oddity, mostRefused) => {
     const { api, service } = setUpRemote({ rateLimit: { limit: 13, windowMs: 5000, ...oddity } });
-    const windows = sized(4, 14);
+    const windows = 14;
     expect(await timeOf(service, 13 * windows)).toBeLessThan(1.35 * windows * 5000);
     expect(api.stats.refused).toBeLessThanOrEqual(mostRefused);
   }),
@@ -87,7 +89,7 @@ describe.each(firstOf(1, ['saved state', 'a store']))('processes that share %s',
     rateLimit: { store: via === 'a store' ? new MemoryRateLimitStore() : undefined },
   });
 
-  it.each(['legacy', 'laravel'] as const)(
+  it.each(firstOf(1, ['legacy', 'laravel'] as const))(
     'pay one round trip, once, to learn from %s that there is ample room',
     virtual(async (headers) => {
       const api = { rateLimit: { limit: 600, windowMs: MINUTE, headers }, workMs: 300 };
@@ -101,12 +103,14 @@ describe.each(firstOf(1, ['saved state', 'a store']))('processes that share %s',
     }),
   );
 
-  it.each([
-    ['legacy', 0],
-    ['legacy', 1000],
-    ['used-of-limit', 0],
-    ['used-of-limit', 1000],
-  ] as const)(
+  it.each(
+    firstOf(1, [
+      ['used-of-limit', 0],
+      ['used-of-limit', 1000],
+      ['legacy', 0],
+      ['legacy', 1000],
+    ] as const),
+  )(
     'use a leaking bucket in %s as one service would, three calls at a time and %d ms apart',
     virtual(async (headers, gapMs) => {
       const rateLimit = {
@@ -117,7 +121,7 @@ describe.each(firstOf(1, ['saved state', 'a store']))('processes that share %s',
       } as const;
       const run = setUpRemote({ rateLimit }, sharing());
       const next = processes(run);
-      const invocations = sized(gapMs ? 48 : 24, 100);
+      const invocations = sized(24, 100);
       for (let n = 0; n < invocations; n++) {
         expect(await timeOf(next(), 3)).toBeLessThan(5000);
         await sleep(gapMs);
