@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { MemoryRateLimitStore } from 'paceline';
 import { withVirtualTime } from 'paceline/testing';
@@ -145,3 +146,21 @@ it('never exceeds a limit that the user set with the ratchet off, however slow t
     },
     6,
   ));
+
+it('sends the calls of the worked example at the times that the page gives', () =>
+  withVirtualTime(async () => {
+    const { api, service, arrivals } = setUp({
+      rateLimit: { limit: 4, windowMs: 10_000, algorithm: 'sliding-log', headers: 'legacy-delta' },
+      latencyInMs: 50,
+      latencyOutMs: 50,
+    });
+    await Promise.all(times(10, () => service.get('/x')));
+    const rows = readFileSync('docs/algorithm.md', 'utf8').matchAll(
+      /^\| ([\d, ]+)\| +([\d.]+) s /gm,
+    );
+    const sentAt = [...rows].flatMap(([, calls, at]) =>
+      calls.split(',').map(() => Number(at) * 1000),
+    );
+    expect(arrivals().map((at) => at - 50)).toEqual(sentAt);
+    expect(api.stats.refused).toBe(0);
+  }));
