@@ -12,7 +12,8 @@ import {
 } from '../quota/quota';
 import type { Reply } from '../quota/sample';
 import { roughLengthOf } from '../quota/window-length';
-import { forgetGuesses, noteAcceptance, noteRefusal, type Ended } from '../silent/guesses';
+import { forgetGuesses, type Ended } from '../silent/guesses';
+import { noteAcceptance, noteRefusal } from '../silent/learn';
 import { REQUESTS } from '../units';
 import { markKey, type Budget } from './budget';
 import { countOut } from './out';

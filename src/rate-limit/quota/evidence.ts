@@ -13,6 +13,7 @@ import { roughLengthOf } from './window-length';
 const PROMPT_MS = 1500;
 /** A window that opens with more than this part used, and not by us, has not really opened. */
 const STILL_SPENT = 0.75;
+/** No more than this come back between two resets that each name only the next request. */
 const FEW_CALLS = 3;
 
 /** A reading, with all that it shows when set beside the earlier ones. */

@@ -10,20 +10,13 @@ import { confirmedLeft, costOf, isBucket, resetOf, type Quota } from './quota';
 import { totalOf } from './series';
 import { leftForOthers, sharedReserve } from './sharing';
 import { lengthOf, roughLengthOf, statedLengthOf } from './window-length';
+import { givesWayUntil, isAskingSince, lookTime, silencedUntil } from './looks';
 
 /** A window is entered with one request if a round trip takes less than this part of it. */
 const CHEAP_ROUND_TRIP = 1 / 8;
 /** Beside others, requests that go one by one are at least a round trip or this far apart. */
 const SHARED_GAP_MS = 250;
 const SHARED_LOOK_MS = 2000;
-/** A shared sliding window is looked at after this part of a window. */
-const FADING_LOOK = 1 / 6;
-/** A client that is refused more often than this in a row is always too late, and waits longer. */
-const STARVED = 3;
-const SPARE_TO_LOOK = 1 / 8;
-/** By the windows for which models are silenced: the part of the quota that a look must have spare. */
-const SPARE_BY_WINDOWS: Readonly<Record<number, number>> = { 1: 0, 2: 1 / 4, 4: 1 / 2 };
-const LOST_ROUND_TRIPS = 4;
 
 /** What must be left beside a call's own cost, for what we cannot see. */
 function marginOf(quota: Quota, told: number | undefined, cost: number): number {
@@ -36,11 +29,6 @@ function marginOf(quota: Quota, told: number | undefined, cost: number): number 
   if (sharing && isBucket(quota)) margin += sharedReserve(sharing, limit);
   // With nothing out, no reply will come to shrink it.
   return unread > TOLERANCE ? margin : Math.min(margin, (limit - cost) / 2);
-}
-
-/** Whether a request that was sent at or after `time` may still be unanswered. */
-function isAskingSince({ history }: Quota, time: number): boolean {
-  return inFlight(history) > TOLERANCE && lastSentAt(history) >= time;
 }
 
 /** Whether to see a new window confirmed before using it, which is safer where it costs little. */
@@ -98,18 +86,6 @@ function expectedAt(quota: Quota, total: number, network: Network): number {
     : at;
 }
 
-/** After the reset one request goes ahead to look, and another if the first seems lost. */
-function probeAt(quota: Quota, resetAt: number, { meanMs }: Network): number {
-  const { history } = quota;
-  // Requests that a model let through may have taken what comes back.
-  const isUnclaimed = !isAskingSince(quota, resetAt) && confirmedLeft(quota) >= -TOLERANCE;
-  if (isUnclaimed || inFlight(history) <= TOLERANCE) return resetAt;
-  return Math.max(
-    resetAt,
-    lastSentAt(history) + Math.max(MAX_TRANSIT_MS, LOST_ROUND_TRIPS * meanMs),
-  );
-}
-
 /**
  * Waiting for replies that are slow would leave a shared window unused, so requests also go one by
  * one, spread over what is left of it. A refusal comes back quickly, and stops the rest.
@@ -129,67 +105,6 @@ function oneByOneAt(quota: Quota, cost: number, kept: number, { meanMs }: Networ
 /** When the server itself will have room for a call, leaving our own caution aside. */
 export function roomAt(quota: Quota, told: number | undefined): number {
   return allAllowAt(quota.candidates, totalOf(quota.history.sent) + costOf(quota, told), quota);
-}
-
-/**
- * Where requests come back one at a time, all who share a quota would ask for the same one. So each
- * refusal doubles how many a client lets pass, up to half of the quota. None is lost meanwhile.
- */
-function givesWayUntil(quota: Quota): number {
-  const { sharing, retryAt, limit, length } = quota;
-  if (!sharing || retryAt === undefined) return -Infinity;
-  const { refusals, inRow, leastWaitMs = 0 } = sharing;
-  // Where the reset is the next request's, what looks like the window is the time for one.
-  const unnamedMs = refusals > 0 || inRow > STARVED ? roughLengthOf(length) : leastWaitMs;
-  const eachMs = length.namedMs ? length.namedMs / limit : unnamedMs;
-  return (
-    retryAt + eachMs * Math.max(0, Math.min(limit / 2, 2 ** Math.max(refusals, inRow - 1) - 2))
-  );
-}
-
-/** When one request may go to look, where the models allow none before `modelAt`. */
-function lookTime(quota: Quota, needed: number, modelAt: number, network: Network): number {
-  const { candidates, sharing, retryAt, remaining, hasReset, readBy, length, history, limit } =
-    quota;
-  const { fixedWindow, slidingWindow, slidingCounter, tokenBucket } = candidates;
-  const atReset = probeAt(quota, resetOf(quota), network);
-  if (sharing && tokenBucket?.ignoresReset) return atReset;
-  // What others used leaves a sliding window too, and only a reading shows that.
-  const isFading = sharing?.isSure && !tokenBucket && !fixedWindow && retryAt === undefined;
-  if (isFading && inFlight(history) <= TOLERANCE)
-    return Math.min(atReset, readBy + roughLengthOf(length) * FADING_LOOK);
-  // What is back at the reset may be too little, or be taken by others. The models know better then.
-  const isLarge = needed > remaining + 1 && retryAt === undefined;
-  const isContested = sharing && hasReset && isBucket(quota);
-  // A sliding window may name the reset of a fixed one, at which nothing need be back.
-  const isSliding = slidingWindow && !fixedWindow;
-  const total = totalOf(history.sent) + needed;
-  // A bucket's reset brings back only what the reading had missing, so replies must tell the rest.
-  const isBeyondReset = total > quota.confirmed.base + limit - remaining + TOLERANCE;
-  if (tokenBucket && isBeyondReset && inFlight(history) > TOLERANCE) return modelAt;
-  // Only a look tells a sliding counter from a sliding window. It goes when the counter has room to spare.
-  const fadedAt =
-    isSliding && slidingCounter && length.configuredMs === undefined
-      ? allAllowAt({ slidingCounter }, total + limit * SPARE_TO_LOOK, quota)
-      : Infinity;
-  if (fadedAt < modelAt && retryAt === undefined)
-    return Math.min(modelAt, probeAt(quota, fadedAt, network));
-  if (modelAt < Infinity && (isLarge || isContested || isSliding)) return modelAt;
-  const slidAt = isSliding ? allAllowAt({ slidingWindow }, total, quota) : Infinity;
-  return slidAt < Infinity ? probeAt(quota, slidAt, network) : atReset;
-}
-
-/**
- * While the models have no say, only one request may go beyond what is confirmed, to look. They may
- * still time it, with more room to spare after each mistake, and after the fourth not at all.
- */
-function silencedUntil(quota: Quota, total: number, network: Network, now: number): number {
-  const { silenced, candidates, limit } = quota;
-  if (!silenced || now >= silenced.until) return -Infinity;
-  const spare = SPARE_BY_WINDOWS[silenced.windows];
-  const mayLook = spare !== undefined && confirmedLeft(quota) >= -TOLERANCE;
-  const modelAt = mayLook ? allAllowAt(candidates, total + spare * limit, quota) : Infinity;
-  return Math.min(modelAt, silenced.until, probeAt(quota, resetOf(quota), network));
 }
 
 /**

@@ -13,6 +13,7 @@ const FAR_WINDOWS = 3;
 const FAR_SLACK_MS = 2000;
 /** Backends that count apart name resets up to a window apart, so only a larger step back tells. */
 const STEP_BACK_MS = 120_000;
+/** Even models that keep failing are tried again after this many windows. */
 const MAX_SILENCED_WINDOWS = 16;
 /** Models that have had their say for this many times their last ban start with a clean record. */
 const CLEAN_AFTER = 4;

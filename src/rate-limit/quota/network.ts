@@ -6,6 +6,7 @@ export const MAX_STALL_MS = 5000;
 /** The shortest round trip is not trusted before this many have been seen. */
 const MIN_REPLIES = 16;
 const MAX_REPLIES = 1000;
+/** One stall is forgotten over a few hundred replies. */
 const LONGEST_FADE = 0.99;
 /** In windows shorter than this, waiting out each slow reply would waste much of the allowance. */
 const SHORT_WINDOW_MS = 10_000;

@@ -15,6 +15,7 @@ const MIN_READINGS = 4;
 /** A refusal was our own misjudgement if this many calls after it show no one else. */
 const FLUKE_CALLS = 12;
 const DEAREST_FADE = 0.95;
+/** Slow, or clients would return to asking for the same request as soon as each had got a few. */
 const REFUSAL_FADE = 0.98;
 
 /** The use of a quota by clients that we do not hear from, beside our own in the same time. */

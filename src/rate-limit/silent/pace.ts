@@ -28,6 +28,7 @@ const IMPATIENCE = 0.2;
 /** A refusal between these steps confirms the rate. Sooner it was not found, and later it has risen. */
 const TELLING_STEPS = 10;
 const CONFIRMING_STEPS = 100;
+/** A token bucket has its next request back sooner than this, and a full window seldom has. */
 const SHORT_CLOSURE_MS = 2000;
 /** No gap grows past this, unless the server names a longer wait. */
 const MAX_INTERVAL_MS = 120_000;

@@ -1,0 +1,105 @@
+/* A look is one request that goes beyond what is known to fit, to read the figures anew. */
+import { MAX_TRANSIT_MS } from '../limiters/meter';
+import { TOLERANCE } from './balance';
+import { inFlight, lastSentAt } from './history';
+import { allAllowAt } from './models';
+import { MAX_STALL_MS, type Network } from './network';
+import { confirmedLeft, isBucket, resetOf, type Quota } from './quota';
+import { totalOf } from './series';
+import { roughLengthOf } from './window-length';
+
+/** A shared sliding window is looked at after this part of a window. */
+const FADING_LOOK = 1 / 6;
+/** A client that is refused more often than this in a row is always too late, and waits longer. */
+const STARVED = 3;
+/** A look that a wrong model would get refused waits until this part of the quota should be spare. */
+const SPARE_TO_LOOK = 1 / 8;
+/** By the windows for which models are silenced: the part of the quota that a look must have spare. */
+const SPARE_BY_WINDOWS: Readonly<Record<number, number>> = { 1: 0, 2: 1 / 4, 4: 1 / 2 };
+/** A look that has been out for this many round trips is not waited for. */
+const LOST_ROUND_TRIPS = 4;
+
+/** Whether a request that was sent at or after `time` may still be unanswered. */
+export function isAskingSince({ history }: Quota, time: number): boolean {
+  return inFlight(history) > TOLERANCE && lastSentAt(history) >= time;
+}
+
+/** After the reset one request goes ahead to look, and another if the first seems lost. */
+function probeAt(quota: Quota, resetAt: number, { meanMs }: Network): number {
+  const { history } = quota;
+  // Requests that a model let through may have taken what comes back.
+  const isUnclaimed = !isAskingSince(quota, resetAt) && confirmedLeft(quota) >= -TOLERANCE;
+  if (isUnclaimed || inFlight(history) <= TOLERANCE) return resetAt;
+  return Math.max(
+    resetAt,
+    lastSentAt(history) + Math.max(MAX_TRANSIT_MS, LOST_ROUND_TRIPS * meanMs),
+  );
+}
+
+/**
+ * Where requests come back one at a time, all who share a quota would ask for the same one. So each
+ * refusal doubles how many a client lets pass, up to half of the quota. None is lost meanwhile.
+ */
+export function givesWayUntil(quota: Quota): number {
+  const { sharing, retryAt, limit, length } = quota;
+  if (!sharing || retryAt === undefined) return -Infinity;
+  const { refusals, inRow, leastWaitMs = 0 } = sharing;
+  // Where the reset is the next request's, what looks like the window is the time for one.
+  const unnamedMs = refusals > 0 || inRow > STARVED ? roughLengthOf(length) : leastWaitMs;
+  const eachMs = length.namedMs ? length.namedMs / limit : unnamedMs;
+  return (
+    retryAt + eachMs * Math.max(0, Math.min(limit / 2, 2 ** Math.max(refusals, inRow - 1) - 2))
+  );
+}
+
+/** When one request may go to look, where the models allow none before `modelAt`. */
+export function lookTime(quota: Quota, needed: number, modelAt: number, network: Network): number {
+  const { candidates, sharing, retryAt, remaining, hasReset, readBy, length, history, limit } =
+    quota;
+  const { fixedWindow, slidingWindow, slidingCounter, tokenBucket } = candidates;
+  const atReset = probeAt(quota, resetOf(quota), network);
+  if (sharing && tokenBucket?.ignoresReset) return atReset;
+  // What others used leaves a sliding window too, and only a reading shows that.
+  const isFading = sharing?.isSure && !tokenBucket && !fixedWindow && retryAt === undefined;
+  if (isFading && inFlight(history) <= TOLERANCE)
+    return Math.min(atReset, readBy + roughLengthOf(length) * FADING_LOOK);
+  // What is back at the reset may be too little, or be taken by others. The models know better then.
+  const isLarge = needed > remaining + 1 && retryAt === undefined;
+  const isContested = sharing && hasReset && isBucket(quota);
+  // A sliding window may name the reset of a fixed one, at which nothing need be back.
+  const isSliding = slidingWindow && !fixedWindow;
+  const total = totalOf(history.sent) + needed;
+  // A bucket's reset brings back only what the reading had missing, so replies must tell the rest.
+  const isBeyondReset = total > quota.confirmed.base + limit - remaining + TOLERANCE;
+  if (tokenBucket && isBeyondReset && inFlight(history) > TOLERANCE)
+    return Math.min(
+      modelAt,
+      Math.max(
+        atReset,
+        lastSentAt(history) + Math.max(MAX_STALL_MS, LOST_ROUND_TRIPS * network.meanMs),
+      ),
+    );
+  // Only a look tells a sliding counter from a sliding window. It goes when the counter has room to spare.
+  const fadedAt =
+    isSliding && slidingCounter && length.configuredMs === undefined
+      ? allAllowAt({ slidingCounter }, total + limit * SPARE_TO_LOOK, quota)
+      : Infinity;
+  if (fadedAt < modelAt && retryAt === undefined)
+    return Math.min(modelAt, probeAt(quota, fadedAt, network));
+  if (modelAt < Infinity && (isLarge || isContested || isSliding)) return modelAt;
+  const slidAt = isSliding ? allAllowAt({ slidingWindow }, total, quota) : Infinity;
+  return slidAt < Infinity ? probeAt(quota, slidAt, network) : atReset;
+}
+
+/**
+ * While the models have no say, only one request may go beyond what is confirmed, to look. They may
+ * still time it, with more room to spare after each mistake, and after the fourth not at all.
+ */
+export function silencedUntil(quota: Quota, total: number, network: Network, now: number): number {
+  const { silenced, candidates, limit } = quota;
+  if (!silenced || now >= silenced.until) return -Infinity;
+  const spare = SPARE_BY_WINDOWS[silenced.windows];
+  const mayLook = spare !== undefined && confirmedLeft(quota) >= -TOLERANCE;
+  const modelAt = mayLook ? allAllowAt(candidates, total + spare * limit, quota) : Infinity;
+  return Math.min(modelAt, silenced.until, probeAt(quota, resetOf(quota), network));
+}
