@@ -22,7 +22,7 @@ const mostRepeats = (paths) => Math.max(...paths.map((a) => paths.filter((b) => 
 describe.each(firstOf(1, [...STORES]))('a backlog, %s', (_name, makeStore) => {
   it.each(
     firstOf(2, [
-      ['down', 105_000],
+      ['down', 118_000],
       [{ status: 500 }, 45_000],
       ['reset', 45_000],
       [{ status: 502 }, 8000],

@@ -16,6 +16,8 @@ const LONGEST_GAP_MS = 10_000;
 const PATIENCE_MS = 1000;
 /** Calls whose time ends this close together fail together, so that the queue is searched less. */
 const EXPIRY_STEP_MS = 50;
+/** Under a limit any route may be unlucky once, so it must fail between others' answers this often. */
+const BROKEN_AFTER = 2;
 const MAX_FAILED_ROUTES = 100;
 
 /** An attempt in the queue. */
@@ -53,8 +55,10 @@ export function isServerFailure(error: SdkError): boolean {
 export class Outage {
   #run: Run | undefined;
   #answers = 0;
-  /** For each route that has not been answered since it failed, how many answers there had been. */
-  readonly #failingRoutes = new BoundedMap<string, number>(MAX_FAILED_ROUTES);
+  /** Routes with no answer since they failed: the answers by then, and how often others were served. */
+  readonly #failingRoutes = new BoundedMap<string, [answers: number, passed: number]>(
+    MAX_FAILED_ROUTES,
+  );
   #openCalls = 0;
   #reviewAt = Infinity;
 
@@ -125,7 +129,7 @@ export class Outage {
 
   /** Whether a route goes on failing while others are answered, and so says nothing of the server. */
   isBroken({ route }: Demand): boolean {
-    return this.#answers > (this.#failingRoutes.get(route.pattern) ?? Infinity);
+    return (this.#failingRoutes.get(route.pattern)?.[1] ?? 0) >= BROKEN_AFTER;
   }
 
   noteAnswer({ route }: Demand, sentAt: number): void {
@@ -138,10 +142,11 @@ export class Outage {
 
   noteFailure(admission: Admission, error: SdkError, sentAt: number): void {
     const { call, demand } = admission;
+    const { pattern } = demand.route;
+    const [answers = Infinity, passed = 0] = this.#failingRoutes.get(pattern) ?? [];
+    this.#failingRoutes.set(pattern, [this.#answers, passed + Number(this.#answers > answers)]);
     // A call that failed before, while others then succeeded, says nothing of the server.
     const isSingledOut = (call.failedIn && call.failedIn !== this.#run) || this.isBroken(demand);
-    if (!this.#failingRoutes.has(demand.route.pattern))
-      this.#failingRoutes.set(demand.route.pattern, this.#answers);
     if (!this.isCrowded || (isSingledOut && !this.current)) return;
     const time = now();
     const cause = error instanceof TransportError ? 'no response' : `HTTP ${error.status}`;
@@ -151,7 +156,7 @@ export class Outage {
     });
     if (!call.failedIn) run.weight += error.status === 500 ? WEIGHT_OF_500 : 1;
     call.failedIn ??= run;
-    if (run.routes.size < MAX_FAILED_ROUTES) run.routes.add(demand.route.pattern);
+    if (run.routes.size < MAX_FAILED_ROUTES) run.routes.add(pattern);
     if (run.weight >= FAILED_CALLS) run.since ??= time;
     run.count++;
     run.cause = cause;

@@ -13,6 +13,7 @@ import {
   ruleOutShorter,
   ruleOutUpTo,
   statedLengthOf,
+  testDelayMs,
 } from './window-length';
 
 /** Learns how long the window is at least: from the reset, or else from what still counts. */
@@ -49,6 +50,8 @@ function showsLength(
 ): boolean {
   const { tokenBucket, slidingWindow } = quota.candidates;
   if (!prompt || reply.refusal) return false;
+  // A test that is under way must end, or it would delay every window.
+  if (testDelayMs(quota.length) > 0 && quota.length.learnedMs) return true;
   // A bucket's reset moves with its use, so only a wait for a spent one is like a window.
   if (tokenBucket && (quota.window.lowestRemaining >= reply.cost || sample.from < resetOf(quota)))
     return false;
