@@ -11,7 +11,7 @@ const BASE: Omit<Scenario, 'title' | 'server'> = {
   ours: ['Paceline, a bare subclass'],
   peers: ['AWS adaptive', 'Bottleneck, told: minTime', 'Bottleneck, told: reservoir'],
   // Most of these limiters hide something that only a refusal shows.
-  target: { refusals: 60, timeRatio: 1.35 },
+  target: { refusals: 30, timeRatio: 1.35 },
 };
 
 /** A server with no headers would never lift the default of 60 a minute. */
@@ -32,9 +32,7 @@ export const THIRD_PARTY: Scenario[] = [
     server: EXPRESS,
     calls: 200,
     ours: ['Paceline, a bare subclass', 'Paceline, createClient'],
-    // Its reset is rounded up. From about one starting moment in twelve, that makes its window look
-    // like one on the clock, and telling them apart with no 429 costs 2.5 s once.
-    target: { refusals: 0, timeRatio: 1.45 },
+    target: { refusals: 0, timeRatio: 1.3 },
   },
   {
     // The window outlasts a reply, or no client could learn the limit in time to use the first one.
@@ -51,7 +49,7 @@ export const THIRD_PARTY: Scenario[] = [
     server: SERVER,
     calls: 400,
     processes: 4,
-    target: { ...BASE.target, timeRatio: 1.2 },
+    target: { refusals: 60, timeRatio: 1.2 },
   },
   {
     ...BASE,

@@ -27,9 +27,6 @@ const GOALS: Record<Family, [refusals: number, ninthDecile: number, worst: numbe
   Troubled: [25, 1.35, 2],
 };
 
-/** Twenty APIs are a small sample, so a figure over its goal is reported, and fails only past this multiple. */
-const LEEWAY = 1.15;
-
 /** Orders runs from good to bad. A tenth of the calls refused weighs as much as a tenth more time. */
 const harm = ({ lost, refusals, timeRatio }: Score, calls: number): number =>
   1000 * lost + timeRatio + refusals / calls;
@@ -91,15 +88,14 @@ export async function benchRandom(options: BenchOptions): Promise<Report> {
 
     const { lost, refusals, ninthDecile, worst } = summarise(answers);
     const goal = GOALS[family];
-    const over = (factor: number): string[] =>
-      overBounds(family, {
+    report.misses.push(
+      ...overBounds(family, {
         'lost calls': [lost, 0],
-        'refusals in 1,000': [refusals, factor * goal[0]],
-        'time at the ninth decile': [ninthDecile, factor * goal[1]],
-        'worst time': [worst, factor * goal[2]],
-      });
-    report.notes.push(...over(1).map((line) => `Short of its goal, ${line}`));
-    report.misses.push(...over(LEEWAY));
+        'refusals in 1,000': [refusals, goal[0]],
+        'time at the ninth decile': [ninthDecile, goal[1]],
+        'worst time': [worst, goal[2]],
+      }),
+    );
   }
   return report;
 }
