@@ -39,11 +39,12 @@ function isUnhelped(guesses: Guesses, strays: Strays, { mark, now, cost }: Ended
 
 /** Whether refusals have gone on though we slowed down, and so are ignored from now on. */
 export function provesStray(guesses: Guesses, namedMs: number, ended: Ended): boolean {
-  const { window, pace, cap } = guesses;
+  const { window, pace, cap, closure } = guesses;
   const { mark, cost, now } = ended;
   const strays = (guesses.strays ??= createStrays());
   const intervalMs = window ? gapMs(window) : intervalAt(pace, now);
-  const mayBeWindow = window || pace.horizonMs > LONGEST_STRAY_RUN_MS;
+  const closedMs = closure && pace.isClosed ? now - closure.since : 0;
+  const mayBeWindow = window || Math.max(pace.horizonMs, closedMs) > LONGEST_STRAY_RUN_MS;
   const slide = mayBeWindow ? undefined : noteSlide(strays, { intervalMs, mark: mark.sent, cost });
   const isProved = isUnhelped(guesses, strays, ended) || slide !== undefined;
   strays.waitMs = Math.max(strays.unhelped > 0 ? strays.waitMs : 0, namedMs);
