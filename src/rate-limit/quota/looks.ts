@@ -4,6 +4,7 @@ import { TOLERANCE } from './balance';
 import { inFlight, lastSentAt } from './history';
 import { allAllowAt } from './models';
 import { MAX_STALL_MS, type Network } from './network';
+import { ASSUMED_WINDOW_MS } from './no-reset';
 import { confirmedLeft, isBucket, resetOf, type Quota } from './quota';
 import { totalOf } from './series';
 import { roughLengthOf } from './window-length';
@@ -47,9 +48,10 @@ export function givesWayUntil(quota: Quota): number {
   // Where the reset is the next request's, what looks like the window is the time for one.
   const unnamedMs = refusals > 0 || inRow > STARVED ? roughLengthOf(length) : leastWaitMs;
   const eachMs = length.namedMs ? length.namedMs / limit : unnamedMs;
-  return (
-    retryAt + eachMs * Math.max(0, Math.min(limit / 2, 2 ** Math.max(refusals, inRow - 1) - 2))
-  );
+  const passed = Math.max(0, Math.min(limit / 2, 2 ** Math.max(refusals, inRow - 1) - 2));
+  // That time is a guess, and the others may finish meanwhile and leave the quota idle.
+  const mostMs = length.namedMs ?? Math.max(ASSUMED_WINDOW_MS, 2 * eachMs);
+  return retryAt + Math.min(eachMs * passed, mostMs);
 }
 
 /** When one request may go to look, where the models allow none before `modelAt`. */
@@ -87,7 +89,9 @@ export function lookTime(quota: Quota, needed: number, modelAt: number, network:
   if (fadedAt < modelAt && retryAt === undefined)
     return Math.min(modelAt, probeAt(quota, fadedAt, network));
   if (modelAt < Infinity && (isLarge || isContested || isSliding)) return modelAt;
-  const slidAt = isSliding ? allAllowAt({ slidingWindow }, total, quota) : Infinity;
+  // Beside others, our own sends do not say when a place is back, and the server's word is better.
+  const slidAt =
+    isSliding && !sharing?.isSure ? allAllowAt({ slidingWindow }, total, quota) : Infinity;
   return slidAt < Infinity ? probeAt(quota, slidAt, network) : atReset;
 }
 
