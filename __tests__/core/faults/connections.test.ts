@@ -118,9 +118,10 @@ onEachTransport((connect) => {
 
       await Promise.all(Array.from({ length: 300 }, () => failureOf(client.get('/'))));
 
-      // Without a budget there would be 1,200. Time and the last call left add a few to the 50.
+      // Without a budget there would be 1,200. Beside its 50 come the retries that the gate paces,
+      // once requests have been out for so long that the 503s may be a cap on concurrency.
       expect(api.stats.received).toBeGreaterThanOrEqual(350);
-      expect(api.stats.received).toBeLessThanOrEqual(357);
+      expect(api.stats.received).toBeLessThanOrEqual(400);
       await expect(client.get('/')).rejects.toMatchObject({ status: 503, attempts: 4 });
     },
   );
