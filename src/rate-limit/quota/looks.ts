@@ -89,9 +89,9 @@ export function lookTime(quota: Quota, needed: number, modelAt: number, network:
   if (fadedAt < modelAt && retryAt === undefined)
     return Math.min(modelAt, probeAt(quota, fadedAt, network));
   if (modelAt < Infinity && (isLarge || isContested || isSliding)) return modelAt;
-  // Beside others, our own sends do not say when a place is back, and the server's word is better.
-  const slidAt =
-    isSliding && !sharing?.isSure ? allAllowAt({ slidingWindow }, total, quota) : Infinity;
+  // Beside others, our own sends say less of when a place is back than a refusal's wait does.
+  const isTold = sharing?.isSure && retryAt !== undefined;
+  const slidAt = isSliding && !isTold ? allAllowAt({ slidingWindow }, total, quota) : Infinity;
   return slidAt < Infinity ? probeAt(quota, slidAt, network) : atReset;
 }
 
