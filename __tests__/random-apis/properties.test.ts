@@ -15,10 +15,10 @@ const BOUNDS: Record<Family, { refusedShare: number; timeRatio: number }> = {
   Reported: { refusedShare: 0.03, timeRatio: 2 },
   'One store': { refusedShare: 0.03, timeRatio: 2 },
   'No store': { refusedShare: 0.3, timeRatio: 2 },
-  Silent: { refusedShare: 0.25, timeRatio: 2 },
+  Silent: { refusedShare: 0.15, timeRatio: 2 },
   'Light load': { refusedShare: 0, timeRatio: 2.2 },
   Unkind: { refusedShare: 0.15, timeRatio: 2 },
-  Troubled: { refusedShare: 0.25, timeRatio: 2 },
+  Troubled: { refusedShare: 0.15, timeRatio: 2 },
 };
 
 const pacedAxios: Client = (scenario, api) => {

@@ -52,6 +52,10 @@ export class Passage {
     this.#retries = retries;
   }
 
+  get sentAt(): number {
+    return this.#sentAt;
+  }
+
   get queuedMs(): number {
     return this.#queuedMs;
   }
@@ -99,6 +103,7 @@ export class Passage {
     this.#retries.noteSend(idempotencyKey, isOneShot);
     this.#reach = 'sent';
     this.#sentAt = now();
+    this.#gate.outage.noteSend(this);
   }
 
   /** For a client that follows redirects by itself. */
@@ -126,6 +131,7 @@ export class Passage {
   judge(response: HttpResponse, error: SdkError | undefined): void {
     if (this.#outcome) this.#outcome.response = response;
     const permit = this.#permit;
+    if (error && this.#report?.retryAfterMs) error.retryAfterMs ??= this.#report.retryAfterMs;
     if (error && isServerFailure(error)) this.noteFailure(error);
     else if (this.#outcome) this.#gate.outage.noteAnswer(this.#admission.demand, this.#sentAt);
     if (!error || !permit) return;
@@ -142,10 +148,9 @@ export class Passage {
     // The server keeps refusing this call while it accepts others, so the bucket is not paused.
     if (refused && resetInMs === undefined && this.#retries.isSingledOut) this.#outcome = undefined;
     // Some servers refuse with a 503. If it is an outage instead, what this teaches does not last.
-    const { outage, feedback } = this.#gate;
-    const isUnderLoad =
-      (outage.isCrowded || feedback.isServing(permit)) && !outage.isBroken(this.#admission.demand);
+    const { outage } = this.#gate;
     const mayBeOutage = !refused && response.status === 503 && error.retryable;
+    const isUnderLoad = mayBeOutage && outage.isUnderLoad(this.#admission.demand, this.#sentAt);
     if (this.#outcome && (refused || (mayBeOutage && (waitMs || isUnderLoad)))) {
       const { policy, used } = this.#retries;
       const failures = Math.max(used + 1, this.#gate.feedback.refusalsInRow(permit));
@@ -200,6 +205,7 @@ export class Passage {
   settle(): void {
     const outcome = this.#outcome;
     this.#outcome = undefined;
+    this.#gate.outage.noteEnd(this);
     if (!this.#permit || this.#isSettled) return;
     this.#isSettled = true;
     this.#gate.settle(this.#admission.demand, this.#permit, outcome, this.#reach);

@@ -1,3 +1,6 @@
+import type { Acceptances } from '../rate-limit/gate/feedback';
+import { now } from '../support/clock';
+
 /** A call that the server singles out for refusal must still end. */
 const MAX_FORGIVEN = 20;
 const TESTS_EACH = 4;
@@ -12,6 +15,7 @@ export class RefusalCredit {
   #owed = 0;
   #forgiven = 0;
   #timesPassed = 0;
+  #refusedAt = Infinity;
 
   /** @param accepted - The gate's count of accepted requests. */
   constructor(accepted: number) {
@@ -29,10 +33,12 @@ export class RefusalCredit {
   }
 
   /** Notes a refusal. Gives how many of the retries that earlier ones used are to be given back. */
-  forgive(accepted: number): number {
+  forgive({ accepted, lastAcceptedSentAt }: Acceptances): number {
     const given =
       accepted > this.#accepted ? Math.min(this.#owed, MAX_FORGIVEN - this.#forgiven) : 0;
-    if (given > 0) this.#timesPassed++;
+    // A slow reply to an earlier request does not show that others pass where this call does not.
+    if (lastAcceptedSentAt >= this.#refusedAt) this.#timesPassed++;
+    this.#refusedAt = now();
     this.#accepted = accepted;
     this.#forgiven += given;
     this.#owed += 1 - given;

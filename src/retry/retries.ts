@@ -1,4 +1,5 @@
 import { TransportError, type SdkError } from '../errors';
+import type { Acceptances } from '../rate-limit/gate/feedback';
 import type { RetryBudget } from './budget';
 import {
   backoffMs,
@@ -118,9 +119,9 @@ export class Retries {
    *
    * @param acceptedBefore - The gate's count of accepted requests when the call began.
    */
-  forgiveRefusal(accepted: number, acceptedBefore: number): void {
+  forgiveRefusal(acceptances: Acceptances, acceptedBefore: number): void {
     if (this.policy.isCountChosen) return;
-    this.#used -= (this.#credit ??= new RefusalCredit(acceptedBefore)).forgive(accepted);
+    this.#used -= (this.#credit ??= new RefusalCredit(acceptedBefore)).forgive(acceptances);
   }
 
   /**

@@ -121,7 +121,7 @@ export async function sendWithRetries<T>(
         const { metOutage, pauseMs = metOutage ? 0 : undefined } = passage;
         poll?.onLimited(isRefusal(error));
         if ((passage.isPaced && !metOutage) || (isRefusal(error) && retries.isSingledOut))
-          retries.forgiveRefusal(gate.feedback.accepted, acceptedBefore);
+          retries.forgiveRefusal(gate.feedback, acceptedBefore);
         const backoffMs = isMended ? 0 : retries.take(error, retryBudget, passage);
         if (backoffMs === undefined || lifetime.aborted) throw error;
         const delayMs = pauseMs ?? backoffMs;

@@ -118,10 +118,9 @@ onEachTransport((connect) => {
 
       await Promise.all(Array.from({ length: 300 }, () => failureOf(client.get('/'))));
 
-      // Without a budget there would be 1,200. Beside its 50 come the retries that the gate paces,
-      // once requests have been out for so long that the 503s may be a cap on concurrency.
+      // Without a budget there would be 1,200. It holds 50, and earns one more in ten seconds.
       expect(api.stats.received).toBeGreaterThanOrEqual(350);
-      expect(api.stats.received).toBeLessThanOrEqual(400);
+      expect(api.stats.received).toBeLessThanOrEqual(357);
       await expect(client.get('/')).rejects.toMatchObject({ status: 503, attempts: 4 });
     },
   );

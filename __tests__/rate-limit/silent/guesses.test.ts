@@ -9,12 +9,7 @@ import {
   windowRefusal,
   windowSend,
 } from '../../../src/rate-limit/silent/inferred-window';
-import {
-  createStrays,
-  ignoreStrays,
-  straySend,
-  takeStray,
-} from '../../../src/rate-limit/silent/strays';
+import { straySend, takeStray } from '../../../src/rate-limit/silent/strays';
 import { times } from '../../helpers/promises';
 
 describe('a cap on concurrent calls', () => {
@@ -70,11 +65,11 @@ describe('a window from the waits that refusals name', () => {
 });
 
 describe('stray refusals', () => {
-  function ignoring() {
-    const strays = createStrays();
-    ignoreStrays(strays, 0, 0);
-    return strays;
-  }
+  const ignoring = () => ({
+    needed: 1,
+    waitMs: 0,
+    ignored: { until: 120_000, credit: 3, share: 0.25 },
+  });
 
   it('are ignored for as long as they stay a small share of what is sent', () => {
     const strays = ignoring();
@@ -85,7 +80,7 @@ describe('stray refusals', () => {
     expect(ignored).not.toContain(false);
   });
 
-  it('are a limit when they come in a row, and then take twice the proof', () => {
+  it('are a limit when they come in a row, and are then tested for less often', () => {
     const strays = ignoring();
     expect(times(4, () => takeStray(strays, 0, 1000))).toEqual([true, true, true, false]);
     expect(strays.needed).toBe(6);

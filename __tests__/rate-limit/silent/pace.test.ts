@@ -1,46 +1,113 @@
+import fc from 'fast-check';
+import { beginMeasure, measurePace, type Measure } from '../../../src/rate-limit/silent/measure';
+import { createPace, hurry, intervalAt, paceSend } from '../../../src/rate-limit/silent/pace';
 import {
-  createPace,
-  intervalAt,
-  measurePace,
-  reopenPace,
-  slowDown,
-} from '../../../src/rate-limit/silent/pace';
+  createPassLog,
+  logFailure,
+  logSend,
+  passedBy,
+} from '../../../src/rate-limit/silent/pass-log';
 
-/** Each step of this pace takes a second. */
-const oneASecond = (patience = 1) => createPace(1000, 0, patience);
+/** A pace, with the calls that the ledger makes on it. */
+function setUp() {
+  const pace = createPace();
+  let measure: Measure | undefined;
+  const refuse = (at: number, { again = false, namedMs = 0 } = {}) => {
+    paceSend(pace, 1, 0, at);
+    logFailure(pace.log, 1, at);
+    if (!measure || !again) measure = beginMeasure(pace, measure, at);
+    measurePace(pace, measure, { sentAt: at, namedMs, resumeAt: at + namedMs, isRepeat: again });
+  };
+  const pass = (count: number, from: number, gapMs: number) => {
+    for (let sent = 0; sent < count; sent++) paceSend(pace, 1, 0, from + sent * gapMs);
+  };
+  return { pace, pass, refuse, perSecond: (at = pace.since) => 1000 / intervalAt(pace, at) };
+}
 
-describe('how slowly a silent server is tested for a higher rate', () => {
-  it.each([
-    ['starts over when a refusal follows a slow-down at once', 2, 5000, 1],
-    ['doubles when a refusal confirms the rate', 1, 20_000, 2],
-    ['has a bound', 4, 80_000, 4],
-    ['only halves after one long run, which a burst allowance can explain', 4, 145_000, 2],
-  ])('%s', (_name, before, refusedAt, after) => {
-    const pace = oneASecond(before);
-    slowDown(pace, undefined, refusedAt);
-    expect(pace.patience).toBe(after);
+describe('the pace after a refusal', () => {
+  it('is what the window held, over the time until it was last seen full', () => {
+    const { pass, refuse, perSecond } = setUp();
+    pass(60, 0, 10);
+    for (const at of [600, 2000, 10_000, 30_000]) refuse(at, { again: at > 600 });
+    expect(perSecond()).toBeCloseTo(2);
+  });
+
+  it('leaves out the slow start of a run', () => {
+    const { pass, refuse, perSecond } = setUp();
+    pass(10, 0, 900);
+    pass(100, 9000, 10);
+    refuse(10_000);
+    refuse(11_000, { again: true });
+    expect(perSecond()).toBeGreaterThan(25);
+    expect(perSecond()).toBeLessThanOrEqual(50);
+  });
+
+  it("comes down to a bucket's refill once two runs agree on it", () => {
+    const { pass, refuse, perSecond } = setUp();
+    pass(100, 0, 10);
+    refuse(1000, { namedMs: 1000 });
+    for (const from of [1000, 3000]) {
+      pass(4, from + 1000, 250);
+      refuse(from + 2000, { namedMs: 1000 });
+    }
+    expect(perSecond()).toBeGreaterThanOrEqual(2);
+    expect(perSecond()).toBeLessThan(2.5);
+  });
+
+  it('is at least 10 a second if nothing has passed yet', () => {
+    const { refuse, perSecond } = setUp();
+    refuse(0);
+    expect(perSecond()).toBe(10);
+  });
+
+  it('is always a number within its bounds, and never faster than the one that was refused', () => {
+    const step = fc.record({
+      passed: fc.nat(40),
+      gapMs: fc.constantFrom(0, 1, 50, 3000),
+      namedMs: fc.constantFrom(0, 0, 1000, 30_000),
+    });
+    const property = fc.property(fc.array(step, { minLength: 1, maxLength: 12 }), (steps) => {
+      const { pace, pass, refuse } = setUp();
+      let at = 0;
+      for (const { passed, gapMs, namedMs } of steps) {
+        pass(passed, at, gapMs);
+        at += passed * gapMs;
+        const triedMs = intervalAt(pace, at);
+        refuse(at, { namedMs });
+        expect(pace.intervalMs).toBeGreaterThanOrEqual(Math.max(0.25, triedMs));
+        expect(pace.intervalMs).toBeLessThanOrEqual(120_000);
+        expect(pace.riseMs > 0 && pace.riseMs < Infinity).toBe(true);
+        at += namedMs;
+      }
+    });
+    fc.assert(property, { seed: 1, numRuns: 300 });
   });
 });
 
-it('speeds up as time passes, with no call sent', () => {
-  const gaps = [0, 10_000, 25_000, 300_000].map((at) => Math.round(intervalAt(oneASecond(), at)));
-  expect(gaps).toEqual([1000, 961, 872, 0]);
+describe('a pace rises', () => {
+  it('as time passes, with no call sent', () => {
+    const gaps = [0, 80_000, 104_000, 300_000].map((at) => intervalAt(createPace(1000), at));
+    expect(gaps.map(Math.round)).toEqual([1000, 970, 478, 0]);
+  });
+
+  it('no faster than a refusal can stop it', () => {
+    const pace = createPace();
+    hurry(pace, 40, 0);
+    expect(intervalAt(pace, 800)).toBe(10);
+  });
 });
 
-it('does not speed up until a request has been accepted again', () => {
-  const pace = { ...oneASecond(), passed: 10 };
-  measurePace(pace, 10_000, 10_000);
-  expect(intervalAt(pace, 300_000)).toBe(1000);
-});
+describe('the log of what has passed', () => {
+  it('takes a refusal out of every later count', () => {
+    const log = createPassLog();
+    for (const at of [0, 100, 200, 300]) logSend(log, 2, at);
+    logFailure(log, 2, 100);
+    expect([50, 150, 250, 350].map((at) => passedBy(log, at))).toEqual([2, 2, 4, 6]);
+  });
 
-it('measures over a whole window, however short the last run was', () => {
-  const pace = { ...oneASecond(), passed: 61 };
-  reopenPace(pace, 50_000, 60_000, 1);
-  measurePace(pace, 61_000, 61_000);
-  expect(pace.intervalMs).toBe(1000);
-  pace.passed = 10;
-  measurePace(pace, 70_000, 70_000);
-  expect(pace.intervalMs).toBe(1000);
-  measurePace(pace, 77_000, 77_000);
-  expect(pace.intervalMs).toBe(1100);
+  it('stays small over a day', () => {
+    const log = createPassLog();
+    for (let at = 0; at < 86_400_000; at += 500) logSend(log, 1, at);
+    expect(log.points.length).toBeLessThan(100);
+  });
 });

@@ -17,9 +17,6 @@ import type { Permit, Permits } from './permits';
 import { allowedSize, serverWindowMs } from './ratchet';
 import type { Routes } from './routes';
 
-/** An error page comes back sooner than this. */
-const SERVING_AFTER_MS = 200;
-
 /** The limit and remaining count as the server last gave them, for users to read. */
 export class ReportedFigures {
   limit: number | null = null;
@@ -82,10 +79,18 @@ interface Lesson {
   raise: () => void;
 }
 
+/** The signs that the server accepts requests. */
+export interface Acceptances {
+  /** How many responses have shown it, of our requests or of others'. */
+  readonly accepted: number;
+  /** When the newest of our accepted requests was sent. */
+  readonly lastAcceptedSentAt: number;
+}
+
 /** Turns each response into what the ledger, the routes and the ratchet learn from it. */
-export class Feedback {
-  /** How many responses have shown that the server is accepting requests, ours or others'. */
+export class Feedback implements Acceptances {
   accepted = 0;
+  lastAcceptedSentAt = -Infinity;
   readonly #parts: Learners;
   readonly #options: RateLimitOptions;
   readonly #logger: Logger;
@@ -141,6 +146,7 @@ export class Feedback {
     // Slow work that is still under way may be what fills the server.
     const isBusy = refusal?.mayBeOutage && (budget?.out.calls ?? 0) > 0;
     if (!refusal || isBusy || isCrowdedOut || isShared) this.accepted++;
+    if (!refusal) this.lastAcceptedSentAt = Math.max(this.lastAcceptedSentAt, sentAt);
     return { answer, isNew, raise: () => meter.raise(size) };
   }
 
@@ -161,12 +167,6 @@ export class Feedback {
   /** Whether the gate makes a refused call wait. It does not for a refusal that it takes for a stray. */
   holdsRetry({ claim, ticket }: Permit): boolean {
     return ticket !== undefined && !this.#parts.ledger.budgetOf(claim, 0, now()).strays?.ignored;
-  }
-
-  /** Whether other requests have been out for a while without failing, though none may have ended. */
-  isServing({ claim }: Permit): boolean {
-    const { calls, since } = this.#parts.ledger.budgetOf(claim, 0, now()).out;
-    return calls > 1 && now() - since > SERVING_AFTER_MS;
   }
 
   /** How many refusals in a row, whoever got them, a refusal of this request would make. */

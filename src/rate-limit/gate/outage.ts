@@ -1,6 +1,7 @@
 import { TransportError, type SdkError } from '../../errors';
 import { BoundedMap } from '../../support/bounded-map';
 import { now } from '../../support/clock';
+import { BELIEF_MS } from '../ledger/budget';
 import type { Admission, OpenCall } from './admission';
 import type { Demand } from './demand';
 
@@ -19,6 +20,8 @@ const EXPIRY_STEP_MS = 50;
 /** Under a limit any route may be unlucky once, so it must fail between others' answers this often. */
 const BROKEN_AFTER = 2;
 const MAX_FAILED_ROUTES = 100;
+/** A request is being served once it has been out this long, and three times as long as a failure took. */
+const SERVING_AFTER_MS = 200;
 
 /** An attempt in the queue. */
 export interface Waiting {
@@ -41,6 +44,8 @@ interface Run {
   patienceMs: number;
   /** When the next request may test the server. */
   testAt: number;
+  /** The end of the wait that a 503 named. In an outage it holds calls of every budget. */
+  namedUntil: number;
 }
 
 /** Whether an error says that the server is in trouble, and nothing of the request. */
@@ -60,17 +65,14 @@ export class Outage {
     MAX_FAILED_ROUTES,
   );
   #openCalls = 0;
+  /** The attempts that are out, oldest first. */
+  readonly #out = new Set<{ readonly sentAt: number }>();
   #reviewAt = Infinity;
 
   /** When the outage in force began, and what the server last did. */
   get current(): { since: number; cause: string } | undefined {
     const { since, cause = '' } = this.#run ?? {};
     return since === undefined ? undefined : { since, cause };
-  }
-
-  /** Whether several calls are under way at a server that has answered. */
-  get isCrowded(): boolean {
-    return this.#answers > 0 && this.#openCalls > 1;
   }
 
   /** How many requests may go now. */
@@ -86,6 +88,24 @@ export class Outage {
   /** When {@link review} has work to do. */
   get reviewAt(): number {
     return this.#reviewAt;
+  }
+
+  /** Whether the failure of a request may come from our load, as the server is serving others. */
+  isUnderLoad(demand: Demand, sentAt: number): boolean {
+    const [oldest] = this.#out;
+    const time = now();
+    const servedAfterMs = Math.max(SERVING_AFTER_MS, 3 * (time - sentAt));
+    const isServing = oldest !== undefined && time - oldest.sentAt > servedAfterMs;
+    return (this.#isCrowded || isServing) && !this.#isBroken(demand);
+  }
+
+  /** Each must be followed by a `noteEnd`. */
+  noteSend(attempt: { readonly sentAt: number }): void {
+    this.#out.add(attempt);
+  }
+
+  noteEnd(attempt: { readonly sentAt: number }): void {
+    this.#out.delete(attempt);
   }
 
   /** Whether a call's retry should let others go first, as only they can show an outage or its end. */
@@ -127,17 +147,12 @@ export class Outage {
     run.testAt = time + Math.max(run.patienceMs, this.#gapMs(time));
   }
 
-  /** Whether a route goes on failing while others are answered, and so says nothing of the server. */
-  isBroken({ route }: Demand): boolean {
-    return (this.#failingRoutes.get(route.pattern)?.[1] ?? 0) >= BROKEN_AFTER;
-  }
-
   noteAnswer({ route }: Demand, sentAt: number): void {
     this.#answers++;
     if (this.#failingRoutes.size > 0) this.#failingRoutes.delete(route.pattern);
     if (!this.current || sentAt >= this.#run!.firstSentAt) return this.#end();
     // A slow reply from before the failures proves nothing, but may have freed a place at the server.
-    this.#run!.testAt = 0;
+    this.#run!.testAt = this.#run!.namedUntil;
   }
 
   noteFailure(admission: Admission, error: SdkError, sentAt: number): void {
@@ -146,13 +161,13 @@ export class Outage {
     const [answers = Infinity, passed = 0] = this.#failingRoutes.get(pattern) ?? [];
     this.#failingRoutes.set(pattern, [this.#answers, passed + Number(this.#answers > answers)]);
     // A call that failed before, while others then succeeded, says nothing of the server.
-    const isSingledOut = (call.failedIn && call.failedIn !== this.#run) || this.isBroken(demand);
-    if (!this.isCrowded || (isSingledOut && !this.current)) return;
+    const isSingledOut = (call.failedIn && call.failedIn !== this.#run) || this.#isBroken(demand);
+    if (!this.#isCrowded || (isSingledOut && !this.current)) return;
     const time = now();
     const cause = error instanceof TransportError ? 'no response' : `HTTP ${error.status}`;
     const run: Run = (this.#run ??= {
       ...{ firstSentAt: sentAt, count: 0, weight: 0, routes: new Set() },
-      ...{ cause, patienceMs: 0, testAt: 0 },
+      ...{ cause, patienceMs: 0, testAt: 0, namedUntil: 0 },
     });
     if (!call.failedIn) run.weight += error.status === 500 ? WEIGHT_OF_500 : 1;
     call.failedIn ??= run;
@@ -162,7 +177,9 @@ export class Outage {
     run.cause = cause;
     run.patienceMs = Math.max(PATIENCE_MS, 2 * (time - sentAt));
     const gapMs = Math.min(this.#gapMs(time), this.longestGapMs(admission));
-    run.testAt = run.since === undefined ? 0 : time + gapMs;
+    const namedMs = error.status === 503 ? Math.min(error.retryAfterMs ?? 0, BELIEF_MS) : 0;
+    run.namedUntil = Math.max(run.namedUntil, time + namedMs);
+    run.testAt = run.since === undefined ? 0 : Math.max(time + gapMs, run.namedUntil);
     if (run.since !== undefined) this.#reviewAt = Math.min(this.#reviewAt, run.testAt);
   }
 
@@ -189,6 +206,16 @@ export class Outage {
       if (rank >= best) [tester, best] = [waiting, rank];
     }
     if (testAt <= time) tester?.promote();
+  }
+
+  /** Whether several calls are under way at a server that has answered. */
+  get #isCrowded(): boolean {
+    return this.#answers > 0 && this.#openCalls > 1;
+  }
+
+  /** Whether a route goes on failing while others are answered, and so says nothing of the server. */
+  #isBroken({ route }: Demand): boolean {
+    return (this.#failingRoutes.get(route.pattern)?.[1] ?? 0) >= BROKEN_AFTER;
   }
 
   #giveUpAt({ call, maxOrderedWaitMs }: Admission): number {

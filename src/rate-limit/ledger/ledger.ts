@@ -1,6 +1,7 @@
 import type { Meter } from '../limiters/meter';
 import { MAX_STALL_MS } from '../quota/network';
 import { costOf, noteTrueCost, spend } from '../quota/quota';
+import { logSend } from '../silent/pass-log';
 import { REQUESTS } from '../units';
 import { admit, budgetExpiresAt, createBudget, IDLE_MS, writeOffLost, type Budget } from './budget';
 import { countOut } from './out';
@@ -244,6 +245,7 @@ export class Ledger {
     if (adopted && adopted.calls > 0 && sentAt <= adopted.before) adopted.calls--;
     else for (const quota of quotas) spend(quota, toldCost(claim, quota.unit), network, sentAt);
     const isAlone = quotas.every(({ readBy }) => readBy <= sentAt);
+    logSend(budget.pace.log, claim.cost, sentAt);
     const mark = { sent: (budget.sent += claim.cost), settled: isAlone ? budget.settled : -1 };
     if (out.calls === 0) out.since = sentAt;
     countOut(out, claim, 1, sentAt);

@@ -14,6 +14,7 @@ import type { Reply } from '../quota/sample';
 import { roughLengthOf } from '../quota/window-length';
 import { forgetGuesses, type Ended } from '../silent/guesses';
 import { noteAcceptance, noteRefusal } from '../silent/learn';
+import { logFailure } from '../silent/pass-log';
 import { REQUESTS } from '../units';
 import { markKey, type Budget } from './budget';
 import { countOut } from './out';
@@ -197,7 +198,10 @@ export function settle(budget: Budget, request: Request, answer?: Partial<Answer
     countOut(out, claim, -1, sentAt);
     budget.settled += claim.cost;
   }
-  if (!answer) return updateQuotas(budget, request, {}, standing);
+  if (!answer) {
+    logFailure(budget.pace.log, claim.cost, sentAt);
+    return updateQuotas(budget, request, {}, standing);
+  }
 
   const { refusal, serverTime } = answer;
   budget.usedAt = now;

@@ -15,6 +15,8 @@ const PROMPT_MS = 1500;
 const STILL_SPENT = 0.75;
 /** No more than this come back between two resets that each name only the next request. */
 const FEW_CALLS = 3;
+/** For this long after a trickle, a quota that is whole at its reset has only been left alone. */
+const TRICKLE_WINDOWS = 3;
 
 /** A reading, with all that it shows when set beside the earlier ones. */
 export interface Evidence extends Findings {
@@ -59,6 +61,21 @@ function hasOutlived(
   return ageMs > 2 * (length.overMs + ROUNDING_MS) + PROMPT_MS;
 }
 
+/** Whether some of the quota came back, or is said to, before its reset. */
+function showsTrickle(
+  { window }: Quota,
+  sample: Sample,
+  reply: Reply,
+  relation: Relation,
+): boolean {
+  const { refusal, now, isEstimate } = reply;
+  const namesWait = refusal !== undefined && refusal.backoffMs === undefined;
+  if (namesWait && now + refusal.pauseMs + ROUNDING_MS < sample.resetFrom) return true;
+  const isLaterInWindow =
+    relation === 'same' && sample.from >= window.lowestBy && sample.by < window.endsFrom;
+  return isLaterInWindow && !isEstimate && sample.remaining > window.lowestRemaining;
+}
+
 export function weigh(
   quota: Quota,
   { sample, reading, reply, wasEarly }: Pick<Evidence, 'sample' | 'reading' | 'reply' | 'wasEarly'>,
@@ -70,6 +87,9 @@ export function weigh(
   const isNext = relation === 'next' && !wasEarly;
   const before = isNext ? countedBefore(quota, sample) : undefined;
   const prompt = isNext && sample.from <= (window.endsBy ?? -Infinity) + PROMPT_MS;
+  const trickled = sharing?.isSure === true && showsTrickle(quota, sample, reply, relation);
+  const isLumpy =
+    sample.from > (quota.trickledAt ?? -Infinity) + TRICKLE_WINDOWS * roughLengthOf(length);
   return {
     sample,
     reading,
@@ -85,7 +105,8 @@ export function weigh(
     cutShort: isNext && sample.resetBy < window.endsFrom + length.overMs,
     stillSpent: prompt && !reply.isEstimate && isStillSpent(quota, sample, reply, before!),
     outlived: !reply.isEstimate && hasOutlived(quota, sample),
-    wholeAgain: prompt && used <= sample.mostCounted - before!,
+    trickled,
+    wholeAgain: isLumpy && prompt && used <= sample.mostCounted - before!,
     countedBefore: before,
   };
 }

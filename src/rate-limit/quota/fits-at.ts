@@ -10,7 +10,7 @@ import { confirmedLeft, costOf, isBucket, resetOf, type Quota } from './quota';
 import { totalOf } from './series';
 import { leftForOthers, sharedReserve } from './sharing';
 import { lengthOf, roughLengthOf, statedLengthOf } from './window-length';
-import { givesWayUntil, isAskingSince, lookTime, silencedUntil } from './looks';
+import { givesWayUntil, isAskingSince, lookTime, sharedLookTime, silencedUntil } from './looks';
 
 /** A window is entered with one request if a round trip takes less than this part of it. */
 const CHEAP_ROUND_TRIP = 1 / 8;
@@ -132,7 +132,7 @@ export function fitsAt(
     return usesReserve ? -Infinity : confirmedAt(quota, cost, left, network, now);
 
   const modelAt = expectedAt(quota, total, network);
-  const lookAt = lookTime(quota, cost + kept, modelAt, network);
+  const lookAt = Math.min(lookTime(quota, cost + kept, modelAt, network), sharedLookTime(quota));
   const at = Math.max(Math.min(modelAt, lookAt), silencedUntil(quota, total, network, now));
   return Math.min(
     Math.max(at, givesWayUntil(quota)),

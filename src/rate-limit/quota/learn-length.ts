@@ -46,9 +46,9 @@ export function learnLengthBounds(
 /** Whether the gap between two resets can be taken for the length of a window. */
 function showsLength(
   quota: Quota,
-  { sample, prompt, isOpener, stillSpent, reply }: Evidence,
+  { sample, prompt, isOpener, stillSpent, wholeAgain, reply }: Evidence,
 ): boolean {
-  const { tokenBucket, slidingWindow } = quota.candidates;
+  const { tokenBucket, slidingWindow, slidingCounter } = quota.candidates;
   if (!prompt || reply.refusal) return false;
   // A test that is under way must end, or it would delay every window.
   if (testDelayMs(quota.length) > 0 && quota.length.learnedMs) return true;
@@ -56,7 +56,8 @@ function showsLength(
   if (tokenBucket && (quota.window.lowestRemaining >= reply.cost || sample.from < resetOf(quota)))
     return false;
   // A sliding window's reset is that of its oldest request, unless there is none but this one.
-  const isNotOldest = stillSpent && sample.resetBy - sample.from > quota.length.overMs;
+  const countsOlder = stillSpent || (!wholeAgain && slidingCounter !== undefined && !quota.sharing);
+  const isNotOldest = countsOlder && sample.resetBy - sample.from > quota.length.overMs;
   return !slidingWindow || quota.length.isOnClock === true || isOpener || isNotOldest;
 }
 

@@ -132,7 +132,8 @@ export function followWindow(quota: Quota, evidence: Evidence): void {
   if (evidence.isOpener) quota.window.openedFrom = sample.from;
 }
 
-export function noteNewest(quota: Quota, { sample, reading }: Evidence): void {
+export function noteNewest(quota: Quota, { sample, reading, trickled }: Evidence): void {
+  if (trickled) quota.trickledAt = sample.by;
   // Of requests that were out together, the one that was told of least arrived last.
   if (sample.from >= quota.readBy || reading.remaining <= quota.remaining) {
     const resetBy = Math.min(sample.resetBy, sample.by + lengthOf(quota.length));

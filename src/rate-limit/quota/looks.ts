@@ -7,6 +7,7 @@ import { MAX_STALL_MS, type Network } from './network';
 import { ASSUMED_WINDOW_MS } from './no-reset';
 import { confirmedLeft, isBucket, resetOf, type Quota } from './quota';
 import { totalOf } from './series';
+import { clientsOf, SHORT_WAIT } from './sharing';
 import { roughLengthOf } from './window-length';
 
 /** A shared sliding window is looked at after this part of a window. */
@@ -18,23 +19,24 @@ const SPARE_TO_LOOK = 1 / 8;
 /** By the windows for which models are silenced: the part of the quota that a look must have spare. */
 const SPARE_BY_WINDOWS: Readonly<Record<number, number>> = { 1: 0, 2: 1 / 4, 4: 1 / 2 };
 /** A look that has been out for this many round trips is not waited for. */
-const LOST_ROUND_TRIPS = 4;
+const OVERDUE_ROUND_TRIPS = 4;
 
 /** Whether a request that was sent at or after `time` may still be unanswered. */
 export function isAskingSince({ history }: Quota, time: number): boolean {
   return inFlight(history) > TOLERANCE && lastSentAt(history) >= time;
 }
 
-/** After the reset one request goes ahead to look, and another if the first seems lost. */
-function probeAt(quota: Quota, resetAt: number, { meanMs }: Network): number {
-  const { history } = quota;
+/** When the last request counts as overdue, which is no sooner than `leastMs` after it was sent. */
+function overdueAt({ history }: Quota, { meanMs }: Network, leastMs: number): number {
+  return lastSentAt(history) + Math.max(leastMs, OVERDUE_ROUND_TRIPS * meanMs);
+}
+
+/** After the reset one request goes ahead to look, and another if the first is overdue. */
+function probeAt(quota: Quota, resetAt: number, network: Network): number {
   // Requests that a model let through may have taken what comes back.
   const isUnclaimed = !isAskingSince(quota, resetAt) && confirmedLeft(quota) >= -TOLERANCE;
-  if (isUnclaimed || inFlight(history) <= TOLERANCE) return resetAt;
-  return Math.max(
-    resetAt,
-    lastSentAt(history) + Math.max(MAX_TRANSIT_MS, LOST_ROUND_TRIPS * meanMs),
-  );
+  if (isUnclaimed || inFlight(quota.history) <= TOLERANCE) return resetAt;
+  return Math.max(resetAt, overdueAt(quota, network, MAX_TRANSIT_MS));
 }
 
 /**
@@ -44,27 +46,46 @@ function probeAt(quota: Quota, resetAt: number, { meanMs }: Network): number {
 export function givesWayUntil(quota: Quota): number {
   const { sharing, retryAt, limit, length } = quota;
   if (!sharing || retryAt === undefined) return -Infinity;
-  const { refusals, inRow, leastWaitMs = 0 } = sharing;
+  const { refusals, inRow, leastWaitMs = 0, secondWaitMs = 0 } = sharing;
   // Where the reset is the next request's, what looks like the window is the time for one.
   const unnamedMs = refusals > 0 || inRow > STARVED ? roughLengthOf(length) : leastWaitMs;
   const eachMs = length.namedMs ? length.namedMs / limit : unnamedMs;
   const passed = Math.max(0, Math.min(limit / 2, 2 ** Math.max(refusals, inRow - 1) - 2));
   // That time is a guess, and the others may finish meanwhile and leave the quota idle.
   const mostMs = length.namedMs ?? Math.max(ASSUMED_WINDOW_MS, 2 * eachMs);
-  return retryAt + Math.min(eachMs * passed, mostMs);
+  const restMs = secondWaitMs < leastWaitMs * SHORT_WAIT ? secondWaitMs : 0;
+  return retryAt + Math.max(restMs, Math.min(eachMs * passed, mostMs));
+}
+
+/**
+ * What others have used comes back too, and only a reading shows that. So beside them no model is
+ * waited for longer than a window, and a quota that comes back bit by bit is read several times in one.
+ */
+export function sharedLookTime(quota: Quota): number {
+  const { sharing, history, readBy, length, retryAt, candidates, hasReset, remaining } = quota;
+  const { fixedWindow, slidingWindow, slidingCounter, tokenBucket } = candidates;
+  const isReadAtReset = fixedWindow !== undefined || tokenBucket?.ignoresReset;
+  if (!sharing?.isSure || isReadAtReset || inFlight(history) > TOLERANCE) return Infinity;
+  const knowsLength = hasReset || length.learnedMs !== undefined;
+  // A spent sliding window's reset says when the next request is back, unless that has proved untrue.
+  const mayFade = hasReset ? !tokenBucket && remaining > 0 : !tokenBucket || knowsLength;
+  const isFading = (slidingWindow ?? slidingCounter) && (mayFade || quota.trickledAt !== undefined);
+  // The others look too, and the looks of all must leave room for the calls that they let through.
+  const part = Math.min(1, Math.max(FADING_LOOK, (2 * clientsOf(sharing)) / quota.limit));
+  if (isFading && retryAt === undefined) {
+    // After a burst nothing comes back for as long as its refusals have said.
+    const spentMs = remaining > 0 ? 0 : Math.min(sharing.longestWaitMs ?? 0, roughLengthOf(length));
+    return readBy + Math.max(spentMs, roughLengthOf(length) * part);
+  }
+  return knowsLength ? Math.max(retryAt ?? 0, readBy + roughLengthOf(length)) : Infinity;
 }
 
 /** When one request may go to look, where the models allow none before `modelAt`. */
 export function lookTime(quota: Quota, needed: number, modelAt: number, network: Network): number {
-  const { candidates, sharing, retryAt, remaining, hasReset, readBy, length, history, limit } =
-    quota;
+  const { candidates, sharing, retryAt, remaining, hasReset, length, history, limit } = quota;
   const { fixedWindow, slidingWindow, slidingCounter, tokenBucket } = candidates;
   const atReset = probeAt(quota, resetOf(quota), network);
   if (sharing && tokenBucket?.ignoresReset) return atReset;
-  // What others used leaves a sliding window too, and only a reading shows that.
-  const isFading = sharing?.isSure && !tokenBucket && !fixedWindow && retryAt === undefined;
-  if (isFading && inFlight(history) <= TOLERANCE)
-    return Math.min(atReset, readBy + roughLengthOf(length) * FADING_LOOK);
   // What is back at the reset may be too little, or be taken by others. The models know better then.
   const isLarge = needed > remaining + 1 && retryAt === undefined;
   const isContested = sharing && hasReset && isBucket(quota);
@@ -74,13 +95,7 @@ export function lookTime(quota: Quota, needed: number, modelAt: number, network:
   // A bucket's reset brings back only what the reading had missing, so replies must tell the rest.
   const isBeyondReset = total > quota.confirmed.base + limit - remaining + TOLERANCE;
   if (tokenBucket && isBeyondReset && inFlight(history) > TOLERANCE)
-    return Math.min(
-      modelAt,
-      Math.max(
-        atReset,
-        lastSentAt(history) + Math.max(MAX_STALL_MS, LOST_ROUND_TRIPS * network.meanMs),
-      ),
-    );
+    return Math.min(modelAt, Math.max(atReset, overdueAt(quota, network, MAX_STALL_MS)));
   // Only a look tells a sliding counter from a sliding window. It goes when the counter has room to spare.
   const fadedAt =
     isSliding && slidingCounter && length.configuredMs === undefined

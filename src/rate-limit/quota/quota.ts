@@ -35,6 +35,8 @@ export interface Quota extends Facts, Habits {
   silenced?: { since: number; until: number; windows: number };
   /** Whether the last reading was left out for a reset that was too far off. */
   sawOutlier?: boolean;
+  /** When, beside others, some of it last came back before its reset. */
+  trickledAt?: number;
   /** Set if it counts another unit than requests. */
   estimate?: CostEstimate;
 }

@@ -15,6 +15,12 @@ const MIN_READINGS = 4;
 /** A refusal was our own misjudgement if this many calls after it show no one else. */
 const FLUKE_CALLS = 12;
 const DEAREST_FADE = 0.95;
+const WAIT_FADE = 0.7;
+/** A wait of less than this part of another costs little beside it. */
+export const SHORT_WAIT = 1 / 15;
+/** Once the quota has not been spent for this many windows, each further one halves the margin. */
+const CALM_AFTER_WINDOWS = 1.5;
+const MOST_HALVINGS = 5;
 /** Slow, or clients would return to asking for the same request as soon as each had got a few. */
 const REFUSAL_FADE = 0.98;
 
@@ -28,9 +34,14 @@ export interface Sharing {
   /** Recent refusals, which fade as readings show room to spare, and those since an acceptance. */
   refusals: number;
   inRow: number;
+  /** A short wait that followed a long one: after the long one, only the first request was back. */
+  secondWaitMs?: number;
+  /** The longest wait that a refusal has named lately. */
+  longestWaitMs?: number;
   /** The shortest wait that those in a row have named. */
   leastWaitMs?: number;
-  /** Windows since the quota was last spent. From the third, each halves the margin. */
+  /** When the quota was last seen spent, and how many windows ago that was. */
+  spentAt?: number;
   calmWindows?: number;
   /** Whether `remaining` has shown them. A refusal or a model's error can have other causes. */
   isSure?: boolean;
@@ -67,7 +78,8 @@ export function noteOthers(
   };
   sharing.dearest = Math.max(cost, sharing.dearest * DEAREST_FADE);
   sharing.isSure ||= isSure;
-  if (isSpent) sharing.calmWindows = 0;
+  if (isSpent || sharing.spentAt === undefined) sharing.spentAt = time;
+  sharing.calmWindows = (time - sharing.spentAt) / windowMs;
   const { lately } = sharing;
   for (const use of [sharing, lately]) {
     use.own += cost;
@@ -87,7 +99,6 @@ export function noteOthers(
   // A window's first readings come before the others have had time to show.
   if (lately.own < limit / 4 && time < lately.since + 3 * windowMs) return sharing;
   sharing.lately = fresh;
-  sharing.calmWindows = (sharing.calmWindows ?? 0) + 1;
   sharing.quietWindows = lately.others < lately.own * QUIET ? sharing.quietWindows + 1 : 0;
   return sharing.quietWindows < QUIET_WINDOWS ? sharing : undefined;
 }
@@ -98,6 +109,10 @@ export function noteContest(
   { refusal, hasRoom, isTrickle }: { refusal?: Refusal; hasRoom: boolean; isTrickle: boolean },
 ): void {
   const { inRow, leastWaitMs = Infinity, refusals } = sharing;
+  if (refusal)
+    sharing.longestWaitMs = Math.max(refusal.pauseMs, (sharing.longestWaitMs ?? 0) * WAIT_FADE);
+  if (refusal && refusal.pauseMs < leastWaitMs * SHORT_WAIT && inRow > 0)
+    sharing.secondWaitMs = refusal.pauseMs;
   sharing.inRow = refusal ? inRow + 1 : 0;
   sharing.leastWaitMs = refusal && Math.min(leastWaitMs, refusal.pauseMs);
   sharing.refusals = !isTrickle
@@ -107,12 +122,18 @@ export function noteContest(
       : refusals * (hasRoom ? REFUSAL_FADE : 1);
 }
 
+/** About how many use the quota, if each sends as much as we do. */
+export function clientsOf({ others, own }: Sharing): number {
+  return 1 + Math.min(MAX_OTHERS_PER_OWN, others / own || 0);
+}
+
 function othersPerOwn({ others, own, dearest, calmWindows = 0 }: Sharing): number {
   // Until a few of our calls have been answered, even a trace of others counts as a real share.
   const share = (others + 2 * dearest) / (own + 4 * dearest) || REAL_SHARE;
   const likely =
     LIKELY_OTHERS_PER_OWN * Math.min(1, Math.max(0, share - QUIET) / (REAL_SHARE - QUIET));
-  const caution = CAUTION / 2 ** Math.max(0, calmWindows - 2);
+  const halvings = Math.min(MOST_HALVINGS, Math.max(0, calmWindows - CALM_AFTER_WINDOWS));
+  const caution = CAUTION / 2 ** halvings;
   return caution * Math.min(MAX_OTHERS_PER_OWN, Math.max(likely, others / own || 0));
 }
 

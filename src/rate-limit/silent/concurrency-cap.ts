@@ -31,8 +31,10 @@ export function createCap(size: number, sent: number): ConcurrencyCap {
 }
 
 export function capAcceptance(cap: ConcurrencyCap, { mark, atSend }: Crowd): void {
-  if (mark <= cap.loweredMark || atSend < cap.size) return;
+  if (mark <= cap.loweredMark || atSend < Math.min(cap.size, cap.proven + 1)) return;
   if (++cap.streak < cap.size * cap.patience) return;
+  // The callers send no more than this at once, and so cannot try the whole step.
+  if (atSend < cap.size) return void (cap.proven = atSend);
   // A step up that held shows room, so the next need not wait as long.
   if (cap.size > cap.proven) cap.patience = Math.min(cap.patience, Math.max(0.5, cap.patience / 4));
   if (cap.size > cap.proven) cap.hasFallen = false;

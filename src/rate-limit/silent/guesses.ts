@@ -1,16 +1,10 @@
 import type { Claim, Mark } from '../ledger/protocol';
-import { MAX_TRANSIT_MS } from '../limiters/meter';
 import type { Network } from '../quota/network';
-import type { ConcurrencyCap } from './concurrency-cap';
-import { windowAllowsAt, windowSend, type InferredWindow } from './inferred-window';
-import { createPace, intervalAt, paceSend, type Pace } from './pace';
-import { straySend, type Strays } from './strays';
-
-/** Even on a quick network, one request may take this much longer to arrive than the next. */
-const LEAST_JITTER_MS = 20;
-
-/** Where a limit has proved not to be one, the pace is left behind this much sooner. */
-export const HURRIED = 0.08;
+import type { ConcurrencyCap, Crowd } from './concurrency-cap';
+import { windowAllowsAt, type InferredWindow } from './inferred-window';
+import type { Measure } from './measure';
+import { createPace, intervalAt, type Pace } from './pace';
+import type { Strays } from './strays';
 
 /** Refusals with no acceptance between them. */
 export interface Closure {
@@ -33,6 +27,7 @@ export interface Guesses {
   /** `false` once the server has proved to refill steadily. */
   window?: InferredWindow | false;
   closure?: Closure;
+  measure?: Measure;
   /** Until then, another long closure confirms the last. */
   recursUntil?: number;
   strays?: Strays;
@@ -50,9 +45,13 @@ export interface Ended {
   network: Network;
 }
 
+export function crowdOf({ mark, cost }: Ended): Crowd {
+  return { mark: mark.sent, atSend: Math.round((mark.sent - mark.settled) / (cost || 1)) };
+}
+
 export function forgetGuesses(guesses: Guesses): void {
   guesses.pace = createPace();
-  guesses.window = guesses.cap = guesses.closure = undefined;
+  guesses.window = guesses.cap = guesses.closure = guesses.measure = undefined;
 }
 
 /** The requests per millisecond that refusals have shown the server to allow. */
@@ -62,21 +61,18 @@ export function guessedRate({ pace, window }: Guesses, now: number): number {
 }
 
 /** Whether no request has passed between a closure's last refusal and the request at `mark`. */
-export function continues(
-  closure: Closure | undefined,
-  mark: number,
-  cost: number,
-): closure is Closure {
+export function continues(closure: Closure, mark: number, cost: number): boolean {
   // An acceptance may be slow to come, but a request that is not refused quickly has passed.
-  return (
-    closure !== undefined &&
-    (mark <= closure.mark || (!closure.isOver && mark <= closure.mark + cost))
-  );
+  // Where the server has stayed full, the refusal of the one before may only be later.
+  const later = closure.isOver ? 0 : closure.rounds > 1 ? 2 : 1;
+  return mark <= closure.mark + later * cost;
 }
 
 /** How many refusals in a row, whoever got them, the refusal of a request at `mark` would make. */
 export function refusalsInRow({ closure }: Guesses, mark: number, cost: number): number {
-  return continues(closure, mark, cost) ? closure.rounds + Number(mark > closure.mark) : 1;
+  return closure && continues(closure, mark, cost)
+    ? closure.rounds + Number(mark > closure.mark)
+    : 1;
 }
 
 /** When the pace and the window let a claim go. */
@@ -89,15 +85,4 @@ export function guessesAllowAt(
   const paceAt =
     pace.intervalMs > 0 ? pace.nextAt + (pace.intervalMs * reserve) / (1 - reserve) : 0;
   return Math.max(paceAt, window ? windowAllowsAt(window, claim, lastSentAt) : 0);
-}
-
-export function noteSend(
-  { pace, window, strays }: Guesses,
-  { cost, now, stillOut, network }: Pick<Ended, 'cost' | 'now' | 'stillOut' | 'network'>,
-  idleMs: number,
-): void {
-  const tripMs = Math.min(MAX_TRANSIT_MS / 4, LEAST_JITTER_MS + network.shortestMs);
-  if (window) windowSend(window, cost, now, tripMs);
-  if (strays) straySend(strays, intervalAt(pace, now) > 0 ? undefined : stillOut);
-  paceSend(pace, cost, stillOut > 0 ? 0 : idleMs, now);
 }

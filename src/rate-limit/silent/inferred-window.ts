@@ -14,6 +14,15 @@ const LONGEST_SPREAD_MS = 5000;
 export const TRICKLE = 2;
 /** One early refusal may be a request that overtook another. This many show a steady refill. */
 const MAX_STUMBLES = 2;
+/** A refusal before this part of the requests shows that the rest come back only after its wait. */
+const LEFTOVER = 0.25;
+/** Windows whose sizes differ by more than this part, this often in a row, are pieces of a sliding one. */
+const SAME_SIZE = 0.1;
+/** Requests that overtake each other, or a refill with a fraction, change the size by up to this part. */
+const NEARLY_SAME_SIZE = 0.05;
+const MAX_MISFITS = 2;
+/** Past a size that has held, requests go a round trip apart, and twice as close after this many. */
+const SINGLE_TESTS = 4;
 
 /** The window of a server that sends no figures, found from how long its refusals last. */
 export interface InferredWindow {
@@ -31,10 +40,18 @@ export interface InferredWindow {
   endsAt?: number;
   /** Refusals in this window that named only a short wait. */
   stumbles?: number;
+  /** How many windows in a row have had another size than the one before. */
+  misfits?: number;
+  /** About how long a refusal takes to come back. */
+  tripMs?: number;
 }
 
 export function inferWindow(passed: number, startedAt: number): InferredWindow {
   return { size: 0, lengthMs: 0, agreed: 0, untested: 0, startedAt, passed };
+}
+
+function isMisfit({ passed, size }: InferredWindow): boolean {
+  return size > 0 && Math.abs(passed - size) > size * SAME_SIZE;
 }
 
 /** Takes in a refusal that named its wait. Gives whether the server still looks like a window. */
@@ -42,9 +59,11 @@ export function windowRefusal(window: InferredWindow, isFresh: boolean, resumeAt
   const { passed, size, startedAt, lengthMs, endsAt } = window;
   const isEarly = endsAt === undefined && passed > 0 && resumeAt - startedAt < lengthMs / 2;
   if (isEarly && isFresh) window.stumbles = (window.stumbles ?? 0) + 1;
+  if (isEarly && isFresh && passed < size * LEFTOVER) window.startedAt = resumeAt;
   if (!isEarly) window.endsAt = Math.min(endsAt ?? Infinity, resumeAt);
   const isTrickle = size > 0 && passed > 0 && passed <= TRICKLE && !isEarly;
-  return !isTrickle && (window.stumbles ?? 0) < MAX_STUMBLES;
+  const isErratic = (window.misfits ?? 0) >= MAX_MISFITS && isMisfit(window);
+  return !isTrickle && !isErratic && (window.stumbles ?? 0) < MAX_STUMBLES;
 }
 
 function endOf({ endsAt, startedAt, lengthMs }: InferredWindow): number {
@@ -58,7 +77,9 @@ function learnFromEnd(window: InferredWindow, endsAt: number, tripMs: number): v
     const spanMs = endsAt - startedAt - tripMs / 2;
     const round = spanMs < LONG_MS ? Math.floor : Math.ceil;
     const lengthMs = Math.max(1, round(spanMs / ROUNDING_MS)) * ROUNDING_MS + tripMs;
-    window.agreed = passed === size ? window.agreed + 1 : 0;
+    window.misfits = isMisfit(window) ? (window.misfits ?? 0) + 1 : 0;
+    const agrees = Math.abs(passed - size) <= size * NEARLY_SAME_SIZE;
+    window.agreed = agrees ? window.agreed + 1 : 0;
     window.lengthMs = window.agreed > 1 ? Math.max(window.lengthMs, lengthMs) : lengthMs;
     window.size = passed;
   } else {
@@ -81,6 +102,7 @@ export function windowSend(
     Object.assign(window, { startedAt: now, passed: 0, endsAt: undefined, stumbles: undefined });
   }
   window.passed += cost;
+  window.tripMs = tripMs;
 }
 
 /** The gap between the sends of one window. */
@@ -103,12 +125,16 @@ export function windowAllowsAt(
   { cost, reserve = 0, usesReserve }: Pick<Claim, 'cost' | 'reserve' | 'usesReserve'>,
   lastSentAt: number,
 ): number {
-  const { passed, size, untested, endsAt, startedAt, stumbles } = window;
+  const { passed, size, untested, endsAt, startedAt, stumbles, agreed, tripMs = 0 } = window;
   if (endsAt !== undefined || passed <= 0 || size === 0) return -Infinity;
   const isFull = passed + cost > Math.max(cost, size * (1 - reserve));
   if (isFull && (untested > 0 || reserve > 0)) return endOf(window);
   if (usesReserve && !isFull) return -Infinity;
+  const testMs =
+    isFull && agreed > 0 ? tripMs / (1 + Math.max(0, passed - size) / SINGLE_TESTS) : 0;
   const dueAt =
-    isFull || stumbles ? lastSentAt + gapMs(window) * cost : startedAt + gapMs(window) * passed;
+    isFull || stumbles
+      ? lastSentAt + Math.max(testMs, gapMs(window) * cost)
+      : startedAt + gapMs(window) * passed;
   return Math.min(dueAt, endOf(window));
 }

@@ -1,92 +1,105 @@
+/*
+ * Some refusals come at any pace, as from a server that sheds load at random. At a slow pace they look
+ * just like a limit that we are near. So when refusals come singly we speed up and let them pass: a
+ * limit then refuses ever more, and strays stay a small share.
+ */
 import { ROUNDING_MS } from '../limiters/meter';
+import { continues, crowdOf, type Closure, type Ended, type Guesses } from './guesses';
+import { gapMs } from './inferred-window';
+import { hurry, intervalAt } from './pace';
 
-/** Refusals of up to this part of the requests can be strays. A limit that is hit refuses more. */
-export const STRAY_SHARE = 0.25;
+/** Of requests that were out together, strays hit no more than this part, and one in each of these rounds. */
+const LONE_SHARE = 0.25;
+const LONE_ROUNDS = 3;
+/** This many refusals together show a real limit, and strays beside it are then tested for seldom. */
+const HEAVY = 6;
+const NEEDED_AFTER_HEAVY = 16;
+/** A test that met a limit makes the next wait for this many times the lone refusals, up to the most. */
+const NEEDED_GROWTH = 6;
+const MOST_NEEDED = 24;
+/** A cap and a window have tests of their own that draw lone refusals, so these need this many more. */
+const MORE_WITH_CAP = 1;
+const MORE_WITH_WINDOW = 2;
+/** Refusals of a larger share of the requests are a limit. */
+const MOST_SEEN_SHARE = 0.4;
+/** They may hit this many times the share that they were seen to, within these bounds. */
+const SHARE_MARGIN = 3;
+const LEAST_SHARE = 0.1;
+const MOST_SHARE = 0.5;
 /** How many refusals beyond that share are let pass: at first, and after a long run of acceptances. */
 const FIRST_CREDIT = 3;
 const MOST_CREDIT = 9;
 /** After this long we slow down once more, in case it helps by now. */
 const IGNORE_FOR_MS = 120_000;
-/** How many lone refusals in a row, each at a slower pace, first count as proof, and at most. */
-export const FIRST_NEEDED = 3;
-export const MAX_NEEDED = 24;
+/** A cap that may not be one is raised after this part of its requests. */
+const HURRIED_CAP = 0.08;
 
-/** Where slowing down this far has not helped, even a share of up to a half is taken for strays. */
-const FAR_SLOWER = 3;
-const MOST_SHARE = 0.5;
-/** A pace recovers a little between two refusals, and is still sliding. */
-const SLIDE_SLACK = 0.85;
-
-/** Refusals that come at any pace, as from a server that sheds load at random. */
 export interface Strays {
-  /** Lone refusals that slowing down did not stop, and how many prove the point. */
-  unhelped: number;
+  /** How many lone refusals must follow the first before we test. */
   needed: number;
-  /** The gap between sends at the last of them, and the longest wait that any named. */
-  intervalMs: number;
-  /** The cap on concurrent requests at the last of them. */
-  cap?: number;
+  /** Since the server was last full: the mark at its start, the cost refused, and the lone refusals. */
+  streak?: { mark: number; refused: number; lone: number } | undefined;
+  /** The longest wait that any of them named. */
   waitMs: number;
-  /** Refusals in a row that each came at a slower pace: the first's gap and mark, and their number. */
-  slide?: { intervalMs: number; lastMs: number; mark: number; refusals: number };
-  /** Set while they are ignored. */
-  ignored?: { until: number; credit: number; share: number };
+  /** Set while they are let pass. */
+  ignored?: { until: number; credit: number; share: number } | undefined;
 }
 
-export function createStrays(): Strays {
-  return { unhelped: 0, needed: FIRST_NEEDED, intervalMs: 0, waitMs: 0 };
+function isLone({ refused, rounds, mark, firstMark }: Closure, cost: number): boolean {
+  const together = rounds === 1 ? (mark - firstMark) * LONE_SHARE : 0;
+  return refused <= (1 + Math.min(rounds, LONE_ROUNDS)) * cost + together;
 }
 
-/**
- * Follows a pace that each refusal slows further. Once it is far slower, and most requests were
- * accepted all along, gives the gap that it began at and the share that was refused.
- */
-export function noteSlide(
-  strays: Strays,
-  { intervalMs, mark, cost }: { intervalMs: number; mark: number; cost: number },
-): { intervalMs: number; share: number } | undefined {
-  const isSliding =
-    intervalMs > 0 && intervalMs >= (strays.slide?.lastMs ?? Infinity) * SLIDE_SLACK;
-  const slide = (strays.slide = isSliding
-    ? strays.slide!
-    : { intervalMs, lastMs: 0, mark, refusals: 0 });
-  slide.intervalMs ||= intervalMs;
-  slide.lastMs = intervalMs;
-  const share = (slide.refusals++ * cost) / (mark - slide.mark);
-  const isProof =
-    slide.refusals > strays.needed + FIRST_NEEDED && intervalMs >= FAR_SLOWER * slide.intervalMs;
-  return isProof && share < MOST_SHARE ? { intervalMs: slide.intervalMs, share } : undefined;
+/** Counts the refusal. Gives the share of requests that lone ones hit, once there are enough for a test. */
+function loneShare(guesses: Guesses, strays: Strays, ended: Ended): number | undefined {
+  const { window, cap, closure: last, measure } = guesses;
+  const { mark, cost } = ended;
+  if (!last || continues(last, mark.sent, cost)) return undefined;
+  const { refused, firstMark } = last;
+  if (!isLone(last, cost) || (window && window.agreed > 0)) {
+    if (refused >= HEAVY * cost) strays.needed = Math.max(strays.needed, NEEDED_AFTER_HEAVY);
+    return (strays.streak = undefined);
+  }
+  const runMark = firstMark - (measure?.count ?? 0);
+  const streak = (strays.streak ??= { mark: runMark, refused: 0, lone: 0 });
+  streak.refused += refused;
+  if (!cap || crowdOf(ended).atSend <= cap.proven) streak.lone++;
+  const share = (streak.refused + cost) / (mark.sent - streak.mark);
+  const needed = strays.needed + (cap ? MORE_WITH_CAP : window ? MORE_WITH_WINDOW : 0);
+  return streak.lone >= needed && share <= MOST_SEEN_SHARE ? share : undefined;
 }
 
-/** @param seenShare - The share of requests that strays have been seen to hit, if that is known. */
-export function ignoreStrays(strays: Strays, intervalMs: number, now: number, seenShare = 0): void {
-  const share = Math.min(MOST_SHARE, Math.max(STRAY_SHARE, 2 * seenShare));
-  strays.unhelped = 0;
-  strays.slide = undefined;
-  strays.ignored = {
-    until: now + IGNORE_FOR_MS + MAX_NEEDED * intervalMs,
-    credit: FIRST_CREDIT,
-    share,
-  };
+/** Whether this refusal begins a test, and so is let pass. */
+export function beginsStrayTest(guesses: Guesses, namedMs: number, ended: Ended): boolean {
+  const { window, pace, cap } = guesses;
+  const { now } = ended;
+  const strays = (guesses.strays ??= { needed: 1, waitMs: 0 });
+  const seenShare = loneShare(guesses, strays, ended);
+  strays.waitMs = Math.max(strays.streak ? strays.waitMs : 0, namedMs);
+  if (seenShare === undefined) return false;
+  const intervalMs = window ? gapMs(window) : intervalAt(pace, now);
+  const share = Math.min(MOST_SHARE, Math.max(LEAST_SHARE, SHARE_MARGIN * seenShare));
+  const until = now + IGNORE_FOR_MS + MOST_NEEDED * intervalMs;
+  strays.streak = undefined;
+  strays.ignored = { until, credit: FIRST_CREDIT, share };
+  hurry(pace, intervalMs, now);
+  if (cap) cap.patience = HURRIED_CAP;
+  guesses.window &&= undefined;
+  return true;
 }
 
-/**
- * Credit is earned at the send, since refusals come back sooner than acceptances do.
- *
- * @param out - How many requests are out, once the pace is gone. Until then a limit is still likely.
- */
-export function straySend({ ignored }: Strays, out: number | undefined): void {
-  if (!ignored) return;
-  const most = out === undefined ? FIRST_CREDIT + 1 : MOST_CREDIT + ignored.share * out;
-  ignored.credit = Math.min(ignored.credit + ignored.share, most);
-}
-
-/** Whether a refusal is one more stray. If it shows a real limit, the next proof takes twice as many. */
+/** Whether a refusal during a test is one more stray. If not, the test ends. */
 export function takeStray(strays: Strays, namedMs: number, now: number): boolean {
-  const { ignored, waitMs } = strays;
+  const { ignored, waitMs, needed } = strays;
   if (!ignored) return false;
   const isLimit = --ignored.credit < 0 || namedMs > waitMs + ROUNDING_MS;
-  if (isLimit && now < ignored.until) strays.needed = Math.min(MAX_NEEDED, 2 * strays.needed);
+  if (isLimit && now < ignored.until) strays.needed = Math.min(MOST_NEEDED, NEEDED_GROWTH * needed);
   if (isLimit || now >= ignored.until) strays.ignored = undefined;
   return strays.ignored !== undefined;
+}
+
+/** Credit is earned at the send, since refusals come back sooner than acceptances do. */
+export function straySend({ ignored }: Strays, stillOut: number): void {
+  if (!ignored) return;
+  ignored.credit = Math.min(ignored.credit + ignored.share, MOST_CREDIT + ignored.share * stillOut);
 }

@@ -25,9 +25,14 @@ function isPartlyBack({ most }: Balance, sample: Sample, { limit, readBy }: Fact
 export const fixedWindow: Model<Balance> = {
   open: (sample) => openBalance(sample, 0),
 
-  learn(balance, sample, facts, { moved, carried, cutShort, stillSpent, countedBefore, exact }) {
+  learn(
+    balance,
+    sample,
+    facts,
+    { moved, carried, cutShort, stillSpent, countedBefore, exact, trickled },
+  ) {
     const { limit } = facts;
-    if (moved || carried || cutShort || stillSpent) return undefined;
+    if (moved || carried || cutShort || stillSpent || trickled) return undefined;
     if (exact && countedBefore === undefined && isPartlyBack(balance, sample, facts))
       return undefined;
     if (countedBefore !== undefined) {

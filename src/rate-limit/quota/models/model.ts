@@ -35,6 +35,8 @@ export interface Findings {
   stillSpent: boolean;
   /** Requests count for far longer than the resets say, which so name only the next request. */
   outlived: boolean;
+  /** Some came back before the reset. Beside others, no count of our own would show that. */
+  trickled: boolean;
   /** All was back at the reset. */
   wholeAgain: boolean;
   /** Set for the first sample of a new window: our own total that was counted before it. */

@@ -25,6 +25,8 @@ export interface TokenBucket extends Balance {
   mostPerMs?: number;
   /** The reading from which the refill is measured by the counts. */
   since?: { from: number; left: number };
+  /** The first reading since it was last nearly full. */
+  drained?: { by: number; left: number };
   /** Set once the reset has proved not to mean "full again". The counts alone then give the refill. */
   ignoresReset?: boolean;
 }
@@ -56,6 +58,21 @@ function boundByCounts(bucket: TokenBucket, sample: Sample, facts: Facts, isKnow
   const left = mostRemaining + 1 + mostCounted;
   if (!isExact || remaining > facts.limit * NEARLY_FULL || left <= since.left)
     bucket.since = { from, left };
+}
+
+/**
+ * A reset that means something else, or a refill in steps, makes the rate look too high. While the
+ * bucket is not full, no more can be coming back than the counts show.
+ */
+function capByCounts(bucket: TokenBucket, sample: Sample, { limit }: Facts): void {
+  const { remaining, mostRemaining, from, by, counted, mostCounted, isShared } = sample;
+  if (isShared || remaining > limit * NEARLY_FULL) return void (bucket.drained = undefined);
+  const drained = (bucket.drained ??= { by, left: remaining + counted });
+  const spanMs = from - drained.by;
+  // Over less time than it is said to need to fill, the counts may miss a step.
+  if (spanMs * bucket.leastPerMs <= limit * NEARLY_FULL) return;
+  const cameBack = Math.max(0, mostRemaining + 1 + mostCounted - drained.left);
+  bucket.leastPerMs = Math.min(bucket.leastPerMs, cameBack / spanMs);
 }
 
 /** For a bucket that is still empty at its reset. One that others keep empty would have moved it. */
@@ -109,6 +126,7 @@ export const tokenBucket: Model<TokenBucket> = {
 
     boundByReset(bucket, sample, facts);
     boundByCounts(bucket, sample, facts, costIsKnown);
+    if (costIsKnown) capByCounts(bucket, sample, facts);
     const named = namedRate(facts);
     // A reset that is the next request's is as far off as one takes to come back, at most.
     const byReset = bucket.ignoresReset ? (named ?? 1 / facts.length.overMs) : bucket.mostPerMs;
