@@ -86,7 +86,8 @@ export function hurry(pace: Pace, intervalMs: number, now: number): void {
 export function intervalAt({ intervalMs, since, riseMs, patienceMs }: Pace, now: number): number {
   if (intervalMs === 0) return 0;
   const ms = Math.max(0, now - since);
-  const lateDoublings = Math.max(0, ms / patienceMs - 1) / DOUBLING_PART;
+  const lateDoublings =
+    Math.max(0, ms - patienceMs) / Math.max(2 * FASTEST_DOUBLING_MS, patienceMs * DOUBLING_PART);
   const gain = Math.exp(RISE_GAIN * (ms / riseMs) ** RISE_POWER) * 2 ** lateDoublings;
   const risenMs = intervalMs / Math.min(gain, 2 ** (ms / FASTEST_DOUBLING_MS));
   return risenMs < MIN_INTERVAL_MS ? 0 : risenMs;
