@@ -47,7 +47,7 @@ export abstract class ServiceControls {
 
   /**
    * Rejects every call that waits and every later one. Requests already out may finish. With
-   * `drainMs`, it first lets the calls and jobs that have begun go on for up to that long.
+   * `drainMs`, it first lets the calls, jobs and streams that have begun go on for that long.
    */
   dispose(options?: DisposeOptions): Promise<void> {
     return this.#runtime.dispose(options);

@@ -20,6 +20,8 @@ export interface ItemSource {
   options: RequestInput<unknown>;
   parseJson(text: string): unknown;
   report: Report;
+  /** Counts the loop, which may still be busy with its items when the body has ended. */
+  lifetime: { enter(): void; leave(): void };
   /** The error for a failure that the server reports inside its 2xx. */
   errorFor(body: unknown): unknown;
   /** Counts the error that ends the loop, and makes it name its request and hold no credential. */
@@ -122,17 +124,22 @@ async function* itemsOf(body: unknown, source: ItemSource): AsyncGenerator<unkno
     });
   }
 
-  for await (const item of (isEvents ? splitEvents : splitLines)(texts, maxItemBytes)) {
-    // One chunk may hold many items, and none is wanted after an abort.
-    if (signal?.aborted) throw signal.reason;
-    if (isLarger(item.data, maxItemBytes)) throw itemTooLarge(maxItemBytes);
-    if (endMarker !== undefined && (item.data === endMarker || item.event === endMarker)) return;
-    const event = isEvents ? (item.event ?? 'message') : undefined;
-    const isKeepAlive =
-      isJson && item.data.trim() === '' && event !== 'error' && !item.isUnfinished;
-    if (isKeepAlive) continue;
-    const data = await valueOf(item, event);
-    yield isEvents ? { event, data, id: item.id } : data;
+  source.lifetime.enter();
+  try {
+    for await (const item of (isEvents ? splitEvents : splitLines)(texts, maxItemBytes)) {
+      // One chunk may hold many items, and none is wanted after an abort.
+      if (signal?.aborted) throw signal.reason;
+      if (isLarger(item.data, maxItemBytes)) throw itemTooLarge(maxItemBytes);
+      if (endMarker !== undefined && (item.data === endMarker || item.event === endMarker)) return;
+      const event = isEvents ? (item.event ?? 'message') : undefined;
+      const isKeepAlive =
+        isJson && item.data.trim() === '' && event !== 'error' && !item.isUnfinished;
+      if (isKeepAlive) continue;
+      const data = await valueOf(item, event);
+      yield isEvents ? { event, data, id: item.id } : data;
+    }
+  } finally {
+    source.lifetime.leave();
   }
   if (endMarker !== undefined) throw cutShort(`before ${endMarker}`);
 }

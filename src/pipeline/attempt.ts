@@ -5,6 +5,7 @@ import type { ApiResponse, RequestContext } from '../http/request';
 import type { HttpResponse } from '../response/response';
 import type { PluginHost } from '../plugins/plugin-host';
 import { readSyntheticResponse } from '../plugins/plugin-response';
+import type { Lifetime } from '../retry/lifetime';
 import type { Passage } from '../retry/passage';
 import { now } from '../support/clock';
 import { Scope } from '../support/scope';
@@ -27,6 +28,7 @@ export interface AttemptParts {
   readonly preparer: Preparer;
   readonly plugins: PluginHost;
   readonly wire: Wire;
+  readonly lifetime: Lifetime;
   readonly errorFor: (response: HttpResponse) => SdkError | undefined;
 }
 
@@ -188,18 +190,23 @@ export class Attempt {
 
   #guard(stream: AsyncIterable<Uint8Array>, timeoutMs: number): AsyncIterable<Uint8Array> {
     const call = this.#call;
+    const { lifetime, settings } = this.#parts;
     const scope = call.openScope();
     const stalled = (): Error =>
       explain(new TimeoutError(`The response stalled for ${timeoutMs} ms`), call);
+    // The attempt may have ended already, if its adapter ignored the abort.
+    if (this.#scope.aborted) scope.abort(this.#scope.reason);
     this.#scope.onAbort((reason) => scope.abort(reason));
+    lifetime.enter();
     return guardStream(stream, {
       scope,
+      onEnd: () => lifetime.leave(),
       limitWait: () => new Scope(scope).abortAfter(timeoutMs, stalled),
       onChunk: (chunk) => this.#onChunk?.(chunk),
       release: () => this.#scope.abort(new TransportError('The stream was closed')),
       toError: (error) =>
         call.secrets.redact(
-          explain(toNetworkError(error, this.#parts.settings.maxResponseBytes, 'body'), call),
+          explain(toNetworkError(error, settings.maxResponseBytes, 'body'), call),
         ),
     });
   }

@@ -21,7 +21,6 @@ const HOLD_PERMIT_MS = 1000;
 export interface Dispatch {
   readonly request: RequestContext;
   readonly scope: Scope;
-  readonly lifetime: Scope;
   /** As prepared for a plugin's preview. After a wait it is not used: its token may have expired. */
   readonly preview?: Prepared | undefined;
 }
@@ -89,7 +88,8 @@ export class CallSender implements Sender<ApiResponse> {
     const refreshes = this.#refreshAfter(error);
     if (refreshes.length === 0) return false;
     this.#hasRefreshed = true;
-    const { scope, lifetime } = this.#dispatch;
+    const { scope } = this.#dispatch;
+    const { lifetime } = this.#parts;
     try {
       await this.#inTime(() => lifetime.race(Promise.all(refreshes.map(({ join }) => join()))));
     } catch (failure) {
@@ -128,7 +128,7 @@ export class CallSender implements Sender<ApiResponse> {
   async #prepare(passage: Passage): Promise<Prepared> {
     const keyring = this.#keyring;
     const call = this.#call;
-    const { request, lifetime } = this.#dispatch;
+    const { request } = this.#dispatch;
     const read = (): Promise<ReadKey[]> => keyring.read(call, request, this.#olderRefreshes);
     let standsAside = false;
     let cancel: () => void = ignore;
@@ -143,7 +143,7 @@ export class CallSender implements Sender<ApiResponse> {
     };
     let keys = await this.#inTime(read, planToStandAside).finally(() => cancel());
     if (standsAside) {
-      lifetime.throwIfAborted();
+      this.#parts.lifetime.throwIfAborted();
       await passage.comeBack();
       if (keyring.isDue) keys = await this.#inTime(read);
     }

@@ -35,6 +35,7 @@ export function toItems(
     options: call.options,
     parseJson: settings.json.parse,
     report: reporterOf(call, settings),
+    lifetime: pacing.lifetime,
     errorFor(data) {
       const status = impliedStatus(data) ?? result.response.status;
       const response = { ...result.response, status, statusText: '', ok: false, data };

@@ -50,7 +50,8 @@ export class Pipeline {
     this.#plugins = plugins;
     this.#seams = seams;
     const preparer = new Preparer(settings, plugins, keyring);
-    this.#parts = { settings, preparer, plugins, wire, errorFor: seams.errorFor };
+    const { lifetime } = pacing;
+    this.#parts = { settings, preparer, plugins, wire, lifetime, errorFor: seams.errorFor };
   }
 
   /** Runs one call. `secrets.mask` makes the result's request safe to hand out. */
@@ -100,8 +101,7 @@ export class Pipeline {
     scope: Scope,
     preview?: Prepared,
   ): Promise<ApiResponse> {
-    const { lifetime } = this.#pacing;
-    const sender = new CallSender(this.#parts, call, { request, scope, lifetime, preview });
+    const sender = new CallSender(this.#parts, call, { request, scope, preview });
     return sendWithRetries(this.#pacing, call, sender, scope);
   }
 

@@ -6,7 +6,7 @@ import { pollUntil } from '../support/workers';
 
 /** Options of `dispose()`. */
 export interface DisposeOptions {
-  /** How long the calls and jobs that have begun may go on, waits and retries included. Default 0. */
+  /** How long the calls, jobs and streams that have begun may go on, waits included. Default 0. */
   drainMs?: number | undefined;
 }
 
@@ -30,7 +30,7 @@ export class Lifetime extends Scope {
     if (this.#isDraining) throw new DisposedError();
   }
 
-  /** Notes a call or a job. Each must be followed by one `leave`. */
+  /** Notes a call, a job or a stream. Each must be followed by one `leave`. */
   enter(): void {
     this.#open++;
   }
@@ -42,13 +42,22 @@ export class Lifetime extends Scope {
   /**
    * Aborts, and then runs `close`. Without `drainMs` both happen at once, which also ends a drain
    * that is under way.
+   *
+   * @param isBusy - Whether there is work to wait for that could not be counted.
    */
-  async end(options: DisposeOptions | undefined, close: () => Promise<unknown>): Promise<void> {
+  async end(
+    options: DisposeOptions | undefined,
+    close: () => Promise<unknown>,
+    isBusy?: () => boolean,
+  ): Promise<void> {
     // A signal's name or an event lands here when `dispose` is given as a listener.
     const { drainMs = 0 } = options && typeof options === 'object' ? checkOptions(options, '') : {};
     const endsAt = now() + drainMs;
-    const isOver = (): boolean => this.#open === 0 || this.aborted || now() >= endsAt;
+    const isOver = (): boolean =>
+      (this.#open === 0 && !isBusy?.()) || this.aborted || now() >= endsAt;
     this.#isDraining = true;
+    // The caller may begin to read a body right after this call.
+    if (drainMs > 0) await Promise.resolve();
     if (!isOver()) await pollUntil(isOver, () => Math.min(50, endsAt - now()));
     this.abort(new DisposedError());
     await close();

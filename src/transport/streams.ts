@@ -46,6 +46,8 @@ export interface StreamGuard {
   limitWait(): Scope;
   /** Frees the connection. */
   release(): void;
+  /** Called once, when the reader has had all of it, or it has failed or been cancelled. */
+  onEnd(): void;
   toError(error: unknown): unknown;
   onChunk: ChunkListener;
 }
@@ -54,7 +56,13 @@ export interface StreamGuard {
 export function guardStream(source: Chunks, guard: StreamGuard): Chunks {
   const { scope } = guard;
   const chunks = iterable(source)[Symbol.asyncIterator]();
+  let isOpen = true;
+  const end = (): void => {
+    if (isOpen) guard.onEnd();
+    isOpen = false;
+  };
   const close = (): void => {
+    end();
     scope.close();
     guard.release();
   };
@@ -75,7 +83,8 @@ export function guardStream(source: Chunks, guard: StreamGuard): Chunks {
       wait.close();
     }
   };
-  scope.onAbort(close);
+  if (scope.aborted) close();
+  else scope.onAbort(close);
 
   const Readable = 'pipe' in source ? nodeBuiltin('node:stream')?.Readable : undefined;
   if (Readable) {
@@ -96,8 +105,9 @@ export function guardStream(source: Chunks, guard: StreamGuard): Chunks {
     {
       async pull(controller) {
         const chunk = await pull();
-        if (chunk) controller.enqueue(chunk);
-        else controller.close();
+        if (chunk) return controller.enqueue(chunk);
+        controller.close();
+        end();
       },
       cancel: close,
     },

@@ -12,6 +12,7 @@ import type { Pacing } from '../retry/retry-loop';
 import { fingerprint } from '../auth/fingerprint';
 import { shortHash } from '../support/hash';
 import { ModelCounters } from './model-counters';
+import { OpenBodies } from './open-bodies';
 import { PACING_STATE_VERSION, parseAccounts, type PacingState } from './state';
 
 /** Past this, the one that was used longest ago and has no call open is forgotten. */
@@ -54,6 +55,7 @@ async function storeKeyOf(account: Account): Promise<string> {
 /** A gate for each origin and credential, so that what one server teaches never paces another. */
 export class Accounts {
   readonly lifetime = new Lifetime();
+  readonly bodies = new OpenBodies();
   readonly #byName = new Map<string, Account>();
   readonly #settings: AccountSettings;
   readonly #monitor: Monitor;
@@ -95,10 +97,10 @@ export class Accounts {
   }
 
   dispose(options: DisposeOptions | undefined): Promise<void> {
-    const { lifetime } = this;
-    return lifetime.end(options, () =>
-      Promise.all(this.gates().map(([, gate]) => gate.close(lifetime.reason as Error))),
-    );
+    const { lifetime, bodies } = this;
+    const close = (): Promise<unknown> =>
+      Promise.all(this.gates().map(([, gate]) => gate.close(lifetime.reason as Error)));
+    return lifetime.end(options, close, () => bodies.isAnyBeingRead);
   }
 
   #named(name: string): Account {

@@ -24,6 +24,8 @@ export interface ClientRequest {
 
 /** A response's body, which stays the caller's to read. */
 export interface ClientBody {
+  /** The stream that the caller gets, unless the body has arrived whole. */
+  readonly stream?: unknown;
   /** A copy, or nothing if it is long or slow. */
   peek(): Promise<unknown>;
   /**

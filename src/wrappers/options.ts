@@ -58,7 +58,7 @@ export interface PacingControls {
   setRateLimitState(state: PacingState | string | Uint8Array | null | undefined): void;
   /**
    * Takes no new call, and rejects those that still wait after `drainMs`. Requests already out may
-   * finish.
+   * finish. On Node, the drain also waits for the bodies that are being read.
    */
   dispose(options?: DisposeOptions): Promise<void>;
   /** Calls `dispose()` at the end of an `await using` block. */

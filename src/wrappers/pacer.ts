@@ -160,7 +160,9 @@ export class Pacer {
     });
     counters.calls++;
     try {
-      return await sendWithRetries(account, call, sender, scope);
+      const received = await sendWithRetries(account, call, sender, scope);
+      this.#accounts.bodies.add(received.body.stream);
+      return received;
     } catch (error) {
       counters.failures++;
       const isForeseen = error instanceof RateLimitError && error !== retries.lastError;

@@ -27,6 +27,7 @@ function bodyOf(data: unknown): ClientBody {
   if (isWebStream(data)) return new WebBody(data);
   if (!isNodeStream(data)) return wholeBody(tagOf(data) === 'Blob' ? undefined : data);
   return {
+    stream: data,
     // Reading it would take the data from the caller.
     peek: () => Promise.resolve(undefined),
     watch(onEnd, onChunk) {
