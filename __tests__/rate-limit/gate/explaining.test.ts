@@ -189,3 +189,71 @@ it(
     ]);
   }),
 );
+
+describe('the model of a quota', () => {
+  const KEY = 'hunter2-hunter2';
+
+  function connect(headersFor = (_model: string) => ({})) {
+    const paced = createPacedFetch({
+      async fetch(_input, init) {
+        const { model } = JSON.parse(String(init.body));
+        const limit = model === 'small' ? 500 : 10;
+        const ratelimit = `limit=${limit}, remaining=${limit - 1}, reset=10`;
+        return new Response('', { headers: { ratelimit, ...headersFor(model) } });
+      },
+    });
+    const headers = { authorization: `Bearer ${KEY}` };
+    const ask = (model: string) =>
+      paced('http://127.0.0.1/chat', { method: 'POST', headers, body: JSON.stringify({ model }) });
+    const named = () => describePacing(paced).quotas.map(({ model, limit }) => [model, limit]);
+    return { paced, ask, named };
+  }
+
+  it(
+    'is named where the server names the bucket',
+    virtual(async () => {
+      const { ask, named } = connect((model) => ({ 'x-ratelimit-bucket': `b${model.charAt(0)}` }));
+      for (const model of ['large', 'small']) await ask(model);
+      expect(named()).toEqual([
+        ['large', 10],
+        ['small', 500],
+      ]);
+    }),
+  );
+
+  it(
+    'is named from saved state, before any response',
+    virtual(async () => {
+      const [first, second] = [connect(), connect()];
+      for (const model of ['large', 'small']) await first.ask(model);
+      second.paced.setRateLimitState(first.paced.getRateLimitState());
+      const calls = ['small', 'large'].map(second.ask);
+      for (let turn = 0; second.paced.getStats().calls < 2 && turn < 100; turn++) await null;
+      expect(second.named()).toEqual(first.named());
+      await Promise.all(calls);
+    }),
+  );
+
+  it.each([
+    [['a'], 'model a'],
+    [['a', 'b'], 'models a and b'],
+    [['a', 'b', 'c', 'd'], 'models a, b and 2 more'],
+    [['claude-3-5-sonnet-v2@20241022'], 'model claude-3-5-sonnet-v2@20241022'],
+    [['ft:gpt-4o-mini:acme::9xKz3AbQ'], 'model ft:gpt-4o-mini:acme::9xKz3AbQ'],
+  ])('reads, for %j, "%s"', (models, words) =>
+    virtual(async () => {
+      const { paced, ask } = connect();
+      for (const model of models) await ask(model);
+      expect(describePacing(paced).summary).toContain(`${words}: the server allows 10`);
+    })(),
+  );
+
+  it.each([KEY, 'sk-proj-abc', 'x'.repeat(30)])('is hashed if it is %s', (model) =>
+    virtual(async () => {
+      const { paced, ask, named } = connect();
+      await ask(model);
+      expect(named()).toEqual([[expect.stringMatching(/^#\w{14}$/), 10]]);
+      expect(JSON.stringify(describePacing(paced))).not.toContain(model);
+    })(),
+  );
+});

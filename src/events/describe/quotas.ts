@@ -81,6 +81,25 @@ function guessed(budget: Budget, time: number): Unplaced[] {
   return guesses;
 }
 
+/** The models whose calls count on each budget, also by what saved state or a store has told. */
+function modelsByBudget({ names, routes, ledger }: Gate, time: number): Map<string, Set<string>> {
+  const found = new Map<string, Set<string>>();
+  for (const { model, route, bucket } of names.models.values()) {
+    const named = routes.buckets.likely(route);
+    // Asked about a route that it does not know, `policyFor` might start a trial.
+    const { policies } = routes;
+    const policy = policies.known(route) ? routes.policyFor(route) : policies.likely(route);
+    if ((named ?? policy) === undefined) continue;
+    const key = ledger.nameOf(
+      (named ?? bucket) + route.partition,
+      named ? undefined : policy,
+      time,
+    );
+    found.set(key, (found.get(key) ?? new Set<string>()).add(model));
+  }
+  return found;
+}
+
 /** Every limit that holds at one gate. */
 export function describeQuotas(
   gate: Gate,
@@ -88,7 +107,12 @@ export function describeQuotas(
   origin: string | undefined,
   time: number,
 ): QuotaDescription[] {
-  const place = (key: string, where: PacingPlace, limits: Unplaced[]): QuotaDescription[] =>
+  const place = (
+    key: string,
+    where: PacingPlace,
+    limits: Unplaced[],
+    models?: string[],
+  ): QuotaDescription[] =>
     limits.map((limit) => ({
       ...limit,
       ...where,
@@ -96,20 +120,21 @@ export function describeQuotas(
       name: [account, where.bucket, where.partition, /~(.*)/.exec(key)?.[1], limit.name]
         .filter(Boolean)
         .join(' '),
-      text: at(where, limit.text),
+      text: at(where, limit.text, models),
     }));
   const { buckets, ledger, names } = gate;
   const ours = [...buckets.limiters.keys()].flatMap((bucket) =>
     gate.enabled ? place('', { origin, bucket }, configured(gate, bucket, time)) : [],
   );
+  const modelsOf = modelsByBudget(gate, time);
   const theirs = [...ledger.budgets].flatMap(([key, budget]) => {
     if (!ledger.find(key, time)) return [];
     const limits = [
       ...budget.quotas.map((quota) => reported(quota, time)),
       ...guessed(budget, time),
     ];
-    const model = names.models.get(budget.policies.at(-1)!);
-    return place(key, { origin, ...names.ofBudget(key), model }, limits);
+    const models = [...(modelsOf.get(key) ?? [])];
+    return place(key, { origin, ...names.ofBudget(key), model: models[0] }, limits, models);
   });
   return [...ours, ...theirs];
 }

@@ -32,13 +32,20 @@ export function calls(count: number): string {
   return count === 1 ? '1 call waits' : `${amount(count)} calls wait`;
 }
 
+function modelsInWords(models: readonly string[]): string {
+  if (models.length < 2) return models[0] ? `model ${models[0]}` : '';
+  const last = models.length > 3 ? `${amount(models.length - 2)} more` : models.at(-1);
+  return `models ${models.slice(0, -1).slice(0, 2).join(', ')} and ${last}`;
+}
+
 /** Starts a sentence with where it applies, unless that is everywhere. */
 export function at(
   { origin, bucket, partition, model }: Partial<PacingPlace>,
   sentence: string,
+  models: readonly string[] = model ? [model] : [],
 ): string {
   const named = bucket && bucket !== 'default' && !bucket.startsWith('quotas.') ? bucket : '';
-  const place = [origin, named && `bucket ${named}`, partition, model !== partition && model]
+  const place = [origin, named && `bucket ${named}`, partition, modelsInWords(models)]
     .filter(Boolean)
     .join(', ');
   return place ? `${place}: ${sentence}` : sentence[0]!.toUpperCase() + sentence.slice(1);

@@ -110,7 +110,6 @@ export class Gate {
     if (isNew) this.scheduler.regroup();
     raise();
     this.#sleep.noteDate(outcome.response?.headers.date, outcome.sentAt);
-    if (demand.route.model && policy) this.names.noteModel(policy, demand);
     if (bucket === claim.budgets[0] && policy === claim.policy) this.scheduler.settled(claim);
     else this.scheduler.settled(claim, this.claims.of(demand));
     if (refusal?.pauseMs && (!permit.ticket || this.feedback.holdsRetry(permit)))

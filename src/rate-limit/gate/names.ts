@@ -4,18 +4,22 @@ import { shortHash } from '../../support/hash';
 import type { CallName } from '../events';
 import { MAX_BUDGETS } from '../ledger/ledger';
 import type { Demand } from './demand';
-import { MAX_ROUTES } from './route-map';
+import { MAX_ROUTES, type RouteKeys } from './route-map';
 
-/**
- * What a name such as `claude-3-5-sonnet-20241022` does not have, and a key or an address does: a
- * key's prefix, a long run, digits or capitals in among small letters, or an odd sign.
- */
-const MAY_BE_SECRET =
-  /^(?:[spr]k|gh.|xox.)[-_]|[a-zA-Z\d]{24}|(?=[a-zA-Z\d]{8})[a-zA-Z]*\d+[a-zA-Z]|(?:[a-z][A-Z][a-zA-Z]*?){3}|[@=+%]/;
-const MAX_NAME_LENGTH = 80;
+/** A key's prefix, a long run, or more text than a name has. */
+const LIKE_KEY = /^(?:[spr]k|gh.|xox.)[-_]|[a-zA-Z\d]{24}|^[^]{81}/;
+/** What an id or an address has: digits or capitals in among small letters, or an odd sign. */
+const LIKE_ID = /(?=[a-zA-Z\d]{8})[a-zA-Z]*\d+[a-zA-Z]|(?:[a-z][A-Z][a-zA-Z]*?){3}|[@=+%]/;
 
 function mayBeSecret(text: string): boolean {
-  return text.length > MAX_NAME_LENGTH || MAY_BE_SECRET.test(text);
+  return LIKE_KEY.test(text) || LIKE_ID.test(text);
+}
+
+/** A route that was called with a model, and the configured bucket that it goes to. */
+interface ModelRoute {
+  readonly model: string;
+  readonly route: RouteKeys;
+  readonly bucket: string;
 }
 
 /** Names calls and partitions for people to read, without their secrets. */
@@ -24,15 +28,14 @@ export class Names {
   keys = (): string[] => [];
   /** By the end of their budgets' names. */
   readonly #partitions = new BoundedMap<string, string>(MAX_BUDGETS);
-  /** The first model whose route reported each policy. */
-  readonly models = new BoundedMap<string, string>(MAX_ROUTES);
-
-  noteModel(policy: string, demand: Demand): void {
-    if (!this.models.has(policy)) this.models.set(policy, this.ofCall(demand).model!);
-  }
+  readonly models = new BoundedMap<string, ModelRoute>(MAX_ROUTES);
 
   note(demand: Demand): void {
-    const { partition, suffix } = demand;
+    const { partition, suffix, route, buckets } = demand;
+    if (route.model && !this.models.has(route.inPartition)) {
+      const model = this.ofCall(demand).model!;
+      this.models.set(route.inPartition, { model, route, bucket: buckets[0]! });
+    }
     if (!partition || this.#partitions.has(suffix)) return;
     this.#partitions.set(suffix, shown(partition, this.#secretsOf(demand)));
   }
@@ -52,7 +55,8 @@ export class Names {
     );
     const name: CallName = { method: route.method, path, priority };
     if (tenant) name.tenant = shown(tenant, secrets);
-    if (route.model) name.model = shown(route.model, secrets);
+    // Models have names that look like ids, such as `claude-3-5-sonnet@20241022`.
+    if (route.model) name.model = shown(route.model, secrets, LIKE_KEY.test(route.model));
     if (suffix) name.partition = this.ofBudget(suffix).partition;
     return name;
   }
@@ -62,7 +66,7 @@ export class Names {
   }
 }
 
-function shown(name: string, secrets: string[]): string {
-  const isHidden = mayBeSecret(name) || isSensitiveName(name) || holdsSecret(name, secrets);
+function shown(name: string, secrets: string[], isSuspect = mayBeSecret(name)): string {
+  const isHidden = isSuspect || isSensitiveName(name) || holdsSecret(name, secrets);
   return isHidden ? `#${shortHash(name)}` : name;
 }
