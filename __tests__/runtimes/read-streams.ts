@@ -30,6 +30,7 @@ export async function readStreams(baseUrl: string) {
     lines: await all(client.get('/lines/whole', { responseType: 'lines' })),
     cut: await all(client.get('/events/cut', events)).catch(failure),
     idle: await all(client.get('/events/open', { ...events, idleTimeoutMs: 200 })).catch(failure),
+    gzip: await client.get('/gzip'),
     left: await first(client.get('/lines/open', { responseType: 'lines' })),
   };
 }

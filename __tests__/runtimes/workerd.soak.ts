@@ -29,6 +29,7 @@ const API_OPTIONS: Record<string, TestApiOptions> = {
 // Older Workers run a promise's continuation in whichever request resolves it.
 describe.each([
   ['today', []],
+  ["with Node's modules", ['nodejs_compat']],
   ['as before late 2024', ['no_handle_cross_request_promise_resolution']],
 ])('workerd %s', (_, compatibilityFlags) => {
   const apis = {};

@@ -1,5 +1,5 @@
 import type { Readable } from 'node:stream';
-import type { AxiosRequestConfig, AxiosResponse } from 'axios';
+import axios, { type AxiosRequestConfig, type AxiosResponse } from 'axios';
 import { nodeBuiltin } from '../support/platform';
 import { toBytes } from '../support/text';
 import { BodyDecoder } from './body-decoder';
@@ -7,14 +7,24 @@ import { decodersFor } from './decoders';
 import { sizeCheck } from './network-error';
 import { collect, isStream } from './streams';
 
-const ON_NODE = nodeBuiltin('node:zlib') !== undefined;
+let hasNodeAdapter: boolean | undefined;
+
+/** Workers may have Node's modules, and still a build of axios that sends with `fetch`. */
+function findNodeAdapter(): boolean {
+  try {
+    axios.getAdapter('http');
+    return nodeBuiltin('node:zlib') !== undefined;
+  } catch {
+    return false;
+  }
+}
 
 /** Whether axios's Node adapter would decompress. It accepts cut-off gzip, so we do that job. */
 export function decompressesLoosely({
   adapter,
   decompress,
 }: Pick<AxiosRequestConfig, 'adapter' | 'decompress'>): boolean {
-  if (!ON_NODE || decompress === false) return false;
+  if (!(hasNodeAdapter ??= findNodeAdapter()) || decompress === false) return false;
   if (!Array.isArray(adapter)) return adapter === 'http';
   const skipsXhr = adapter[0] === 'xhr' && typeof XMLHttpRequest === 'undefined';
   return adapter[Number(skipsXhr)] === 'http';
