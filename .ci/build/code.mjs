@@ -8,20 +8,34 @@ import { entryPoints, sourceOf } from './sources.mjs';
 
 const tsconfigRaw = await readFile('tsconfig.json', 'utf8');
 
+/** A module's own named number. Bundlers keep each as a variable, which weighs more than its uses. */
+const NAMED_NUMBER = /^const ([A-Z][A-Z\d_]+) = (\d[\d_.e-]*);$/gm;
+
 const typescript = {
   name: 'typescript',
   resolveId: (specifier, importer) =>
     importer ? (sourceOf(specifier, importer) ?? false) : specifier,
   async load(sourcefile) {
-    const options = { sourcefile, tsconfigRaw, loader: 'ts', target: 'node20' };
-    return (await transform(await readFile(sourcefile, 'utf8'), options)).code;
+    const define = {};
+    const source = (await readFile(sourcefile, 'utf8')).replace(NAMED_NUMBER, (_, name, value) => {
+      define[name] = value.replaceAll('_', '');
+      return '';
+    });
+    const options = { sourcefile, tsconfigRaw, define, loader: 'ts', target: 'node20' };
+    return (await transform(source, options)).code;
   },
 };
 
 const bundle = await rollup({
   // `core` is no entry point. It puts what every SDK needs in chunks of its own, so that a bundler
   // can drop the rest of `index` whole, the code that runs as it loads included.
-  input: { ...entryPoints, core: resolve('src/core/core-service.ts') },
+  input: {
+    ...entryPoints,
+    core: resolve('src/core/core-service.ts'),
+    // Files with fixed names, for `browser` in package.json to swap.
+    decompress: resolve('src/transport/decompress.ts'),
+    'decompress.browser': resolve('src/transport/decompress.browser.ts'),
+  },
   plugins: [typescript],
   // As `sideEffects` in package.json says. An entry point then loads only the chunks that it uses.
   treeshake: { moduleSideEffects: false },
