@@ -46,9 +46,19 @@ export type {
   SharpApiRateLimitState,
 } from './rate-limit/state/format';
 
-export * from './pagination';
+export type { PaginateOptions } from './pagination/paginate';
+export { Paginator, type FirstPage, type PagedList } from './pagination/paginator';
+export * from './pagination/strategies';
+export type { PagingOptions } from './pagination/trail';
+export type { Page, PageLoader, PagePlace, ResponsePage } from './pagination/walk';
 
-export * from './plugins';
+export { MemoryStore, type MemoryStoreOptions } from './plugins/cache/memory-store';
+export type { CachePluginOptions } from './plugins/cache/options';
+export { createCachePlugin, type CachePlugin } from './plugins/cache/plugin';
+export type * from './plugins/cache/store';
+export * from './plugins/logger';
+export type * from './plugins/plugin';
+export * from './plugins/settings-plugins';
 
 export type { CallName, GateEvents, WaitReason } from './rate-limit/events';
 export { parseRateLimitHeaders, type HeaderSource, type RateLimitInfo } from './rate-limit/headers';
@@ -90,7 +100,31 @@ export type { Telemetry, TraceAttempt, TracedAttempt, TracedCall } from './event
 export type { PacedCallOptions, PacingControls, PacingOptions } from './wrappers/options';
 export type { PacingState } from './wrappers/state';
 
-export * from './dto';
+export { defineDto, toBody, toPatch, type DeclaredDtoClass, type DtoConstructor } from './dto/define';
+export { Dto, rawOf } from './dto/dto';
+export {
+  field,
+  type AddedMember,
+  type EnumMember,
+  type FieldModifier,
+  type FieldTypes,
+  type FieldOutput,
+} from './dto/field-types';
+export { Fields, type FieldType } from './dto/fields';
+export type { FieldDeclaration, FieldTrait } from './dto/properties';
+export type { EnumValues, OpenEnum } from './dto/scalars';
+export type {
+  DeclaredDto,
+  DtoInput,
+  DtoJson,
+  DtoMethods,
+  DtoProperties,
+  Input,
+  Json,
+  WithRaw,
+} from './dto/shapes';
+export type { StandardSchema, StandardSchemaIssue, StandardSchemaResult } from './dto/standard-schema';
+export type { Conversion } from './dto/writing';
 export type * from './http/types';
 export type * from './http/request';
 export type { HttpResponse, ResponseHeaders } from './response/response';

@@ -7,7 +7,7 @@ import { Gate } from '../rate-limit/gate/gate';
 import { RetryBudget } from '../retry/budget';
 import { Lifetime, type DisposeOptions } from '../retry/lifetime';
 import { knownKeys } from '../auth/credential';
-import { fingerprint } from '../auth/fingerprint';
+import { fingerprint } from '../auth/identity';
 import { secretsIn } from '../http/redact';
 import { now } from '../support/clock';
 import type { ServiceOptions } from './options';

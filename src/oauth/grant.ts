@@ -1,5 +1,5 @@
 import type { RefreshContext } from '../auth/credential';
-import { fingerprint } from '../auth/fingerprint';
+import { fingerprint } from '../auth/identity';
 import { isPassing } from '../auth/key-failure';
 import { TransportError } from '../errors';
 import { MemoryTokenStore } from '../rate-limit/stores/token-store';

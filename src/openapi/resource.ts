@@ -1,12 +1,13 @@
 import type { CoreService } from '../core/core-service';
-import { field, type FieldType } from '../dto';
+import { field } from '../dto/field-types';
+import type { FieldType } from '../dto/fields';
 import { ApiError } from '../errors';
 import { mergeHeaders } from '../http/headers';
 import type { CallOptions, RequestInput } from '../http/request';
 import type { HttpMethod } from '../http/types';
 import { Job, JobStatus } from '../jobs/job';
 import type { FetchResultsOptions } from '../jobs/options';
-import type { PagedList } from '../pagination';
+import type { PagedList } from '../pagination/paginator';
 import { valueAt } from '../pagination/page-body';
 import { isClass } from '../support/values';
 import { toRequestBody, type BodyParts } from './bodies';

@@ -1,4 +1,4 @@
-import { ownKeyOf } from '../auth/own-key';
+import { ownKeyOf } from '../auth/identity';
 import * as is from '../checks/checks';
 import { toWire } from '../dto/wire';
 import { TimeoutError } from '../errors';

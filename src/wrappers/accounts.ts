@@ -1,4 +1,4 @@
-import { ownKeyOf } from '../auth/own-key';
+import { fingerprint, ownKeyOf } from '../auth/identity';
 import { DisposedError } from '../errors';
 import type { Monitor } from '../events/monitor';
 import type { Logger } from '../support/logger';
@@ -9,7 +9,6 @@ import { saveState } from '../rate-limit/state/save';
 import { RetryBudget } from '../retry/budget';
 import { Lifetime, type DisposeOptions } from '../retry/lifetime';
 import type { Pacing } from '../retry/retry-loop';
-import { fingerprint } from '../auth/fingerprint';
 import { shortHash } from '../support/hash';
 import { ModelCounters } from './model-counters';
 import { OpenBodies } from './open-bodies';

@@ -1,4 +1,4 @@
-import { fingerprint } from '../../auth/fingerprint';
+import { fingerprint } from '../../auth/identity';
 import { isSensitiveName } from '../../http/redact';
 import type { RequestContext } from '../../http/request';
 import { withoutQuery, withQuery } from '../../http/url';

@@ -2,9 +2,8 @@ import type { Attributes, Context } from '@opentelemetry/api';
 import * as is from '../../checks/checks';
 import type { Telemetry, TraceAttempt } from '../../events/telemetry';
 import type { ApiPlugin, ResponseContext } from '../plugin';
-import { errorAttributes, statusAttributes } from './attributes';
 import { checkApiVersion } from './instruments';
-import { Reporter, type OtelPluginOptions } from './reporter';
+import { errorAttributes, Reporter, statusAttributes, type OtelPluginOptions } from './reporter';
 
 const checkOptions = is.shape<OtelPluginOptions>({
   tracerProvider: is.withMethods('getTracer'),

@@ -12,11 +12,11 @@ import {
   type Tracer,
   type TracerProvider,
 } from '@opentelemetry/api';
+import { SdkError } from '../../errors';
 import type { Telemetry, TracedAttempt, TracedCall } from '../../events/telemetry';
 import type { QueryParams } from '../../http/types';
 import { now, wallNow } from '../../support/clock';
 import { AllowList } from '../allow-list';
-import { errorAttributes, targetAttributes } from './attributes';
 import { Gauges, type Watched } from './gauges';
 import { createInstruments, globalMetrics, type Instruments } from './instruments';
 
@@ -155,4 +155,27 @@ export class Reporter {
     if (!('error.type' in outcome)) return;
     this.#instruments.callFailures.add(1, { ...targetAttributes(call), ...outcome });
   }
+}
+
+/** Where a request goes. These take few values, so metrics can carry them. */
+function targetAttributes({ method, url }: TracedCall): Attributes {
+  const { protocol, hostname, port } = new URL(url);
+  return {
+    'http.request.method': method,
+    'server.address': hostname.replace(/^\[|\]$/g, ''),
+    'server.port': Number(port || (protocol === 'https:' ? 443 : 80)),
+  };
+}
+
+export function statusAttributes(status: number): Attributes {
+  return {
+    'http.response.status_code': status,
+    ...(status >= 400 && { 'error.type': String(status) }),
+  };
+}
+
+/** Never the message, which may quote anything. By the conventions a caller's abort is no error. */
+export function errorAttributes(error: unknown, { signal }: TracedCall): Attributes {
+  if (!(error instanceof SdkError)) return signal?.aborted ? {} : { 'error.type': '_OTHER' };
+  return { ...(error.status > 0 && statusAttributes(error.status)), 'error.type': error.code };
 }

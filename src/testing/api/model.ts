@@ -5,7 +5,9 @@ import {
   finite,
   oneOf,
   positiveCount,
+  rule,
   shape,
+  text,
 } from '../../checks/checks';
 import { messageOf } from '../../errors/local-errors';
 import { withOverrides } from '../../support/values';
@@ -14,7 +16,6 @@ import { Referee } from './referee';
 import type { Visit } from './visit';
 import { effectOf, Faults, faultScript, type Delivery, type Lie } from './faults';
 import { checkJobs, jobRoutes } from './jobs';
-import { createKeyCheck, headerName } from './key-check';
 import { latency, perRequestMs } from './latency';
 import { RequestLog, type TestLogEntry } from './log';
 import type { TestApi, TestApiOptions, TestRefusal, TestStats } from './options';
@@ -24,6 +25,23 @@ import { checkRateLimit } from './rate-limit';
 import { checkReply, encodeReply, errorReply, type TestReply, type WireReply } from './reply';
 import { MAX_BODY_BYTES, parseRequest, type TestRequest, type WireRequest } from './request';
 import { checkRoutes, createRouter, type TestHandler, type TestRoutes } from './router';
+
+/** Checks the `apiKeyHeader` option. */
+const headerName = rule(
+  'the name of a header',
+  (name) => typeof name === 'string' && /^[\w-]+$/.test(name),
+);
+
+/** Gives the function that tells whether a request carries the API's key, if it has one. */
+function createKeyCheck(options: TestApiOptions): (request: TestRequest) => boolean {
+  const { apiKey, apiKeyHeader } = options;
+  if (apiKey === undefined && apiKeyHeader === undefined) return () => true;
+  text(apiKey, 'apiKey');
+  if (apiKeyHeader === undefined) {
+    return ({ headers }) => headers.authorization === `Bearer ${apiKey}`;
+  }
+  return ({ headers }) => headers[apiKeyHeader.toLowerCase()] === apiKey;
+}
 
 const checkOptions = shape<TestApiOptions>({
   rateLimit: checkRateLimit,
