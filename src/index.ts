@@ -100,7 +100,13 @@ export type { Telemetry, TraceAttempt, TracedAttempt, TracedCall } from './event
 export type { PacedCallOptions, PacingControls, PacingOptions } from './wrappers/options';
 export type { PacingState } from './wrappers/state';
 
-export { defineDto, toBody, toPatch, type DeclaredDtoClass, type DtoConstructor } from './dto/define';
+export {
+  defineDto,
+  toBody,
+  toPatch,
+  type DeclaredDtoClass,
+  type DtoConstructor,
+} from './dto/define';
 export { Dto, rawOf } from './dto/dto';
 export {
   field,
@@ -123,7 +129,11 @@ export type {
   Json,
   WithRaw,
 } from './dto/shapes';
-export type { StandardSchema, StandardSchemaIssue, StandardSchemaResult } from './dto/standard-schema';
+export type {
+  StandardSchema,
+  StandardSchemaIssue,
+  StandardSchemaResult,
+} from './dto/standard-schema';
 export type { Conversion } from './dto/writing';
 export type * from './http/types';
 export type * from './http/request';

@@ -59,7 +59,7 @@ export const finite = numberRule('a finite number', Number.isFinite);
 export const nonNegative = numberRule('a number, 0 or more', (n) => n >= 0 && n < Infinity);
 export const positive = numberRule('a number above 0', (n) => n > 0 && n < Infinity);
 export const count = numberRule('a whole number, 0 or more', (n) => n >= 0 && Number.isInteger(n));
-export const positiveCount = numberRule(
+export const positiveCount = /* @__PURE__ */ numberRule(
   'a whole number above 0',
   (n) => n > 0 && Number.isInteger(n),
 );

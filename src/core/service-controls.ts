@@ -8,7 +8,7 @@ import type { WindowMeter } from '../rate-limit/limiters/window-meter';
 import { DEFAULT_BUCKET } from '../rate-limit/options';
 import type { RateLimitState, RateLimitStateInput } from '../rate-limit/state/format';
 import { parseState } from '../rate-limit/state/parse';
-import { restoreState } from '../rate-limit/state/restore';
+import { restoreState, warnOfUnknownBuckets } from '../rate-limit/state/restore';
 import { requestsPerMinute, saveState } from '../rate-limit/state/save';
 import * as is from '../checks/checks';
 import { ASYNC_DISPOSE } from '../support/platform';
@@ -97,10 +97,7 @@ export abstract class ServiceControls {
     if (!parsed) return;
     const unknown = restoreState(this.#runtime.gate, parsed);
     this.#runtime.jobs.kinds.restore(parsed.jobs ?? []);
-    if (unknown.length === 0) return;
-    this.#runtime.settings.logger.warn?.(
-      `Paceline: saved state for ${JSON.stringify(unknown)} was left out, as rateLimit has no such bucket`,
-    );
+    warnOfUnknownBuckets(unknown, this.#runtime.settings.logger);
   }
 
   /** The default window's rate, with any rise from the server's limit. */

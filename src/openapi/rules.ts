@@ -4,7 +4,13 @@ import { locationProtocol } from '../jobs/protocols/location';
 import { operationLocationProtocol } from '../jobs/protocols/operation-location';
 import { textOf } from '../jobs/protocols/read';
 import { statusUrlProtocol } from '../jobs/protocols/status-url';
-import { byCursor, byLinkHeader, byOffset, byPageNumber, type PageStrategy } from '../pagination/strategies';
+import {
+  byCursor,
+  byLinkHeader,
+  byOffset,
+  byPageNumber,
+  type PageStrategy,
+} from '../pagination/strategies';
 import { valueAt } from '../pagination/page-body';
 import type { HttpResponse } from '../response/response';
 import { exactAt, isLarge } from '../support/json';

@@ -122,36 +122,24 @@ export interface RateLimitOptions {
   failClosed?: boolean | undefined;
 }
 
-/** A token bucket, or else a window whose size is in the field `size`. */
-function checkLimit(limit: unknown, option: string, size: Record<string, is.Check>): void {
-  is.object(limit, option);
-  const checks: Record<string, is.Check> =
-    'capacity' in (limit as object)
-      ? { capacity: is.nonNegative, refillPerSecond: is.positive }
-      : { ...size, windowMs: is.positive };
-  is.shape(checks, { required: Object.keys(checks) })(limit, option);
+/** Checks limits by name. Each is a token bucket, or else a window whose size is in the field `size`. */
+function namedLimits(size: 'requests' | 'limit', isTaken: (name: string) => boolean): is.Check {
+  return (limits, option) => {
+    is.object(limits, option);
+    for (const [name, limit] of Object.entries(limits as Record<string, Record<string, unknown>>)) {
+      const path = `${option}.${name}`;
+      if (isTaken(name)) throw new ConfigurationError(path, 'is set by requests and windowMs');
+      is.object(limit, path);
+      // A bucket may also be a limiter of the user's own.
+      if (size === 'requests' && isRecord(limit.meter)) continue;
+      const checks: Record<string, is.Check> =
+        'capacity' in limit
+          ? { capacity: is.nonNegative, refillPerSecond: is.positive }
+          : { [size]: is.count, windowMs: is.positive };
+      is.shape(checks, { required: Object.keys(checks) })(limit, path);
+    }
+  };
 }
-
-const checkBuckets: is.Check = (buckets, option) => {
-  is.object(buckets, option);
-  for (const [name, bucket] of Object.entries(buckets as object)) {
-    if (name === DEFAULT_BUCKET) {
-      throw new ConfigurationError(`${option}.${name}`, 'is set by requests and windowMs');
-    }
-    const isLimiter = isRecord(bucket) && isRecord(bucket.meter);
-    if (!isLimiter) checkLimit(bucket, `${option}.${name}`, { requests: is.count });
-  }
-};
-
-const checkQuotas: is.Check = (quotas, option) => {
-  is.object(quotas, option);
-  for (const [unit, quota] of Object.entries(quotas as object)) {
-    if (toUnit(unit) === REQUESTS) {
-      throw new ConfigurationError(`${option}.${unit}`, 'is set by requests and windowMs');
-    }
-    checkLimit(quota, `${option}.${unit}`, { limit: is.count });
-  }
-};
 
 export const checkCost: is.Check = (cost, option) => {
   if (!isRecord(cost)) return is.nonNegative(cost, option);
@@ -167,9 +155,9 @@ export const checkRateLimitOptions: is.Check = is.shape<RateLimitOptions>({
   maxConcurrent: is.positiveCountBound,
   minTimeMs: is.nonNegative,
   maxQueue: is.countBound,
-  buckets: checkBuckets,
+  buckets: namedLimits('requests', (name) => name === DEFAULT_BUCKET),
   bucketFor: is.callable,
-  quotas: checkQuotas,
+  quotas: namedLimits('limit', (unit) => toUnit(unit) === REQUESTS),
   costFor: is.callable,
   partitionFor: is.callable,
   priorityFor: is.callable,

@@ -4,7 +4,7 @@ import type { Monitor } from '../events/monitor';
 import type { Logger } from '../support/logger';
 import { Gate } from '../rate-limit/gate/gate';
 import type { PacedRequest, RateLimitOptions } from '../rate-limit/options';
-import { restoreState } from '../rate-limit/state/restore';
+import { restoreState, warnOfUnknownBuckets } from '../rate-limit/state/restore';
 import { saveState } from '../rate-limit/state/save';
 import { RetryBudget } from '../retry/budget';
 import { Lifetime, type DisposeOptions } from '../retry/lifetime';
@@ -82,13 +82,10 @@ export class Accounts {
   }
 
   restore(input: unknown): void {
-    const unknown = new Set(
-      parseAccounts(input).flatMap(([name, state]) => restoreState(this.#named(name).gate, state)),
+    const unknown = parseAccounts(input).flatMap(([name, state]) =>
+      restoreState(this.#named(name).gate, state),
     );
-    if (unknown.size === 0) return;
-    this.#settings.logger.warn?.(
-      `Paceline: saved state for ${JSON.stringify([...unknown])} was left out, as rateLimit has no such bucket`,
-    );
+    warnOfUnknownBuckets(unknown, this.#settings.logger);
   }
 
   gates(): [account: string, gate: Gate][] {

@@ -20,12 +20,6 @@ interface SlotRequest {
   readonly scope: Scope | undefined;
 }
 
-export function checkCostFits(cost: number, { size }: Meter, limitName: string): void {
-  if (size > 0 && cost > size) {
-    throw new ConfigurationError('cost', `is ${cost}, but ${limitName} holds only ${size}`);
-  }
-}
-
 /** What the two limiters share: waiters leave in order, on one timer that runs only for them. */
 export abstract class RateLimiter {
   readonly #meter: Meter;
@@ -60,7 +54,9 @@ export abstract class RateLimiter {
       const { signal, cost = 1 }: WaitOptions =
         'aborted' in options ? { signal: options } : options;
       nonNegative(cost, 'cost');
-      checkCostFits(cost, this.#meter, 'the limiter');
+      const { size } = this.#meter;
+      if (size > 0 && cost > size)
+        throw new ConfigurationError('cost', `is ${cost}, but the limiter holds only ${size}`);
       signal?.throwIfAborted();
       if (this.canProceed(cost)) {
         this.#meter.take(cost, now(), 0);

@@ -41,10 +41,12 @@ const figure: FieldType<number> = (value, path) => {
   throw new InvalidStateError(`is corrupt: ${path} is out of range (${number})`);
 };
 
-const send: FieldType<[number, number]> = (value, path) => {
-  const [at, cost] = field.list(field.unknown)(value, path);
-  return [figure(at, `${path}.0`), figure(cost, `${path}.1`)];
-};
+function pairs<T>(type: FieldType<T>): FieldType<[T, T][]> {
+  return field.list((value, path) => {
+    const [first, second] = field.list(field.unknown)(value, path);
+    return [type(first, `${path}.0`), type(second, `${path}.1`)];
+  });
+}
 
 /** Such a field is left out when it has no value, so a null there is damage. */
 function optionalFigure(fields: Fields, name: string): number | undefined {
@@ -56,7 +58,7 @@ function readLimit(fields: Fields): SavedLimit {
     bucket: fields.get('bucket', field.string),
     learned: fields.get('learned', figure),
     windowMs: optionalFigure(fields, 'windowMs'),
-    sends: fields.optional('sends', field.list(send)) ?? undefined,
+    sends: fields.optional('sends', pairs(figure)) ?? undefined,
     spent: optionalFigure(fields, 'spent'),
   };
 }
@@ -85,14 +87,9 @@ const inferredWindow = field.object((fields) => ({
   used: fields.get('used', figure),
 }));
 
-const route: FieldType<[string, string]> = (value, path) => {
-  const [key, name] = field.list(field.unknown)(value, path);
-  return [field.string(key, `${path}.0`), field.string(name, `${path}.1`)];
-};
-
 const routes = field.object((fields) => ({
-  buckets: fields.get('buckets', field.list(route)),
-  policies: fields.get('policies', field.list(route)),
+  buckets: fields.get('buckets', pairs(field.string)),
+  policies: fields.get('policies', pairs(field.string)),
 }));
 
 function readBudget(fields: Fields): SavedBudget {

@@ -1,4 +1,5 @@
 import { now, wallNow } from '../../support/clock';
+import type { Logger } from '../../support/logger';
 import { isTokenMeter } from '../gate/buckets';
 import { budgetExpiresAt } from '../ledger/budget';
 import { MAX_TRANSIT_MS, type Meter } from '../limiters/meter';
@@ -53,6 +54,13 @@ function withImpliedParts(state: ParsedState, windowMs: number): ParsedState {
       { bucket: DEFAULT_BUCKET, remaining: remaining ?? undefined, limit: limit ?? undefined },
     ],
   };
+}
+
+export function warnOfUnknownBuckets(names: readonly string[], logger: Logger): void {
+  if (names.length === 0) return;
+  logger.warn?.(
+    `Paceline: saved state for ${JSON.stringify([...new Set(names)])} was left out, as rateLimit has no such bucket`,
+  );
 }
 
 /**
