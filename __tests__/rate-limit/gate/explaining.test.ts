@@ -257,3 +257,24 @@ describe('the model of a quota', () => {
     })(),
   );
 });
+
+it(
+  'does not take the 503s of an outage for a limit, in the wait that it expects',
+  virtual(async () => {
+    const rateLimit = { limit: 20, windowMs: 10_000, headers: 'draft-7' } as const;
+    const { service, api } = setUp({ rateLimit, latencyOutMs: 30 });
+    const backlog = Promise.all(times(200, () => service.get('/x')));
+    api.outage({ afterMs: 8000, forMs: 20_000 });
+    await sleep(25_000);
+    const { outage, quotas, expectedEndMs } = describePacing(service);
+    const { retryAfterMs } = await service.get('/x', { maxWaitMs: 1000 }).catch((error) => error);
+    const askedAt = performance.now();
+    await backlog;
+    const trueMs = performance.now() - askedAt;
+    expect(outage).toBeDefined();
+    expect(quotas.map(({ source }) => source)).toEqual(['reported']);
+    // Nothing tells when the outage will end, so the estimate may be short by that much.
+    for (const ms of [expectedEndMs, retryAfterMs])
+      expect(Math.abs(ms - trueMs)).toBeLessThan(20_000);
+  }),
+);

@@ -1,4 +1,5 @@
 import { isTokenMeter } from '../../rate-limit/gate/buckets';
+import { lastingRate } from '../../rate-limit/gate/forecast';
 import type { Gate } from '../../rate-limit/gate/gate';
 import type { Budget } from '../../rate-limit/ledger/budget';
 import {
@@ -9,7 +10,6 @@ import {
   type Quota,
 } from '../../rate-limit/quota/quota';
 import { lengthOf } from '../../rate-limit/quota/window-length';
-import { guessedRate } from '../../rate-limit/silent/guesses';
 import { REQUESTS } from '../../rate-limit/units';
 import type { PacingPlace, QuotaDescription } from './description';
 import { amount, at, duration } from './words';
@@ -67,7 +67,7 @@ function reported(quota: Quota, time: number): Unplaced {
 }
 
 function guessed(budget: Budget, time: number): Unplaced[] {
-  const rate = guessedRate(budget, time);
+  const rate = lastingRate(budget, time);
   const guesses: Unplaced[] = [];
   const note = (name: string, figures: Pick<Unplaced, 'unit' | 'limit' | 'windowMs'>): void => {
     const { unit, limit = 0, windowMs } = figures;

@@ -4,7 +4,7 @@ import type { Ledger } from '../ledger/ledger';
 import { costOn, toldCost, type Claim } from '../ledger/protocol';
 import { EPSILON } from '../limiters/meter';
 import { confirmedLeft, costOf, isBucket, resetOf, sustainedRate } from '../quota/quota';
-import { guessedRate } from '../silent/guesses';
+import { guessedRate, type Guesses } from '../silent/guesses';
 import { REQUESTS } from '../units';
 import { isTokenMeter, type Buckets } from './buckets';
 import type { Slots } from './slots';
@@ -22,6 +22,12 @@ export const SLOTS_LINE = '';
 
 /** What must pass in a line, in one unit, before an attempt has gone. Its own cost is included. */
 export type CostThrough = (line: string, unit: string) => number;
+
+/** The rate that refusals have taught. A run of 503s slows it without end, until the server is back. */
+export function lastingRate(guesses: Guesses, time: number): number {
+  const { mayBeOutage, isOver } = guesses.closure ?? {};
+  return mayBeOutage && !isOver ? Infinity : guessedRate(guesses, time);
+}
 
 /** How long an attempt is expected to wait, if each limit it draws on keeps to what is known of it. */
 export function expectedWaitMs(
@@ -69,7 +75,7 @@ export function expectedWaitMs(
 
   budgets.forEach((_, index) => {
     const budget = ledger.budgetOf(claim, index, time);
-    note(0, (costThrough(lines[index]!, REQUESTS) - cost) / guessedRate(budget, now()));
+    note(0, (costThrough(lines[index]!, REQUESTS) - cost) / lastingRate(budget, time));
     for (const quota of budget.quotas) {
       const { unit, limit } = quota;
       const need = through(lines[index]!, unit, costOf(quota, toldCost(claim, unit)));
