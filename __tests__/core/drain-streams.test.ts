@@ -37,7 +37,8 @@ async function fromFetch(body, rateLimit = {}) {
 
 async function read(stream, count = Infinity, busyMs = 0) {
   let seen = 0;
-  for await (const _chunk of stream) {
+  for await (const chunk of stream) {
+    expect(chunk).toBeDefined();
     if (busyMs) await sleep(busyMs);
     if (++seen === count) break;
   }

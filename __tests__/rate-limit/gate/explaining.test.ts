@@ -193,13 +193,13 @@ it(
 describe('the model of a quota', () => {
   const KEY = 'hunter2-hunter2';
 
-  function connect(headersFor = (_model: string) => ({})) {
+  function connect(headersFor?: (model: string) => object) {
     const paced = createPacedFetch({
       async fetch(_input, init) {
         const { model } = JSON.parse(String(init.body));
         const limit = model === 'small' ? 500 : 10;
         const ratelimit = `limit=${limit}, remaining=${limit - 1}, reset=10`;
-        return new Response('', { headers: { ratelimit, ...headersFor(model) } });
+        return new Response('', { headers: { ratelimit, ...headersFor?.(model) } });
       },
     });
     const headers = { authorization: `Bearer ${KEY}` };
