@@ -29,13 +29,7 @@ const typescript = {
 const bundle = await rollup({
   // `core` is no entry point. It puts what every SDK needs in chunks of its own, so that a bundler
   // can drop the rest of `index` whole, the code that runs as it loads included.
-  input: {
-    ...entryPoints,
-    core: resolve('src/core/core-service.ts'),
-    // Files with fixed names, for `browser` in package.json to swap.
-    decompress: resolve('src/transport/decompress.ts'),
-    'decompress.browser': resolve('src/transport/decompress.browser.ts'),
-  },
+  input: { ...entryPoints, core: resolve('src/core/core-service.ts') },
   plugins: [typescript],
   // As `sideEffects` in package.json says. An entry point then loads only the chunks that it uses.
   treeshake: { moduleSideEffects: false },
