@@ -15,7 +15,7 @@ const SHARED = {
   platform: 'node',
   target: 'node20',
   mainFields: ['module', 'main'],
-  external: ['axios'],
+  external: ['axios', 'eventsource-parser'],
   define: { PACELINE_VERSION: JSON.stringify((await manifestOf('.')).version) },
   minifyWhitespace: true,
   lineLimit: 200,

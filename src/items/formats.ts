@@ -1,3 +1,4 @@
+import { createParser } from 'eventsource-parser';
 import { InvalidResponseError, TransportError } from '../errors';
 
 /** One item, as text. */
@@ -8,6 +9,9 @@ export interface RawItem {
   /** The stream ended before this item's end was marked, so it may be cut. */
   isUnfinished?: boolean;
 }
+
+/** Cuts a stream's text into items. */
+export type Format = (texts: AsyncIterable<string>, maxBytes: number) => AsyncIterable<RawItem>;
 
 export function cutShort(where: string): TransportError {
   return new TransportError(`The response was cut short: it ended ${where}`);
@@ -22,52 +26,48 @@ export function itemTooLarge(maxBytes: number): InvalidResponseError {
   );
 }
 
-/** Room for `data: `, which counts while a line is unfinished. */
+/** Room for `data: `, which the parser counts while a line is unfinished. */
 const FIELD_NAME_LENGTH = 8;
 
-/** Server-sent events, by the rules of the HTML standard. An `id` belongs to its own event only. */
+function notEvents(): InvalidResponseError {
+  return new InvalidResponseError('The response is not a stream of server-sent events');
+}
+
+/** Server-sent events. */
 export async function* splitEvents(
   texts: AsyncIterable<string>,
   maxBytes: number,
 ): AsyncGenerator<RawItem> {
-  let data: string | undefined, event: string | undefined, id: string | undefined;
+  const ready: RawItem[] = [];
+  const problems = new Set<string>();
+  const parser = createParser({
+    maxBufferSize: maxBytes + FIELD_NAME_LENGTH,
+    onEvent: (event) => ready.push(event),
+    onError: ({ type }) => problems.add(type),
+  });
   let hadEvent = false;
-  let hadOtherText = false;
-  const readField = (line: string): void => {
-    const colon = line.includes(':') ? line.indexOf(':') : line.length;
-    const name = line.slice(0, colon);
-    const value = line.slice(colon + (line[colon + 1] === ' ' ? 2 : 1));
-    if (name === 'data') data = data === undefined ? value : `${data}\n${value}`;
-    else if (name === 'event') event = value || undefined;
-    else if (name === 'id') id = value.includes('\0') ? id : value;
-    else if (name !== '' && name !== 'retry') hadOtherText = true;
-  };
-
-  let unfinished = '';
-  let endedInCr = false;
+  let last = '\n';
   for await (const text of texts) {
-    // A CRLF may be split between two pieces.
-    const lines: string[] = (endedInCr ? text.replace(/^\n/, '') : text).split(/\r\n?|\n/);
-    endedInCr = text.endsWith('\r');
-    lines[0] = unfinished + lines[0];
-    unfinished = lines.pop()!;
-    for (const line of lines) {
-      if (line !== '') readField(line);
-      else {
-        hadEvent ||= data !== undefined;
-        if (data !== undefined) yield { data, event, id };
-        data = event = id = undefined;
-      }
-    }
-    const length = unfinished.length + (data?.length ?? 0);
-    if (length > maxBytes + FIELD_NAME_LENGTH) throw itemTooLarge(maxBytes);
+    // The parser would hold a final CR back until it knows whether an LF follows.
+    const rest = last === '\r' ? text.replace(/^\n/, '') : text;
+    last = text.at(-1)!;
+    parser.feed(last === '\r' ? `${rest}\n` : rest);
+    hadEvent ||= ready.length > 0;
+    yield* ready.splice(0);
+    if (problems.has('max-buffer-size-exceeded')) throw itemTooLarge(maxBytes);
   }
 
-  readField(unfinished);
-  if (!hadEvent && hadOtherText)
-    throw new InvalidResponseError('The response is not a stream of server-sent events');
-  if (data !== undefined) yield { data, event, id, isUnfinished: true };
-  else if (unfinished !== '' || (event ?? id) !== undefined) throw cutShort('inside an event');
+  // The parser drops an unfinished event in silence. To find one, we feed it a dummy event: if that
+  // comes out changed, the stream ended inside an event.
+  const endsInLine = last !== '\n' && last !== '\r';
+  parser.feed(`${endsInLine ? '\n' : ''}data:.\n\n`);
+  if (!hadEvent && problems.has('unknown-field')) throw notEvents();
+  const [probe] = ready;
+  if (probe?.data.endsWith('\n.'))
+    yield { ...probe, data: probe.data.slice(0, -2), isUnfinished: true };
+  else if (endsInLine || probe?.data !== '.' || (probe.event ?? probe.id) !== undefined) {
+    throw cutShort('inside an event');
+  }
 }
 
 /** One JSON value on each line. Blank lines, which servers send to keep a connection open, are skipped. */
