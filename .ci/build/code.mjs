@@ -8,21 +8,13 @@ import { entryPoints, sourceOf } from './sources.mjs';
 
 const tsconfigRaw = await readFile('tsconfig.json', 'utf8');
 
-/** A module's own named number. Bundlers keep each as a variable, which weighs more than its uses. */
-const NAMED_NUMBER = /^const ([A-Z][A-Z\d_]+) = (\d[\d_.e-]*);$/gm;
-
 const typescript = {
   name: 'typescript',
   resolveId: (specifier, importer) =>
     importer ? (sourceOf(specifier, importer) ?? false) : specifier,
   async load(sourcefile) {
-    const define = {};
-    const source = (await readFile(sourcefile, 'utf8')).replace(NAMED_NUMBER, (_, name, value) => {
-      define[name] = value.replaceAll('_', '');
-      return '';
-    });
-    const options = { sourcefile, tsconfigRaw, define, loader: 'ts', target: 'node20' };
-    return (await transform(source, options)).code;
+    const options = { sourcefile, tsconfigRaw, loader: 'ts', target: 'node20' };
+    return (await transform(await readFile(sourcefile, 'utf8'), options)).code;
   },
 };
 
