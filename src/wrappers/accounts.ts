@@ -1,17 +1,17 @@
-import { ownKeyOf } from '../auth/own-key';
+import { fingerprint, ownKeyOf } from '../auth/identity';
 import { DisposedError } from '../errors';
 import type { Monitor } from '../events/monitor';
 import type { Logger } from '../support/logger';
 import { Gate } from '../rate-limit/gate/gate';
 import type { PacedRequest, RateLimitOptions } from '../rate-limit/options';
-import { restoreState } from '../rate-limit/state/restore';
+import { restoreState, warnOfUnknownBuckets } from '../rate-limit/state/restore';
 import { saveState } from '../rate-limit/state/save';
 import { RetryBudget } from '../retry/budget';
 import { Lifetime, type DisposeOptions } from '../retry/lifetime';
 import type { Pacing } from '../retry/retry-loop';
-import { fingerprint } from '../auth/fingerprint';
 import { shortHash } from '../support/hash';
 import { ModelCounters } from './model-counters';
+import { OpenBodies } from './open-bodies';
 import { PACING_STATE_VERSION, parseAccounts, type PacingState } from './state';
 
 /** Past this, the one that was used longest ago and has no call open is forgotten. */
@@ -54,6 +54,7 @@ async function storeKeyOf(account: Account): Promise<string> {
 /** A gate for each origin and credential, so that what one server teaches never paces another. */
 export class Accounts {
   readonly lifetime = new Lifetime();
+  readonly bodies = new OpenBodies();
   readonly #byName = new Map<string, Account>();
   readonly #settings: AccountSettings;
   readonly #monitor: Monitor;
@@ -81,13 +82,10 @@ export class Accounts {
   }
 
   restore(input: unknown): void {
-    const unknown = new Set(
-      parseAccounts(input).flatMap(([name, state]) => restoreState(this.#named(name).gate, state)),
+    const unknown = parseAccounts(input).flatMap(([name, state]) =>
+      restoreState(this.#named(name).gate, state),
     );
-    if (unknown.size === 0) return;
-    this.#settings.logger.warn?.(
-      `Paceline: saved state for ${JSON.stringify([...unknown])} was left out, as rateLimit has no such bucket`,
-    );
+    warnOfUnknownBuckets(unknown, this.#settings.logger);
   }
 
   gates(): [account: string, gate: Gate][] {
@@ -95,10 +93,10 @@ export class Accounts {
   }
 
   dispose(options: DisposeOptions | undefined): Promise<void> {
-    const { lifetime } = this;
-    return lifetime.end(options, () =>
-      Promise.all(this.gates().map(([, gate]) => gate.close(lifetime.reason as Error))),
-    );
+    const { lifetime, bodies } = this;
+    const close = (): Promise<unknown> =>
+      Promise.all(this.gates().map(([, gate]) => gate.close(lifetime.reason as Error)));
+    return lifetime.end(options, close, () => bodies.isAnyBeingRead);
   }
 
   #named(name: string): Account {
