@@ -97,8 +97,8 @@ describeRedis('the log in Redis', () => {
     expect(await tryAll(claim)).toEqual(['go']);
   });
 
-  it('reads the log once for each copy, and not for each trip, when Redis is slow', async () => {
-    await user().ask(claim);
+  /** A user whose replies are held back until the test releases them. */
+  function slowUser() {
     const replies: string[] = [];
     const releases: (() => void)[] = [];
     const { ask } = user(
@@ -109,14 +109,25 @@ describeRedis('the log in Redis', () => {
         return reply;
       }),
     );
-    const time = jest.spyOn(performance, 'now');
-    const untilSent = async (count: number) => {
-      while (releases.length < count) await redis.client.ping();
+    const time = jest.spyOn(performance, 'now').mockReturnValue(performance.now());
+    return {
+      ask,
+      releases,
+      pass: (ms: number) => time.mockReturnValue(performance.now() + ms),
+      wholeReads: () => replies.filter((reply) => /^\[1,/m.test(reply)).length,
+      async untilSent(count: number) {
+        while (releases.length < count) await redis.client.ping();
+      },
     };
+  }
+
+  it('reads the log once for each copy, and not for each trip, when every reply is late', async () => {
+    await user().ask(claim);
+    const { ask, releases, pass, wholeReads, untilSent } = slowUser();
     let earlier = ask(claim);
     await untilSent(1);
     for (let trip = 1; trip < 8; trip++) {
-      time.mockReturnValue(performance.now() + 400);
+      pass(1300);
       const later = ask(claim);
       await untilSent(trip + 1);
       releases[trip - 1]();
@@ -125,7 +136,26 @@ describeRedis('the log in Redis', () => {
     }
     releases[7]();
     await earlier;
-    expect(replies.filter((reply) => /^\[1,/m.test(reply))).toHaveLength(2);
+    expect(wholeReads()).toBe(2);
+  });
+
+  it('keeps to one copy when every trip takes 400 ms', async () => {
+    await user().ask(claim);
+    const { ask, releases, pass, wholeReads, untilSent } = slowUser();
+    let earlier = ask(claim);
+    for (let trip = 0; trip < 8; trip++) {
+      await untilSent(trip + 1);
+      pass(trip === 0 ? 100 : 300);
+      const later = ask(claim);
+      pass(trip === 0 ? 300 : 100);
+      releases[trip]();
+      await earlier;
+      earlier = later;
+    }
+    await untilSent(9);
+    releases[8]();
+    await earlier;
+    expect(wholeReads()).toBe(1);
   });
 
   it('stays bounded though each process makes one exchange and is gone', async () => {

@@ -9,8 +9,6 @@ import { SharedLog, type Scripts } from './shared-log';
 /** The budgets that a process keeps a copy of. One that was dropped is read from Redis again. */
 const MAX_LOGS = 10_000;
 const IDLE_MS = 300_000;
-/** A reply may never come, so exchanges queue behind a trip for no longer than this. */
-const PATIENCE_MS = 250;
 /** Trips that may be under way for one key. Each has a copy, which is kept to be used again. */
 const MAX_TRIPS = 4;
 
@@ -72,7 +70,7 @@ export class RedisStore implements RateLimitStore {
       this.#logs.delete(idleKey);
     }
     const logs = this.#logs.get(key)?.logs ?? [];
-    let log = logs.find(({ waitingMs }) => waitingMs <= PATIENCE_MS);
+    let log = logs.find(({ isOverdue }) => !isOverdue);
     if (!log) logs.push((log = new SharedLog(this.#scripts, this.#prefix, key)));
     if (logs.length > MAX_TRIPS) logs.shift();
     this.#logs.set(key, { logs, usedAt: time });

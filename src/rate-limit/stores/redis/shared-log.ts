@@ -16,6 +16,10 @@ const MAX_LIFE_MS = 400 * 86_400_000;
 /** A ledger's life ends with minutes of idleness, so this much less is not worth another trip. */
 const LIFE_SLACK_MS = 10_000;
 const MAX_REMEMBERED_PARTS = 1000;
+/** A reply may never come, so exchanges stop queueing behind a trip that is this late. */
+const PATIENCE_MS = 250;
+/** A trip that took longer met a stall, and says nothing of the next. */
+const LONGEST_USUAL_TRIP_MS = 1000;
 const NOWHERE = ['', '0', ''];
 
 export interface Scripts {
@@ -75,6 +79,7 @@ export class SharedLog {
   #next: { trip: Trip; decisions: Promise<Decision[]> } | undefined;
   #lastTrip: Promise<unknown> = Promise.resolve();
   #sentAt: number | undefined;
+  #usualTripMs = 0;
 
   constructor(scripts: Scripts, prefix: string, key: string) {
     // The braces are the hash tag, which keeps a budget's keys in one cluster slot.
@@ -83,9 +88,9 @@ export class SharedLog {
     this.#keyOf = (version, part) => `${prefix}v${version}:{${tag}}:${part}`;
   }
 
-  /** How long the trip that is under way has taken, or 0. */
-  get waitingMs(): number {
-    return this.#sentAt === undefined ? 0 : now() - this.#sentAt;
+  /** Measured against the last trip, or a distant Redis would always have several copies replay its log. */
+  get isOverdue(): boolean {
+    return this.#sentAt !== undefined && now() - this.#sentAt > this.#usualTripMs + PATIENCE_MS;
   }
 
   /** Fails as an append would, but stores nothing. */
@@ -120,8 +125,11 @@ export class SharedLog {
       this.#sentAt === undefined ? Promise.resolve() : this.#lastTrip.then(() => nextTurn());
     const decisions = ready.then(() => {
       this.#next = undefined;
-      this.#sentAt = now();
-      return this.#append(trip).finally(() => (this.#sentAt = undefined));
+      const sentAt = (this.#sentAt = now());
+      return this.#append(trip).finally(() => {
+        this.#usualTripMs = Math.min(now() - sentAt, LONGEST_USUAL_TRIP_MS);
+        this.#sentAt = undefined;
+      });
     });
     this.#lastTrip = decisions.catch(ignore);
     return { trip, decisions };
