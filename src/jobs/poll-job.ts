@@ -16,8 +16,8 @@ import { Poller, toJob, type PollHost } from './poller';
 import { fromResumeUrl, toResumeUrl, type JobUrls } from './submissions';
 import { Schedule } from './timing/schedule';
 import { TimeLimit } from './timing/time-limit';
-import { deadlineExceeded } from '../pipeline/call';
-import { nameRequest } from '../pipeline/explain';
+import { deadlineExceeded, type CallSite } from '../pipeline/call';
+import { addCallSite, nameRequest } from '../pipeline/explain';
 import { reporter } from '../pipeline/result';
 import { ownCopy } from '../pipeline/failure';
 import { now } from '../support/clock';
@@ -128,6 +128,8 @@ export async function pollJob<Result>(
   const { finished, resultUrl, masked } = submission;
   urls.resultUrl ??= resultUrl;
 
+  const site: CallSite = {};
+  Error.captureStackTrace?.(site, pollJob);
   const mapped = new WeakSet<object>();
   const limit = new TimeLimit(policy.timeoutMs, deadlineMs);
   const kind = jobs.kindOf(statusUrl, options.kind);
@@ -152,6 +154,7 @@ export async function pollJob<Result>(
     if (!(thrown instanceof SdkError) || thrown === signal?.reason) throw thrown;
     const error = mapped.has(thrown) ? thrown : seams.mapError(ownCopy(thrown));
     error.statusUrl = safeResumeUrl(settings, urls);
+    addCallSite(error, site);
     if (finished || thrown instanceof ConfigurationError) throw error;
     const url = joinUrl(settings.baseUrl, resolveLink(settings, urls.statusUrl));
     throw nameRequest(error, { method: 'GET', url }, settings);
