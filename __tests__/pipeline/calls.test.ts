@@ -1,6 +1,7 @@
 import { once } from 'node:events';
 import { Worker } from 'node:worker_threads';
-import { byPageNumber, NotFoundError } from 'paceline';
+import axios from 'axios';
+import { byPageNumber, NotFoundError, paceAxios } from 'paceline';
 import { afterTest, clientFor, startServer } from '../core/faults/support';
 import { failureOf, times } from '../helpers/promises';
 
@@ -14,15 +15,21 @@ const CLOSING_SERVER = `
     setTimeout(() => (Atomics.store(step, 0, 1), Atomics.notify(step, 0)), 40);
   });`;
 
-test.each(['http', 'undici', 'fetch'])(
+function overAxios(baseURL, options) {
+  const api = paceAxios(axios.create({ baseURL, proxy: false }), options);
+  return { post: async (path, body) => (await api.post(path, body)).data };
+}
+
+test.each(['http', 'undici', 'fetch', 'paceAxios'])(
   'over %s, no write goes to a socket that closed while the event loop was blocked',
   async (name) => {
     const step = new Int32Array(new SharedArrayBuffer(4));
     const server = new Worker(CLOSING_SERVER, { eval: true, workerData: step });
     afterTest(() => server.terminate());
     const [port] = await once(server, 'message');
-    const client = clientFor(name)(`http://127.0.0.1:${port}`, { rateLimit: false });
-    const post = () => Promise.all(times(5, () => client.post('/', {})));
+    const client = name === 'paceAxios' ? overAxios : clientFor(name);
+    const api = client(`http://127.0.0.1:${port}`, { rateLimit: false });
+    const post = () => Promise.all(times(5, () => api.post('/', {})));
     await post();
     for (let round = 0; round < 2; round++) {
       step[0] = 0;
@@ -75,4 +82,13 @@ test("a list's error leads to whoever made the list", async () => {
     return client.paginate('/things', { strategy: byPageNumber() });
   }
   expect((await failureOf(listTheThings().toArray())).stack).toMatch(/at listTheThings /);
+});
+
+test("a job's error leads to whoever waits for the job", async () => {
+  const server = await startServer(() => undefined);
+  const client = clientFor('http')(server.url, {});
+  function waitForTheJob() {
+    return client.fetchResults('/job', { deadlineMs: 1 });
+  }
+  expect((await failureOf(waitForTheJob())).stack).toMatch(/at waitForTheJob /);
 });

@@ -1,5 +1,6 @@
 import axios, { AxiosError, type AxiosAdapter } from 'axios';
 import { toResponseHeaders } from '../../response/response';
+import type { IdleSockets } from '../../transport/idle-sockets';
 import type { Client, ClientRequest, ForeseenRefusal } from '../client';
 import { isWebStream } from '../web-body';
 import type { RequestConfig } from './intercept';
@@ -47,14 +48,16 @@ export class AxiosClient implements Client<AdapterResponse> {
   readonly request: ClientRequest;
   readonly #adapter: AxiosAdapter;
   readonly #repeat: RequestConfig | undefined;
+  readonly #idleSockets: IdleSockets;
   #config: RequestConfig;
 
-  constructor(config: RequestConfig, url: URL) {
+  constructor(config: RequestConfig, url: URL, idleSockets: IdleSockets) {
     const { data: body, method = 'GET' } = config;
     const { username, password } = config.auth ?? url;
     const basic = username || password ? { authorization: `Basic ${username}:${password}` } : {};
     this.#adapter = adapterOf(config);
     this.#config = config;
+    this.#idleSockets = idleSockets;
     if (isNodeStream(body)) this.#repeat = withFormAsBytes(config);
     else if (!isWebStream(body)) this.#repeat = config;
     this.request = {
@@ -72,6 +75,8 @@ export class AxiosClient implements Client<AdapterResponse> {
     const config = headers ? withHeaders(this.#config, headers) : this.#config;
     const { url } = this.request;
     this.#config = this.#repeat ?? this.#config;
+    const dropping = this.#idleSockets.dropClosed(config, url.href);
+    if (dropping) await dropping;
     try {
       return toClientResponse(await this.#adapter(config), url);
     } catch (error) {

@@ -1,6 +1,7 @@
 import type { AxiosInstance, AxiosResponse } from 'axios';
 import * as is from '../../checks/checks';
 import { ConfigurationError } from '../../errors';
+import { IdleSockets } from '../../transport/idle-sockets';
 import {
   PACING_CHECKS,
   withCallOptions,
@@ -41,11 +42,16 @@ function checkInstance(instance: AxiosInstance): void {
   }
 }
 
-async function sendPaced(pacer: Pacer, config: RequestConfig, uri: string): Promise<AxiosResponse> {
+async function sendPaced(
+  pacer: Pacer,
+  idleSockets: IdleSockets,
+  config: RequestConfig,
+  uri: string,
+): Promise<AxiosResponse> {
   // A mock or a Unix socket needs no origin.
   const base = globalThis.location?.href ?? 'http://localhost';
   if (!URL.canParse(uri, base)) return adapterOf(config)(config);
-  const client = new AxiosClient(config, new URL(uri, base));
+  const client = new AxiosClient(config, new URL(uri, base), idleSockets);
   const { pacelineCall: options = {} } = config as ViewConfig;
   return pacer.run(client.request.signal, async (scope) => {
     // Whatever the reason, axios turns it into its own CanceledError.
@@ -91,6 +97,7 @@ export function paceAxios<Instance extends AxiosInstance>(
   checkInstance(instance);
   is.shape<PacingOptions>(PACING_CHECKS)(options, '');
   const pacer = new Pacer(options);
+  const idleSockets = new IdleSockets(false);
   const cacheHits = new CacheHits();
   // For each request and not in the defaults, where a mock or a call's own adapter would replace it.
   interceptLast(instance, (config) => {
@@ -99,7 +106,8 @@ export function paceAxios<Instance extends AxiosInstance>(
     config.adapter = (final: RequestConfig) => {
       // An interceptor that sends `error.config` again must not pass the gate twice.
       final.adapter = adapter;
-      const send = (): Promise<AxiosResponse> => sendPaced(pacer, final, instance.getUri(final));
+      const send = (): Promise<AxiosResponse> =>
+        sendPaced(pacer, idleSockets, final, instance.getUri(final));
       return mayBeCache ? cacheHits.answer(adapter, final, send) : send();
     };
     return config;
