@@ -11,6 +11,7 @@ import { Lifetime, type DisposeOptions } from '../retry/lifetime';
 import type { Pacing } from '../retry/retry-loop';
 import { fingerprint } from '../auth/fingerprint';
 import { shortHash } from '../support/hash';
+import { AwaitedRetries } from './awaited-retries';
 import { ModelCounters } from './model-counters';
 import { PACING_STATE_VERSION, parseAccounts, type PacingState } from './state';
 
@@ -25,6 +26,7 @@ export interface Account extends Pacing {
   /** Kept only until a store has been given its fingerprint. */
   unhashed?: { origin: string; key: string | undefined } | undefined;
   readonly models: ModelCounters;
+  readonly awaitedRetries: AwaitedRetries;
   hasStoreKey: boolean;
 }
 
@@ -125,6 +127,7 @@ export class Accounts {
     const account: Account = {
       gate,
       models: new ModelCounters(gate.routes),
+      awaitedRetries: new AwaitedRetries(gate.outage),
       retryBudget: new RetryBudget(retryBudget),
       monitor: this.#monitor,
       lifetime: this.lifetime,

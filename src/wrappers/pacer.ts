@@ -2,6 +2,7 @@ import { RateLimitError } from '../errors';
 import { GATES, Monitor, type ListGates } from '../events/monitor';
 import type { Telemetry, TraceAttempt } from '../events/telemetry';
 import type { HttpMethod, QueryParams } from '../http/types';
+import { isServerFailure } from '../rate-limit/gate/outage';
 import type { PacedRequest, RateLimitOptions, Route } from '../rate-limit/options';
 import type { DisposeOptions } from '../retry/lifetime';
 import { DEFAULT_RETRY, withRetryOptions, type RetryPolicy } from '../retry/policy';
@@ -13,6 +14,7 @@ import { Scope } from '../support/scope';
 import { toBytes } from '../support/text';
 import { withOverrides } from '../support/values';
 import { Accounts } from './accounts';
+import { retryCountOf } from './awaited-retries';
 import {
   readData,
   type Client,
@@ -129,7 +131,7 @@ export class Pacer {
     trace?: TraceAttempt,
   ): Promise<R> {
     const { request } = client;
-    const { isHop = false, timeoutMs } = request;
+    const { isHop = false } = request;
     const { counters } = this.#monitor;
     const paced = this.#describe(request);
     const { method, path, headers } = paced;
@@ -144,13 +146,16 @@ export class Pacer {
       paced,
       isHop ? { ...options, maxWaitMs: Infinity } : options,
     );
+    const { models, awaitedRetries } = account;
+    const retryCount = retryCountOf(headers);
+    const timeoutMs =
+      request.timeoutMs ?? awaitedRetries.holdMs(retryCount, this.#retry.maxRetryAfterMs);
     const call = {
       demand,
       retries,
       request: timeoutMs === undefined ? undefined : { timeoutMs },
       goesFirst: isHop,
     };
-    const { models } = account;
     const sender = new ClientSender(client, {
       demand,
       models,
@@ -160,10 +165,15 @@ export class Pacer {
     });
     counters.calls++;
     try {
-      return await sendWithRetries(account, call, sender, scope);
+      const sending = sendWithRetries(account, call, sender, scope);
+      awaitedRetries.noteStart(retryCount);
+      return await sending;
     } catch (error) {
       counters.failures++;
-      const isForeseen = error instanceof RateLimitError && error !== retries.lastError;
+      const { lastError } = retries;
+      if (lastError && error === lastError && isServerFailure(lastError))
+        awaitedRetries.noteFailure(retryCount);
+      const isForeseen = error instanceof RateLimitError && error !== lastError;
       const mayWait = (options.maxWaitMs ?? this.#rateLimit.maxWaitMs ?? Infinity) === Infinity;
       if (isForeseen && !scope.aborted) return client.refuse(toRefusal(error, mayWait));
       const received = sender.responseFor(error);
