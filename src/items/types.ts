@@ -22,7 +22,15 @@ export interface ItemStreamRequest extends RequestInput<unknown> {
  * `Options`, if they are an {@link ItemStreamRequest}. Untyped ones are not. `parse` and `schema`
  * are asked for only where they are given, so that a wrapper can pass on options of any kind.
  */
-export type AsksForItems<Options> = (0 extends 1 & Options ? never : Options) &
+export type AsksForItems<Options> = (0 extends 1 & Options
+  ? never
+  : // The compiler's first guess, before it has typed a `parse` function, holds nothing else.
+    keyof Options extends 'parse' | 'schema'
+    ? Options
+    : // The result's type in `get<User>` stands here too, and untyped options would fit it.
+      Options extends { responseType: string }
+      ? Options
+      : never) &
   Omit<ItemStreamRequest, 'parse' | 'schema'> &
   Pick<ItemStreamRequest, keyof Options & ('parse' | 'schema')>;
 

@@ -63,3 +63,8 @@ const paced = createPacedFetch({ fetch: api.options.fetch, retry: { maxAttempts:
 assert.ok((await paced(`${api.options.baseUrl}/a`)).ok);
 assert.equal(paced.getStats().calls, 1);
 await paced.dispose();
+
+// Untyped options do not ask for a stream.
+const untyped = JSON.parse('{}');
+assert.equal((await client.get<{ result: number }>('/job', untyped)).result, 1);
+assert.equal((await client.post<Record<string, unknown>>('/job', {}, untyped)).result, 1);
