@@ -9,7 +9,14 @@ export { check, type Checks } from './core/check';
 export type { Check } from './checks/checks';
 export { CoreService } from './core/core-service';
 export { withDefaults, type VendorOptions } from './core/defaults';
-export type { AxiosOptions, FetchLike, JsonCodec, ServiceOptions, Transport } from './core/options';
+export type {
+  AxiosOptions,
+  FetchLike,
+  JsonCodec,
+  OwnServiceOptions,
+  ServiceOptions,
+  Transport,
+} from './core/options';
 export type { JobSubmission } from './jobs/start-job';
 export type { ServiceControls } from './core/service-controls';
 export type * from './items/types';
@@ -95,6 +102,7 @@ export type * from './http/types';
 export type * from './http/request';
 export type { HttpResponse, ResponseHeaders } from './response/response';
 export type { Logger } from './support/logger';
+export type { Redeclared } from './support/redeclared';
 export { redact } from './http/redact';
 export { path } from './http/url';
 export { isPlainObject, isRecord, type MaybePromise } from './support/values';

@@ -16,6 +16,8 @@ export class Issues extends CoreService {
     await this.fetchResults('/jobs/1', { query });
     this.runJobs([1], () => Promise.resolve('/jobs/1'), { query });
 
+    // @ts-expect-error Only an SDK's own type of options may give our names another type.
+    await this.get('/', { priority: 1, tenant: 7 });
     // @ts-expect-error Text is no query.
     await this.get('/', { query: 'a=1' });
     // @ts-expect-error Nor is a collection, whose entries are not its properties.

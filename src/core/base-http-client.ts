@@ -1,8 +1,8 @@
-import type { ApiResponse, RequestInput } from '../http/request';
+import type { ApiResponse, OwnRequestInput, RequestInput } from '../http/request';
 import type { AsksForItems, ItemStream } from '../items/types';
 import { CoreService } from './core-service';
 import { withDefaults } from './defaults';
-import type { ServiceOptions } from './options';
+import type { OwnServiceOptions, ServiceOptions } from './options';
 import { inOverride, isInOverride, outsideOverride } from './override';
 
 /** @deprecated Use {@link ServiceOptions}. */
@@ -27,6 +27,8 @@ export class BaseHttpClient extends CoreService {
 
   /** `baseUrl` may come from the environment, but must be set. */
   constructor(config: Omit<ServiceOptions, 'baseUrl'> & { baseUrl: string | undefined });
+  /** Takes options whose type is an SDK's own. */
+  constructor(config: OwnServiceOptions);
   /** Takes the options of any service. */
   constructor(config: ServiceOptions);
   constructor(config: Omit<ServiceOptions, 'baseUrl'>) {
@@ -42,6 +44,8 @@ export class BaseHttpClient extends CoreService {
     options: AsksForItems<Options>,
   ): Promise<ItemStream<Options>>;
   /** Sends a request and gives its result. */
+  override request<T = unknown>(path: string, options?: OwnRequestInput<T>): Promise<T>;
+  /** The same, with the newer names as we type them. */
   override request<T = unknown>(path: string, options?: RequestInput<T>): Promise<T>;
   override request<T = unknown>(path: string, options: RequestInput<T> = {}): Promise<T> {
     // With no override, the direct way saves masking a request that nobody will see.
@@ -58,6 +62,11 @@ export class BaseHttpClient extends CoreService {
     options: AsksForItems<Options>,
   ): Promise<ApiResponse<ItemStream<Options>>>;
   /** Sends a request, and gives its result with the response. */
+  override requestWithResponse<T = unknown>(
+    path: string,
+    options?: OwnRequestInput<T>,
+  ): Promise<ApiResponse<T>>;
+  /** The same, with the newer names as we type them. */
   override requestWithResponse<T = unknown>(
     path: string,
     options?: RequestInput<T>,

@@ -11,11 +11,11 @@ import { defaultErrorFor } from '../rate-limit/refusals';
 import type { ApiKey } from '../auth/credential';
 import type { HttpMethod, QueryInput } from '../http/types';
 import type { HttpResponse } from '../response/response';
-import type { ApiResponse, RequestInput } from '../http/request';
+import type { ApiResponse, OwnRequestInput, RequestInput } from '../http/request';
 import { extended } from '../support/values';
 import { attachFile, toAxiosResponse, toRequest, withBody } from './make-request';
 import type { VendorOptions } from './defaults';
-import type { ServiceOptions } from './options';
+import type { OwnServiceOptions, ServiceOptions } from './options';
 import { pollJob } from '../jobs/poll-job';
 import { runJobs } from '../jobs/run-jobs';
 import { startJob, type JobSubmission } from '../jobs/start-job';
@@ -50,6 +50,8 @@ export abstract class CoreService extends ServiceControls {
    * @throws `ConfigurationError` that names the option at fault.
    */
   constructor(options: Omit<ServiceOptions, 'baseUrl'> & { baseUrl: string | undefined });
+  /** Takes options whose type is an SDK's own. */
+  constructor(options: OwnServiceOptions);
   /** The short form, in which the key is required. */
   constructor(apiKey: ApiKey | undefined, baseUrl: string, userAgent?: string);
   constructor(first: VendorOptions | ApiKey | undefined, baseUrl = '', userAgent?: string) {
@@ -75,6 +77,8 @@ export abstract class CoreService extends ServiceControls {
     options: AsksForItems<Options>,
   ): Promise<ItemStream<Options>>;
   /** Sends a request and gives its result. */
+  request<T = unknown>(path: string, options?: OwnRequestInput<T>): Promise<T>;
+  /** The same, with the newer names as we type them. */
   request<T = unknown>(path: string, options?: RequestInput<T>): Promise<T>;
   async request<T = unknown>(path: string, options: RequestInput<T> = {}): Promise<T> {
     const [{ data }] = await this.#runtime.pipeline.run(path, options);
@@ -87,6 +91,11 @@ export abstract class CoreService extends ServiceControls {
     options: AsksForItems<Options>,
   ): Promise<ApiResponse<ItemStream<Options>>>;
   /** Sends a request, and gives its result with the response. */
+  requestWithResponse<T = unknown>(
+    path: string,
+    options?: OwnRequestInput<T>,
+  ): Promise<ApiResponse<T>>;
+  /** The same, with the newer names as we type them. */
   requestWithResponse<T = unknown>(
     path: string,
     options?: RequestInput<T>,
@@ -105,6 +114,8 @@ export abstract class CoreService extends ServiceControls {
     options: AsksForItems<Options>,
   ): Promise<ItemStream<Options>>;
   /** Sends a GET. */
+  get<T = unknown>(path: string, options?: OwnRequestInput<T>): Promise<T>;
+  /** The same, with the newer names as we type them. */
   get<T = unknown>(path: string, options?: RequestInput<T>): Promise<T>;
   get<T = unknown>(path: string, options?: RequestInput<T>): Promise<T> {
     return this.request(path, extended(options, { method: 'GET' }));
@@ -117,6 +128,8 @@ export abstract class CoreService extends ServiceControls {
     options: AsksForItems<Options>,
   ): Promise<ItemStream<Options>>;
   /** Sends a POST. */
+  post<T = unknown>(path: string, body?: unknown, options?: OwnRequestInput<T>): Promise<T>;
+  /** The same, with the newer names as we type them. */
   post<T = unknown>(path: string, body?: unknown, options?: RequestInput<T>): Promise<T>;
   post<T = unknown>(path: string, body?: unknown, options?: RequestInput<T>): Promise<T> {
     return this.request(path, withBody('POST', body, options));
@@ -129,6 +142,8 @@ export abstract class CoreService extends ServiceControls {
     options: AsksForItems<Options>,
   ): Promise<ItemStream<Options>>;
   /** Sends a PUT. */
+  put<T = unknown>(path: string, body?: unknown, options?: OwnRequestInput<T>): Promise<T>;
+  /** The same, with the newer names as we type them. */
   put<T = unknown>(path: string, body?: unknown, options?: RequestInput<T>): Promise<T>;
   put<T = unknown>(path: string, body?: unknown, options?: RequestInput<T>): Promise<T> {
     return this.request(path, withBody('PUT', body, options));
@@ -141,6 +156,8 @@ export abstract class CoreService extends ServiceControls {
     options: AsksForItems<Options>,
   ): Promise<ItemStream<Options>>;
   /** Sends a PATCH. */
+  patch<T = unknown>(path: string, body?: unknown, options?: OwnRequestInput<T>): Promise<T>;
+  /** The same, with the newer names as we type them. */
   patch<T = unknown>(path: string, body?: unknown, options?: RequestInput<T>): Promise<T>;
   patch<T = unknown>(path: string, body?: unknown, options?: RequestInput<T>): Promise<T> {
     return this.request(path, withBody('PATCH', body, options));

@@ -8,6 +8,7 @@ import * as is from '../checks/checks';
 import { ARRAY_FORMATS } from '../http/query';
 import type { ArrayFormat, HeaderInput } from '../http/types';
 import type { Logger } from '../support/logger';
+import type { Redeclared } from '../support/redeclared';
 import type { RetryOptions } from '../http/request';
 import {
   OVERRIDDEN_SETTINGS,
@@ -43,7 +44,7 @@ export interface ServiceOptions {
    * For an API that reads by POST: `true` says that every POST and PATCH is safe to send twice, and
    * a function says which are. They are then retried as a GET is. Default false.
    */
-  idempotent?: boolean | ((route: Route) => boolean) | undefined;
+  idempotent?: boolean | ((route: Route) => boolean) | Redeclared<this> | undefined;
   /** Retries after faults that calls may share before successes earn more. Default 50. */
   retryBudget?: number | undefined;
   /** Default: polls are placed by how long such jobs have taken, for up to 180 s. */
@@ -53,13 +54,13 @@ export interface ServiceOptions {
   /** Told when the store is down or a listener throws. Default `console`. */
   logger?: Logger | undefined;
   /** What warnings begin with, so that an SDK's users read its name. Default `Paceline`. */
-  productName?: string | undefined;
+  productName?: string | Redeclared<this> | undefined;
   /** Origins that get credentials, beside that of `baseUrl`. */
   trustedOrigins?: readonly string[] | undefined;
   /** The largest body, after decompression. Default 100 MiB. */
   maxResponseBytes?: number | undefined;
   /** How a query or a URL-encoded form spells an array. Default `repeat`. */
-  arrayFormat?: ArrayFormat | undefined;
+  arrayFormat?: ArrayFormat | Redeclared<this> | undefined;
   /** Takes the place of `JSON`. */
   json?: JsonCodec | undefined;
   /** Agents, proxy, adapter and the like. */
@@ -69,6 +70,9 @@ export interface ServiceOptions {
   /** Sends with this object. It wins over `fetch`. */
   transport?: Transport | undefined;
 }
+
+/** A service's options, less the newer names to which an SDK may have given its own type. */
+export type OwnServiceOptions = Omit<ServiceOptions, 'arrayFormat' | 'idempotent' | 'productName'>;
 
 const checkAnyFields = is.shape({}, { open: true });
 const isOverridden = (name: string): boolean => OVERRIDDEN_SETTINGS.includes(name);

@@ -2,6 +2,7 @@ import type { FieldType } from '../dto/fields';
 import type { ArrayFormat, HeaderInput, HttpMethod, QueryInput, QueryParams } from './types';
 import type { HttpResponse } from '../response/response';
 import type { StandardSchema } from '../dto/standard-schema';
+import type { Redeclared } from '../support/redeclared';
 
 /** When and how a failed attempt is tried again. */
 export interface RetryOptions {
@@ -55,7 +56,7 @@ export interface CallOptions {
   /** The limit on one attempt, body included. */
   timeoutMs?: number | undefined;
   /** How long a streamed response may send nothing. Default: `timeoutMs`. */
-  idleTimeoutMs?: number | undefined;
+  idleTimeoutMs?: number | Redeclared<this> | undefined;
   /** The limit on the whole call, waits included. */
   deadlineMs?: number | undefined;
   /** Laid over the service's retry options. `false` means no retries. */
@@ -65,16 +66,16 @@ export interface CallOptions {
   /** A higher priority leaves the queue first. Default 0. */
   priority?: number | undefined;
   /** Waiting calls of one priority take turns by tenant. */
-  tenant?: string | undefined;
+  tenant?: string | Redeclared<this> | undefined;
   /**
    * A call that would wait longer fails unsent, with a `RateLimitError` whose `retryAfterMs` is the
    * expected wait.
    */
-  maxWaitMs?: number | undefined;
+  maxWaitMs?: number | Redeclared<this> | undefined;
   /** How much of the allowance each attempt uses. Default: one request. */
   cost?: Cost | undefined;
   /** The server counts this call apart from those of other partitions, such as a channel or a model. */
-  partition?: string | undefined;
+  partition?: string | Redeclared<this> | undefined;
   /** `false` takes this call past the gate, uncounted. */
   throttle?: boolean | undefined;
   /** Labels for `invalidateByTag`. */
@@ -103,7 +104,7 @@ export interface RequestOptions<T = never> extends CallOptions {
   /** Added to the URL. */
   query?: QueryParams | undefined;
   /** How the query and a URL-encoded form spell an array. Default: as the service does. */
-  arrayFormat?: ArrayFormat | undefined;
+  arrayFormat?: ArrayFormat | Redeclared<this> | undefined;
   /** Default `auto`. */
   responseType?: ResponseType | undefined;
   /** Validates the body and types the result. */
@@ -131,6 +132,12 @@ export interface RequestInput<T = never> extends Omit<RequestOptions<T>, 'query'
   /** @internal Marks a POST that changes nothing, such as a GraphQL query. */
   onlyReads?: boolean | undefined;
 }
+
+/** A {@link RequestInput}, less the newer names to which an SDK may have given its own type. */
+export type OwnRequestInput<T = never> = Omit<
+  RequestInput<T>,
+  'arrayFormat' | 'idleTimeoutMs' | 'maxWaitMs' | 'partition' | 'tenant'
+>;
 
 /** A request, as plugins see it. */
 export interface RequestContext {

@@ -10,12 +10,10 @@ import {
 } from 'paceline';
 import { stubApi } from '../api.js';
 
-// @ts-expect-error A conflict: 0.2.0's programs read these as ours.
 interface ShopOptions extends ServiceOptions {
   arrayFormat?: 'csv' | 'multi';
   idempotent?: 'always';
 }
-// @ts-expect-error The same.
 interface ReadOptions extends CallOptions {
   partition?: number;
   tenant?: number;
@@ -23,17 +21,20 @@ interface ReadOptions extends CallOptions {
 
 class Shop extends CoreService {
   constructor(options: ShopOptions) {
-    super(options as ServiceOptions);
+    super(options);
   }
   read(options: ReadOptions) {
     const query = { shard: options.partition, id: [1, 2] };
-    return this.get('/records', { ...(options as CallOptions), query });
+    return this.get('/records', { ...options, query });
   }
   bulk(ids: number[], options: CallOptions = {}) {
     // @ts-expect-error A conflict: from 0.2.0 a cost may name units.
     return this.post('/bulk', ids, { ...options, cost: (options.cost ?? 1) * ids.length });
   }
 }
+
+// @ts-expect-error A conflict: 0.2.0's programs read the `partition` of `CallOptions` as text.
+export const asOurs = (options: ReadOptions): CallOptions => options;
 
 const api = stubApi(() => ({ status: 'success', result: 1, data: [] }));
 const shop = new Shop({ ...api.options, arrayFormat: 'csv', idempotent: 'always' });

@@ -71,3 +71,12 @@ assert.deepEqual([asApiError.response.status, error.graphqlErrors.length], [200,
 // Options of its own, under names that a later release has taken.
 const own: object = { tenant: 7, maxWaitMs: '1s', productName: 1 };
 await new Chat({ ...api.options, ...own }).send(own);
+interface TenantOptions extends CallOptions {
+  tenant?: { id: number };
+}
+const ofTenant: TenantOptions = { tenant: { id: 7 }, priority: 1 };
+assert.deepEqual(await chat.post<number[]>('/a', {}, ofTenant), [1]);
+
+// Generic code still reads our options as ours.
+export const modelOf = <Options extends CallOptions>(options: Options): string =>
+  options.partition ?? 'small';
