@@ -18,9 +18,17 @@ export function seededRandom(seed: number) {
 export const virtual =
   <Args extends unknown[]>(body: (...args: Args) => Promise<unknown>) =>
   async (...args: Args) => {
-    await withVirtualTime(() => body(...args), {
-      startEpochMs: Date.UTC(2026, 2, 3, 12, 0, 0, 300),
-    });
+    // Jitter must not make one run differ from the next.
+    const seeded = jest.isMockFunction(Math.random)
+      ? undefined
+      : jest.spyOn(Math, 'random').mockImplementation(seededRandom(12_345));
+    try {
+      await withVirtualTime(() => body(...args), {
+        startEpochMs: Date.UTC(2026, 2, 3, 12, 0, 0, 300),
+      });
+    } finally {
+      seeded?.mockRestore();
+    }
   };
 
 /** An in-memory API and a service for it. Call it inside virtual time. */

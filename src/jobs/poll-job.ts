@@ -16,8 +16,9 @@ import { Poller, toJob, type PollHost } from './poller';
 import { fromResumeUrl, toResumeUrl, type JobUrls } from './submissions';
 import { Schedule } from './timing/schedule';
 import { TimeLimit } from './timing/time-limit';
-import { deadlineExceeded, type CallSite } from '../pipeline/call';
-import { addCallSite, nameRequest } from '../pipeline/explain';
+import { deadlineExceeded } from '../pipeline/call';
+import { addCallSite, callSiteOf } from '../pipeline/call-site';
+import { nameRequest } from '../pipeline/explain';
 import { reporter } from '../pipeline/result';
 import { ownCopy } from '../pipeline/failure';
 import { now } from '../support/clock';
@@ -128,8 +129,7 @@ export async function pollJob<Result>(
   const { finished, resultUrl, masked } = submission;
   urls.resultUrl ??= resultUrl;
 
-  const site: CallSite = {};
-  Error.captureStackTrace?.(site, pollJob);
+  const site = callSiteOf(pollJob);
   const mapped = new WeakSet<object>();
   const limit = new TimeLimit(policy.timeoutMs, deadlineMs);
   const kind = jobs.kindOf(statusUrl, options.kind);

@@ -9,7 +9,8 @@ import type { QueryInput, QueryParams } from '../http/types';
 import type { Requester, RequestOptions } from '../http/request';
 import { isSensitiveName } from '../http/redact';
 import { isTrusted, joinUrl, paramsIn, withoutParams, type Origins } from '../http/url';
-import { addCallSite, nameRequest, type NamingSettings } from '../pipeline/explain';
+import { addCallSite, callSiteOf } from '../pipeline/call-site';
+import { nameRequest, type NamingSettings } from '../pipeline/explain';
 import { isLarge } from '../support/json';
 import type { Logger } from '../support/logger';
 import { itemsReader, totalOf } from './page-body';
@@ -186,8 +187,7 @@ export function paginate<Item>(
   // A copy, as the caller may change its query before the list is read.
   const query = { ...each.query };
   // A page's own call is made by the list, far below whoever reads it.
-  const site = {};
-  Error.captureStackTrace?.(site, paginate);
+  const site = callSiteOf(paginate);
   return new PagedList(async function* pages(position) {
     try {
       const first = firstRequest(typeof path === 'string' ? path : path(), query, strategy);

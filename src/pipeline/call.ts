@@ -19,6 +19,7 @@ import type { Hop } from '../transport/redirects';
 import { encodeBody } from '../transport/request-body';
 import { checkRequestOptions } from './call-options';
 import { retryFor, type CallSettings } from './call-settings';
+import { callSiteOf, type CallSite } from './call-site';
 import { Secrets } from './secrets';
 
 export function deadlineExceeded(deadlineMs: number, cause?: unknown): TimeoutError {
@@ -31,11 +32,6 @@ export function deadlineExceeded(deadlineMs: number, cause?: unknown): TimeoutEr
 function randomKey(): string {
   // `randomUUID` is missing on pages that are not served over HTTPS.
   return crypto.randomUUID?.() ?? crypto.getRandomValues(new Uint32Array(4)).join('-');
-}
-
-/** Where a call was made. Its errors arise in callbacks, whose stacks do not lead there. */
-export interface CallSite {
-  stack?: string;
 }
 
 /** One call's arguments, checked and worked out once. No attempt changes them. */
@@ -54,7 +50,7 @@ export class Call implements PacedCall {
   readonly poll: PollLink | undefined;
   readonly retries: Retries;
   readonly secrets: Secrets;
-  readonly site: CallSite = {};
+  readonly site: CallSite | undefined;
   readonly #origins: Origins;
   readonly #gate: Pick<Gate, 'demandOf'>;
   readonly #ownKey: string | undefined;
@@ -69,7 +65,7 @@ export class Call implements PacedCall {
     poll?: PollLink,
   ) {
     is.string(path, 'path');
-    Error.captureStackTrace?.(this.site, Call);
+    this.site = callSiteOf(Call);
     const options = checkRequestOptions(given, '', settings.onUnknownOption);
     const { idempotencyKey, responseType, tags = [], cacheKey, cache } = options;
     const body = toWire(options.body);

@@ -4,9 +4,9 @@ import { describeErrorBody } from '../errors/error-body';
 import { setMessage, setMessageInStack } from '../errors/local-errors';
 import { pathOf, type Origins } from '../http/url';
 import { redact, REDACTED, secretsIn } from '../http/redact';
-import { defineHidden } from '../support/values';
-import type { Call, CallSite } from './call';
+import type { Call } from './call';
 import type { CallSettings } from './call-settings';
+import { addCallSite } from './call-site';
 
 /** What `explain` needs of a call. */
 export type Explainable = Pick<Call, 'request' | 'path' | 'secrets' | 'retries' | 'site'>;
@@ -67,13 +67,6 @@ function addRequestLine(error: SdkError, method: string, path: string, inMessage
   const requestLine = `${method} ${path.replace(LIKELY_TOKEN, REDACTED)}`;
   Reflect.set(error, 'requestLine', requestLine);
   addNote(error, ` (${requestLine})`, inMessage);
-}
-
-/** Puts the frames that made the call below those that made the error. */
-export function addCallSite(error: SdkError, site: CallSite): void {
-  const frames = site.stack?.replace(/^(Error|\[object Object]).*\n?/, '');
-  const own = error.stack?.replace(/\n +at (async |.*\(node:).*/g, '');
-  if (own && frames) defineHidden(error, 'stack', `${own}\n${frames}`);
 }
 
 /** Makes an error say which request it is about, who made that, and whether it may have run. */

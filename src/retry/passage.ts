@@ -146,7 +146,11 @@ export class Passage {
 
     if (refused) this.#counters.refusals++;
     // The server keeps refusing this call while it accepts others, so the bucket is not paused.
-    if (refused && resetInMs === undefined && this.#retries.isSingledOut) this.#outcome = undefined;
+    if (refused && resetInMs === undefined && this.#retries.isSingledOut) {
+      if (!this.#retries.tellsSingledOut()) this.#outcome = undefined;
+      else if (this.#outcome) this.#outcome.refusal = { pauseMs: 0, isSingledOut: true };
+      return;
+    }
     // Some servers refuse with a 503. If it is an outage instead, what this teaches does not last.
     const { outage } = this.#gate;
     const mayBeOutage = !refused && response.status === 503 && error.retryable;

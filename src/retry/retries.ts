@@ -32,6 +32,7 @@ export class Retries {
   #inProgressWaits = 0;
   #redirected = false;
   #mayHaveRun = false;
+  #hasToldSingledOut = false;
   #sentKey: string | undefined;
   #unresolvedKey: string | undefined;
   #lastError: SdkError | undefined;
@@ -92,6 +93,11 @@ export class Retries {
 
   get isSingledOut(): boolean {
     return this.#credit?.isSingledOut ?? false;
+  }
+
+  /** Gives true only the first time, as the gate is to hear of that once. */
+  tellsSingledOut(): boolean {
+    return !this.#hasToldSingledOut && (this.#hasToldSingledOut = true);
   }
 
   noteSend(idempotencyKey: string | undefined, isOneShot = false): void {

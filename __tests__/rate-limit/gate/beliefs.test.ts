@@ -8,9 +8,6 @@ import { firstOf, sized } from '../../helpers/soak';
 const MINUTE = 60_000;
 const HOUR = 60 * MINUTE;
 
-beforeEach(() => jest.spyOn(Math, 'random').mockImplementation(seededRandom(12_345)));
-afterEach(() => jest.restoreAllMocks());
-
 describe.each([
   ['with no figures', undefined],
   ['while the figures show room', { limit: 10_000, windowMs: MINUTE }],

@@ -1,14 +1,11 @@
 import { TimeoutError, TransportError } from 'paceline';
 import { batch, setUpRemote, timeOf } from '../../helpers/batch';
 import { failureOf, sleep } from '../../helpers/promises';
-import { seededRandom, STORES, virtual } from '../../helpers/service';
+import { STORES, virtual } from '../../helpers/service';
 import { firstOf, itInSoak, sized } from '../../helpers/soak';
 
 const tenASecond = { rateLimit: { limit: 10, windowMs: 1000 } };
 const unlimited = { rateLimit: { requests: 0 } };
-
-beforeEach(() => jest.spyOn(Math, 'random').mockImplementation(seededRandom(12_345)));
-afterEach(() => jest.restoreAllMocks());
 
 /** An API that goes down between its second window and its third. */
 function failing(fault, forMs, options = {}) {
@@ -152,6 +149,29 @@ it.each(STORES)(
     await sleep(1000);
     await Promise.all([refused, service.post('/b'), (store ? connect() : service).get('/c')]);
     expect(arrivals().map((ms) => Math.floor(ms / 1000))).toEqual([0, 0, 20, 20, 20]);
+  }),
+);
+
+it(
+  "holds every partition for a 503's Retry-After once different calls have failed",
+  virtual(async () => {
+    const { api, service, arrivals } = setUpRemote({}, unlimited);
+    await service.get('/x');
+    const fault = { status: 503, headers: { 'retry-after': 20 } };
+    api.outage({ afterMs: 0, forMs: 1000, fault });
+    const failing = batch(2, () => service.get('/x', { partition: 'a' }));
+    await sleep(2000);
+    await Promise.all([failing, service.get('/x', { partition: 'b' })]);
+    expect(arrivals().map((ms) => Math.floor(ms / 1000))).toEqual([0, 0, 0, 20, 20, 20]);
+  }),
+);
+
+it.each([1000, 2000, 2500, 2900, 4000])(
+  'is back at its reported pace soon after %d ms of bare 503s',
+  virtual(async (forMs) => {
+    const { api, service } = setUpRemote({ rateLimit: { limit: 40, windowMs: 2000 }, workMs: 200 });
+    api.outage({ afterMs: 3800, forMs, fault: { status: 503 } });
+    expect(await timeOf(service, 240)).toBeLessThan(6 * 2000 + 2 * forMs + 3000);
   }),
 );
 

@@ -1,17 +1,14 @@
 import { batch, setUpRemote, timeOf } from '../../helpers/batch';
 import { sleep } from '../../helpers/promises';
-import { seededRandom, STORES, virtual } from '../../helpers/service';
+import { STORES, virtual } from '../../helpers/service';
 import { firstOf, itInSoak, sized } from '../../helpers/soak';
 
 const ROUND_TRIP_MS = 60;
 const limit = { limit: 20, windowMs: 10_000 };
 
-beforeEach(() => jest.spyOn(Math, 'random').mockImplementation(seededRandom(12_345)));
-afterEach(() => jest.restoreAllMocks());
-
 describe.each(firstOf(1, [...STORES].reverse()))('%s', (_name, makeStore) => {
-  /** How long the slowest urgent call waits beside a batch. With a store, each is a new process's. */
-  async function longestWaitMs(rateLimit, ours, afterMs) {
+  /** How long urgent calls wait beside a batch, longest first. With a store, each is a new process's. */
+  async function waitsMs(rateLimit, ours, afterMs) {
     const store = makeStore();
     const { service, connect } = setUpRemote(
       { rateLimit },
@@ -27,7 +24,7 @@ describe.each(firstOf(1, [...STORES].reverse()))('%s', (_name, makeStore) => {
     }
     await service.dispose();
     expect((await backlog).lost).toBeGreaterThan(0);
-    return Math.max(...waits);
+    return waits.sort((a, b) => b - a);
   }
 
   it.each([
@@ -38,7 +35,7 @@ describe.each(firstOf(1, [...STORES].reverse()))('%s', (_name, makeStore) => {
   ])(
     'an urgent call never waits, window after window, under %s',
     virtual(async (_case, rateLimit, ours) => {
-      expect(await longestWaitMs(rateLimit, ours, 2000)).toBe(0);
+      expect((await waitsMs(rateLimit, ours, 2000))[0]).toBe(0);
     }),
   );
 
@@ -46,7 +43,10 @@ describe.each(firstOf(1, [...STORES].reverse()))('%s', (_name, makeStore) => {
     'an urgent call waits for one gap at most under a %s that only refusals have shown',
     virtual(async (algorithm) => {
       const silent = { ...limit, algorithm, headers: 'none', retryAfter: true };
-      expect(await longestWaitMs(silent, { requests: 0 }, 30_000)).toBeLessThan(600);
+      const [longest, second] = await waitsMs(silent, { requests: 0 }, 30_000);
+      expect(second).toBeLessThan(600);
+      // The gate tests for a higher rate now and then, and a refusal's second holds any call.
+      expect(longest).toBeLessThan(1600);
     }),
   );
 

@@ -1,13 +1,10 @@
 import { MemoryRateLimitStore } from 'paceline';
 import { setUpRemote, timeOf } from '../../helpers/batch';
 import { sleep, times } from '../../helpers/promises';
-import { seededRandom, setUp, virtual } from '../../helpers/service';
+import { setUp, virtual } from '../../helpers/service';
 import { firstOf, itInSoak, sized } from '../../helpers/soak';
 
 const MINUTE = 60_000;
-
-beforeEach(() => jest.spyOn(Math, 'random').mockImplementation(seededRandom(12_345)));
-afterEach(() => jest.restoreAllMocks());
 
 it.each(
   firstOf(1, [
@@ -72,6 +69,38 @@ itInSoak.each([
     const windows = 14;
     expect(await timeOf(service, 13 * windows)).toBeLessThan(1.35 * windows * 5000);
     expect(api.stats.refused).toBeLessThanOrEqual(mostRefused);
+  }),
+);
+
+itInSoak.each(['legacy', 'laravel'] as const)(
+  'four processes with no store use a sliding counter between its resets, in %s',
+  virtual(async (headers) => {
+    const rateLimit = {
+      limit: 60,
+      windowMs: 60_000,
+      algorithm: 'sliding-counter',
+      headers,
+    } as const;
+    const { connect } = setUpRemote({ rateLimit });
+    const took = await Promise.all(times(4, () => timeOf(connect(), 150)));
+    expect(Math.max(...took)).toBeLessThan(1.35 * 10 * 60_000);
+  }),
+);
+
+itInSoak(
+  'goes by the counts where a reset of the next request makes a bucket look many times as fast',
+  virtual(async () => {
+    const { api, service } = setUpRemote({
+      rateLimit: {
+        limit: 90,
+        windowMs: 5000,
+        algorithm: 'token-bucket',
+        resetMeans: 'next-request',
+      },
+      workMs: 1000,
+    });
+    expect(await timeOf(service, 1100)).toBeLessThan(1.2 * 60_000);
+    expect(api.stats.refused).toBeLessThan(50);
   }),
 );
 

@@ -27,7 +27,7 @@ describe('a fixed window', () => {
     );
   });
 
-  it.each(['moved', 'carried', 'cutShort', 'stillSpent'])(
+  it.each(['moved', 'carried', 'cutShort', 'stillSpent', 'trickled'])(
     'is ruled out by a reset that is %s',
     (finding) => {
       expect(spent(fixedWindow).learn(sampleAt(4000, 0, 10), { [finding]: true })).toBeUndefined();

@@ -47,7 +47,8 @@ function quotaWait({ quotas, network, out }: Budget, claim: Claim, now: number):
     // While answers are still to come, they may yet show that there is room.
     const isSpent = out.calls === 0 || (quota.remaining < costOf(quota, told) && !mayRefill(quota));
     if (!quota.hasReset || !isSpent || untilResetMs <= 0) continue;
-    longest.orderedMs = Math.max(0, Math.min(waitMs, roomAt(quota, told) - now));
+    // What our own models or manners add to the reset is no order of the server's.
+    longest.orderedMs = Math.max(0, Math.min(waitMs, untilResetMs, roomAt(quota, told) - now));
   }
   return longest;
 }

@@ -4,7 +4,6 @@ import type { ConcurrencyCap, Crowd } from './concurrency-cap';
 import { windowAllowsAt, type InferredWindow } from './inferred-window';
 import type { Measure } from './measure';
 import { createPace, intervalAt, type Pace } from './pace';
-import type { Strays } from './strays';
 
 /** Refusals with no acceptance between them. */
 export interface Closure {
@@ -17,6 +16,18 @@ export interface Closure {
   firstMark: number;
   mayBeOutage?: boolean;
   isOver?: boolean;
+}
+
+/** Lone refusals, which may have nothing to do with the pace. */
+export interface Strays {
+  /** How many lone refusals must follow the first before we test. */
+  needed: number;
+  /** Since the server was last full: the mark at its start, the cost refused, and the lone refusals. */
+  streak?: { mark: number; refused: number; lone: number } | undefined;
+  /** The longest wait that any of them named. */
+  waitMs: number;
+  /** Set while they are let pass. */
+  ignored?: { until: number; credit: number; share: number } | undefined;
 }
 
 /** The limits that refusals have shown and no figures explain. */

@@ -10,7 +10,7 @@ import {
   windowSend,
 } from './inferred-window';
 import { beginMeasure, measurePace, type Measure } from './measure';
-import { hurry, paceSend } from './pace';
+import { hurry, intervalAt, paceSend } from './pace';
 import { logFailure } from './pass-log';
 import { beginsStrayTest, straySend, takeStray } from './strays';
 import {
@@ -31,6 +31,8 @@ const RECURS_WITHIN = 10;
 const LEAST_JITTER_MS = 20;
 /** A longer wait says nothing of a rate, and an endless one cannot be stored. */
 const LONGEST_PAUSE_MS = 31 * 86_400_000;
+/** A pace that one call alone may have taught starts again at no less than 2 a second. */
+const SINGLED_OUT_INTERVAL_MS = 500;
 /** A request that tests a full server is taken to have passed after this many times a refusal's trip. */
 const TEST_ROUND_TRIPS = 1.2;
 
@@ -138,6 +140,11 @@ export function noteRefusal(guesses: Guesses, ended: Ended, refusal: Refusal): b
   const namedMs = backoffMs === undefined ? pauseMs : 0;
   logFailure(pace.log, cost, sentAt);
   if (guesses.window) guesses.window.passed -= cost;
+  if (refusal.isSingledOut) {
+    // Its earlier refusals were not about the pace either.
+    hurry(pace, Math.min(intervalAt(pace, now), SINGLED_OUT_INTERVAL_MS), now);
+    return false;
+  }
   const wasIgnoring = strays?.ignored !== undefined;
   if (wasIgnoring && takeStray(strays, namedMs, now)) return false;
   const isFresh = mark.sent > (guesses.closure?.mark ?? -1);

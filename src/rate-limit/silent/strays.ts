@@ -4,7 +4,7 @@
  * limit then refuses ever more, and strays stay a small share.
  */
 import { ROUNDING_MS } from '../limiters/meter';
-import { continues, crowdOf, type Closure, type Ended, type Guesses } from './guesses';
+import { continues, crowdOf, type Closure, type Ended, type Guesses, type Strays } from './guesses';
 import { gapMs } from './inferred-window';
 import { hurry, intervalAt } from './pace';
 
@@ -33,17 +33,6 @@ const MOST_CREDIT = 9;
 const IGNORE_FOR_MS = 120_000;
 /** A cap that may not be one is raised after this part of its requests. */
 const HURRIED_CAP = 0.08;
-
-export interface Strays {
-  /** How many lone refusals must follow the first before we test. */
-  needed: number;
-  /** Since the server was last full: the mark at its start, the cost refused, and the lone refusals. */
-  streak?: { mark: number; refused: number; lone: number } | undefined;
-  /** The longest wait that any of them named. */
-  waitMs: number;
-  /** Set while they are let pass. */
-  ignored?: { until: number; credit: number; share: number } | undefined;
-}
 
 function isLone({ refused, rounds, mark, firstMark }: Closure, cost: number): boolean {
   const together = rounds === 1 ? (mark - firstMark) * LONE_SHARE : 0;

@@ -14,6 +14,8 @@ const SAFE_PART = 0.99;
 const QUICKEST_FILL_MS = 500;
 /** Above this part of its size, a bucket may have been full a moment ago. */
 const NEARLY_FULL = 0.75;
+/** A refill in steps can look faster than it is, but hardly this many times as fast. */
+const FAR_TOO_FAST = 1.5;
 
 export interface TokenBucket extends Balance {
   /** The time at which nothing counts as returned. */
@@ -27,6 +29,8 @@ export interface TokenBucket extends Balance {
   since?: { from: number; left: number };
   /** The first reading since it was last nearly full. */
   drained?: { by: number; left: number };
+  /** Set once the resets have given a refill far above the counts, which alone give it from then on. */
+  isCounted?: boolean;
   /** Set once the reset has proved not to mean "full again". The counts alone then give the refill. */
   ignoresReset?: boolean;
 }
@@ -34,7 +38,7 @@ export interface TokenBucket extends Balance {
 /** A reset means "full again", so the refill is what is missing over the time until then. */
 function boundByReset(bucket: TokenBucket, sample: Sample, { limit }: Facts): void {
   const { remaining, mostRemaining, from, by, resetFrom, resetBy, resetAt } = sample;
-  if (bucket.ignoresReset || resetBy === Infinity) return;
+  if (bucket.ignoresReset || bucket.isCounted || resetBy === Infinity) return;
   // Over a short time, a reset that is rounded down would make the refill look many times as fast.
   const isRounded = resetAt !== undefined && resetAt % ROUNDING_MS === 0;
   const spanMs = Math.max(resetBy - from, isRounded ? ROUNDING_MS : 0);
@@ -72,6 +76,7 @@ function capByCounts(bucket: TokenBucket, sample: Sample, { limit }: Facts): voi
   // Over less time than it is said to need to fill, the counts may miss a step.
   if (spanMs * bucket.leastPerMs <= limit * NEARLY_FULL) return;
   const cameBack = Math.max(0, mostRemaining + 1 + mostCounted - drained.left);
+  if (bucket.leastPerMs * spanMs > cameBack * FAR_TOO_FAST) bucket.isCounted = true;
   bucket.leastPerMs = Math.min(bucket.leastPerMs, cameBack / spanMs);
 }
 
