@@ -14,8 +14,6 @@ const SAFE_PART = 0.99;
 const QUICKEST_FILL_MS = 500;
 /** Above this part of its size, a bucket may have been full a moment ago. */
 const NEARLY_FULL = 0.75;
-/** A refill in steps can look faster than it is, but hardly this many times as fast. */
-const FAR_TOO_FAST = 1.5;
 
 export interface TokenBucket extends Balance {
   /** The time at which nothing counts as returned. */
@@ -27,10 +25,6 @@ export interface TokenBucket extends Balance {
   mostPerMs?: number;
   /** The reading from which the refill is measured by the counts. */
   since?: { from: number; left: number };
-  /** The first reading since it was last nearly full. */
-  drained?: { by: number; left: number };
-  /** Set once the resets have given a refill far above the counts, which alone give it from then on. */
-  isCounted?: boolean;
   /** Set once the reset has proved not to mean "full again". The counts alone then give the refill. */
   ignoresReset?: boolean;
 }
@@ -38,14 +32,15 @@ export interface TokenBucket extends Balance {
 /** A reset means "full again", so the refill is what is missing over the time until then. */
 function boundByReset(bucket: TokenBucket, sample: Sample, { limit }: Facts): void {
   const { remaining, mostRemaining, from, by, resetFrom, resetBy, resetAt } = sample;
-  if (bucket.ignoresReset || bucket.isCounted || resetBy === Infinity) return;
+  // A reset that may be due already is more often the next request's, and would give any rate at all.
+  if (bucket.ignoresReset || resetBy === Infinity || resetFrom <= by) return;
   // Over a short time, a reset that is rounded down would make the refill look many times as fast.
   const isRounded = resetAt !== undefined && resetAt % ROUNDING_MS === 0;
   const spanMs = Math.max(resetBy - from, isRounded ? ROUNDING_MS : 0);
   const leastPerMs = spanMs > 0 ? (limit - mostRemaining - 1) / spanMs : 0;
   bucket.leastPerMs = Math.max(bucket.leastPerMs, leastPerMs);
   // An empty bucket may be in debt.
-  if (resetFrom <= by || remaining <= 0) return;
+  if (remaining <= 0) return;
   bucket.mostPerMs = Math.min(bucket.mostPerMs ?? Infinity, (limit - remaining) / (resetFrom - by));
 }
 
@@ -62,22 +57,6 @@ function boundByCounts(bucket: TokenBucket, sample: Sample, facts: Facts, isKnow
   const left = mostRemaining + 1 + mostCounted;
   if (!isExact || remaining > facts.limit * NEARLY_FULL || left <= since.left)
     bucket.since = { from, left };
-}
-
-/**
- * A reset that means something else, or a refill in steps, makes the rate look too high. While the
- * bucket is not full, no more can be coming back than the counts show.
- */
-function capByCounts(bucket: TokenBucket, sample: Sample, { limit }: Facts): void {
-  const { remaining, mostRemaining, from, by, counted, mostCounted, isShared } = sample;
-  if (isShared || remaining > limit * NEARLY_FULL) return void (bucket.drained = undefined);
-  const drained = (bucket.drained ??= { by, left: remaining + counted });
-  const spanMs = from - drained.by;
-  // Over less time than it is said to need to fill, the counts may miss a step.
-  if (spanMs * bucket.leastPerMs <= limit * NEARLY_FULL) return;
-  const cameBack = Math.max(0, mostRemaining + 1 + mostCounted - drained.left);
-  if (bucket.leastPerMs * spanMs > cameBack * FAR_TOO_FAST) bucket.isCounted = true;
-  bucket.leastPerMs = Math.min(bucket.leastPerMs, cameBack / spanMs);
 }
 
 /** For a bucket that is still empty at its reset. One that others keep empty would have moved it. */
@@ -131,7 +110,6 @@ export const tokenBucket: Model<TokenBucket> = {
 
     boundByReset(bucket, sample, facts);
     boundByCounts(bucket, sample, facts, costIsKnown);
-    if (costIsKnown) capByCounts(bucket, sample, facts);
     const named = namedRate(facts);
     // A reset that is the next request's is as far off as one takes to come back, at most.
     const byReset = bucket.ignoresReset ? (named ?? 1 / facts.length.overMs) : bucket.mostPerMs;
