@@ -88,7 +88,7 @@ itInSoak.each(['legacy', 'laravel'] as const)(
 );
 
 itInSoak(
-  'goes by the counts where a reset of the next request makes a bucket look many times as fast',
+  'takes no refill from a reset of the next request, which would make a bucket look many times as fast',
   virtual(async () => {
     const { api, service } = setUpRemote({
       rateLimit: {

@@ -1,5 +1,6 @@
 import fc from 'fast-check';
-import { beginMeasure, measurePace, type Measure } from '../../../src/rate-limit/silent/measure';
+import type { Measure } from '../../../src/rate-limit/silent/estimate';
+import { beginMeasure, measurePace } from '../../../src/rate-limit/silent/measure';
 import { createPace, hurry, intervalAt, paceSend } from '../../../src/rate-limit/silent/pace';
 import {
   createPassLog,

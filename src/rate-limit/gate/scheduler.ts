@@ -247,13 +247,7 @@ export class Scheduler {
       verdict &&
       !goesApart(admission, verdict, routes) &&
       this.#claimOf(entry).policy === claim.policy;
-    // Until its first reply, a process on a store cannot know whether the server reports a limit.
-    if (
-      isCurrent &&
-      verdict.reason === 'limit' &&
-      ledger.budgetOf(claim, 0, now()).network.replies > 0
-    )
-      this.waits.warnOfDefault(verdict.bucket);
+    if (isCurrent && verdict.reason === 'limit') this.waits.warnOfDefault(verdict.bucket, claim);
     const error = isCurrent && tooLong(admission, verdict, names);
     if (error) return this.#fail(entry, error);
     this.queue.putBack(entry);

@@ -116,9 +116,11 @@ export class Waits {
   }
 
   /** Warns once if it is the default limit, and no setting, that has held a call in `bucket`. */
-  warnOfDefault(bucket: string): void {
-    const { buckets, logger } = this.#parts;
+  warnOfDefault(bucket: string, claim: Claim): void {
+    const { buckets, ledger, logger } = this.#parts;
     if (this.#hasWarned || !buckets.limiters.get(bucket)?.meter.provisional) return;
+    // Until its first reply, a process on a store cannot know whether the server reports a limit.
+    if (ledger.budgetOf(claim, 0, now()).network.replies === 0) return;
     this.#hasWarned = true;
     const { size, periodMs } = buckets.window.meter;
     logger.warn?.(

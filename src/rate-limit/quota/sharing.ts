@@ -15,11 +15,13 @@ const MIN_READINGS = 4;
 /** A refusal was our own misjudgement if this many calls after it show no one else. */
 const FLUKE_CALLS = 12;
 const DEAREST_FADE = 0.95;
+/** Two or three short waits make a long one count for little. */
 const WAIT_FADE = 0.7;
 /** A wait of less than this part of another costs little beside it. */
 export const SHORT_WAIT = 1 / 15;
 /** Once the quota has not been spent for this many windows, each further one halves the margin. */
 const CALM_AFTER_WINDOWS = 1.5;
+/** By then next to nothing is left of it. */
 const MOST_HALVINGS = 5;
 /** Slow, or clients would return to asking for the same request as soon as each had got a few. */
 const REFUSAL_FADE = 0.98;

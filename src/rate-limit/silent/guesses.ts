@@ -1,8 +1,8 @@
 import type { Claim, Mark } from '../ledger/protocol';
 import type { Network } from '../quota/network';
 import type { ConcurrencyCap, Crowd } from './concurrency-cap';
+import type { Measure } from './estimate';
 import { windowAllowsAt, type InferredWindow } from './inferred-window';
-import type { Measure } from './measure';
 import { createPace, intervalAt, type Pace } from './pace';
 
 /** Refusals with no acceptance between them. */

@@ -9,7 +9,8 @@ import {
   windowRefusal,
   windowSend,
 } from './inferred-window';
-import { beginMeasure, measurePace, type Measure } from './measure';
+import type { Measure } from './estimate';
+import { beginMeasure, measurePace } from './measure';
 import { hurry, intervalAt, paceSend } from './pace';
 import { logFailure } from './pass-log';
 import { beginsStrayTest, straySend, takeStray } from './strays';
