@@ -2,6 +2,9 @@ import type { QuotaReading } from '../ledger/protocol';
 import { ROUNDING_MS } from '../limiters/meter';
 import type { Sample } from './sample';
 
+/** A window that nobody has named is a second long at least, which a measure may miss by a little. */
+export const SHORTEST_MS = 900;
+
 /** What is known of the length of a quota's window. */
 export interface WindowLength {
   /** By the server. */
@@ -120,9 +123,10 @@ export function learnFromNextWindow(
   { resetInMs = 0, resetSlackMs }: QuotaReading,
 ): void {
   let foundMs: number;
-  if (length.opensOnUse === true) length.hasHeld = true;
   if (sample.resetAt !== undefined && lastResetAt !== undefined) {
     foundMs = sample.resetAt - lastResetAt;
+    // A window on the clock would have taken a second more.
+    if (length.opensOnUse === true && foundMs <= (length.learnedMs ?? 0)) length.hasHeld = true;
     // Rounding can hide the fraction of a second in a configured window.
     const isConfigured = Math.abs(foundMs - (length.configuredMs ?? NaN)) < ROUNDING_MS;
     if (foundMs <= length.overMs || isConfigured) return;
@@ -138,5 +142,6 @@ export function learnFromNextWindow(
     // If we came over a second late this is too short, and a later reset rules it out.
     foundMs = Math.ceil(Math.max(resetInMs, length.overMs + 1) / ROUNDING_MS) * ROUNDING_MS;
   }
-  if (foundMs > length.overMs) length.learnedMs = Math.min(length.learnedMs ?? Infinity, foundMs);
+  if (foundMs > Math.max(length.overMs, SHORTEST_MS))
+    length.learnedMs = Math.min(length.learnedMs ?? Infinity, foundMs);
 }

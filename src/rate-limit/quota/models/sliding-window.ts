@@ -3,11 +3,8 @@ import { openBalance, reconcile, TOLERANCE, type Balance } from '../balance';
 import { arrivalOf, arrivedBy } from '../history';
 import type { Sample } from '../sample';
 import { atMost, stepPast } from '../series';
-import { lengthOf, longestWholeMs, statedLengthOf } from '../window-length';
+import { lengthOf, longestWholeMs, SHORTEST_MS, statedLengthOf } from '../window-length';
 import type { Facts, Model } from './model';
-
-/** A window that nobody has named is a second long at least, which the counts may miss by a little. */
-const SHORTEST_MS = 900;
 
 export interface SlidingWindow extends Balance {
   /** What the readings show that the length is at most. */
