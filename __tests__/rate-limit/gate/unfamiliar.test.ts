@@ -1,5 +1,5 @@
 import { MemoryRateLimitStore } from 'paceline';
-import { setUpRemote, timeOf } from '../../helpers/batch';
+import { batch, setUpRemote, timeOf } from '../../helpers/batch';
 import { sleep, times } from '../../helpers/promises';
 import { setUp, virtual } from '../../helpers/service';
 import { firstOf, itInSoak, sized } from '../../helpers/soak';
@@ -101,6 +101,23 @@ itInSoak(
     });
     expect(await timeOf(service, 1100)).toBeLessThan(1.2 * 60_000);
     expect(api.stats.refused).toBeLessThan(50);
+  }),
+);
+
+it(
+  'loses no call to a test for strays while the other replies are slow',
+  virtual(async () => {
+    const isRefused = ({ index }) => index === 30 || index === 60 || (index > 202 && index < 208);
+    const { service } = setUpRemote(
+      {
+        faults: (request) => (isRefused(request) ? { status: 429 } : undefined),
+        workMs: ({ path }) => (path === '/slow' ? 25_000 : 0),
+      },
+      { rateLimit: { requests: 0 } },
+    );
+    for (let call = 0; call < 200; call++) await service.get('/x');
+    const { errors } = await batch(2, (n) => service.get(n === 0 ? '/slow' : '/x'));
+    expect([errors, service.getStats().refusals]).toEqual([[], 7]);
   }),
 );
 

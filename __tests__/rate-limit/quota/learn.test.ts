@@ -11,6 +11,11 @@ import {
 } from '../../../src/rate-limit/quota/learn';
 import { learnLength, learnLengthBounds } from '../../../src/rate-limit/quota/learn-length';
 import { evidenceOf, network, quotaOf, readingOf, replyAt, send } from './build';
+import { sampleAt } from './facts';
+import {
+  learnFromNextWindow,
+  type WindowLength,
+} from '../../../src/rate-limit/quota/window-length';
 
 const refused = { refusal: { pauseMs: 1000 } };
 
@@ -316,4 +321,25 @@ it.each([
   for (let left = firstLeft - 1; left >= 0; left--) learn(1000 - 10 * left, left);
   learn(2000, 0, refused);
   expect([quota.silenced?.windows, quota.retryAt]).toEqual([windows, 3000]);
+});
+
+describe('a window that seems to open at its first request', () => {
+  it.each([
+    ['has held once two resets are its length apart', 4000, true],
+    ['has not while they are a second more, as on the clock', 5000, undefined],
+  ])('%s', (_name, gapMs, hasHeld) => {
+    const length: WindowLength = { overMs: 3000, learnedMs: 4000, opensOnUse: true };
+    const sample = { ...sampleAt(10_000, 9, 1), resetAt: 10_000 + gapMs };
+    learnFromNextWindow(length, 10_000, sample, { resetSlackMs: 2000 });
+    expect(length.hasHeld).toBe(hasHeld);
+  });
+});
+
+it('takes no long window from sends whose times are known only roughly', () => {
+  const quota = { ...quotaOf(), hasReset: false, length: { overMs: 0 } };
+  quota.history.sent.steps = [[0, 3000, 10]];
+  quota.history.answered.steps = [[3100, 3100, 10]];
+  const reply = { ...replyAt(3200), ...refused, now: 3200 };
+  learnLengthBounds(quota, { remaining: 0 }, sampleAt(3200, 0, 10), reply);
+  expect(quota.length).toMatchObject({ learnedMs: 1000 });
 });

@@ -91,10 +91,11 @@ describe('a pace rises', () => {
     expect(gaps.map(Math.round)).toEqual([1000, 970, 478, 0]);
   });
 
-  it('no faster than a refusal can stop it', () => {
+  it('no faster than a refusal can stop it, also after a short lull', () => {
     const pace = createPace();
     hurry(pace, 40, 0);
-    expect(intervalAt(pace, 800)).toBe(10);
+    const gaps = [5000, 5034, 5063].map((at) => (paceSend(pace, 1, 0, at), pace.gapMs));
+    expect(gaps.map(Math.round)).toEqual([34, 29, 25]);
   });
 });
 

@@ -143,8 +143,9 @@ export class Feedback implements Acceptances {
     // A lone call that is refused each time looks the same as one to a server that is shut to us.
     const isCrowdedOut = refusal && othersWait && isSpentByOthers(report);
     const isShared = refusal && budget?.quotas.some(({ sharing }) => sharing?.isSure);
-    // Slow work that is still under way may be what fills the server.
-    const isBusy = refusal?.mayBeOutage && (budget?.out.calls ?? 0) > 0;
+    // Slow work that is still under way may be what fills the server, or what our test for strays let in.
+    const mayBeLoad = refusal && (refusal.mayBeOutage || budget?.strays?.ignored);
+    const isBusy = mayBeLoad && (budget?.out.calls ?? 0) > 0;
     if (!refusal || isBusy || isCrowdedOut || isShared) this.accepted++;
     if (!refusal) this.lastAcceptedSentAt = Math.max(this.lastAcceptedSentAt, sentAt);
     return { answer, isNew, raise: () => meter.raise(size) };

@@ -1,4 +1,5 @@
 import type { QuotaReading } from '../ledger/protocol';
+import { ROUNDING_MS } from '../limiters/meter';
 import { TOLERANCE } from './balance';
 import type { Evidence } from './evidence';
 import { arrivalOf } from './history';
@@ -35,7 +36,9 @@ export function learnLengthBounds(
     ruleOutUpTo(length, sample.from - Math.max(oldestAt, refusal ? window.openedBy : 0));
   if (refusal && refusal.backoffMs === undefined && !statedLengthOf(length)) {
     // The refused request is among those that may have been counted, and is not.
-    const oldestSentAt = stepPast(history.sent, Math.max(0, before - cost))![0];
+    const [from, to] = stepPast(history.sent, Math.max(0, before - cost))!;
+    // Where that is known only roughly, a refusal mends too short a length, and nothing too long a one.
+    const oldestSentAt = to - from > ROUNDING_MS ? to : from;
     const enteredAt = isAlone ? oldestSentAt : (window.enteredAt ?? window.openedBy);
     learnFromNamedEnd(length, now + refusal.pauseMs - enteredAt, learnedMs !== undefined);
   }

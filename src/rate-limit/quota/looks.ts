@@ -44,11 +44,13 @@ function probeAt(quota: Quota, resetAt: number, network: Network): number {
  * refusal doubles how many a client lets pass, up to half of the quota. None is lost meanwhile.
  */
 export function givesWayUntil(quota: Quota): number {
-  const { sharing, retryAt, limit, length } = quota;
+  const { sharing, retryAt, limit, length, hasReset } = quota;
   if (!sharing || retryAt === undefined) return -Infinity;
-  const { refusals, inRow, leastWaitMs = 0, secondWaitMs = 0 } = sharing;
+  const { refusals, inRow, leastWaitMs = 0, secondWaitMs = 0, longestWaitMs = Infinity } = sharing;
   // Where the reset is the next request's, what looks like the window is the time for one.
-  const unnamedMs = refusals > 0 || inRow > STARVED ? roughLengthOf(length) : leastWaitMs;
+  // With no reset it grows with our own waiting, so the refusals' waits bound it.
+  const oneMs = Math.min(roughLengthOf(length), hasReset ? Infinity : longestWaitMs);
+  const unnamedMs = refusals > 0 || inRow > STARVED ? oneMs : leastWaitMs;
   const eachMs = length.namedMs ? length.namedMs / limit : unnamedMs;
   const passed = Math.max(0, Math.min(limit / 2, 2 ** Math.max(refusals, inRow - 1) - 2));
   // That time is a guess, and the others may finish meanwhile and leave the quota idle.

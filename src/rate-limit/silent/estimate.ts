@@ -26,6 +26,8 @@ const WINDOW_SLACK = 1.2;
 const REFILL_SLACK = 1;
 /** A server may save up this many times the first burst, as others may have used the rest. */
 const BURST_MARGIN = 3;
+/** A bucket seldom needs this long for one request, so a burst before it counts as a window's. */
+const LONG_CLOSURE_MS = 8000;
 /** Bounds further apart than this factor say no more than that one of them is wrong. */
 const WIDEST_BOUNDS = 20;
 /** Upper bounds that differ by less than this part are the same limit, met twice. */
@@ -45,7 +47,7 @@ interface Known {
   windowRate?: number | undefined;
   /** What passed with no pace, before the first refusal. */
   burst?: number | undefined;
-  /** The last run. One with no pace may have emptied a bucket, and is left out. */
+  /** The last run. A burst that may have emptied a bucket is left out. */
   run?: Run | undefined;
 }
 
@@ -142,7 +144,7 @@ export function estimate(log: PassLog, measure: Measure, isNamed: boolean): Esti
     windowMs: Math.max(before.windowMs, Math.min(fastest.ms, WINDOW_PER_CLOSURE * closedMs)),
     windowRate: isWindow ? most : before.windowRate,
     burst: triedMs > 0 ? before.burst : own.count,
-    run: triedMs > 0 ? run : undefined,
+    run: triedMs > 0 || closedMs > LONG_CLOSURE_MS ? run : undefined,
   };
   const runMs = run.ms;
   if (triedMs === 0 && full[0] - start[0] < fastest.ms * WINDOW_SLACK)

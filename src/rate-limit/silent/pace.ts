@@ -22,6 +22,8 @@ const HURRIED_GAPS = 0.5;
 const SHORTEST_HURRIED_GAP_MS = 50;
 /** However sure we are, the rate at most doubles in this time, so that a refusal can stop it. */
 const FASTEST_DOUBLING_MS = 400;
+/** Time in which little was sent has not tested the rate, so each gap is at least this part of the last. */
+const LEAST_OF_LAST_GAP = 0.85;
 /** Below this the pace holds nothing back and is dropped. */
 export const MIN_INTERVAL_MS = 0.25;
 /** The part of a wait for a reported quota that counts as time in which the pace has held. */
@@ -40,6 +42,8 @@ interface Rate {
   /** The time after which it rises much faster. */
   patienceMs: number;
   nextAt: number;
+  /** The gap that the last send left. */
+  gapMs: number;
 }
 
 /** The rate of a server that sends no figures, and what is kept to measure it. */
@@ -65,7 +69,7 @@ function rateFrom(intervalMs: number, riseMs: number, since: number, windowMs = 
     PATIENT_GAPS * intervalMs,
     PATIENT_WINDOWS * windowMs,
   );
-  return { intervalMs, since, riseMs, patienceMs, nextAt: since };
+  return { intervalMs, since, riseMs, patienceMs, nextAt: since, gapMs: intervalMs };
 }
 
 export function createPace(intervalMs = 0, since = 0): Pace {
@@ -83,14 +87,16 @@ export function hurry(pace: Pace, intervalMs: number, now: number): void {
 }
 
 /** The gap between sends now, or 0. */
-export function intervalAt({ intervalMs, since, riseMs, patienceMs }: Pace, now: number): number {
+export function intervalAt(pace: Pace, now: number): number {
+  const { intervalMs, since, riseMs, patienceMs, nextAt, gapMs } = pace;
   if (intervalMs === 0) return 0;
   const ms = Math.max(0, now - since);
   const lateDoublings =
     Math.max(0, ms - patienceMs) / Math.max(2 * FASTEST_DOUBLING_MS, patienceMs * DOUBLING_PART);
   const gain = Math.exp(RISE_GAIN * (ms / riseMs) ** RISE_POWER) * 2 ** lateDoublings;
   const risenMs = intervalMs / Math.min(gain, 2 ** (ms / FASTEST_DOUBLING_MS));
-  return risenMs < MIN_INTERVAL_MS ? 0 : risenMs;
+  const shortestMs = Math.max(risenMs, now < nextAt + patienceMs ? gapMs * LEAST_OF_LAST_GAP : 0);
+  return shortestMs < MIN_INTERVAL_MS ? 0 : shortestMs;
 }
 
 /**
@@ -108,6 +114,7 @@ export function paceSend(pace: Pace, cost: number, idleMs: number, now: number):
     if (now - nextAt > LULL_MS) pace.lullsMs += now - nextAt;
     pace.nextAt = Math.max(nextAt, now - TIMER_SLACK_MS) + Math.max(cost * intervalMs, pace.testMs);
     pace.testMs = 0;
+    pace.gapMs = intervalMs;
   } else {
     pace.intervalMs = 0;
     if (idleMs > LULL_MS || log.total <= pace.start[1]) pace.start = [now, log.total];
