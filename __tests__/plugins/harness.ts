@@ -1,5 +1,7 @@
 import { createClient, type ClientConfig } from 'paceline';
-import { createTestApi, withVirtualTime, type TestApiOptions } from 'paceline/testing';
+import { createTestApi, type TestApiOptions } from 'paceline/testing';
+
+export { virtual } from '../helpers/service';
 
 /** A client, an API in memory, and a way to make more clients of it. */
 export function connect(apiOptions: TestApiOptions = {}, config: Partial<ClientConfig> = {}) {
@@ -8,13 +10,6 @@ export function connect(apiOptions: TestApiOptions = {}, config: Partial<ClientC
     createClient({ baseUrl: api.url, axios: { adapter: api.adapter }, ...config, ...own });
   return { api, client: another(), another };
 }
-
-/** A test body that runs in virtual time. */
-export const virtual =
-  <Args extends unknown[]>(body: (...args: Args) => Promise<unknown>) =>
-  async (...args: Args) => {
-    await withVirtualTime(() => body(...args));
-  };
 
 export const pause = (ms: number) => new Promise((resolve) => setTimeout(resolve, ms));
 

@@ -60,7 +60,9 @@ export class SavedTokens {
   readonly #store: TokenStore;
   readonly #key: string;
   readonly #lockTimeoutMs: number;
-  readonly #holder = crypto.getRandomValues(new Uint32Array(4)).join('-');
+  readonly #id = `${crypto.getRandomValues(new Uint32Array(4)).join('-')}:`;
+  /** Each turn with the lock has a name of its own, so a late write of one cannot free the next. */
+  #turn = 0;
   /**
    * How long the value has stood still. It is counted in looks, as time in which the store was down
    * says nothing of the holder, and across waits, as each may be shorter than `lockTimeoutMs`.
@@ -89,8 +91,9 @@ export class SavedTokens {
       const seen = this.#seen;
       const silentMs = seen && seen.text === text ? seen.silentMs + LOOK_EVERY_MS : 0;
       this.#seen = { text, silentMs };
-      const isHeld = lock && lock.holder !== this.#holder && silentMs < this.#lockTimeoutMs;
+      const isHeld = lock && !lock.holder.startsWith(this.#id) && silentMs < this.#lockTimeoutMs;
       if (isHeld) continue;
+      this.#turn++;
       if (await this.#swap(text, { ...grant, lock: this.#nextBeat(grant) })) {
         this.#keepBeating();
         return { saved, isLocked: true };
@@ -106,8 +109,9 @@ export class SavedTokens {
   async unlock(tokens?: Tokens): Promise<void> {
     if (tokens) this.#unsaved = tokens;
     else this.#stopBeating();
+    const holder = this.#holder;
     await this.#update((grant) => {
-      const lock = grant.lock?.holder === this.#holder ? undefined : grant.lock;
+      const lock = grant.lock?.holder === holder ? undefined : grant.lock;
       // Even if the lock was taken from us: these may be the only tokens that still work.
       const isLatest = tokens && tokens.serial > (grant.tokens?.serial ?? 0);
       return { ...grant, tokens: isLatest ? tokens : grant.tokens, lock };
@@ -120,6 +124,10 @@ export class SavedTokens {
   /** Saves the tokens that an earlier `unlock` could not. */
   async flush(): Promise<void> {
     if (this.#unsaved) await this.unlock(this.#unsaved);
+  }
+
+  get #holder(): string {
+    return this.#id + String(this.#turn);
   }
 
   #nextBeat({ lock }: SavedGrant): SavedGrant['lock'] {
