@@ -28,7 +28,9 @@ const CAUTION: Record<Estimate['kind'], { margin: number; part: number; hurry: n
 
 /** Begins with the first refusal after a request has passed. */
 export function beginMeasure(pace: Pace, last: Measure | undefined, sentAt: number): Measure {
-  const triedMs = last ? intervalAt(pace, sentAt) : 0;
+  // The next gap may be shorter than the one that the refused request left.
+  const nextMs = last ? intervalAt(pace, sentAt) : 0;
+  const triedMs = nextMs > 0 ? Math.max(nextMs, pace.gapMs) : 0;
   const known = last?.after ?? { windowMs: 0 };
   const before = { ...known, run: triedMs > 0 ? known.run : undefined };
   const [start, lullsMs] = last && triedMs > 0 ? [last.full, pace.lullsMs] : [pace.start, 0];
