@@ -34,7 +34,7 @@ const codeOf = async (files) => {
 
 describe('reading', () => {
   const api = giving(ref('Thing'), {
-    Thing: objectOf({ size: { ...integer, description: 'Größe' } }),
+    Thing: objectOf({ size: { ...integer, description: 'Größe in €' } }),
   });
   const asJson = JSON.stringify(api, null, 2);
 
@@ -43,7 +43,7 @@ describe('reading', () => {
     ['YAML with a BOM, CRLF and a marker', `\ufeff---\n${dump(api)}`.replaceAll('\n', '\r\n')],
     ['YAML in a Markdown fence', `\`\`\`yaml\n${dump(api)}\`\`\`\n`],
     ['UTF-16', Buffer.from(`\ufeff${asJson}`, 'utf16le')],
-    ['Windows-1252', Buffer.from(asJson, 'latin1')],
+    ['Windows-1252', Buffer.from(asJson.replace('€', '\x80'), 'latin1')],
     ['JSON with a comment and a last comma', `// saved\n${asJson.replace(/\n}$/, ',\n}')}`],
   ])('gives the same SDK from %s', async (_, content) => {
     expect(await codeOf({ 'api.json': content })).toEqual(await codeOf({ 'api.json': asJson }));

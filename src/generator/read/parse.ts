@@ -1,5 +1,6 @@
 import * as yaml from 'js-yaml';
 import * as jsonc from 'jsonc-parser';
+import { decodeText } from '../../support/text';
 import { InputError } from '../problems';
 
 export const MAX_DEPTH = 200;
@@ -11,16 +12,12 @@ const SCHEMA = yaml.CORE_SCHEMA.extend({
   implicit: [(yaml as unknown as { types: { merge: yaml.Type } }).types.merge],
 });
 
-function encodingOf([first, second]: Uint8Array): string {
-  if ((first === 0xff && second === 0xfe) || second === 0) return 'utf-16le';
-  return (first === 0xfe && second === 0xff) || first === 0 ? 'utf-16be' : 'utf-8';
-}
-
 function decode(bytes: Uint8Array): string {
   try {
-    return new TextDecoder(encodingOf(bytes), { fatal: true }).decode(bytes);
+    return decodeText(bytes);
   } catch {
-    return new TextDecoder('windows-1252').decode(bytes);
+    // Only when it streams does Node tell this from Latin-1.
+    return new TextDecoder('windows-1252').decode(bytes, { stream: true });
   }
 }
 
