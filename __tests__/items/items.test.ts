@@ -329,6 +329,14 @@ describe('a failure inside a 200', () => {
     }
   });
 
+  test.each(['\n', '\r\n', '\r'])('is thrown though it has no data, with %j', async (end) => {
+    const text = ['data: 1', '', 'event: error', '', ''].join(end);
+    for (const body of [text, bytewise(text)]) {
+      const { items, error } = await readBody(body, { responseType: 'events' });
+      expect([items.length, error]).toEqual([1, expect.any(ApiError)]);
+    }
+  });
+
   test.each([
     ['lines', line({ custom_id: 'a', response: null, ...because({ code: 'x' }) })],
     ['lines', line({ error: null })],

@@ -29,6 +29,10 @@ export function itemTooLarge(maxBytes: number): InvalidResponseError {
 /** Room for `data: `, which the parser counts while a line is unfinished. */
 const FIELD_NAME_LENGTH = 8;
 
+/** The parser drops an event with no data, and a server may end with such an error. */
+const ENDS_IN_BARE_ERROR = /(^|\n\r?\n|\r\r)event: ?error\s*$/;
+const TAIL_LENGTH = 32;
+
 function notEvents(): InvalidResponseError {
   return new InvalidResponseError('The response is not a stream of server-sent events');
 }
@@ -47,15 +51,18 @@ export async function* splitEvents(
   });
   let hadEvent = false;
   let last = '\n';
+  let tail = '';
   for await (const text of texts) {
     // The parser would hold a final CR back until it knows whether an LF follows.
     const rest = last === '\r' ? text.replace(/^\n/, '') : text;
     last = text.at(-1)!;
+    tail = (tail + text.slice(-TAIL_LENGTH)).slice(-TAIL_LENGTH);
     parser.feed(last === '\r' ? `${rest}\n` : rest);
     hadEvent ||= ready.length > 0;
     yield* ready.splice(0);
     if (problems.has('max-buffer-size-exceeded')) throw itemTooLarge(maxBytes);
   }
+  if (ENDS_IN_BARE_ERROR.test(tail)) return yield { event: 'error', data: '' };
 
   // The parser drops an unfinished event in silence. To find one, we feed it a dummy event: if that
   // comes out changed, the stream ended inside an event.
