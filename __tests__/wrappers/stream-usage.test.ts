@@ -51,6 +51,7 @@ describe('the recipe for tokens', () => {
     ['/v1/chat/completions', { messages: [{ image_url: { url } }], max_completion_tokens: 100 }],
     ['/v1/messages', { messages: [{ source: { type: 'base64', data: image } }], max_tokens: 100 }],
     ['/v1/responses', { input: [{ image_url: url }], max_output_tokens: 100 }],
+    ['/responses', { input: [{ result: image }], max_output_tokens: 100 }],
     ['/responses', { input: [{ file_data: image }], max_output_tokens: 100 }],
   ])('does not count an image sent to %s as text', (path, body) => {
     expect(costFor({ path, body }).tokens).toBeGreaterThan(1600);
