@@ -7,7 +7,7 @@ import type { Ledger } from '../ledger/ledger';
 import { nothingUsed, type Answer, type Claim, type Refusal } from '../ledger/protocol';
 import { shortQuota } from '../ledger/settle';
 import { DEFAULT_BUCKET, type RateLimitOptions, type Usage } from '../options';
-import { refusalsInRow } from '../silent/guesses';
+import { isClosedAsBefore, refusalsInRow } from '../silent/guesses';
 import { REQUESTS } from '../units';
 import { checkUsage, toReadings, toSingleReading } from './answers';
 import type { Buckets } from './buckets';
@@ -146,7 +146,8 @@ export class Feedback implements Acceptances {
     // Slow work that is still under way may be what fills the server, or what our test for strays let in.
     const mayBeLoad = refusal && (refusal.mayBeOutage || budget?.strays?.ignored);
     const isBusy = mayBeLoad && (budget?.out.calls ?? 0) > 0;
-    if (!refusal || isBusy || isCrowdedOut || isShared) this.accepted++;
+    const mayReopen = refusal && budget && isClosedAsBefore(budget, time);
+    if (!refusal || isBusy || isCrowdedOut || isShared || mayReopen) this.accepted++;
     if (!refusal) this.lastAcceptedSentAt = Math.max(this.lastAcceptedSentAt, sentAt);
     return { answer, isNew, raise: () => meter.raise(size) };
   }

@@ -46,6 +46,8 @@ interface Run {
   testAt: number;
   /** The end of the wait that a 503 named. In an outage it holds calls of every budget. */
   namedUntil: number;
+  /** Set while a limit has held the next test back for so long that the server may be up again. */
+  isStale?: boolean;
 }
 
 /** Whether an error says that the server is in trouble, and nothing of the request. */
@@ -59,9 +61,11 @@ export function isServerFailure(error: SdkError): boolean {
  */
 export class Outage {
   #run: Run | undefined;
-  #answers = 0;
-  /** Routes with no answer since they failed: the answers by then, and how often others were served. */
-  readonly #failingRoutes = new BoundedMap<string, [answers: number, passed: number]>(
+  #hasAnswered = false;
+  /** When the newest request that has been answered was sent. An older one's answer shows nothing new. */
+  #servedAt = -Infinity;
+  /** Routes with no answer since they failed: when that was sent, and how often others were served. */
+  readonly #failingRoutes = new BoundedMap<string, [sentAt: number, passed: number]>(
     MAX_FAILED_ROUTES,
   );
   #openCalls = 0;
@@ -144,22 +148,30 @@ export class Outage {
     const time = now();
     // One failure, and then a request that did not fail as it did, is no reason to hold the rest.
     if (run.since === undefined && run.testAt > 0) return this.#end();
+    this.#noticeStaleness(run, time);
     run.testAt = time + Math.max(run.patienceMs, this.#gapMs(time));
   }
 
   noteAnswer({ route }: Demand, sentAt: number): void {
-    this.#answers++;
+    this.#hasAnswered = true;
+    this.#servedAt = Math.max(this.#servedAt, sentAt);
     if (this.#failingRoutes.size > 0) this.#failingRoutes.delete(route.pattern);
-    if (!this.current || sentAt >= this.#run!.firstSentAt) return this.#end();
+    if (!this.#run || sentAt >= this.#run.firstSentAt) return this.#end();
     // A slow reply from before the failures proves nothing, but may have freed a place at the server.
-    this.#run!.testAt = this.#run!.namedUntil;
+    this.#run.testAt = this.current ? Math.max(now(), this.#run.namedUntil) : 0;
+  }
+
+  /** A process may meet an outage with its first request, though those before it or beside it were served. */
+  noteAnswerToOthers(): void {
+    // After a failure, what a store took for an answer may be that.
+    this.#hasAnswered ||= this.#failingRoutes.size === 0;
   }
 
   noteFailure(admission: Admission, error: SdkError, sentAt: number): void {
     const { call, demand } = admission;
     const { pattern } = demand.route;
-    const [answers = Infinity, passed = 0] = this.#failingRoutes.get(pattern) ?? [];
-    this.#failingRoutes.set(pattern, [this.#answers, passed + Number(this.#answers > answers)]);
+    const [failedAt = Infinity, passed = 0] = this.#failingRoutes.get(pattern) ?? [];
+    this.#failingRoutes.set(pattern, [sentAt, passed + Number(this.#servedAt >= failedAt)]);
     // A call that failed before, while others then succeeded, says nothing of the server.
     const isSingledOut = (call.failedIn && call.failedIn !== this.#run) || this.#isBroken(demand);
     if (!this.#isCrowded || (isSingledOut && !this.current)) return;
@@ -175,6 +187,7 @@ export class Outage {
     if (run.weight >= FAILED_CALLS) run.since ??= time;
     run.count++;
     run.cause = cause;
+    run.isStale = false;
     run.patienceMs = Math.max(PATIENCE_MS, 2 * (time - sentAt));
     const gapMs = Math.min(this.#gapMs(time), this.longestGapMs(admission));
     const namedMs = error.status === 503 ? Math.min(error.retryAfterMs ?? 0, BELIEF_MS) : 0;
@@ -187,6 +200,7 @@ export class Outage {
   review(queue: readonly Waiting[]): void {
     const time = now();
     const { since = time, cause, routes, testAt } = this.#run!;
+    this.#noticeStaleness(this.#run!, time);
     let [tester, best]: [Waiting | undefined, number] = [undefined, 1];
     this.#reviewAt = testAt > time ? testAt : Infinity;
     for (const waiting of queue) {
@@ -210,7 +224,7 @@ export class Outage {
 
   /** Whether several calls are under way at a server that has answered. */
   get #isCrowded(): boolean {
-    return this.#answers > 0 && this.#openCalls > 1;
+    return this.#hasAnswered && this.#openCalls > 1;
   }
 
   /** Whether a route goes on failing while others are answered, and so says nothing of the server. */
@@ -218,8 +232,13 @@ export class Outage {
     return (this.#failingRoutes.get(route.pattern)?.[1] ?? 0) >= BROKEN_AFTER;
   }
 
+  #noticeStaleness(run: Run, time: number): void {
+    run.isStale ||= this.#out.size === 0 && time > run.testAt + LONGEST_GAP_MS;
+  }
+
   #giveUpAt({ call, maxOrderedWaitMs }: Admission): number {
-    const since = this.#run!.since!;
+    const { since = 0, isStale } = this.#run!;
+    if (isStale) return Infinity;
     return call.startedAt > since ? call.startedAt + call.timeoutMs : since + maxOrderedWaitMs;
   }
 

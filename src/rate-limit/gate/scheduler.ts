@@ -300,6 +300,7 @@ export class Scheduler {
 
   #occupy(permit: Permit, { demand }: Admission, queuedAt?: number): Permit {
     this.slots.take();
+    if (permit.storeTicket?.hasAnswered) this.parts.outage.noteAnswerToOthers();
     if (permit.storeTicket) permit.flush = this.#flushIfLast;
     this.#debug?.('sent', {
       ...this.parts.names.ofCall(demand),

@@ -60,6 +60,8 @@ export interface Ticket {
   sentAt: number;
   /** One for each of the claim's budgets. */
   marks: Mark[];
+  /** Set by a store if the server has answered one of those who share it. */
+  hasAnswered?: boolean;
 }
 
 /**

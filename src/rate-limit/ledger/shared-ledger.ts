@@ -70,6 +70,7 @@ export class SharedLedger {
       const verdict = reserved ?? this.ledger.decide(claim, now);
       if (!isHold(verdict)) {
         this.reservations.admit(claim, lines);
+        if (this.#hasAnswered(claim, now)) verdict.hasAnswered = true;
         return verdict;
       }
       const line = this.ledger.lineOf(verdict, claim, now);
@@ -101,6 +102,10 @@ export class SharedLedger {
       this.#extendLife(settlement.claim, now);
     }
     this.routes.add(routes);
+  }
+
+  #hasAnswered({ budgets: [name = ''] }: Claim, now: number): boolean {
+    return now < this.ledger.reportsUntil || !!this.ledger.find(name, now)?.network.replies;
   }
 
   /**

@@ -79,6 +79,11 @@ export function continues(closure: Closure, mark: number, cost: number): boolean
   return mark <= closure.mark + later * cost;
 }
 
+/** Whether the refusals have lasted no longer than a window that earlier ones showed. */
+export function isClosedAsBefore({ closure, measure }: Guesses, now: number): boolean {
+  return now - (closure?.since ?? -Infinity) < (measure?.before.windowMs ?? 0);
+}
+
 /** How many refusals in a row, whoever got them, the refusal of a request at `mark` would make. */
 export function refusalsInRow({ closure }: Guesses, mark: number, cost: number): number {
   return closure && continues(closure, mark, cost)
