@@ -41,19 +41,21 @@ const pacedFetch: Client = (scenario, api) => {
   };
 };
 
+async function expectWithinBounds(family: Family, seed: number, client = paceline): Promise<void> {
+  const scenario = drawScenario(family, seed);
+  const { refusedShare, timeRatio } = BOUNDS[family];
+  const target = { refusals: Math.ceil(refusedShare * scenario.calls), timeRatio };
+  const [outcome] = await simulate(scenario, seed, [client]);
+  const found = misses({ ...scenario, target }, outcome);
+  expect(found.map((miss) => `${scenario.title}: ${miss}`)).toEqual([]);
+}
+
 /** A failure names its seed, which `npm run bench -- random --seeds N --only FAMILY` runs again. */
 function holdsFor(family: Family, client: Client, numRuns: number): Promise<void> {
   const seeds = fc
     .noBias(fc.integer({ min: 1, max: 1_000_000 }))
     .filter((seed) => drawScenario(family, seed).calls <= sized(300, Infinity));
-  const property = fc.asyncProperty(seeds, async (seed) => {
-    const scenario = drawScenario(family, seed);
-    const { refusedShare, timeRatio } = BOUNDS[family];
-    const target = { refusals: Math.ceil(refusedShare * scenario.calls), timeRatio };
-    const [outcome] = await simulate(scenario, seed, [client]);
-    const found = misses({ ...scenario, target }, outcome);
-    expect(found.map((miss) => `${scenario.title}: ${miss}`)).toEqual([]);
-  });
+  const property = fc.asyncProperty(seeds, (seed) => expectWithinBounds(family, seed, client));
   // A smaller seed is not a simpler API, so there is nothing to shrink.
   return fc.assert(property, { seed: 1, numRuns, endOnFailure: true });
 }
@@ -62,6 +64,12 @@ jest.setTimeout(sized(30_000, 240_000));
 
 describe('loses no call, and bounds refusals and time', () => {
   it.each(FAMILY_NAMES)('%s', (family) => holdsFor(family, paceline, sized(1, 15)));
+
+  it.each([
+    ['an outage while slow replies from before it still come', 'Troubled', 1172],
+    ['a second limiter that only refusals name', 'Unkind', 146],
+    ['a sliding log with no reset, and slow replies', 'Unkind', 2148],
+  ] as const)('%s', (_, family, seed) => expectWithinBounds(family, seed));
 
   it.each([
     ['paceAxios', pacedAxios],

@@ -175,11 +175,18 @@ function refuse(
   budget.checkAt = Math.min(budget.checkAt, now + Math.max(EARLIEST_CHECK_MS, windowMs));
 }
 
-/** A refusal that shows another limit than the acceptances do is the work of a second limiter. */
+/**
+ * A refusal that shows another limit than the acceptances do, in size or in name, is the work of a
+ * second limiter. No acceptance will tell what that has left, so it is learned as a hidden one.
+ */
 function believedReadings({ quotas }: Budget, answer: Partial<Answer>): QuotaReading[] {
   const readings = readingsOf(answer);
   if (!answer.refusal) return readings;
-  return readings.filter((reading) => !quotas.some((quota) => hasOtherLimit(reading, quota)));
+  return readings.filter((reading) => {
+    const known = quotas.find((quota) => isSameQuota(reading, quota));
+    if (known) return !hasOtherLimit(reading, known);
+    return !quotas.some(({ unit, name }) => unit === reading.unit && name !== UNNAMED);
+  });
 }
 
 /**

@@ -14,6 +14,8 @@ import { roughLengthOf } from './window-length';
 const FADING_LOOK = 1 / 6;
 /** A client that is refused more often than this in a row is always too late, and waits longer. */
 const STARVED = 3;
+/** A refusal names only the rest of the time for one request, which is seldom this many times as long. */
+const WAITS_FOR_ONE = 4;
 /** A look that a wrong model would get refused waits until this part of the quota should be spare. */
 const SPARE_TO_LOOK = 1 / 8;
 /** By the windows for which models are silenced: the part of the quota that a look must have spare. */
@@ -48,8 +50,8 @@ export function givesWayUntil(quota: Quota): number {
   if (!sharing || retryAt === undefined) return -Infinity;
   const { refusals, inRow, leastWaitMs = 0, secondWaitMs = 0, longestWaitMs = Infinity } = sharing;
   // Where the reset is the next request's, what looks like the window is the time for one.
-  // With no reset it grows with our own waiting, so the refusals' waits bound it.
-  const oneMs = Math.min(roughLengthOf(length), hasReset ? Infinity : longestWaitMs);
+  // It may be a real window after all, or grow with our own waiting, so the refusals' waits bound it.
+  const oneMs = Math.min(roughLengthOf(length), longestWaitMs * (hasReset ? WAITS_FOR_ONE : 1));
   const unnamedMs = refusals > 0 || inRow > STARVED ? oneMs : leastWaitMs;
   const eachMs = length.namedMs ? length.namedMs / limit : unnamedMs;
   const passed = Math.max(0, Math.min(limit / 2, 2 ** Math.max(refusals, inRow - 1) - 2));

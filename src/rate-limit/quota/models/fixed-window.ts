@@ -15,7 +15,9 @@ export function countedByEnd(window: CurrentWindow, history: History, endsBy: nu
 }
 
 /** With no reset to go by, whether a little has come back and most has not. */
-function isPartlyBack({ most }: Balance, sample: Sample, { limit, readBy }: Facts): boolean {
+function isPartlyBack(balance: Balance, sample: Sample, { limit, readBy, window }: Facts): boolean {
+  // After a burst, its lowest reading says more than the one that came last.
+  const most = Math.min(balance.most, window.lowestRemaining + window.mostCounted);
   const { remaining, counted, from, resetBy } = sample;
   const isComparable = resetBy === Infinity && from >= readBy;
   return isComparable && remaining + counted > most + TOLERANCE && remaining < limit / 2;
