@@ -9,7 +9,9 @@ afterEach(() => jest.restoreAllMocks());
 
 const HOUR_MS = 3_600_000;
 const burst = (service, count) => Promise.all(times(count, () => service.get('/x')));
-const handOver = (from, to) => to.setRateLimitState(JSON.stringify(from.getRateLimitState()));
+/** Without `learned`, as from a release with other rules. `state/learned.test.ts` tests the whole. */
+const handOver = (from, to) =>
+  to.setRateLimitState(JSON.stringify({ ...from.getRateLimitState(), learned: undefined }));
 
 describe('the default of 60 a minute', () => {
   it(
@@ -108,7 +110,7 @@ itInSoak(
   }),
 );
 
-describe('saved state carries', () => {
+describe('the facts in saved state carry', () => {
   it(
     'a refill and the cost of a call',
     virtual(async () => {

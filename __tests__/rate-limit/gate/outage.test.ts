@@ -1,4 +1,4 @@
-import { TimeoutError, TransportError } from 'paceline';
+import { MemoryRateLimitStore, TimeoutError, TransportError } from 'paceline';
 import { batch, setUpRemote, timeOf } from '../../helpers/batch';
 import { failureOf, sleep } from '../../helpers/promises';
 import { STORES, virtual } from '../../helpers/service';
@@ -43,6 +43,34 @@ it.each(['down', { status: 503 }])(
     const { api, service } = setUpRemote(tenASecond, { retry: { maxRetryAfterMs: 20_000 } });
     api.outage({ afterMs: 4100, forMs: 19_900, fault });
     expect((await batch(30, () => service.get('/x'))).errors).toEqual([]);
+  }),
+);
+
+it.each(['a store', 'saved state'])(
+  'keeps the backlog of a new process, if %s shows that the server had been answering',
+  virtual(async (means) => {
+    const store = means === 'a store' ? new MemoryRateLimitStore() : undefined;
+    const { api, service, connect } = setUpRemote(tenASecond, { rateLimit: { store } });
+    await timeOf(service, 2);
+    const next = connect();
+    if (!store) next.setRateLimitState(service.getRateLimitState());
+    api.outage({ forMs: 30_000, fault: 'down' });
+    expect(await timeOf(next, 20)).toBeGreaterThan(30_000);
+  }),
+);
+
+it.each([
+  ['has ended', 20_000, 0],
+  ['goes on', Infinity, 4],
+])(
+  'asks before it fails calls for an outage that a limit kept it from testing, and that %s',
+  virtual(async (_name, forMs, lost) => {
+    const rateLimit = { requests: 5, windowMs: 600_000 };
+    const { api, service } = setUpRemote({}, { rateLimit });
+    await timeOf(service, 2);
+    api.outage({ forMs, fault: { status: 502 } });
+    const outcome = await batch(4, () => service.get('/x'));
+    expect([outcome.lost, Math.round(outcome.ms / 60_000)]).toEqual([lost, 10]);
   }),
 );
 
@@ -176,6 +204,17 @@ it.each([1000, 2000, 2500, 2900, 4000])(
 );
 
 describe('a limiter that names no wait', () => {
+  it(
+    'loses no last call to a window that it has seen before',
+    virtual(async () => {
+      const rateLimit = { limit: 20, windowMs: 60_000, headers: 'none' };
+      const { api, service } = setUpRemote({ rateLimit }, unlimited);
+      await timeOf(service, 30);
+      api.outage({ forMs: 15_000, fault: { status: 429 } });
+      expect(await timeOf(service, 1)).toBeGreaterThan(15_000);
+    }),
+  );
+
   const calls = sized(50, 250);
   const bare503 = () => ({ status: 503 });
   const limitOfZero = () => ({

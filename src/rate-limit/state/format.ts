@@ -34,10 +34,6 @@ export interface SavedQuota {
   windowMs?: number;
   /** Its refill, if it may be a token bucket. */
   refillPerSecond?: number;
-  /** When the reading was taken from which that refill is being measured. */
-  measuredFrom?: number;
-  /** What has been sent since, less what that reading had left. */
-  netUse?: number;
   /** What a call that tells no cost is taken to cost. */
   meanCost?: number;
 }
@@ -100,6 +96,8 @@ export interface RateLimitState {
   budgets: SavedBudget[];
   /** Where routes are counted apart: the bucket or the limits of each, by a hash of the route. */
   routes?: { buckets: [string, string][]; policies: [string, string][] };
+  /** Why the saver expected what it did, in a form of its own. Another release may leave it unread. */
+  learned?: string;
   /** How long each kind of job has taken. Missing until a job has ended. */
   jobs?: SavedJobKind[];
 }

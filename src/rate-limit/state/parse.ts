@@ -15,7 +15,7 @@ import {
 /** Saved state, checked. `savedAt` is missing from SharpAPI's shapes, which tell no time. */
 export type ParsedState = Pick<
   RateLimitState,
-  'limit' | 'remaining' | 'limits' | 'budgets' | 'routes' | 'jobs'
+  'limit' | 'remaining' | 'limits' | 'budgets' | 'routes' | 'learned' | 'jobs'
 > & {
   savedAt?: number;
   resetAt?: number;
@@ -74,8 +74,6 @@ function readQuota(fields: Fields): SavedQuota {
     models: fields.get('models', field.list(field.string)),
     windowMs: optionalFigure(fields, 'windowMs'),
     refillPerSecond: optionalFigure(fields, 'refillPerSecond'),
-    measuredFrom: optionalFigure(fields, 'measuredFrom'),
-    netUse: fields.optional('netUse', field.number) ?? undefined,
     meanCost: optionalFigure(fields, 'meanCost'),
   };
 }
@@ -144,6 +142,7 @@ function readState(fields: Fields): ParsedState {
     limits: fields.get('limits', field.list(field.object(readLimit))),
     budgets: fields.get('budgets', field.list(field.object(readBudget))),
     routes: fields.optional('routes', routes) ?? undefined,
+    learned: fields.optional('learned', field.string) ?? undefined,
     jobs: fields.optional('jobs', field.list(field.object(readJobKind))) ?? undefined,
   };
 }

@@ -22,16 +22,7 @@ export interface Timeline {
 }
 
 function restoreQuota(budget: Budget, saved: SavedQuota, { time, ageMs, toLocal }: Timeline): void {
-  const {
-    name,
-    unit,
-    limit,
-    windowMs,
-    refillPerSecond = 0,
-    meanCost,
-    measuredFrom,
-    netUse = 0,
-  } = saved;
+  const { name, unit, limit, windowMs, refillPerSecond = 0, meanCost } = saved;
   const at = time - ageMs;
   const resetAt = saved.resetAt === undefined ? undefined : toLocal(saved.resetAt);
   const models = MODEL_NAMES.filter((model) => saved.models.includes(model));
@@ -45,10 +36,7 @@ function restoreQuota(budget: Budget, saved: SavedQuota, { time, ageMs, toLocal 
   if (windowMs && !quota.hasReset) quota.length.overMs = Math.max(0, windowMs - ROUNDING_MS);
   const { candidates, estimate } = quota;
   const perMs = refillPerSecond / 1000;
-  // No short-lived process sees enough of a refill, so each carries on the last one's measure.
-  const since = measuredFrom ? { from: toLocal(measuredFrom), left: -netUse } : undefined;
-  if (candidates.tokenBucket)
-    Object.assign(candidates.tokenBucket, { perMs, leastPerMs: perMs, since });
+  if (candidates.tokenBucket) Object.assign(candidates.tokenBucket, { perMs, leastPerMs: perMs });
   if (estimate && meanCost) {
     Object.assign(estimate, { used: meanCost * SAVED_COST_CALLS, calls: SAVED_COST_CALLS });
   }

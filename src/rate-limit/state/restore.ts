@@ -1,16 +1,18 @@
 import { now, wallNow } from '../../support/clock';
 import type { Logger } from '../../support/logger';
 import { isTokenMeter } from '../gate/buckets';
-import { budgetExpiresAt } from '../ledger/budget';
+import { budgetExpiresAt, type Budget } from '../ledger/budget';
 import { MAX_TRANSIT_MS, type Meter } from '../limiters/meter';
 import type { Send, WindowMeter } from '../limiters/window-meter';
 import { DEFAULT_BUCKET } from '../options';
 import type { SavedLimit } from './format';
+import { readLearned } from './learned';
 import { MAX_FIGURE, type ParsedState } from './parse';
 import { restoreBudget, type Timeline } from './restore-budget';
 import type { SavedParts } from './save';
 
 /** Each trip between the two clocks can shift a send by a millisecond or two. */
+const DRIFT_MS = 2;
 const DRIFTS_MS = [0, -1, 1, -2, 2, -3, -4];
 
 /** Leaves out the sends that the window has already, so that restoring twice does no harm. */
@@ -42,6 +44,15 @@ function restoreUse(meter: Meter, saved: SavedLimit, timeline: Timeline): void {
   }
 }
 
+/** Whether a saved budget is still alive, and this process knows nothing that it lacks. */
+function mayReplace(own: Budget, saved: Budget, { time, ageMs }: Timeline): boolean {
+  const isNew = own.sent === 0 && own.quotas.length === 0;
+  const hasHeardSince = own.usedAt > time - ageMs + DRIFT_MS;
+  const isBehind = own.out.calls === 0 && own.sent <= saved.sent && !hasHeardSince;
+  const keepsPause = own.pausedUntil <= Math.max(time, saved.pausedUntil + DRIFT_MS);
+  return (isNew || isBehind) && keepsPause && time < budgetExpiresAt(saved);
+}
+
 /** SharpAPI's shapes hold only the reported figures, which then stand for the rest. */
 function withImpliedParts(state: ParsedState, windowMs: number): ParsedState {
   if (state.savedAt !== undefined) return state;
@@ -68,7 +79,7 @@ export function warnOfUnknownBuckets(names: readonly string[], logger: Logger): 
  * the names of the saved buckets that are not configured here.
  */
 export function restoreState(
-  { buckets, ledger, figures, routes }: SavedParts,
+  { buckets, ledger, figures, routes, outage }: SavedParts,
   parsed: ParsedState,
 ): string[] {
   const windowMs = buckets.window.meter.periodMs;
@@ -81,9 +92,16 @@ export function restoreState(
   figures.limit = state.limit;
   figures.expiresAt = timeline.toLocal(state.resetAt ?? savedAt + windowMs);
   figures.remaining = figures.expiresAt > time ? state.remaining : null;
+  const restored = new Set<string>();
+  for (const [name, budget] of readLearned({ ...state, savedAt }, time - ageMs)) {
+    if (budget.network.replies > 0) outage.noteAnswerToOthers();
+    if (!mayReplace(ledger.budget(name, time), budget, timeline)) continue;
+    ledger.budgets.set(name, budget);
+    restored.add(name);
+  }
   for (const saved of state.budgets) {
     const budget = ledger.budget(saved.bucket, time);
-    restoreBudget(budget, saved, windowMs, timeline);
+    if (!restored.has(saved.bucket)) restoreBudget(budget, saved, windowMs, timeline);
     if (!saved.quotas || budget.quotas.length === 0) continue;
     ledger.reportsUntil = Math.max(ledger.reportsUntil, budgetExpiresAt(budget));
   }

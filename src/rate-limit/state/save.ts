@@ -12,7 +12,6 @@ import { meanCost } from '../quota/cost-estimate';
 import { namesOf } from '../quota/models';
 import { nextLookAt } from '../quota/no-reset';
 import { confirmedLeft, resetOf, type Quota } from '../quota/quota';
-import { totalOf } from '../quota/series';
 import { REQUESTS } from '../units';
 import {
   STATE_VERSION,
@@ -21,6 +20,7 @@ import {
   type SavedLimit,
   type SavedQuota,
 } from './format';
+import { writeLearned } from './learned';
 
 /** One instant on both clocks. */
 interface Instant {
@@ -51,7 +51,6 @@ function leftOf(quota: Quota): number {
 
 function saveQuota(quota: Quota, { toWall }: Instant): SavedQuota {
   const { name, unit, limit, hasLimit, hasReset, candidates, length, estimate } = quota;
-  const since = candidates.tokenBucket?.since;
   const isKnown = hasReset || nextLookAt(length, quota.window) === undefined;
   return defined({
     name,
@@ -63,8 +62,6 @@ function saveQuota(quota: Quota, { toWall }: Instant): SavedQuota {
     models: namesOf(candidates),
     windowMs: length.namedMs ?? (isKnown ? length.learnedMs : undefined),
     refillPerSecond: (candidates.tokenBucket?.perMs ?? 0) * 1000 || undefined,
-    measuredFrom: since && toWall(since.from) - 1,
-    netUse: since && totalOf(quota.history.sent) - since.left,
     meanCost: estimate && meanCost(estimate),
   });
 }
@@ -99,14 +96,17 @@ export function saveBudget(bucket: string, budget: Budget, instant: Instant): Sa
   });
 }
 
-function saveRoutes({ buckets, policies, isSplit }: Routes): Pick<RateLimitState, 'routes'> {
-  if (!isSplit && buckets.routes.size === 0) return {};
+function saveRoutes(routes: Routes, budgets: SavedBudget[]): Pick<RateLimitState, 'routes'> {
+  const { buckets, policies, isSplit } = routes;
+  // The routes that this process has met may all differ from those of the process before.
+  const isApart = isSplit || budgets.some(({ bucket }) => bucket.includes('~'));
+  if (!isApart && buckets.routes.size === 0) return {};
   const reported = [...policies.routes].filter(([, policy]) => !isUntried(policy));
   return { routes: { buckets: [...buckets.routes], policies: reported } };
 }
 
 /** The parts of the gate that saved state comes from, and goes back into. */
-export type SavedParts = Pick<Gate, 'buckets' | 'ledger' | 'figures' | 'routes'>;
+export type SavedParts = Pick<Gate, 'buckets' | 'ledger' | 'figures' | 'routes' | 'outage'>;
 
 export function saveState({ buckets, ledger, figures, routes }: SavedParts): RateLimitState {
   const time = now();
@@ -115,6 +115,9 @@ export function saveState({ buckets, ledger, figures, routes }: SavedParts): Rat
   const { limit, expiresAt } = figures;
   const remaining = figures.remainingAt(time);
   ledger.sweep(time);
+  const budgets = Array.from(ledger.budgets, ([name, budget]) => saveBudget(name, budget, instant))
+    // A name alone says nothing.
+    .filter((saved) => Object.keys(saved).length > 1);
   return {
     version: STATE_VERSION,
     savedAt,
@@ -125,9 +128,8 @@ export function saveState({ buckets, ledger, figures, routes }: SavedParts): Rat
     rateLimitRemaining: remaining,
     requestsPerMinute: requestsPerMinute(buckets.window.meter),
     limits: Array.from(buckets.limiters, ([name, { meter }]) => saveLimit(name, meter, instant)),
-    budgets: Array.from(ledger.budgets, ([name, budget]) => saveBudget(name, budget, instant))
-      // A name alone says nothing.
-      .filter((saved) => Object.keys(saved).length > 1),
-    ...saveRoutes(routes),
+    budgets,
+    ...saveRoutes(routes, budgets),
+    ...writeLearned(ledger.budgets, { savedAt, budgets }, time),
   };
 }
