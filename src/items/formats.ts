@@ -62,7 +62,10 @@ export async function* splitEvents(
     yield* ready.splice(0);
     if (problems.has('max-buffer-size-exceeded')) throw itemTooLarge(maxBytes);
   }
-  if (ENDS_IN_BARE_ERROR.test(tail)) return yield { event: 'error', data: '' };
+  if (ENDS_IN_BARE_ERROR.test(tail)) {
+    yield { event: 'error', data: '' };
+    return;
+  }
 
   // The parser drops an unfinished event in silence. To find one, we feed it a dummy event: if that
   // comes out changed, the stream ended inside an event.
