@@ -3,6 +3,7 @@ import { meanCost, noteCost, type CostEstimate } from './cost-estimate';
 import { inFlight } from './history';
 import { namesOf, type Candidates } from './models';
 import type { Facts } from './models/model';
+import { longestMs } from './models/sliding-window';
 import { fixedDelayMs, longestTripMs, type Network } from './network';
 import { nextLookAt } from './no-reset';
 import type { Habits, Reply } from './sample';
@@ -118,8 +119,14 @@ export function resetOf(quota: Quota): number {
 
 /** How much comes back in a millisecond, as far as is known. */
 export function sustainedRate(quota: Quota): number {
-  return (
-    (isBucket(quota) && quota.candidates.tokenBucket!.perMs) ||
-    quota.limit / roughLengthOf(quota.length)
-  );
+  const { candidates, limit, length, first, confirmed, readBy } = quota;
+  const { fixedWindow, slidingWindow, tokenBucket } = candidates;
+  // The refill that we count on errs low for a while after each mistake, and what came back does not.
+  const seen = first && readBy > first.at ? (confirmed.base - first.base) / (readBy - first.at) : 0;
+  const refill = isBucket(quota) && tokenBucket!.perMs && Math.max(tokenBucket!.perMs, seen);
+  const slides = slidingWindow && !fixedWindow && limit / longestMs(slidingWindow, quota);
+  // Calls go when all models agree.
+  return refill && slides
+    ? Math.min(refill, slides)
+    : refill || slides || limit / roughLengthOf(length);
 }

@@ -13,7 +13,11 @@ export interface SlidingWindow extends Balance {
   leastMs?: number;
 }
 
-function longestMs({ upToMs = Infinity, leastMs = 0 }: SlidingWindow, { length }: Facts): number {
+/** How long a request is taken to count. */
+export function longestMs(
+  { upToMs = Infinity, leastMs = 0 }: SlidingWindow,
+  { length }: Facts,
+): number {
   const knownMs = lengthOf(length);
   // A configured length need not be whole seconds.
   const boundMs = statedLengthOf(length) ? upToMs : longestWholeMs(length, upToMs);
