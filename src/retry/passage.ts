@@ -13,6 +13,7 @@ import { now, wallNow } from '../support/clock';
 import type { Scope } from '../support/scope';
 import { takeLease } from '../support/workers';
 import { backoffMs, isRefusal, jitteredBackoff } from './policy';
+import type { RefusalCredit } from './refusal-credit';
 import type { Retries } from './retries';
 
 /**
@@ -33,6 +34,8 @@ export class Passage {
   #reach: Reach = 'unsent';
   #isHeld = false;
   #metOutage = false;
+  #isExplained = false;
+  #isSetAside = false;
   #sentAt = 0;
   #queuedMs = 0;
   #pauseMs: number | undefined;
@@ -65,9 +68,14 @@ export class Passage {
     return this.#isHeld ? this.#pauseMs : undefined;
   }
 
-  /** Whether the gate learns from its refusal, or from a 503 that may be one. */
+  /** Whether the gate has weighed its refusal, or a 503 that may be one. */
   get isPaced(): boolean {
-    return this.#pauseMs !== undefined;
+    return this.#pauseMs !== undefined || this.#isSetAside;
+  }
+
+  /** Whether its refusal shows a spent quota. */
+  get isExplained(): boolean {
+    return this.#isExplained;
   }
 
   /** Whether it failed during an outage, which the gate waits out. */
@@ -145,19 +153,26 @@ export class Passage {
     if (waitMs !== undefined) error.retryAfterMs = waitMs;
 
     if (refused) this.#counters.refusals++;
-    // The server keeps refusing this call while it accepts others, so the bucket is not paused.
-    if (refused && resetInMs === undefined && this.#retries.isSingledOut) {
-      if (!this.#retries.tellsSingledOut()) this.#outcome = undefined;
-      else if (this.#outcome) this.#outcome.refusal = { pauseMs: 0, isSingledOut: true };
-      return;
-    }
     // Some servers refuse with a 503. If it is an outage instead, what this teaches does not last.
-    const { outage } = this.#gate;
+    const { outage, feedback } = this.#gate;
     const mayBeOutage = !refused && response.status === 503 && error.retryable;
     const isUnderLoad = mayBeOutage && outage.isUnderLoad(this.#admission.demand, this.#sentAt);
-    if (this.#outcome && (refused || (mayBeOutage && (waitMs || isUnderLoad)))) {
+    const isForRate = refused || (mayBeOutage && (waitMs || isUnderLoad));
+    this.#isExplained = resetInMs !== undefined;
+    const { refusals } = this.#retries;
+    if (
+      this.#outcome &&
+      refusals &&
+      (refused || mayBeOutage) &&
+      !this.#isExplained &&
+      this.#isAboutThisCall(permit, refusals)
+    ) {
+      this.#isSetAside = true;
+      const isProven = refusals.isProven && refusals.wasPassedOver(feedback);
+      this.#outcome.refusal = { pauseMs: 0, singledOut: isProven ? 'surely' : 'likely' };
+    } else if (this.#outcome && isForRate) {
       const { policy, used } = this.#retries;
-      const failures = Math.max(used + 1, this.#gate.feedback.refusalsInRow(permit));
+      const failures = Math.max(used + 1, feedback.refusalsInRow(permit));
       const fullMs = Math.min(
         backoffMs(policy, failures),
         mayBeOutage ? outage.longestGapMs(this.#admission) : Infinity,
@@ -224,6 +239,15 @@ export class Passage {
   /** Gives a promise where the call must wait until a store has been told the outcome. */
   flush(): Promise<void> | undefined {
     return this.#flush?.();
+  }
+
+  /** Whether the server keeps refusing this call while it accepts others, so that nobody is paused. */
+  #isAboutThisCall(permit: Permit, refusals: Readonly<RefusalCredit>): boolean {
+    const { feedback } = this.#gate;
+    if (feedback.singlesOut(permit)) return true;
+    return refusals.wasPassedOver(feedback)
+      ? refusals.isSingledOut || !feedback.holdsRetry(permit)
+      : refusals.isSingledOut && feedback.refusalsInRow(permit) === 1;
   }
 
   /** A limit of 0 at a server that serves us means too many at once, and its reset is a guess. */

@@ -1,10 +1,15 @@
 import type { Acceptances } from '../rate-limit/gate/feedback';
 import { now } from '../support/clock';
 
-/** A call that the server singles out for refusal must still end. */
+/** A call that keeps being refused must still end, and sooner if others pass each time. */
 const MAX_FORGIVEN = 20;
+const MAX_PASSED_OVER = 6;
+/** A call tests the server for those behind it this often in all, and this often in a row. */
 const TESTS_EACH = 4;
+const TESTS_IN_ROW = 2;
+/** Being passed over this often suggests that a call is singled out, and this often proves it. */
 const SINGLED_OUT_AFTER = 2;
+const PROVEN_AFTER = 4;
 
 /**
  * While the server accepts other calls, a refusal is the gate's misjudgement and not this call's
@@ -15,6 +20,7 @@ export class RefusalCredit {
   #owed = 0;
   #forgiven = 0;
   #timesPassed = 0;
+  #inRow = 0;
   #refusedAt = Infinity;
 
   /** @param accepted - The gate's count of accepted requests. */
@@ -27,17 +33,36 @@ export class RefusalCredit {
     return this.#timesPassed >= SINGLED_OUT_AFTER;
   }
 
-  /** Whether this call has done its share of testing the server for those behind it. */
-  get hasTestedEnough(): boolean {
-    return this.#forgiven >= TESTS_EACH;
+  /** Whether that is beyond the bad luck that a call can have under a real limit. */
+  get isProven(): boolean {
+    return this.#timesPassed >= PROVEN_AFTER;
   }
 
-  /** Notes a refusal. Gives how many of the retries that earlier ones used are to be given back. */
-  forgive({ accepted, lastAcceptedSentAt }: Acceptances): number {
-    const given =
-      accepted > this.#accepted ? Math.min(this.#owed, MAX_FORGIVEN - this.#forgiven) : 0;
-    // A slow reply to an earlier request does not show that others pass where this call does not.
-    if (lastAcceptedSentAt >= this.#refusedAt) this.#timesPassed++;
+  /** Whether this call has done its share of testing the server for those behind it. */
+  get hasTestedEnough(): boolean {
+    return (!this.isSingledOut && this.#inRow >= TESTS_IN_ROW) || this.#forgiven >= TESTS_EACH;
+  }
+
+  /** A slow reply to an earlier request does not show that others pass where this call does not. */
+  wasPassedOver({ lastAcceptedSentAt }: Acceptances): boolean {
+    return lastAcceptedSentAt >= this.#refusedAt;
+  }
+
+  /**
+   * Notes a refusal. Gives how many of the retries that earlier ones used are to be given back.
+   *
+   * @param isExplained - Whether its figures show a spent quota, which says nothing of this call.
+   */
+  forgive(acceptances: Acceptances, isExplained: boolean): number {
+    const { accepted } = acceptances;
+    const isPassed = this.wasPassedOver(acceptances);
+    if (isPassed && !isExplained) this.#timesPassed++;
+    this.#inRow = isExplained ? 0 : isPassed ? 1 : this.#inRow + 1;
+    const mayForgive =
+      this.isSingledOut && !isExplained
+        ? isPassed && this.#timesPassed <= MAX_PASSED_OVER
+        : accepted > this.#accepted;
+    const given = mayForgive ? Math.min(this.#owed, MAX_FORGIVEN - this.#forgiven) : 0;
     this.#refusedAt = now();
     this.#accepted = accepted;
     this.#forgiven += given;

@@ -32,7 +32,6 @@ export class Retries {
   #inProgressWaits = 0;
   #redirected = false;
   #mayHaveRun = false;
-  #hasToldSingledOut = false;
   #sentKey: string | undefined;
   #unresolvedKey: string | undefined;
   #lastError: SdkError | undefined;
@@ -91,13 +90,9 @@ export class Retries {
     );
   }
 
-  get isSingledOut(): boolean {
-    return this.#credit?.isSingledOut ?? false;
-  }
-
-  /** Gives true only the first time, as the gate is to hear of that once. */
-  tellsSingledOut(): boolean {
-    return !this.#hasToldSingledOut && (this.#hasToldSingledOut = true);
+  /** What its refusals so far say of this call, if it has had any. */
+  get refusals(): Readonly<RefusalCredit> | undefined {
+    return this.#credit;
   }
 
   noteSend(idempotencyKey: string | undefined, isOneShot = false): void {
@@ -125,9 +120,12 @@ export class Retries {
    *
    * @param acceptedBefore - The gate's count of accepted requests when the call began.
    */
-  forgiveRefusal(acceptances: Acceptances, acceptedBefore: number): void {
+  forgiveRefusal(acceptances: Acceptances, acceptedBefore: number, isExplained: boolean): void {
     if (this.policy.isCountChosen) return;
-    this.#used -= (this.#credit ??= new RefusalCredit(acceptedBefore)).forgive(acceptances);
+    this.#used -= (this.#credit ??= new RefusalCredit(acceptedBefore)).forgive(
+      acceptances,
+      isExplained,
+    );
   }
 
   /**

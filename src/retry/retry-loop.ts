@@ -120,8 +120,8 @@ export async function sendWithRetries<T>(
         const isMended = await sender.recover?.(error);
         const { metOutage, pauseMs = metOutage ? 0 : undefined } = passage;
         poll?.onLimited(isRefusal(error));
-        if ((passage.isPaced && !metOutage) || (isRefusal(error) && retries.isSingledOut))
-          retries.forgiveRefusal(gate.feedback, acceptedBefore);
+        if (passage.isPaced && !metOutage)
+          retries.forgiveRefusal(gate.feedback, acceptedBefore, passage.isExplained);
         const backoffMs = isMended ? 0 : retries.take(error, retryBudget, passage);
         if (backoffMs === undefined || lifetime.aborted) throw error;
         const delayMs = pauseMs ?? backoffMs;

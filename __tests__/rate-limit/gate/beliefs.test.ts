@@ -30,6 +30,43 @@ describe.each([
   );
 });
 
+describe.each(
+  firstOf(1, [
+    ['with no figures', undefined],
+    ['under a reported limit', { limit: 100, windowMs: 10_000 }],
+  ]),
+)('calls that are refused at any pace, %s', (_name, rateLimit) => {
+  const named = { status: 429, headers: { 'retry-after': 1 } };
+
+  it.each(
+    firstOf(1, [
+      [50, 8, { status: 429 }, 25_000],
+      [50, 300, named, 45_000],
+      [10, 8, named, MINUTE],
+      [10, 300, named, MINUTE],
+      [10, 8, { status: 429 }, 5 * MINUTE],
+      [10, 300, { status: 429 }, 5 * MINUTE],
+    ]),
+  )(
+    'let the others finish, when they are one in %d, %d at a time, and meet %j',
+    virtual(async (every, workers, fault, mostMs) => {
+      const faults = ({ path }) => (path === '/bad' ? fault : undefined);
+      const options = { rateLimit: { requests: 0 } };
+      const { service, elapsed } = setUpRemote({ rateLimit, faults }, options);
+      const passedAt: number[] = [];
+      let begun = 0;
+      await batch(workers, async () => {
+        while (begun < 300) {
+          const call = service.get(++begun % every ? '/x' : '/bad');
+          await call.then(() => passedAt.push(elapsed())).catch(() => {});
+        }
+      });
+      expect(passedAt).toHaveLength(300 - 300 / every);
+      expect(passedAt.at(-1)).toBeLessThan(mostMs);
+    }),
+  );
+});
+
 describe.each(firstOf(1, ['legacy', 'draft-7'] as const))(
   'a reset that is an hour late, in %s',
   (headers) => {

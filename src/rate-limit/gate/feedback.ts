@@ -171,6 +171,11 @@ export class Feedback implements Acceptances {
     return ticket !== undefined && !this.#parts.ledger.budgetOf(claim, 0, now()).strays?.ignored;
   }
 
+  /** Whether the server has lately proved to refuse some calls whatever the pace. */
+  singlesOut({ claim }: Permit): boolean {
+    return this.#parts.ledger.budgetOf(claim, 0, now()).strays?.ignored?.isProven === true;
+  }
+
   /** How many refusals in a row, whoever got them, a refusal of this request would make. */
   refusalsInRow({ claim, ticket }: Permit): number {
     if (!ticket) return 1;

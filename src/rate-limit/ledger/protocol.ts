@@ -150,8 +150,8 @@ export interface Refusal {
   untilReset?: boolean;
   /** Set for a 503, which is a refusal only if it comes when we send more. */
   mayBeOutage?: boolean;
-  /** Set once the server has proved to refuse this call while it accepts others. It pauses nobody. */
-  isSingledOut?: boolean;
+  /** Set if the server keeps refusing this call while it accepts others. It pauses nobody. */
+  singledOut?: 'likely' | 'surely';
 }
 
 /** What a response said about the rate. */

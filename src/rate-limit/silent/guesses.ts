@@ -27,7 +27,7 @@ export interface Strays {
   /** The longest wait that any of them named. */
   waitMs: number;
   /** Set while they are let pass. */
-  ignored?: { until: number; credit: number; share: number } | undefined;
+  ignored?: { until: number; credit: number; share: number; isProven?: boolean } | undefined;
 }
 
 /** The limits that refusals have shown and no figures explain. */

@@ -13,7 +13,7 @@ import type { Measure } from './estimate';
 import { beginMeasure, measurePace } from './measure';
 import { hurry, intervalAt, paceSend } from './pace';
 import { logFailure } from './pass-log';
-import { beginsStrayTest, straySend, takeStray } from './strays';
+import { beginsStrayTest, ignoreStrays, straySend, takeStray } from './strays';
 import {
   continues,
   crowdOf,
@@ -141,9 +141,16 @@ export function noteRefusal(guesses: Guesses, ended: Ended, refusal: Refusal): b
   const namedMs = backoffMs === undefined ? pauseMs : 0;
   logFailure(pace.log, cost, sentAt);
   if (guesses.window) guesses.window.passed -= cost;
-  if (refusal.isSingledOut) {
-    // Its earlier refusals were not about the pace either.
-    hurry(pace, Math.min(intervalAt(pace, now), SINGLED_OUT_INTERVAL_MS), now);
+  if (refusal.singledOut) {
+    // Only the first refusals of calls can show a limit now, so its send earns no credit.
+    if (strays?.ignored) strays.ignored.credit -= strays.ignored.share;
+    if (refusal.singledOut === 'surely') {
+      // The earlier refusals were not about the pace either.
+      const intervalMs = Math.min(intervalAt(pace, now), SINGLED_OUT_INTERVAL_MS);
+      forgetGuesses(guesses);
+      ignoreStrays(guesses, 1, intervalMs, now);
+      guesses.strays!.ignored!.isProven = true;
+    }
     return false;
   }
   const wasIgnoring = strays?.ignored !== undefined;

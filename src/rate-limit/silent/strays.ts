@@ -34,6 +34,10 @@ const IGNORE_FOR_MS = 120_000;
 /** A cap that may not be one is raised after this part of its requests. */
 const HURRIED_CAP = 0.08;
 
+function straysOf(guesses: Guesses): Strays {
+  return (guesses.strays ??= { needed: 1, waitMs: 0 });
+}
+
 function isLone({ refused, rounds, mark, firstMark }: Closure, cost: number): boolean {
   const together = rounds === 1 ? (mark - firstMark) * LONE_SHARE : 0;
   return refused <= (1 + Math.min(rounds, LONE_ROUNDS)) * cost + together;
@@ -60,21 +64,32 @@ function loneShare(guesses: Guesses, strays: Strays, ended: Ended): number | und
 
 /** Whether this refusal begins a test, and so is let pass. */
 export function beginsStrayTest(guesses: Guesses, namedMs: number, ended: Ended): boolean {
-  const { window, pace, cap } = guesses;
+  const { window, pace } = guesses;
   const { now } = ended;
-  const strays = (guesses.strays ??= { needed: 1, waitMs: 0 });
+  const strays = straysOf(guesses);
   const seenShare = loneShare(guesses, strays, ended);
   strays.waitMs = Math.max(strays.streak ? strays.waitMs : 0, namedMs);
   if (seenShare === undefined) return false;
   const intervalMs = window ? gapMs(window) : intervalAt(pace, now);
-  const share = Math.min(MOST_SHARE, Math.max(LEAST_SHARE, SHARE_MARGIN * seenShare));
+  ignoreStrays(guesses, Math.max(LEAST_SHARE, SHARE_MARGIN * seenShare), intervalMs, now);
+  return true;
+}
+
+/** Speeds up from `intervalMs`, and lets refusals pass until they hit more than `share` of the requests. */
+export function ignoreStrays(
+  guesses: Guesses,
+  share: number,
+  intervalMs: number,
+  now: number,
+): void {
+  const { pace, cap } = guesses;
+  const strays = straysOf(guesses);
   const until = now + IGNORE_FOR_MS + MOST_NEEDED * intervalMs;
   strays.streak = undefined;
-  strays.ignored = { until, credit: FIRST_CREDIT, share };
+  strays.ignored = { until, credit: FIRST_CREDIT, share: Math.min(MOST_SHARE, share) };
   hurry(pace, intervalMs, now);
   if (cap) cap.patience = HURRIED_CAP;
   guesses.window &&= undefined;
-  return true;
 }
 
 /** Whether a refusal during a test is one more stray. If not, the test ends. */
