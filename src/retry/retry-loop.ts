@@ -64,11 +64,13 @@ export interface Sender<T> {
 
 function admissionOf(call: PacedCall, open: OpenCall, scope: Scope, isAhead: boolean): Admission {
   const { demand, retries, poll } = call;
+  const yields = isAhead && retries.letsOthersLead;
   return {
     demand,
     scope,
     call: open,
-    goesFirst: isAhead && !retries.letsOthersLead,
+    goesFirst: isAhead && !yields,
+    yields,
     isPoll: poll !== undefined,
     urgentAt: poll?.urgentAt,
     maxOrderedWaitMs: poll?.patient ? Infinity : retries.policy.maxRetryAfterMs,

@@ -41,11 +41,12 @@ describe.each(
   it.each(
     firstOf(1, [
       [50, 8, { status: 429 }, 25_000],
-      [50, 300, named, 45_000],
+      [50, 300, named, MINUTE],
       [10, 8, named, MINUTE],
-      [10, 300, named, MINUTE],
-      [10, 8, { status: 429 }, 5 * MINUTE],
-      [10, 300, { status: 429 }, 5 * MINUTE],
+      [10, 8, { status: 429 }, 2 * MINUTE],
+      [10, 300, { status: 429 }, 6 * MINUTE],
+      [3, 300, named, 6 * MINUTE],
+      [3, 300, { status: 429 }, 10 * MINUTE],
     ]),
   )(
     'let the others finish, when they are one in %d, %d at a time, and meet %j',

@@ -51,6 +51,7 @@ export class Scheduler {
   readonly #alarm: Alarm;
   readonly #maxQueue: number;
   readonly #debug = debugLog();
+  readonly #yielding = new Set<Entry<Waiter>>();
   #regroupAt = -Infinity;
   #cancelRegroup: (() => void) | undefined;
   #pumped: Promise<void> | undefined;
@@ -114,6 +115,13 @@ export class Scheduler {
     if (this.queue.size === 0 && !this.parts.permits.isShared) return;
     for (const claim of claims) this.#liftHolds(claim);
     this.pump();
+  }
+
+  /** Gives their place back to the retries that let others test the server. */
+  accepted(): void {
+    if (this.#yielding.size === 0) return;
+    for (const entry of this.#yielding) this.#promote(entry);
+    this.#yielding.clear();
   }
 
   /**
@@ -180,6 +188,7 @@ export class Scheduler {
     // A hold was about the cost of another, and one who jumps the queue may fit.
     if (priority > 0 || goesFirst) this.#liftHolds(claim);
     else this.#watchUrgency(entry);
+    if (admission.yields) this.#yielding.add(entry);
     this.pump();
     if (this.queue.size > this.#maxQueue && entry.heapIndex >= 0 && !goesFirst) {
       this.withdraw(entry, new QueueFullError(this.#maxQueue));
@@ -325,6 +334,7 @@ export class Scheduler {
     waiter.stopWatching();
     waiter.stopWatching = undefined;
     waiter.cancelUrgency?.();
+    this.#yielding.delete(entry);
     this.waits.leave(entry);
     this.queue.remove(entry, isServed);
     return true;
