@@ -114,6 +114,7 @@ export async function sendWithRetries<T>(
       try {
         const result = await sender.attempt(passage);
         retryBudget.earn();
+        if (retries.refusals) gate.feedback.hasReopened = true;
         return result;
       } catch (error) {
         scope.throwIfAborted();

@@ -1,5 +1,6 @@
 import { createClient } from 'paceline';
 import { createTestApi } from 'paceline/testing';
+import { batch, setUpRemote } from '../../helpers/batch';
 import { failureOf, sleep, times } from '../../helpers/promises';
 import { seededRandom, setUp, virtual } from '../../helpers/service';
 import { itInSoak } from '../../helpers/soak';
@@ -208,3 +209,25 @@ itInSoak(
     expect(elapsed()).toBeLessThan(70_000);
   }),
 );
+
+describe('a lone call that is refused with no wait named', () => {
+  it.each([21, 31])(
+    'sits out a window that earlier calls have found, as the last of %d',
+    virtual(async (calls) => {
+      const rateLimit = { limit: 10, windowMs: 60_000, headers: 'none' };
+      const { service } = setUpRemote({ rateLimit }, { rateLimit: { requests: 0 } });
+      expect((await batch(calls, () => service.get('/x'))).errors).toEqual([]);
+    }),
+  );
+
+  it(
+    'gets no more retries for an earlier call that never passed',
+    virtual(async () => {
+      const faults = ({ path }) => (path === '/bad' ? { status: 429 } : undefined);
+      const { api, service } = setUpRemote({ faults }, { rateLimit: { requests: 0 } });
+      for (let call = 0; call < 10; call++)
+        await service.get(call % 5 === 2 ? '/bad' : '/x').catch(() => {});
+      expect(api.stats.received).toBe(8 + 2 * 4);
+    }),
+  );
+});

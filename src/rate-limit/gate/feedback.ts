@@ -91,6 +91,8 @@ export interface Acceptances {
 export class Feedback implements Acceptances {
   accepted = 0;
   lastAcceptedSentAt = -Infinity;
+  /** Set once a refused call has passed. Until then, what looks like a window may be a call that never does. */
+  hasReopened = false;
   readonly #parts: Learners;
   readonly #options: RateLimitOptions;
   readonly #logger: Logger;
@@ -146,7 +148,7 @@ export class Feedback implements Acceptances {
     // Slow work that is still under way may be what fills the server, or what our test for strays let in.
     const mayBeLoad = refusal && (refusal.mayBeOutage || budget?.strays?.ignored);
     const isBusy = mayBeLoad && (budget?.out.calls ?? 0) > 0;
-    const mayReopen = refusal && budget && isClosedAsBefore(budget, time);
+    const mayReopen = refusal && budget && this.hasReopened && isClosedAsBefore(budget, time);
     if (!refusal || isBusy || isCrowdedOut || isShared || mayReopen) this.accepted++;
     if (!refusal) this.lastAcceptedSentAt = Math.max(this.lastAcceptedSentAt, sentAt);
     return { answer, isNew, raise: () => meter.raise(size) };
