@@ -53,10 +53,10 @@ export interface Outcome {
  * Whether a refusal shows that the server accepts other clients' requests. One who joins late may
  * get nothing through, and then sees them only as a quota that is spent again after each reset.
  */
-function isSpentByOthers({ quotas = [] }: RateLimitReport): boolean {
+function isSpentByOthers({ quotas = [], retryAfterMs = 0 }: RateLimitReport): boolean {
   return quotas.some(
     ({ unit, limit = 0, remaining, resetInMs = 0 }) =>
-      unit === REQUESTS && limit > 0 && remaining === 0 && resetInMs > 0,
+      unit === REQUESTS && limit > 0 && remaining === 0 && resetInMs + retryAfterMs > 0,
   );
 }
 

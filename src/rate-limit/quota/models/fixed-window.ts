@@ -20,7 +20,10 @@ function isPartlyBack(balance: Balance, sample: Sample, { limit, readBy, window 
   const most = Math.min(balance.most, window.lowestRemaining + window.mostCounted);
   const { remaining, counted, from, resetBy } = sample;
   const isComparable = resetBy === Infinity && from >= readBy;
-  return isComparable && remaining + counted > most + TOLERANCE && remaining < limit / 2;
+  // A window that ended during a burst leaves the rest of that burst in the next one.
+  const inNext = sample.mostCounted - window.countedBefore - (limit - window.lowestRemaining);
+  const isLow = remaining < Math.min(limit / 2, limit - inNext);
+  return isComparable && remaining + counted > most + TOLERANCE && isLow;
 }
 
 /** Nothing comes back until the reset, and then all of it does. */
