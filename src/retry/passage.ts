@@ -244,6 +244,7 @@ export class Passage {
   /** Whether the server keeps refusing this call while it accepts others, so that nobody is paused. */
   #isAboutThisCall(permit: Permit, refusals: Readonly<RefusalCredit>): boolean {
     const { feedback } = this.#gate;
+    if (refusals.hasHope(feedback)) return false;
     if (feedback.singlesOut(permit)) return true;
     return refusals.wasPassedOver(feedback)
       ? refusals.isSingledOut || !feedback.holdsRetry(permit)

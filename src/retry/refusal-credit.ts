@@ -48,6 +48,11 @@ export class RefusalCredit {
     return lastAcceptedSentAt >= this.#refusedAt;
   }
 
+  /** Whether another refused call has passed since this one's last refusal, as under a real limit. */
+  hasHope({ retryPassedAt }: Acceptances): boolean {
+    return retryPassedAt >= this.#refusedAt;
+  }
+
   /**
    * Notes a refusal. Gives how many of the retries that earlier ones used are to be given back.
    *
@@ -56,7 +61,8 @@ export class RefusalCredit {
   forgive(acceptances: Acceptances, isExplained: boolean): number {
     const { accepted } = acceptances;
     const isPassed = this.wasPassedOver(acceptances);
-    if (isPassed && !isExplained) this.#timesPassed++;
+    if (this.hasHope(acceptances)) this.#timesPassed = 0;
+    else if (isPassed && !isExplained) this.#timesPassed++;
     this.#inRow = isExplained ? 0 : isPassed ? 1 : this.#inRow + 1;
     const mayForgive =
       this.isSingledOut && !isExplained

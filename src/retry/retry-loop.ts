@@ -4,6 +4,7 @@ import type { Monitor } from '../events/monitor';
 import type { Demand } from '../rate-limit/gate/demand';
 import type { Gate } from '../rate-limit/gate/gate';
 import type { Admission, OpenCall } from '../rate-limit/gate/admission';
+import { now } from '../support/clock';
 import { sleep, type Scope } from '../support/scope';
 import type { RetryBudget } from './budget';
 import type { Lifetime } from './lifetime';
@@ -114,7 +115,7 @@ export async function sendWithRetries<T>(
       try {
         const result = await sender.attempt(passage);
         retryBudget.earn();
-        if (retries.refusals) gate.feedback.hasReopened = true;
+        if (retries.refusals) gate.feedback.retryPassedAt = now();
         return result;
       } catch (error) {
         scope.throwIfAborted();

@@ -85,14 +85,15 @@ export interface Acceptances {
   readonly accepted: number;
   /** When the newest of our accepted requests was sent. */
   readonly lastAcceptedSentAt: number;
+  /** When a call last passed after a refusal, which shows that refusals are not about the call. */
+  readonly retryPassedAt: number;
 }
 
 /** Turns each response into what the ledger, the routes and the ratchet learn from it. */
 export class Feedback implements Acceptances {
   accepted = 0;
   lastAcceptedSentAt = -Infinity;
-  /** Set once a refused call has passed. Until then, what looks like a window may be a call that never does. */
-  hasReopened = false;
+  retryPassedAt = -Infinity;
   readonly #parts: Learners;
   readonly #options: RateLimitOptions;
   readonly #logger: Logger;
@@ -148,7 +149,9 @@ export class Feedback implements Acceptances {
     // Slow work that is still under way may be what fills the server, or what our test for strays let in.
     const mayBeLoad = refusal && (refusal.mayBeOutage || budget?.strays?.ignored);
     const isBusy = mayBeLoad && (budget?.out.calls ?? 0) > 0;
-    const mayReopen = refusal && budget && this.hasReopened && isClosedAsBefore(budget, time);
+    // Until a refused call has passed, what looks like a window may be a call that never does.
+    const mayReopen =
+      refusal && budget && this.retryPassedAt > -Infinity && isClosedAsBefore(budget, time);
     if (!refusal || isBusy || isCrowdedOut || isShared || mayReopen) this.accepted++;
     if (!refusal) this.lastAcceptedSentAt = Math.max(this.lastAcceptedSentAt, sentAt);
     return { answer, isNew, raise: () => meter.raise(size) };
