@@ -231,3 +231,20 @@ describe('a lone call that is refused with no wait named', () => {
     }),
   );
 });
+
+it(
+  'loses no call while others keep the quota spent, and its reset is rounded down to the past',
+  virtual(async () => {
+    const faults = ({ index }) => {
+      const headers = {
+        'x-ratelimit-limit': 60,
+        'x-ratelimit-remaining': 0,
+        'x-ratelimit-reset': Math.floor(Date.now() / 1000),
+        'retry-after': 1,
+      };
+      return index < 12 ? { status: 429, headers } : undefined;
+    };
+    const { service } = setUpRemote({ faults });
+    expect((await batch(2, () => service.get('/x'))).errors).toEqual([]);
+  }),
+);

@@ -27,6 +27,21 @@ describe('a fixed window', () => {
     );
   });
 
+  it.each([
+    ['stands if it may have ended during a burst', 4, 4, true],
+    ['is ruled out if a little is back after a burst that spent it', 0, 2, false],
+  ])('with no reset, %s', (_name, lowest, remaining, stands) => {
+    const unnamed = { resetFrom: -Infinity, resetBy: Infinity };
+    const burst = { ...sampleAt(0, lowest, 10), ...unnamed };
+    const facts = factsAfter(
+      times(10, () => 0),
+      burst,
+    );
+    const later = { ...sampleAt(200, remaining, 12), ...unnamed };
+    const unexplained = fixedWindow.learn(fixedWindow.open(burst, facts), later, facts, NOTHING);
+    expect(unexplained !== undefined).toBe(stands);
+  });
+
   it.each(['moved', 'carried', 'cutShort', 'stillSpent', 'trickled'])(
     'is ruled out by a reset that is %s',
     (finding) => {

@@ -93,9 +93,13 @@ describe('a pace rises', () => {
 
   it('no faster than a refusal can stop it, also after a short lull', () => {
     const pace = createPace();
-    hurry(pace, 40, 0);
-    const gaps = [5000, 5034, 5063].map((at) => (paceSend(pace, 1, 0, at), pace.gapMs));
-    expect(gaps.map(Math.round)).toEqual([34, 29, 25]);
+    hurry(pace, 16, 0);
+    let sent = 0;
+    for (let at = 5000; at < 5400 && sent < 1000; at = Math.max(at, pace.nextAt), sent++)
+      paceSend(pace, 1, 0, at);
+    // 25 fit in 400 ms at that gap, and the rate may double in that time.
+    expect(sent).toBeGreaterThan(25);
+    expect(sent).toBeLessThan(50);
   });
 });
 

@@ -95,7 +95,9 @@ export function intervalAt(pace: Pace, now: number): number {
     Math.max(0, ms - patienceMs) / Math.max(2 * FASTEST_DOUBLING_MS, patienceMs * DOUBLING_PART);
   const gain = Math.exp(RISE_GAIN * (ms / riseMs) ** RISE_POWER) * 2 ** lateDoublings;
   const risenMs = intervalMs / Math.min(gain, 2 ** (ms / FASTEST_DOUBLING_MS));
-  const shortestMs = Math.max(risenMs, now < nextAt + patienceMs ? gapMs * LEAST_OF_LAST_GAP : 0);
+  // Short gaps that each shrank by a fixed part would be gone before one refusal came back.
+  const leastPart = Math.max(LEAST_OF_LAST_GAP, 2 ** (-gapMs / FASTEST_DOUBLING_MS));
+  const shortestMs = Math.max(risenMs, now < nextAt + patienceMs ? gapMs * leastPart : 0);
   return shortestMs < MIN_INTERVAL_MS ? 0 : shortestMs;
 }
 
