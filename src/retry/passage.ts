@@ -13,7 +13,6 @@ import { now, wallNow } from '../support/clock';
 import type { Scope } from '../support/scope';
 import { takeLease } from '../support/workers';
 import { backoffMs, isRefusal, jitteredBackoff } from './policy';
-import type { RefusalCredit } from './refusal-credit';
 import type { Retries } from './retries';
 
 /**
@@ -159,17 +158,11 @@ export class Passage {
     const isUnderLoad = mayBeOutage && outage.isUnderLoad(this.#admission.demand, this.#sentAt);
     const isForRate = refused || (mayBeOutage && (waitMs || isUnderLoad));
     this.#isExplained = resetInMs !== undefined;
-    const { refusals } = this.#retries;
-    if (
-      this.#outcome &&
-      refusals &&
-      (refused || mayBeOutage) &&
-      !this.#isExplained &&
-      this.#isAboutThisCall(permit, refusals)
-    ) {
+    const mayBeAboutCall = (refused || mayBeOutage) && !this.#isExplained;
+    const singledOut = this.#outcome && mayBeAboutCall && this.#singledOut(permit);
+    if (this.#outcome && singledOut) {
       this.#isSetAside = true;
-      const isProven = refusals.isProven && refusals.wasPassedOver(feedback);
-      this.#outcome.refusal = { pauseMs: 0, singledOut: isProven ? 'surely' : 'likely' };
+      this.#outcome.refusal = { pauseMs: 0, singledOut };
     } else if (this.#outcome && isForRate) {
       const { policy, used } = this.#retries;
       const failures = Math.max(used + 1, feedback.refusalsInRow(permit));
@@ -241,14 +234,17 @@ export class Passage {
     return this.#flush?.();
   }
 
-  /** Whether the server keeps refusing this call while it accepts others, so that nobody is paused. */
-  #isAboutThisCall(permit: Permit, refusals: Readonly<RefusalCredit>): boolean {
+  /** How sure it is that the server keeps refusing this call while it accepts others, if at all. */
+  #singledOut(permit: Permit): Refusal['singledOut'] {
     const { feedback } = this.#gate;
-    if (refusals.hasHope(feedback)) return false;
-    if (feedback.singlesOut(permit)) return true;
-    return refusals.wasPassedOver(feedback)
+    const { refusals } = this.#retries;
+    if (!refusals || refusals.hasHope(feedback)) return undefined;
+    const wasPassedOver = refusals.wasPassedOver(feedback);
+    if (wasPassedOver && refusals.isProven) return 'surely';
+    const isLikely = wasPassedOver
       ? refusals.isSingledOut || !feedback.holdsRetry(permit)
       : refusals.isSingledOut && feedback.refusalsInRow(permit) === 1;
+    return isLikely || feedback.singlesOut(permit) ? 'likely' : undefined;
   }
 
   /** A limit of 0 at a server that serves us means too many at once, and its reset is a guess. */

@@ -11,9 +11,9 @@ import {
 } from './inferred-window';
 import type { Measure } from './estimate';
 import { beginMeasure, measurePace } from './measure';
-import { hurry, intervalAt, paceSend } from './pace';
+import { hurry, paceSend } from './pace';
 import { logFailure } from './pass-log';
-import { beginsStrayTest, ignoreStrays, straySend, takeStray } from './strays';
+import { beginsStrayTest, straySend, takeSingledOut, takeStray } from './strays';
 import {
   continues,
   crowdOf,
@@ -32,8 +32,6 @@ const RECURS_WITHIN = 10;
 const LEAST_JITTER_MS = 20;
 /** A longer wait says nothing of a rate, and an endless one cannot be stored. */
 const LONGEST_PAUSE_MS = 31 * 86_400_000;
-/** A pace that one call alone may have taught starts again at no less than 2 a second. */
-const SINGLED_OUT_INTERVAL_MS = 500;
 /** A request that tests a full server is taken to have passed after this many times a refusal's trip. */
 const TEST_ROUND_TRIPS = 1.2;
 
@@ -142,15 +140,7 @@ export function noteRefusal(guesses: Guesses, ended: Ended, refusal: Refusal): b
   logFailure(pace.log, cost, sentAt);
   if (guesses.window) guesses.window.passed -= cost;
   if (refusal.singledOut) {
-    // Only the first refusals of calls can show a limit now, so its send earns no credit.
-    if (strays?.ignored) strays.ignored.credit -= strays.ignored.share;
-    if (refusal.singledOut === 'surely') {
-      // The earlier refusals were not about the pace either.
-      const intervalMs = Math.min(intervalAt(pace, now), SINGLED_OUT_INTERVAL_MS);
-      forgetGuesses(guesses);
-      ignoreStrays(guesses, 1, intervalMs, now);
-      guesses.strays!.ignored!.isProven = true;
-    }
+    takeSingledOut(guesses, refusal.singledOut === 'surely', now);
     return false;
   }
   const wasIgnoring = strays?.ignored !== undefined;

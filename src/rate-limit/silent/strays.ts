@@ -4,7 +4,15 @@
  * limit then refuses ever more, and strays stay a small share.
  */
 import { ROUNDING_MS } from '../limiters/meter';
-import { continues, crowdOf, type Closure, type Ended, type Guesses, type Strays } from './guesses';
+import {
+  continues,
+  crowdOf,
+  forgetGuesses,
+  type Closure,
+  type Ended,
+  type Guesses,
+  type Strays,
+} from './guesses';
 import { gapMs } from './inferred-window';
 import { hurry, intervalAt } from './pace';
 
@@ -33,6 +41,8 @@ const MOST_CREDIT = 9;
 const IGNORE_FOR_MS = 120_000;
 /** A cap that may not be one is raised after this part of its requests. */
 const HURRIED_CAP = 0.08;
+/** A pace that one call alone may have taught starts again at no less than 2 a second. */
+const SINGLED_OUT_INTERVAL_MS = 500;
 
 function straysOf(guesses: Guesses): Strays {
   return (guesses.strays ??= { needed: 1, waitMs: 0 });
@@ -71,14 +81,27 @@ export function beginsStrayTest(guesses: Guesses, namedMs: number, ended: Ended)
   strays.waitMs = Math.max(strays.streak ? strays.waitMs : 0, namedMs);
   if (seenShare === undefined) return false;
   const intervalMs = window ? gapMs(window) : intervalAt(pace, now);
-  ignoreStrays(guesses, Math.max(LEAST_SHARE, SHARE_MARGIN * seenShare), intervalMs, now);
+  const share = Math.min(MOST_SHARE, Math.max(LEAST_SHARE, SHARE_MARGIN * seenShare));
+  ignoreStrays(guesses, { share }, intervalMs, now);
   return true;
 }
 
+/** Takes in a refusal that is about its call, and not about the pace. */
+export function takeSingledOut(guesses: Guesses, isProven: boolean, now: number): void {
+  const ignored = guesses.strays?.ignored;
+  // Only the first refusals of calls can show a limit now, so its send earns no credit.
+  if (ignored) ignored.credit -= ignored.share;
+  if (!isProven) return;
+  // The earlier refusals were not about the pace either.
+  const intervalMs = Math.min(intervalAt(guesses.pace, now), SINGLED_OUT_INTERVAL_MS);
+  forgetGuesses(guesses);
+  ignoreStrays(guesses, { share: MOST_SHARE, isProven }, intervalMs, now);
+}
+
 /** Speeds up from `intervalMs`, and lets refusals pass until they hit more than `share` of the requests. */
-export function ignoreStrays(
+function ignoreStrays(
   guesses: Guesses,
-  share: number,
+  terms: { share: number; isProven?: boolean },
   intervalMs: number,
   now: number,
 ): void {
@@ -86,7 +109,7 @@ export function ignoreStrays(
   const strays = straysOf(guesses);
   const until = now + IGNORE_FOR_MS + MOST_NEEDED * intervalMs;
   strays.streak = undefined;
-  strays.ignored = { until, credit: FIRST_CREDIT, share: Math.min(MOST_SHARE, share) };
+  strays.ignored = { until, credit: FIRST_CREDIT, ...terms };
   hurry(pace, intervalMs, now);
   if (cap) cap.patience = HURRIED_CAP;
   guesses.window &&= undefined;
