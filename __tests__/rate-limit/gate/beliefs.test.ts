@@ -43,6 +43,7 @@ describe.each(
       [50, 8, { status: 429 }, 25_000],
       [50, 300, named, MINUTE],
       [10, 8, named, MINUTE],
+      [10, 300, named, MINUTE],
       [10, 8, { status: 429 }, 2 * MINUTE],
       [10, 300, { status: 429 }, 6 * MINUTE],
       [3, 300, named, 6 * MINUTE],

@@ -101,6 +101,13 @@ describe('a pace rises', () => {
     expect(sent).toBeGreaterThan(25);
     expect(sent).toBeLessThan(50);
   });
+
+  it('by no more than 15% a send where the gaps are long', () => {
+    const pace = createPace();
+    hurry(pace, 400, 0);
+    const gaps = [5000, 5340, 5629].map((at) => (paceSend(pace, 1, 0, at), pace.gapMs));
+    expect(gaps.map(Math.round)).toEqual([340, 289, 246]);
+  });
 });
 
 describe('the log of what has passed', () => {
