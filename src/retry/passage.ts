@@ -27,6 +27,7 @@ export class Passage {
   #admission: Admission;
   #permit: Permit | undefined;
   #endLease: (() => void) | undefined;
+  #noteEnd: (() => void) | undefined;
   #flush: Permit['flush'];
   #isSettled = false;
   #isClosed = false;
@@ -110,7 +111,7 @@ export class Passage {
     this.#retries.noteSend(idempotencyKey, isOneShot);
     this.#reach = 'sent';
     this.#sentAt = now();
-    this.#gate.outage.noteSend(this);
+    this.#noteEnd ??= this.#gate.outage.noteSend(this);
   }
 
   /** For a client that follows redirects by itself. */
@@ -217,7 +218,8 @@ export class Passage {
   settle(): void {
     const outcome = this.#outcome;
     this.#outcome = undefined;
-    this.#gate.outage.noteEnd(this);
+    this.#noteEnd?.();
+    this.#noteEnd = undefined;
     if (!this.#permit || this.#isSettled) return;
     this.#isSettled = true;
     this.#gate.settle(this.#admission.demand, this.#permit, outcome, this.#reach);

@@ -1,6 +1,7 @@
 import { TransportError, type SdkError } from '../../errors';
 import { BoundedMap } from '../../support/bounded-map';
 import { now } from '../../support/clock';
+import { LinkedQueue } from '../../support/linked-queue';
 import { BELIEF_MS } from '../ledger/budget';
 import type { Admission, OpenCall } from './admission';
 import type { Demand } from './demand';
@@ -69,8 +70,11 @@ export class Outage {
     MAX_FAILED_ROUTES,
   );
   #openCalls = 0;
-  /** The attempts that are out, oldest first. */
-  readonly #out = new Set<{ readonly sentAt: number }>();
+  /**
+   * The attempts that are out, oldest first. In V8, a long-lived `Set` that changes this often keeps
+   * its past members from being collected young, which is the cheap way.
+   */
+  readonly #out = new LinkedQueue<{ readonly sentAt: number }>();
   #reviewAt = Infinity;
 
   /** When the outage in force began, and what the server last did. */
@@ -96,20 +100,17 @@ export class Outage {
 
   /** Whether the failure of a request may come from our load, as the server is serving others. */
   isUnderLoad(demand: Demand, sentAt: number): boolean {
-    const [oldest] = this.#out;
+    const oldest = this.#out.first?.value;
     const time = now();
     const servedAfterMs = Math.max(SERVING_AFTER_MS, 3 * (time - sentAt));
     const isServing = oldest !== undefined && time - oldest.sentAt > servedAfterMs;
     return (this.#isCrowded || isServing) && !this.#isBroken(demand);
   }
 
-  /** Each must be followed by a `noteEnd`. */
-  noteSend(attempt: { readonly sentAt: number }): void {
-    this.#out.add(attempt);
-  }
-
-  noteEnd(attempt: { readonly sentAt: number }): void {
-    this.#out.delete(attempt);
+  /** Gives a function to call, once, when the attempt has ended. */
+  noteSend(attempt: { readonly sentAt: number }): () => void {
+    const link = this.#out.push(attempt);
+    return () => this.#out.remove(link);
   }
 
   /** Whether a call's retry should let others go first, as only they can show an outage or its end. */
