@@ -17,13 +17,14 @@ const timers = { ...nodeBuiltin('node:timers') };
 
 type Agents = Pick<AxiosRequestConfig, 'httpAgent' | 'httpsAgent'>;
 
-function idleSocketsOf(agents: Agents, url: string): Socket[] {
+/** An agent has a list for each host, and drops a list that is empty. */
+function idleSocketsOf(agents: Agents, url: string): (Socket[] | undefined)[] {
   const agent = (
     url.startsWith('https')
       ? (agents.httpsAgent ?? nodeBuiltin('node:https')?.globalAgent)
       : (agents.httpAgent ?? nodeBuiltin('node:http')?.globalAgent)
   ) as Partial<Agent> | undefined;
-  return Object.values(agent?.freeSockets ?? {}).flatMap((sockets) => sockets ?? []);
+  return Object.values(agent?.freeSockets ?? {});
 }
 
 /** The connections that one service may reuse. */
@@ -43,14 +44,15 @@ export class IdleSockets {
     if (!setImmediate || Math.abs(now() - this.#lookedAt) < FRESH_MS) return undefined;
     // A `fetch` under fake timers is a mock, and a real wait would let their clock run ahead.
     const mayHideSome = this.#isPoolHidden && this.#hasSent && setTimeout === timers.setTimeout;
-    const sockets = idleSocketsOf(agents, url);
+    const lists = idleSocketsOf(agents, url);
     this.#hasSent = true;
-    if (sockets.length === 0 && !mayHideSome) return undefined;
+    if (lists.length === 0 && !mayHideSome) return undefined;
     // The first callback may run before the loop next reads from the network.
     return new Promise<void>((resolve) => setImmediate(() => setImmediate(resolve))).then(() => {
       this.#lookedAt = now();
       // An agent skips a socket that is destroyed, but not one that has only begun to close.
-      for (const socket of sockets) if (socket.readableEnded) socket.destroy();
+      for (const sockets of lists)
+        for (const socket of sockets ?? []) if (socket.readableEnded) socket.destroy();
     });
   }
 }
