@@ -1,4 +1,5 @@
 import { InvalidResponseError } from '../errors/result-errors';
+import { andMore } from '../support/values';
 
 /** One complaint of a {@link StandardSchema}. */
 export interface StandardSchemaIssue {
@@ -33,9 +34,11 @@ export async function validateResponse<T>(schema: StandardSchema<T>, data: unkno
     path: Array.from(path, (step) => String(typeof step === 'object' ? step.key : step)).join('.'),
     message,
   }));
-  const more = issues.length > 1 ? ` (and ${issues.length - 1} more)` : '';
   const { path, message } = issues[0] ?? { message: 'it is not valid' };
-  throw new InvalidResponseError(`Unexpected response: ${path || 'body'}: ${message}${more}`, {
-    issues,
-  });
+  throw new InvalidResponseError(
+    `Unexpected response: ${path || 'body'}: ${message}${andMore(issues)}`,
+    {
+      issues,
+    },
+  );
 }

@@ -1,6 +1,7 @@
 import { ApiError, type ApiErrorInit } from './api-errors';
 import { defineErrorKind } from './kinds';
 import { bareResponse, type HttpResponse } from '../response/response';
+import { andMore } from '../support/values';
 import { orDefaults, SdkError, type SdkErrorInit } from './sdk-error';
 
 /** One thing wrong with a response's body. */
@@ -78,12 +79,11 @@ export class GraphQLRequestError<Data = unknown> extends (ApiError as typeof Sdk
   readonly partialData: Data | undefined;
 
   constructor(errors: readonly GraphQLErrorDetail[], partialData?: Data, init: SdkErrorInit = {}) {
-    const more = errors.length > 1 ? ` (and ${errors.length - 1} more)` : '';
     const fields: ApiErrorInit = {
       response: bareResponse(init.status ?? 0, { data: partialData, errors }),
       ...orDefaults(init, { code: 'GRAPHQL_ERROR' }),
     };
-    super(`${errors[0]?.message ?? 'The GraphQL request failed'}${more}`, fields);
+    super(`${errors[0]?.message ?? 'The GraphQL request failed'}${andMore(errors)}`, fields);
     this.graphqlErrors = errors;
     this.partialData = partialData;
   }

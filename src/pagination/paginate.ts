@@ -13,6 +13,7 @@ import { addCallSite, callSiteOf } from '../pipeline/call-site';
 import { nameRequest, type NamingSettings } from '../pipeline/explain';
 import { isLarge } from '../support/json';
 import type { Logger } from '../support/logger';
+import { filterFields } from '../support/values';
 import { itemsReader, totalOf } from './page-body';
 import { PagedList } from './paginator';
 import type { PageRequest, PageStrategy } from './strategies';
@@ -117,7 +118,7 @@ function withoutCredentials(
   return {
     save: ({ path, query }) => ({
       path: withoutParams(path, isSecret),
-      query: Object.fromEntries(Object.entries(query).filter((pair) => !isSecret(...pair))),
+      query: filterFields(query, (name, value) => !isSecret(name, value)),
     }),
     restore({ path, query }) {
       if (!isTrusted(settings, joinUrl(settings.baseUrl, path))) return { path, query };

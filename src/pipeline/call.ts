@@ -14,6 +14,7 @@ import { Retries } from '../retry/retries';
 import type { PacedCall, PollLink } from '../retry/retry-loop';
 import { now } from '../support/clock';
 import { Scope } from '../support/scope';
+import { randomKey } from '../support/values';
 import { NO_BODY, type EncodedBody } from '../transport/encoded-body';
 import type { Hop } from '../transport/redirects';
 import { encodeBody } from '../transport/request-body';
@@ -27,11 +28,6 @@ export function deadlineExceeded(deadlineMs: number, cause?: unknown): TimeoutEr
     retryable: false,
     cause,
   });
-}
-
-function randomKey(): string {
-  // `randomUUID` is missing on pages that are not served over HTTPS.
-  return crypto.randomUUID?.() ?? crypto.getRandomValues(new Uint32Array(4)).join('-');
 }
 
 /** One call's arguments, checked and worked out once. No attempt changes them. */

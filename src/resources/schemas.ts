@@ -1,6 +1,7 @@
 import type { z } from 'zod';
 import { ConfigurationError } from '../errors';
 import * as is from '../checks/checks';
+import { andMore } from '../support/values';
 import type { RecordId } from './dialect';
 
 /** Says so when a schema is zod 3's, which would otherwise look like no object schema at all. */
@@ -102,7 +103,8 @@ export function argumentFrom<T>(result: z.ZodSafeParseResult<T>, name: string): 
   if (result.success) return result.data;
   const { issues } = result.error;
   const { path, message } = issues[0]!;
-  const more = issues.length > 1 ? ` (and ${issues.length - 1} more)` : '';
   const option = [name, ...path.map(String)].join('.');
-  throw new ConfigurationError(option, `is not valid: ${message}${more}`, { cause: result.error });
+  throw new ConfigurationError(option, `is not valid: ${message}${andMore(issues)}`, {
+    cause: result.error,
+  });
 }

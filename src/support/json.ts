@@ -1,5 +1,6 @@
 // JSON that loses no digit. A parsed number stays a number, as programs and validators expect, and
 // the digits of a long one are kept beside it, for the field types to find.
+import { randomKey } from './values';
 
 type Holder = Record<string, unknown>;
 
@@ -120,7 +121,7 @@ export function stringifyJson(value: unknown): string | undefined {
   } catch {
     // A replacer slows every value down, so it is only the second try. The mark is random, so that
     // no text of a user's can pass for a number.
-    const mark = crypto.getRandomValues(new Uint32Array(4)).join('-');
+    const mark = randomKey();
     return JSON.stringify(value, (_, each: unknown) =>
       typeof each === 'bigint' ? `${mark}${each}` : each,
     ).replace(new RegExp(`"${mark}(-?\\d+)"`, 'g'), '$1');

@@ -93,16 +93,7 @@ export class Scope {
     return new Promise<T>((resolve, reject) => {
       if (this.#aborted) reject(this.#reason);
       const forget = this.onAbort(reject);
-      Promise.resolve(work).then(
-        (value) => {
-          forget();
-          resolve(value);
-        },
-        (error: unknown) => {
-          forget();
-          reject(error);
-        },
-      );
+      void Promise.resolve(work).then(resolve, reject).then(forget);
     });
   }
 

@@ -63,6 +63,25 @@ export function withOverrides<T extends object>(
   return merged;
 }
 
+/** A copy of `source` with only the fields that `keep` picks. */
+export function filterFields<Value>(
+  source: Readonly<Record<string, Value>>,
+  keep: (name: string, value: Value) => boolean,
+): Record<string, Value> {
+  return Object.fromEntries(Object.entries(source).filter((field) => keep(...field)));
+}
+
+/** Text that nobody can guess. */
+export function randomKey(): string {
+  // `randomUUID` is missing on pages that are not served over HTTPS.
+  return crypto.randomUUID?.() ?? crypto.getRandomValues(new Uint32Array(4)).join('-');
+}
+
+/** Ends a message that names only the first of these faults. */
+export function andMore(faults: readonly unknown[]): string {
+  return faults.length > 1 ? ` (and ${faults.length - 1} more)` : '';
+}
+
 /** Sets a field that logs, JSON and spreads leave out. A frozen object stays as it is. */
 export function defineHidden(target: object, name: string, value: unknown): void {
   Reflect.defineProperty(target, name, { value, writable: true, configurable: true });

@@ -2,6 +2,7 @@ import { TransportError } from '../errors';
 import type { HttpMethod, QueryParams } from '../http/types';
 import type { HttpResponse } from '../response/response';
 import { parseHttpUrl, urlFromHeader } from '../http/url';
+import { filterFields } from '../support/values';
 import { NO_BODY, type EncodedBody } from './encoded-body';
 
 const REDIRECTS: readonly number[] = [301, 302, 303, 307, 308];
@@ -51,8 +52,8 @@ export function nextHop(
   const becomesGet = status === 303 ? hop.method !== 'HEAD' : status < 303 && hop.method === 'POST';
   if (becomesGet) {
     // A server that is told of a body waits for it.
-    const kept = Object.entries(hop.headers).filter(([name]) => !name.startsWith('content-'));
-    return { method: 'GET', url, query: {}, headers: Object.fromEntries(kept), body: NO_BODY };
+    const headers = filterFields(hop.headers, (name) => !name.startsWith('content-'));
+    return { method: 'GET', url, query: {}, headers, body: NO_BODY };
   }
   if (hop.body.oneShot) {
     throw cannotFollow(`A stream cannot be sent again to follow a ${status} redirect`);

@@ -3,6 +3,7 @@ import { flattenQuery } from '../http/query';
 import { holdsSecret } from '../http/redact';
 import type { QueryInput, QueryParams } from '../http/types';
 import { paramsIn, withoutParams, withQuery } from '../http/url';
+import { filterFields } from '../support/values';
 import type { Hop } from './redirects';
 
 /** All that another origin may see. A list of what to keep cannot miss a credential. */
@@ -40,10 +41,9 @@ function skipEchoedParams(url: string, own: QueryParams = {}): AxiosRequestTrans
   return function skip(data: unknown) {
     if (!this.params) return data;
     const inUrl = new Set(Array.from(paramsIn(url).keys(), withoutIndex));
-    this.params = Object.fromEntries(
-      Object.entries(flattenQuery(this.params as QueryInput)).filter(
-        ([name]) => Object.hasOwn(own, name) || !inUrl.has(withoutIndex(name)),
-      ),
+    this.params = filterFields(
+      flattenQuery(this.params as QueryInput),
+      (name) => Object.hasOwn(own, name) || !inUrl.has(withoutIndex(name)),
     );
     return data;
   };
@@ -61,12 +61,12 @@ export function targetOf(
       ? isCredential(name)
       : Object.values(credentialQuery).flat().includes(value) || holdsSecret(value, secrets),
   );
-  const entries = Object.entries(hop.query).filter(([name]) => trusted || !isCredential(name));
+  const query = filterFields(hop.query, (name) => trusted || !isCredential(name));
+  const names = Object.keys(query);
   // axios drops these names from `params`, so a query that has one goes in the URL.
-  const isInUrl = entries.some(([name]) => /^(__proto__|constructor|prototype)$/.test(name));
-  const query = Object.fromEntries(entries);
+  const isInUrl = names.some((name) => /^(__proto__|constructor|prototype)$/.test(name));
   const url = isInUrl ? withQuery(bare, query) : bare;
-  const params = entries.length > 0 && !isInUrl ? query : undefined;
+  const params = names.length > 0 && !isInUrl ? query : undefined;
   if (!trusted) return { url, params, transformRequest: [keepOnlyPublic(params)] };
   return {
     url,

@@ -1,4 +1,5 @@
 import { now, wallNow } from '../../support/clock';
+import { withOverrides } from '../../support/values';
 import { isTokenMeter } from '../gate/buckets';
 import type { Gate } from '../gate/gate';
 import { isUntried } from '../gate/route-map';
@@ -42,7 +43,7 @@ function saveLimit(bucket: string, meter: Meter, { time, toWall }: Instant): Sav
 
 /** JSON would turn a missing value into nothing, and a round trip must change nothing. */
 function defined<T extends object>(fields: T): T {
-  return Object.fromEntries(Object.entries(fields).filter(([, value]) => value !== undefined)) as T;
+  return withOverrides({} as T, fields);
 }
 
 function leftOf(quota: Quota): number {
