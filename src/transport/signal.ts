@@ -1,8 +1,6 @@
 import type { AxiosRequestConfig, GenericAbortSignal } from 'axios';
 import type { Scope } from '../support/scope';
-
-/** Marks an adapter that needs no more of a signal than axios's type for one promises. */
-export const TAKES_GENERIC_SIGNAL = Symbol.for('paceline.takesGenericSignal');
+import { shortcutOf } from './shortcut';
 
 /** A scope as axios's kind of signal. On Node 20 a real one is a large part of a call's CPU. */
 class ScopeSignal implements GenericAbortSignal {
@@ -40,7 +38,7 @@ export function signalFor(
 }
 
 export function isOurAdapter(adapter: AxiosRequestConfig['adapter']): boolean {
-  return typeof adapter === 'function' && TAKES_GENERIC_SIGNAL in adapter;
+  return shortcutOf(adapter) !== undefined;
 }
 
 function isBuiltIn(adapter: AxiosRequestConfig['adapter']): boolean {

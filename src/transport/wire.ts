@@ -21,9 +21,11 @@ import { toNetworkError, withSuccessStatus } from './network-error';
 import type { AdapterOptions, JsonCodec } from './options';
 import { nextHop, type Hop } from './redirects';
 import { readFailure } from './response-body';
+import { shortcutOf } from './shortcut';
 import { isOurAdapter, signalFor } from './signal';
 import { collect, isStream } from './streams';
 import { targetOf, type Credentials } from './target';
+import { trimDefaults } from './trim-defaults';
 
 /** The usual spelling, for tools that compare names exactly. */
 const SPELLINGS = new Map(
@@ -93,10 +95,12 @@ function headersOf({ headers: given, body }: Hop): Record<string, string | false
 
 /** Sends through axios. It follows redirects itself, so that each hop is checked for trust. */
 export class Wire {
-  readonly http: AxiosInstance;
+  readonly #http: AxiosInstance;
   readonly #settings: WireSettings;
   readonly #usesFetch: boolean;
   readonly #idleSockets: IdleSockets;
+  /** Set while the defaults are trimmed, which is until the instance is handed out. */
+  #restoreDefaults: (() => void) | undefined;
 
   constructor(settings: WireSettings, options: AdapterOptions) {
     const { baseUrl, maxResponseBytes, arrayFormat } = settings;
@@ -105,7 +109,7 @@ export class Wire {
     this.#idleSockets = new IdleSockets(
       options.fetch !== undefined || isOurAdapter(options.axios?.adapter),
     );
-    this.http = axios.create({
+    this.#http = axios.create({
       ...options.axios,
       ...fetchAdapterSettings(options),
       baseURL: baseUrl,
@@ -113,9 +117,20 @@ export class Wire {
       maxContentLength: maxResponseBytes === Infinity ? -1 : maxResponseBytes,
       paramsSerializer: (params) => serializeQuery(params, arrayFormat),
     });
+    const { defaults } = this.#http;
     // axios falls back on the same values, and would copy and check these for each request.
-    if (!options.axios?.transitional) delete this.http.defaults.transitional;
-    if (!options.axios?.env && !this.#usesFetch) dropAxiosEnv(this.http.defaults);
+    if (!options.axios?.transitional) delete defaults.transitional;
+    if (!options.axios?.env && !this.#usesFetch) dropAxiosEnv(defaults);
+    const isKnown = decompressesLoosely(defaults) || isOurAdapter(defaults.adapter);
+    // A test's mock of `axios.create` may give an instance that others use too.
+    if (isKnown && defaults.baseURL === baseUrl) this.#restoreDefaults = trimDefaults(defaults);
+  }
+
+  /** The instance with all its defaults, for users. */
+  get http(): AxiosInstance {
+    this.#restoreDefaults?.();
+    this.#restoreDefaults = undefined;
+    return this.#http;
   }
 
   async send(outgoing: OutgoingAttempt): Promise<Incoming> {
@@ -125,13 +140,15 @@ export class Wire {
     let hop: Hop = { method, url, query, headers, body };
     let trusted = isTrusted(this.#settings, url);
     for (let redirects = 0; ; redirects++) {
-      let incoming: Omit<Incoming, 'trusted'>;
+      let raw: Intercepted;
+      let response: HttpResponse;
       let status: number | undefined;
       try {
-        const dropping = this.#idleSockets.dropClosed(this.http.defaults, hop.url);
+        const dropping = this.#idleSockets.dropClosed(this.#http.defaults, hop.url);
         if (dropping) await dropping;
         const config = this.#configure(hop, outgoing, trusted, (seen) => (status = seen));
-        incoming = await this.#exchange(hop, config);
+        raw = await this.#request(hop, config);
+        response = await this.#read(raw, hop, config);
       } catch (error) {
         scope.throwIfAborted();
         const stage = redirects > 0 ? 'redirect' : 'request';
@@ -140,9 +157,8 @@ export class Wire {
           withSuccessStatus(toNetworkError(error, maxResponseBytes, stage), status)
         );
       }
-      const { response, interceptorError } = incoming;
       const next = nextHop(hop, response, redirects);
-      if (!next) return { response, trusted, interceptorError };
+      if (!next) return { response, trusted, interceptorError: raw.interceptorError };
       // Trust does not come back: a stranger must not steer a request that carries credentials.
       const staysTrusted: boolean = trusted && isTrusted(this.#settings, next.url);
       await outgoing.onRedirect(response, next, { response: trusted, nextHop: staysTrusted });
@@ -152,13 +168,16 @@ export class Wire {
     }
   }
 
-  async #exchange(hop: Hop, config: AxiosRequestConfig): Promise<Omit<Incoming, 'trusted'>> {
-    const raw: Intercepted = await (hasResponseInterceptors(this.http)
-      ? requestIntercepted(this.http, config, async (failed) =>
-          readFailure(await this.#read(failed, hop, config), this.#settings.json.parse),
-        )
-      : this.http.request(config));
-    return { response: await this.#read(raw, hop, config), interceptorError: raw.interceptorError };
+  #request(hop: Hop, config: AxiosRequestConfig): Promise<Intercepted> {
+    const http = this.#http;
+    if (hasResponseInterceptors(http)) {
+      return requestIntercepted(http, config, async (failed) =>
+        readFailure(await this.#read(failed, hop, config), this.#settings.json.parse),
+      );
+    }
+    // Once the instance is handed out, its `request` may have been replaced, as by a spy.
+    const shortcut = this.#restoreDefaults && shortcutOf(http.defaults.adapter);
+    return shortcut?.(http, config) ?? http.request(config);
   }
 
   /** Decompresses the body, and reads a failure's to its end. */
@@ -198,15 +217,15 @@ export class Wire {
       method: hop.method,
       url: belowBase(this.#settings, url) ?? url,
       headers: headersOf(hop),
-      signal: signalFor(this.http.defaults.adapter, scope),
+      signal: signalFor(this.#http.defaults.adapter, scope),
       responseType: request.responseType === 'stream' ? 'stream' : 'arraybuffer',
-      validateStatus: null,
-      transformRequest,
-      transformResponse: [],
     };
     // axios spends time on each key that it is given, even an undefined one.
+    // Trimmed defaults have no transforms or status check to turn off.
+    if (!this.#restoreDefaults || transformRequest.length > 0)
+      Object.assign(config, { validateStatus: null, transformRequest, transformResponse: [] });
     if (params) config.params = params;
-    if (decompressesLoosely(this.http.defaults)) config.decompress = false;
+    if (decompressesLoosely(this.#http.defaults)) config.decompress = false;
     if (hop.body.data !== undefined) config.data = hop.body.data;
     if (onUploadProgress) config.onUploadProgress = progressListener(onUploadProgress, scope);
     if (onDownloadProgress) config.onDownloadProgress = progressListener(onDownloadProgress, scope);

@@ -2,7 +2,8 @@ import type { AxiosAdapter } from 'axios';
 import * as undici from 'undici';
 import * as is from '../../checks/checks';
 import { ConfigurationError } from '../../errors';
-import { TAKES_GENERIC_SIGNAL } from '../signal';
+import { SHORTCUT } from '../shortcut';
+import { sendDirectly } from './direct';
 import { UndiciHandler } from './exchange';
 import { toDispatchOptions } from './request';
 
@@ -42,5 +43,5 @@ export function createUndiciAdapter(options: UndiciAdapterOptions = {}): AxiosAd
       const request = toDispatchOptions(config);
       new UndiciHandler(config, resolve, reject).start(dispatcher, request);
     });
-  return Object.assign(adapter, { [TAKES_GENERIC_SIGNAL]: true });
+  return Object.assign(adapter, { [SHORTCUT]: sendDirectly });
 }
