@@ -53,7 +53,8 @@ it.each([
   ['does, but is exact', 500, 9000, {}, false],
   ['reaches the length', 1000, 9000, { resetSlackMs: 1000 }, false],
   ['falls far short', 500, 8000, { resetSlackMs: 1000 }, false],
-  ['had passed when its request left', 500, 0, { resetSlackMs: 1000, resetAt: 7 }, true],
+  ['had passed when its request left', 500, 0, { resetSlackMs: 2000, resetAt: 7 }, true],
+  ['had passed, but is an exact instant', 500, 0, { resetSlackMs: 1000, resetAt: 7 }, false],
 ])('whether a reset that %s is rounded down', (_name, at, resetInMs, more, is) => {
   const quota = named();
   const { reading, sample } = send(quota, at, readingOf(8, resetInMs, more));

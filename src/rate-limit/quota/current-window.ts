@@ -1,5 +1,6 @@
 import { ROUNDING_MS } from '../limiters/meter';
 import { TOLERANCE } from './balance';
+import { oldestArrival, type History } from './history';
 import type { Sample } from './sample';
 
 /** Exact resets still differ a little between a server's machines. */
@@ -140,4 +141,16 @@ export function narrowWindow(
   if (holdsAll && (window.soonestEnd ?? 0) >= window.endsFrom) {
     window.endsBy = window.soonestEnd;
   }
+}
+
+/** A window was open once the oldest request that it counts had arrived, whenever we first saw it. */
+export function endByOldest(
+  window: CurrentWindow,
+  history: History,
+  limit: number,
+  lengthMs: number,
+): void {
+  const { mostCounted, lowestRemaining, endsFrom, endsBy = 0 } = window;
+  const at = oldestArrival(history, mostCounted, limit - lowestRemaining) + lengthMs;
+  if (at >= endsFrom && at < endsBy) window.endsBy = at;
 }

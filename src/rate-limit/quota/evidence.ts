@@ -2,7 +2,7 @@ import type { QuotaReading } from '../ledger/protocol';
 import { ROUNDING_MS } from '../limiters/meter';
 import { TOLERANCE } from './balance';
 import { relate, type Relation } from './current-window';
-import { arrivalOf, arrivedBy } from './history';
+import { arrivedBy, oldestArrival } from './history';
 import { countedByEnd } from './models/fixed-window';
 import { isExactSince, type Findings } from './models/model';
 import type { Quota } from './quota';
@@ -54,9 +54,9 @@ function hasOutlived(
   { history, length, limit, sharing, hasReset }: Quota,
   sample: Sample,
 ): boolean {
-  const before = sample.mostCounted - (limit - sample.mostRemaining);
   if (!hasReset || sharing?.isSure || sample.remaining > limit * (1 - STILL_SPENT)) return false;
-  const ageMs = sample.from - arrivalOf(history, Math.max(0, before) + 2 * TOLERANCE);
+  const ageMs =
+    sample.from - oldestArrival(history, sample.mostCounted, limit - sample.mostRemaining);
   // A sliding counter keeps a part of each request for two windows.
   return ageMs > 2 * (length.overMs + ROUNDING_MS) + PROMPT_MS;
 }

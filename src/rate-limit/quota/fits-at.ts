@@ -2,7 +2,7 @@ import type { Claim } from '../ledger/protocol';
 import { MAX_TRANSIT_MS } from '../limiters/meter';
 import { TOLERANCE } from './balance';
 import { spareForError } from './cost-estimate';
-import { arrivedBy, inFlight, lastSentAt } from './history';
+import { arrivedBy, firstSentSince, inFlight, lastSentAt } from './history';
 import { allAllowAt } from './models';
 import { isMostlyQuick, type Network } from './network';
 import { ASSUMED_WINDOW_MS, callsToKeep } from './no-reset';
@@ -12,8 +12,10 @@ import { leftForOthers, sharedReserve } from './sharing';
 import { lengthOf, roughLengthOf, statedLengthOf } from './window-length';
 import { givesWayUntil, isAskingSince, lookTime, sharedLookTime, silencedUntil } from './looks';
 
-/** A window is entered with one request if a round trip takes less than this part of it. */
-const CHEAP_ROUND_TRIP = 1 / 8;
+/** A wait of up to this part of a window is worth it, to see that the window has opened. */
+const CHEAP_WAIT = 1 / 8;
+/** A refusal comes back within this many times the shortest round trip. */
+const REFUSAL_TRIPS = 1.2;
 /** Beside others, requests that go one by one are at least a round trip or this far apart. */
 const SHARED_GAP_MS = 250;
 const SHARED_LOOK_MS = 2000;
@@ -31,17 +33,24 @@ function marginOf(quota: Quota, told: number | undefined, cost: number): number 
   return unread > TOLERANCE ? margin : Math.min(margin, (limit - cost) / 2);
 }
 
-/** Whether to see a new window confirmed before using it, which is safer where it costs little. */
-function confirmsFirst({ candidates, length, hasReset }: Quota, network: Network): boolean {
+/**
+ * When others may follow the first request after a window's end, which is unanswered. They wait for
+ * its reply where that costs little, and else for as long as its refusal would take.
+ */
+function followsFirstAt(quota: Quota, endsBy: number, network: Network): number {
+  const { candidates, length, hasReset, history } = quota;
   // A length that no reset names may be wrong for a window on the clock, until it has held once.
   const isGuessed = hasReset ? length.opensOnUse === true : !statedLengthOf(length);
-  if (isGuessed && !length.hasHeld) return true;
+  if (isGuessed && !length.hasHeld) return Infinity;
+  if (!candidates.fixedWindow) return -Infinity;
   const { meanMs, shortestMs } = network;
-  // On a busy machine a request may arrive later than we think, so the look is worth more there.
+  const cheapMs = roughLengthOf(length) * CHEAP_WAIT;
+  // On a busy machine a request may arrive later than we think, so the reply is worth more there.
   const roundTripMs = isMostlyQuick(network) ? Math.min(meanMs, 3 * shortestMs) : meanMs;
-  return (
-    candidates.fixedWindow !== undefined && roundTripMs < roughLengthOf(length) * CHEAP_ROUND_TRIP
-  );
+  if (roundTripMs < cheapMs) return Infinity;
+  // A length that is given shows a wrong reset before it costs anything.
+  if (statedLengthOf(length)) return -Infinity;
+  return firstSentSince(history, endsBy) + Math.min(shortestMs * REFUSAL_TRIPS, cheapMs);
 }
 
 /** When a call that the readings have room for had better go. `left` would be left after it. */
@@ -81,8 +90,8 @@ function expectedAt(quota: Quota, total: number, network: Network): number {
   if (outrunsProof(quota, total)) return Infinity;
   const at = allAllowAt(quota.candidates, total, quota);
   const { endsBy = Infinity } = window;
-  return at >= endsBy && confirmsFirst(quota, network) && isAskingSince(quota, endsBy)
-    ? Infinity
+  return at >= endsBy && isAskingSince(quota, endsBy)
+    ? Math.max(at, followsFirstAt(quota, endsBy, network))
     : at;
 }
 

@@ -1,4 +1,5 @@
-import { atLeast, createSeries, timeOf, totalOf, type Series } from './series';
+import { TOLERANCE } from './balance';
+import { atLeast, createSeries, stepPast, timeOf, totalOf, type Series } from './series';
 
 /** Keeps what happened in the same instant from counting as earlier. */
 export const JUST_BEFORE_MS = 0.001;
@@ -27,6 +28,11 @@ export function lastSentAt({ sent }: History): number {
   return sent.steps.at(-1)![1];
 }
 
+/** When the first request at or after `time` was sent. There must be one. */
+export function firstSentSince({ sent }: History, time: number): number {
+  return stepPast(sent, atLeast(sent, time - JUST_BEFORE_MS))![1];
+}
+
 /** How much had surely reached the server at `time`. */
 export function arrivedBy({ sent, answered, tripMs }: History, time: number): number {
   return Math.max(atLeast(answered, time), atLeast(sent, time - tripMs));
@@ -35,4 +41,9 @@ export function arrivedBy({ sent, answered, tripMs }: History, time: number): nu
 /** When `total` had surely reached the server, or will have. */
 export function arrivalOf({ sent, answered, tripMs }: History, total: number): number {
   return Math.min(timeOf(answered, total), timeOf(sent, total) + tripMs);
+}
+
+/** When the oldest request had surely arrived, of the last `used` up to our own total `upTo`. */
+export function oldestArrival(history: History, upTo: number, used: number): number {
+  return arrivalOf(history, Math.max(0, upTo - used) + 2 * TOLERANCE);
 }

@@ -2,7 +2,7 @@ import type { QuotaReading } from '../ledger/protocol';
 import { ROUNDING_MS } from '../limiters/meter';
 import { TOLERANCE } from './balance';
 import type { Evidence } from './evidence';
-import { arrivalOf } from './history';
+import { oldestArrival } from './history';
 import { isExactSince } from './models/model';
 import { learnFromNamedEnd, learnFromReturn } from './no-reset';
 import { resetOf, type Quota } from './quota';
@@ -17,30 +17,41 @@ import {
   testDelayMs,
 } from './window-length';
 
-/** Learns how long the window is at least: from the reset, or else from what still counts. */
+/** Learns how long the window is at least: from the reset, and from what still counts. */
 export function learnLengthBounds(
   quota: Quota,
   reading: QuotaReading,
   sample: Sample,
   { refusal, isEstimate, cost, now }: Reply,
 ): void {
-  const { length, window, history, limit, sharing, hasReset } = quota;
-  if (hasReset) return ruleOutShorter(length, reading, sample);
-  if (length.namedMs || isEstimate) return;
-  const { learnedMs } = length;
+  const { length, window, history, limit, sharing, hasReset, candidates } = quota;
+  const used = limit - sample.mostRemaining;
   // The oldest of our requests that the reading can still be counting, if nobody else's are in it.
-  const before = Math.max(0, sample.mostCounted - (limit - sample.mostRemaining));
-  const oldestAt = arrivalOf(history, before + 2 * TOLERANCE);
+  const oldestAt = oldestArrival(history, sample.mostCounted, used);
+  if (hasReset) {
+    const isStillOpen = sample.resetAt !== undefined && sample.resetAt === window.resetAt;
+    if (isStillOpen && candidates.fixedWindow && !isEstimate)
+      ruleOutUpTo(length, sample.from - Math.max(oldestAt, window.openedBy));
+    return ruleOutShorter(length, reading, sample);
+  }
+  // A bucket that has misled us may be shared, and then our own requests' ages say nothing of it.
+  const isInDoubt =
+    refusal && quota.silenced && !candidates.fixedWindow && !candidates.slidingWindow;
+  if (length.namedMs || isEstimate || isInDoubt) return;
+  const { learnedMs } = length;
   const isAlone = !sharing?.isSure;
   if (isAlone && (refusal || isExactSince(quota, oldestAt)))
     ruleOutUpTo(length, sample.from - Math.max(oldestAt, refusal ? window.openedBy : 0));
   if (refusal && refusal.backoffMs === undefined && !statedLengthOf(length)) {
     // The refused request is among those that may have been counted, and is not.
-    const [from, to] = stepPast(history.sent, Math.max(0, before - cost))!;
+    const [from, to] = stepPast(history.sent, Math.max(0, sample.mostCounted - used - cost))!;
     // Where that is known only roughly, a refusal mends too short a length, and nothing too long a one.
     const oldestSentAt = to - from > ROUNDING_MS ? to : from;
     const enteredAt = isAlone ? oldestSentAt : (window.enteredAt ?? window.openedBy);
     learnFromNamedEnd(length, now + refusal.pauseMs - enteredAt, learnedMs !== undefined);
+    // A sliding window's refusal names its length at once. One that keeps growing is a refill.
+    const hasGrown = length.learnedMs! > (learnedMs ?? Infinity) + ROUNDING_MS;
+    if (hasGrown && isAlone && candidates.tokenBucket) candidates.slidingWindow = undefined;
   }
   // The window was to end by a length that has just been ruled out.
   if (length.learnedMs !== learnedMs) window.endsBy = window.soonestEnd = undefined;

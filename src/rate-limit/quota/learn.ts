@@ -1,7 +1,7 @@
 import type { QuotaReading } from '../ledger/protocol';
 import { catchUp, reconcile } from './balance';
 import { learnCost } from './cost-estimate';
-import { countOwn, narrowWindow, openWindow } from './current-window';
+import { countOwn, endByOldest, narrowWindow, openWindow } from './current-window';
 import { countedBefore, weigh, type Evidence } from './evidence';
 import { learnLength, learnLengthBounds } from './learn-length';
 import {
@@ -12,7 +12,7 @@ import {
   roundsDown,
   silenceModels,
 } from './mistakes';
-import { testCandidates } from './models';
+import { revive, testCandidates } from './models';
 import type { Network } from './network';
 import type { Quota } from './quota';
 import { GRAIN, toSample, type Reply } from './sample';
@@ -120,6 +120,8 @@ export function followWindow(quota: Quota, evidence: Evidence): void {
   const { window: last, length } = quota;
   if (relation === 'same') {
     narrowWindow(last, sample, lengthOf(length), quota.limit);
+    // Where only refusals name the end, a slow reply must not put it off.
+    if (!quota.hasReset) last.endsBy = quota.retryAt ?? last.endsBy;
   } else {
     const hadEnded = sample.from >= (last.endsBy ?? Infinity);
     const opensAt = hadEnded ? last.endsBy! : last.opensAt;
@@ -129,6 +131,8 @@ export function followWindow(quota: Quota, evidence: Evidence): void {
     else if (relation === 'next' && !hadEnded) window.answeredBefore = sample.answered - reply.cost;
     quota.window = window;
   }
+  if (evidence.exact && quota.hasLimit && quota.candidates.fixedWindow && !quota.sharing)
+    endByOldest(quota.window, quota.history, quota.limit, lengthOf(length));
   if (evidence.isOpener) quota.window.openedFrom = sample.from;
 }
 
@@ -168,8 +172,10 @@ export function learnReading(
     followWindow(quota, evidence);
     noteNewest(quota, evidence);
     if (refusal) noteShortfall(quota, reply, refusal);
-    if (refusal && !wasEarly && !isEstimate && !quota.sharing?.isSure)
-      silenceModels(quota, reply, given);
+    const isModelsFault = refusal && !wasEarly && !isEstimate && !quota.sharing?.isSure;
+    // The right model may be one that was dropped too soon.
+    if (isModelsFault && silenceModels(quota, reply, given))
+      revive(quota.candidates, sample, quota);
   }
   countOwn(quota.window, sample, refusal ? 0 : reply.cost, lengthOf(quota.length));
 }

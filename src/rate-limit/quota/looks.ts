@@ -4,8 +4,8 @@ import { TOLERANCE } from './balance';
 import { inFlight, lastSentAt } from './history';
 import { allAllowAt } from './models';
 import { MAX_STALL_MS, type Network } from './network';
-import { ASSUMED_WINDOW_MS } from './no-reset';
-import { confirmedLeft, isBucket, resetOf, type Quota } from './quota';
+import { ASSUMED_WINDOW_MS, nextLookAt } from './no-reset';
+import { confirmedLeft, isBucket, resetOf, seenRate, type Quota } from './quota';
 import { totalOf } from './series';
 import { clientsOf, SHORT_WAIT } from './sharing';
 import { roughLengthOf } from './window-length';
@@ -20,6 +20,8 @@ const WAITS_FOR_ONE = 4;
 const SPARE_TO_LOOK = 1 / 8;
 /** By the windows for which models are silenced: the part of the quota that a look must have spare. */
 const SPARE_BY_WINDOWS: Readonly<Record<number, number>> = { 1: 0, 2: 1 / 4, 4: 1 / 2 };
+/** Without a model, a bucket is looked at when this part of it should be back. */
+const SOME_BACK = 0.4;
 /** A look that has been out for this many round trips is not waited for. */
 const OVERDUE_ROUND_TRIPS = 4;
 
@@ -31,6 +33,13 @@ export function isAskingSince({ history }: Quota, time: number): boolean {
 /** When the last request counts as overdue, which is no sooner than `leastMs` after it was sent. */
 function overdueAt({ history }: Quota, { meanMs }: Network, leastMs: number): number {
   return lastSentAt(history) + Math.max(leastMs, OVERDUE_ROUND_TRIPS * meanMs);
+}
+
+/** When to look without a model. A bucket would be full by its reset, and then spill its refill. */
+function someBackAt(quota: Quota): number {
+  const { retryAt = 0, readBy, limit } = quota;
+  const someMs = (limit * SOME_BACK) / Math.max(0, seenRate(quota));
+  return Math.min(resetOf(quota), isBucket(quota) ? Math.max(retryAt, readBy + someMs) : Infinity);
 }
 
 /** After the reset one request goes ahead to look, and another if the first is overdue. */
@@ -90,6 +99,7 @@ export function lookTime(quota: Quota, needed: number, modelAt: number, network:
   const { fixedWindow, slidingWindow, slidingCounter, tokenBucket } = candidates;
   const atReset = probeAt(quota, resetOf(quota), network);
   if (sharing && tokenBucket?.ignoresReset) return atReset;
+  if (tokenBucket?.isStepped && !fixedWindow) return probeAt(quota, someBackAt(quota), network);
   // What is back at the reset may be too little, or be taken by others. The models know better then.
   const isLarge = needed > remaining + 1 && retryAt === undefined;
   const isContested = sharing && hasReset && isBucket(quota);
@@ -107,6 +117,9 @@ export function lookTime(quota: Quota, needed: number, modelAt: number, network:
       : Infinity;
   if (fadedAt < modelAt && retryAt === undefined)
     return Math.min(modelAt, probeAt(quota, fadedAt, network));
+  // With no reset, a length that is only an upper bound would never be corrected by keeping to it.
+  const isRough = !hasReset && length.learnedMs && nextLookAt(length, quota.window) !== undefined;
+  if (isSliding && isRough && retryAt === undefined) return atReset;
   if (modelAt < Infinity && (isLarge || isContested || isSliding)) return modelAt;
   // Beside others, our own sends say less of when a place is back than a refusal's wait does.
   const isTold = sharing?.isSure && retryAt !== undefined;
@@ -124,5 +137,5 @@ export function silencedUntil(quota: Quota, total: number, network: Network, now
   const spare = SPARE_BY_WINDOWS[silenced.windows];
   const mayLook = spare !== undefined && confirmedLeft(quota) >= -TOLERANCE;
   const modelAt = mayLook ? allAllowAt(candidates, total + spare * limit, quota) : Infinity;
-  return Math.min(modelAt, silenced.until, probeAt(quota, resetOf(quota), network));
+  return Math.min(modelAt, silenced.until, probeAt(quota, someBackAt(quota), network));
 }

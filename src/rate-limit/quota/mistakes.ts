@@ -1,6 +1,7 @@
 import type { QuotaReading, Refusal } from '../ledger/protocol';
 import { ROUNDING_MS } from '../limiters/meter';
 import { meanCost, noteCost } from './cost-estimate';
+import { forgetRefill } from './models/token-bucket';
 import type { Network } from './network';
 import { isBucket, type Quota } from './quota';
 import type { Reply, Sample } from './sample';
@@ -43,6 +44,11 @@ export function refutesReset(
   return quota.window.endsFrom - now > 2 * resetInMs + STEP_BACK_MS;
 }
 
+/** Whether a reset is in whole seconds. The slack of an instant has a second for the `Date` header in it. */
+function isRounded({ resetSlackMs, resetAt }: QuotaReading): boolean {
+  return resetSlackMs > (resetAt === undefined ? 0 : ROUNDING_MS);
+}
+
 /** Adds a second to each reset from now on. A refill that was worked out without it is too fast. */
 export function padResets(quota: Quota): number {
   if (quota.candidates.tokenBucket) quota.candidates.tokenBucket.leastPerMs = 0;
@@ -58,7 +64,7 @@ export function roundsDown(
   const shortMs =
     (window.openedFrom ?? -Infinity) + (statedLengthOf(length) ?? NaN) - sample.resetBy;
   const isPast = sample.resetAt !== undefined && sample.resetBy <= sample.from;
-  return reading.resetSlackMs > 0 && (isPast || (shortMs > 0 && shortMs <= ROUNDING_MS));
+  return isRounded(reading) && (isPast || (shortMs > 0 && shortMs <= ROUNDING_MS));
 }
 
 /** Whether a request that we sent at the reset was refused because the old window was still open. */
@@ -92,18 +98,21 @@ export function correctReset(
   }
 }
 
-/** Takes the models' say away after a refusal, for twice as many windows as the last time. */
+/**
+ * Takes the models' say away after a refusal, for twice as many windows as the last time. Gives
+ * whether that was a new mistake.
+ */
 export function silenceModels(
   quota: Quota,
   { sentAt, now, refusal }: Reply,
-  { resetSlackMs }: QuotaReading,
-): void {
+  reading: QuotaReading,
+): boolean {
   const { since = -Infinity, until = 0, windows = 0 } = quota.silenced ?? {};
   // Requests that were out together are one mistake, and those from before any reading are none.
-  if (sentAt < Math.max(since, quota.first?.at ?? 0)) return;
-  if (isBucket(quota)) quota.candidates.tokenBucket!.leastPerMs = 0;
+  if (sentAt < Math.max(since, quota.first?.at ?? 0)) return false;
+  if (isBucket(quota)) forgetRefill(quota.candidates.tokenBucket!);
   // The likeliest reason for a refill that was too fast.
-  if (isBucket(quota) && resetSlackMs > 0) padResets(quota);
+  if (isBucket(quota) && isRounded(reading)) padResets(quota);
   const isClean = now > until + CLEAN_AFTER * (until - since);
   const count = isClean || windows === 0 ? 1 : Math.min(MAX_SILENCED_WINDOWS, 2 * windows);
   quota.silenced = {
@@ -111,6 +120,7 @@ export function silenceModels(
     until: now + refusal!.pauseMs + count * roughLengthOf(quota.length),
     windows: count,
   };
+  return true;
 }
 
 /** Takes in a refusal that this quota was the cause of. */

@@ -117,13 +117,18 @@ export function resetOf(quota: Quota): number {
   return Math.max(endsBy, isFixed ? 0 : readResetBy) + testDelayMs(length);
 }
 
+/** How much has been seen to come back in a millisecond, since the first reading. */
+export function seenRate({ first, confirmed, readBy }: Quota): number {
+  return first && readBy > first.at ? (confirmed.base - first.base) / (readBy - first.at) : 0;
+}
+
 /** How much comes back in a millisecond, as far as is known. */
 export function sustainedRate(quota: Quota): number {
-  const { candidates, limit, length, first, confirmed, readBy } = quota;
+  const { candidates, limit, length } = quota;
   const { fixedWindow, slidingWindow, tokenBucket } = candidates;
   // The refill that we count on errs low for a while after each mistake, and what came back does not.
-  const seen = first && readBy > first.at ? (confirmed.base - first.base) / (readBy - first.at) : 0;
-  const refill = isBucket(quota) && tokenBucket!.perMs && Math.max(tokenBucket!.perMs, seen);
+  const refill =
+    isBucket(quota) && tokenBucket!.perMs && Math.max(tokenBucket!.perMs, seenRate(quota));
   const slides = slidingWindow && !fixedWindow && limit / longestMs(slidingWindow, quota);
   // Calls go when all models agree.
   return refill && slides

@@ -74,6 +74,9 @@ export function learnFromOpener(
   if (resetInMs === undefined) return;
   const isDelay = sample.resetAt === undefined;
   length.openerMs = isDelay ? resetInMs : longestWholeMs(length, sample.resetBy - sample.from);
+  // A first gap that came out too long would never shrink, as each wait would repeat it.
+  if (length.opensOnUse === true && length.openerMs % ROUNDING_MS === 0)
+    length.learnedMs &&= Math.min(length.learnedMs, length.openerMs);
   // The test of `learnFromInstants` costs a second less if it is foreseen.
   const mayBeEither = resetSlackMs > ROUNDING_MS && sample.resetAt! % length.openerMs === 0;
   if (
@@ -106,8 +109,7 @@ function learnFromInstants(length: WindowLength, gapMs: number, sample: Sample):
     return length.opensOnUse && by > from ? learnedMs - ROUNDING_MS : learnedMs;
   }
   if (opensOnUse === false) return gapMs;
-  if (opensOnUse === true)
-    return Math.min(learnedMs, Math.max(gapMs - ROUNDING_MS, length.overMs + 1));
+  if (opensOnUse === true) return gapMs - (gapMs - ROUNDING_MS > length.overMs ? ROUNDING_MS : 0);
   const ownMs = gapMs - ROUNDING_MS - testDelayMs(length);
   const mayOpenOnUse = ownMs > 0 && Math.abs(resetBy - from - openerMs) <= 2 * ROUNDING_MS;
   const ifMultiple = opensOnUse ? undefined : 'testing';

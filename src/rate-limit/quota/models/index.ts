@@ -41,6 +41,17 @@ export function openCandidates(sample: Sample, facts: Facts, names = MODEL_NAMES
   return candidates as Candidates;
 }
 
+/** Starts those of the models anew that have been dropped. */
+export function revive(
+  candidates: Candidates,
+  sample: Sample,
+  facts: Facts,
+  names = MODEL_NAMES,
+): void {
+  const dropped = names.filter((name) => !candidates[name]);
+  Object.assign(candidates, openCandidates(sample, facts, dropped));
+}
+
 /**
  * Drops the models that a sample rules out, and starts again with all if none is left. Gives how
  * much others must have used for the best of them to be right.
@@ -67,10 +78,6 @@ export function testCandidates(
   if (least < farOffBy / 2 && (findings.exact || !sample.isShared))
     for (const name of farOff ?? []) candidates[name] = undefined;
   const isUnexplained = least === Infinity || (findings.exact && least > farOffBy);
-  const revive = (...names: ModelName[]): void => {
-    const dropped = names.filter((name) => !candidates[name]);
-    Object.assign(candidates, openCandidates(sample, facts, dropped));
-  };
   const { outlived, stillSpent } = findings;
   if (outlived)
     candidates.fixedWindow = candidates.slidingWindow = candidates.slidingCounter = undefined;
@@ -78,10 +85,11 @@ export function testCandidates(
     outlived ||
     (stillSpent && (sample.isShared || least > farOffBy) && sample.resetBy < Infinity)
   ) {
-    revive('tokenBucket');
+    revive(candidates, sample, facts, ['tokenBucket']);
     ignoreReset(candidates.tokenBucket!);
-  } else if (isUnexplained) revive(...MODEL_NAMES);
-  else if (findings.wholeAgain && sample.isShared) revive('fixedWindow');
+  } else if (isUnexplained) revive(candidates, sample, facts);
+  else if (findings.wholeAgain && sample.isShared)
+    revive(candidates, sample, facts, ['fixedWindow']);
   // A model that expects little to come back would hide them.
   if (sample.isShared && !farOff) return most;
   return least < Infinity ? least : 0;

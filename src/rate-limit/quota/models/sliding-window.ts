@@ -1,6 +1,6 @@
 import { ROUNDING_MS } from '../../limiters/meter';
 import { openBalance, reconcile, TOLERANCE, type Balance } from '../balance';
-import { arrivalOf, arrivedBy } from '../history';
+import { arrivalOf, arrivedBy, oldestArrival } from '../history';
 import type { Sample } from '../sample';
 import { atMost, stepPast } from '../series';
 import { lengthOf, longestWholeMs, SHORTEST_MS, statedLengthOf } from '../window-length';
@@ -52,8 +52,8 @@ function lengthen(
   { from, mostCounted, mostRemaining }: Sample,
   facts: Facts,
 ): void {
-  const gone = Math.max(0, mostCounted - (facts.limit - mostRemaining));
-  const lateMs = from - arrivalOf(facts.history, gone + 2 * TOLERANCE) - longestMs(log, facts);
+  const oldestAt = oldestArrival(facts.history, mostCounted, facts.limit - mostRemaining);
+  const lateMs = from - oldestAt - longestMs(log, facts);
   if (lateMs >= 0 && lateMs < ROUNDING_MS) log.leastMs = longestMs(log, facts) + ROUNDING_MS;
 }
 

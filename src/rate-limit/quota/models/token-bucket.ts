@@ -10,7 +10,7 @@ const RATE_SLACK = 1.05;
 
 /** A long measure is so close that the jitter of a trip would make it too fast. */
 const SAFE_PART = 0.99;
-/** With no reset, a quota that is back sooner than this came back at once, as a window does. */
+/** Where no reset bounds the refill, a quota that is back sooner than this is a window. */
 const QUICKEST_FILL_MS = 500;
 /** Above this part of its size, a bucket may have been full a moment ago. */
 const NEARLY_FULL = 0.75;
@@ -27,6 +27,10 @@ export interface TokenBucket extends Balance {
   since?: { from: number; left: number };
   /** Set once the reset has proved not to mean "full again". The counts alone then give the refill. */
   ignoresReset?: boolean;
+  /** Set once its reset has moved with its use, which only a bucket's does. */
+  hasMoved?: boolean;
+  /** Set if it is surely a bucket and yet no even refill fits. Only looks then tell what is back. */
+  isStepped?: boolean;
 }
 
 /** A reset means "full again", so the refill is what is missing over the time until then. */
@@ -65,6 +69,11 @@ export function ignoreReset(bucket: TokenBucket): void {
   Object.assign(bucket, { ignoresReset: true, perMs: 0, leastPerMs: 0, mostPerMs: undefined });
 }
 
+/** For a bucket that has caused a refusal. */
+export function forgetRefill(bucket: TokenBucket): void {
+  Object.assign(bucket, { leastPerMs: 0, hasMoved: false, isStepped: false });
+}
+
 function namedRate({ refillPerMs, limit, length: { namedMs } }: Facts): number | undefined {
   return refillPerMs ?? (namedMs && limit / namedMs);
 }
@@ -100,7 +109,7 @@ export const tokenBucket: Model<TokenBucket> = {
     return bucket;
   },
 
-  learn(bucket, sample, facts, { costIsKnown }) {
+  learn(bucket, sample, facts, { costIsKnown, moved }) {
     const at = Math.max(bucket.at, sample.by);
     const refilled = bucket.perMs * (at - bucket.at);
     bucket.base = afterSpills(bucket, facts, arrivedBy(facts.history, at)) + refilled;
@@ -114,10 +123,14 @@ export const tokenBucket: Model<TokenBucket> = {
     // A reset that is the next request's is as far off as one takes to come back, at most.
     const byReset = bucket.ignoresReset ? (named ?? 1 / facts.length.overMs) : bucket.mostPerMs;
     const mostPerMs =
-      (sample.resetBy < Infinity ? byReset : (named ?? facts.limit / QUICKEST_FILL_MS)) ?? Infinity;
+      (sample.resetBy < Infinity ? byReset : undefined) ?? named ?? facts.limit / QUICKEST_FILL_MS;
     const isNamedBucket = facts.refillPerMs !== undefined;
-    if (!isNamedBucket && bucket.leastPerMs > mostPerMs * RATE_SLACK) return undefined;
-    const perMs = (bucket.perMs = chooseRate(bucket, facts));
+    bucket.hasMoved ||= moved;
+    if (!isNamedBucket && bucket.leastPerMs > mostPerMs * RATE_SLACK) {
+      if (!bucket.hasMoved) return undefined;
+      bucket.isStepped = true;
+    }
+    const perMs = (bucket.perMs = bucket.isStepped ? 0 : chooseRate(bucket, facts));
     // `remaining` is rounded down.
     const withFraction = { ...sample, mostRemaining: sample.mostRemaining + 1 };
     return reconcile(bucket, withFraction, perMs * (sample.from - at), perMs * (sample.by - at));
