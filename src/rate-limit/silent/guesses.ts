@@ -22,8 +22,8 @@ export interface Closure {
 export interface Strays {
   /** How many lone refusals must follow the first before we test. */
   needed: number;
-  /** Since the server was last full: the mark at its start, the cost refused, and the lone refusals. */
-  streak?: { mark: number; refused: number; lone: number } | undefined;
+  /** Since the server was last full: the mark and the pace then, the cost refused, and the lone refusals. */
+  streak?: { mark: number; intervalMs: number; refused: number; lone: number } | undefined;
   /** The longest wait that any of them named. */
   waitMs: number;
   /** Set while they are let pass. */

@@ -52,7 +52,9 @@ function reopen(guesses: Guesses, closure: Closure, { sentAt }: Ended): boolean 
   const closedMs = sentAt - closure.since;
   closure.isOver = true;
   if (closure.rounds === 1 || closedMs < (closure.mayBeOutage ? OUTAGE_MS : BAN_MS)) return false;
-  guesses.recursUntil = sentAt + RECURS_WITHIN * closedMs;
+  // A pace near a window's limit meets only the last moments of each window.
+  const lengthMs = Math.max(closedMs, guesses.measure?.before.windowMs ?? 0);
+  guesses.recursUntil = sentAt + RECURS_WITHIN * lengthMs;
   if (closure.since < recursUntil) return false;
   forgetGuesses(guesses);
   return true;

@@ -20,7 +20,7 @@ import { hurry, intervalAt } from './pace';
 const LONE_SHARE = 0.25;
 const LONE_ROUNDS = 3;
 /** This many refusals together show a real limit, and strays beside it are then tested for seldom. */
-const HEAVY = 6;
+const HEAVY = 4;
 const NEEDED_AFTER_HEAVY = 16;
 /** A test that met a limit makes the next wait for this many times the lone refusals, up to the most. */
 const NEEDED_GROWTH = 6;
@@ -28,14 +28,16 @@ const MOST_NEEDED = 24;
 /** A cap and a window have tests of their own that draw lone refusals, so these need this many more. */
 const MORE_WITH_CAP = 1;
 const MORE_WITH_WINDOW = 2;
+/** A real limit holds the pace near it. Lone refusals that slow it this many times are tested at once. */
+const SUNK = 2;
 /** Refusals of a larger share of the requests are a limit. */
 const MOST_SEEN_SHARE = 0.4;
 /** They may hit this many times the share that they were seen to, within these bounds. */
 const SHARE_MARGIN = 3;
-const LEAST_SHARE = 0.1;
+const LEAST_SHARE = 0.2;
 const MOST_SHARE = 0.5;
 /** How many refusals beyond that share are let pass: at first, and after a long run of acceptances. */
-const FIRST_CREDIT = 3;
+const FIRST_CREDIT = 2;
 const MOST_CREDIT = 9;
 /** After this long we slow down once more, in case it helps by now. */
 const IGNORE_FOR_MS = 120_000;
@@ -55,7 +57,7 @@ function isLone({ refused, rounds, mark, firstMark }: Closure, cost: number): bo
 
 /** Counts the refusal. Gives the share of requests that lone ones hit, once there are enough for a test. */
 function loneShare(guesses: Guesses, strays: Strays, ended: Ended): number | undefined {
-  const { window, cap, closure: last, measure } = guesses;
+  const { window, cap, closure: last, measure, pace } = guesses;
   const { mark, cost } = ended;
   if (!last || continues(last, mark.sent, cost)) return undefined;
   const { refused, firstMark } = last;
@@ -64,12 +66,18 @@ function loneShare(guesses: Guesses, strays: Strays, ended: Ended): number | und
     return (strays.streak = undefined);
   }
   const runMark = firstMark - (measure?.count ?? 0);
-  const streak = (strays.streak ??= { mark: runMark, refused: 0, lone: 0 });
+  const streak = (strays.streak ??= {
+    mark: runMark,
+    refused: 0,
+    lone: 0,
+    intervalMs: pace.intervalMs,
+  });
   streak.refused += refused;
   if (!cap || crowdOf(ended).atSend <= cap.proven) streak.lone++;
   const share = (streak.refused + cost) / (mark.sent - streak.mark);
   const needed = strays.needed + (cap ? MORE_WITH_CAP : window ? MORE_WITH_WINDOW : 0);
-  return streak.lone >= needed && share <= MOST_SEEN_SHARE ? share : undefined;
+  const hasSunk = streak.intervalMs > 0 && pace.intervalMs > SUNK * streak.intervalMs;
+  return (streak.lone >= needed || hasSunk) && share <= MOST_SEEN_SHARE ? share : undefined;
 }
 
 /** Whether this refusal begins a test, and so is let pass. */
