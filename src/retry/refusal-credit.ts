@@ -4,9 +4,6 @@ import { now } from '../support/clock';
 /** A call that keeps being refused must still end, and sooner if others pass each time. */
 const MAX_FORGIVEN = 20;
 const MAX_PASSED_OVER = 6;
-/** A call tests the server for those behind it this often in all, and this often in a row. */
-const TESTS_EACH = 4;
-const TESTS_IN_ROW = 2;
 /** Being passed over this often suggests that a call is singled out, and this often proves it. */
 const SINGLED_OUT_AFTER = 2;
 const PROVEN_AFTER = 4;
@@ -20,7 +17,6 @@ export class RefusalCredit {
   #owed = 0;
   #forgiven = 0;
   #timesPassed = 0;
-  #inRow = 0;
   #refusedAt = Infinity;
 
   /** @param accepted - The gate's count of accepted requests. */
@@ -36,11 +32,6 @@ export class RefusalCredit {
   /** Whether that is beyond the bad luck that a call can have under a real limit. */
   get isProven(): boolean {
     return this.#timesPassed >= PROVEN_AFTER;
-  }
-
-  /** Whether this call has done its share of testing the server for those behind it. */
-  get hasTestedEnough(): boolean {
-    return (!this.isSingledOut && this.#inRow >= TESTS_IN_ROW) || this.#forgiven >= TESTS_EACH;
   }
 
   /** A slow reply to an earlier request does not show that others pass where this call does not. */
@@ -63,7 +54,6 @@ export class RefusalCredit {
     const isPassed = this.wasPassedOver(acceptances);
     if (this.hasHope(acceptances)) this.#timesPassed = 0;
     else if (isPassed && !isExplained) this.#timesPassed++;
-    this.#inRow = isExplained ? 0 : isPassed ? 1 : this.#inRow + 1;
     const mayForgive =
       this.isSingledOut && !isExplained
         ? isPassed && this.#timesPassed <= MAX_PASSED_OVER

@@ -29,6 +29,7 @@ export class Retries {
   #replayable: boolean;
   #attempts = 0;
   #used = 0;
+  #timesRefused = 0;
   #inProgressWaits = 0;
   #redirected = false;
   #mayHaveRun = false;
@@ -77,17 +78,9 @@ export class Retries {
     return this.#replayable && !this.isRedirectedWrite;
   }
 
-  /**
-   * If the server named no wait, the first request after the pause may well be refused again. So a
-   * call on its last retry lets others go first, as does one that has been refused again and again.
-   */
-  get letsOthersLead(): boolean {
-    const error = this.#lastError;
-    const isLastTry = this.#used > 1 && this.#used === this.policy.maxRetries;
-    if (!isRefusal(error)) return false;
-    return (
-      (isLastTry && error.retryAfterMs === undefined) || this.#credit?.hasTestedEnough === true
-    );
+  /** How often it has been refused, if its last attempt was. */
+  get timesRefused(): number {
+    return isRefusal(this.#lastError) ? this.#timesRefused : 0;
   }
 
   /** What its refusals so far say of this call, if it has had any. */
@@ -108,6 +101,7 @@ export class Retries {
   noteFailure(error: SdkError): void {
     error.attempts = this.#attempts;
     this.#lastError = error;
+    if (isRefusal(error)) this.#timesRefused++;
     const { status } = error;
     const mayHaveRun =
       error instanceof TransportError ? !error.neverSent : status === 408 || status >= 500;

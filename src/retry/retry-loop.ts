@@ -65,13 +65,12 @@ export interface Sender<T> {
 
 function admissionOf(call: PacedCall, open: OpenCall, scope: Scope, isAhead: boolean): Admission {
   const { demand, retries, poll } = call;
-  const yields = isAhead && retries.letsOthersLead;
   return {
     demand,
     scope,
     call: open,
-    goesFirst: isAhead && !yields,
-    yields,
+    goesFirst: isAhead,
+    refusals: isAhead ? retries.timesRefused : 0,
     isPoll: poll !== undefined,
     urgentAt: poll?.urgentAt,
     maxOrderedWaitMs: poll?.patient ? Infinity : retries.policy.maxRetryAfterMs,
@@ -116,6 +115,7 @@ export async function sendWithRetries<T>(
         const result = await sender.attempt(passage);
         retryBudget.earn();
         if (retries.refusals) gate.feedback.retryPassedAt = now();
+        if (retries.timesRefused) gate.scheduler.refused.noteRetryPassed();
         return result;
       } catch (error) {
         scope.throwIfAborted();

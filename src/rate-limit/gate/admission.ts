@@ -22,8 +22,8 @@ export interface OpenCall {
 /** One attempt that wants to go. */
 export interface Admission extends Omit<Rank, 'priority'> {
   isPoll: boolean;
-  /** Set for a retry that lets others test the server, and goes first again once one is accepted. */
-  yields?: boolean | undefined;
+  /** Set for a retry after a refusal: how often its call has been refused. */
+  refusals?: number | undefined;
   demand: Demand;
   /** A longer wait that the server has ordered fails at once. */
   maxOrderedWaitMs: number;

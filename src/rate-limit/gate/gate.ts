@@ -108,7 +108,7 @@ export class Gate {
     const { bucket, policy, refusal } = answer;
     if (isNewRoute) this.#permits.tellRoute(this.routes.factOf(demand.route));
     if (isNew) this.scheduler.regroup();
-    if (!refusal) this.scheduler.accepted();
+    if (!refusal) this.scheduler.refused.noteAcceptance();
     raise();
     this.#sleep.noteDate(outcome.response?.headers.date, outcome.sentAt);
     if (bucket === claim.budgets[0] && policy === claim.policy) this.scheduler.settled(claim);

@@ -8,6 +8,7 @@ import { goesApart, laneKey, tooLong, type Admission } from './admission';
 import { Alarm } from './alarm';
 import type { Outage } from './outage';
 import type { Permit, Permits } from './permits';
+import { RefusedCalls } from './refused-calls';
 import type { Routes } from './routes';
 import type { SleepWatch } from './sleep-watch';
 import { Slots } from './slots';
@@ -41,6 +42,7 @@ export type Candidate = [entry: Entry<Waiter>, claim: Claim];
 /** Lets attempts through in order, as fast as the ledger, `maxConcurrent` and `minTimeMs` allow. */
 export class Scheduler {
   readonly queue = new WaitQueue<Waiter>();
+  readonly refused = new RefusedCalls<Entry<Waiter>>(this.#place.bind(this));
   readonly slots: Slots;
   readonly waits: Waits;
   protected readonly parts: SchedulerParts;
@@ -51,7 +53,6 @@ export class Scheduler {
   readonly #alarm: Alarm;
   readonly #maxQueue: number;
   readonly #debug = debugLog();
-  readonly #yielding = new Set<Entry<Waiter>>();
   #regroupAt = -Infinity;
   #cancelRegroup: (() => void) | undefined;
   #pumped: Promise<void> | undefined;
@@ -115,13 +116,6 @@ export class Scheduler {
     if (this.queue.size === 0 && !this.parts.permits.isShared) return;
     for (const claim of claims) this.#liftHolds(claim);
     this.pump();
-  }
-
-  /** Gives their place back to the retries that let others test the server. */
-  accepted(): void {
-    if (this.#yielding.size === 0) return;
-    for (const entry of this.#yielding) this.#promote(entry);
-    this.#yielding.clear();
   }
 
   /**
@@ -188,7 +182,7 @@ export class Scheduler {
     // A hold was about the cost of another, and one who jumps the queue may fit.
     if (priority > 0 || goesFirst) this.#liftHolds(claim);
     else this.#watchUrgency(entry);
-    if (admission.yields) this.#yielding.add(entry);
+    if (admission.refusals) this.refused.add(entry, admission.refusals);
     this.pump();
     if (this.queue.size > this.#maxQueue && entry.heapIndex >= 0 && !goesFirst) {
       this.withdraw(entry, new QueueFullError(this.#maxQueue));
@@ -286,13 +280,15 @@ export class Scheduler {
   #watchUrgency(entry: Entry<Waiter>): void {
     const { urgentAt = Infinity } = entry;
     if (urgentAt === Infinity) return;
-    if (urgentAt <= now()) this.#promote(entry);
-    else entry.value.cancelUrgency = startTimer(urgentAt - now(), () => this.#promote(entry));
+    entry.value.cancelUrgency?.();
+    if (urgentAt <= now()) this.#place(entry);
+    else entry.value.cancelUrgency = startTimer(urgentAt - now(), () => this.#place(entry));
   }
 
-  #promote(entry: Entry<Waiter>): void {
-    if (entry.heapIndex >= 0) this.queue.move(entry, entry.lane.key, true);
-    else entry.goesFirst = true;
+  #place(entry: Entry<Waiter>, goesFirst = true): void {
+    if (entry.heapIndex < 0) entry.goesFirst = goesFirst;
+    else this.queue.move(entry, entry.lane.key, goesFirst);
+    if (!goesFirst) this.#watchUrgency(entry);
   }
 
   #reviewOutage(): void {
@@ -302,7 +298,7 @@ export class Scheduler {
       this.queue.all().map((entry) => ({
         admission: entry.value.admission,
         fail: (error) => this.withdraw(entry, error),
-        promote: () => this.#promote(entry),
+        promote: () => this.#place(entry),
       })),
     );
   }
@@ -334,7 +330,7 @@ export class Scheduler {
     waiter.stopWatching();
     waiter.stopWatching = undefined;
     waiter.cancelUrgency?.();
-    this.#yielding.delete(entry);
+    this.refused.delete(entry);
     this.waits.leave(entry);
     this.queue.remove(entry, isServed);
     return true;

@@ -1,4 +1,4 @@
-import { TOLERANCE } from '../quota/balance';
+import { TOLERANCE } from '../quota/series';
 import { inFlight } from '../quota/history';
 import { createNetwork, type Network } from '../quota/network';
 import { noteUnreported, spend, type Quota } from '../quota/quota';

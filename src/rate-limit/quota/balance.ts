@@ -1,7 +1,5 @@
 import type { Sample } from './sample';
-
-/** Absorbs rounding in sums of many fractional amounts. */
-export const TOLERANCE = 1e-6;
+import { TOLERANCE } from './series';
 
 /**
  * What is left of a quota at any time is `base + returned - sent`, where `returned` is all that a

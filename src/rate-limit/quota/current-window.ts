@@ -1,5 +1,5 @@
 import { ROUNDING_MS } from '../limiters/meter';
-import { TOLERANCE } from './balance';
+import { TOLERANCE } from './series';
 import { oldestArrival, type History } from './history';
 import type { Sample } from './sample';
 

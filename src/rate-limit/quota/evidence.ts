@@ -1,6 +1,6 @@
 import type { QuotaReading } from '../ledger/protocol';
 import { ROUNDING_MS } from '../limiters/meter';
-import { TOLERANCE } from './balance';
+import { TOLERANCE } from './series';
 import { relate, type Relation } from './current-window';
 import { arrivedBy, oldestArrival } from './history';
 import { countedByEnd } from './models/fixed-window';

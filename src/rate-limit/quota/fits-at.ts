@@ -1,13 +1,12 @@
 import type { Claim } from '../ledger/protocol';
 import { MAX_TRANSIT_MS } from '../limiters/meter';
-import { TOLERANCE } from './balance';
 import { spareForError } from './cost-estimate';
 import { arrivedBy, firstSentSince, inFlight, lastSentAt } from './history';
 import { allAllowAt } from './models';
 import { isMostlyQuick, type Network } from './network';
 import { ASSUMED_WINDOW_MS, callsToKeep } from './no-reset';
 import { confirmedLeft, costOf, isBucket, resetOf, type Quota } from './quota';
-import { totalOf } from './series';
+import { totalOf, TOLERANCE } from './series';
 import { leftForOthers, sharedReserve } from './sharing';
 import { lengthOf, roughLengthOf, statedLengthOf } from './window-length';
 import { givesWayUntil, isAskingSince, lookTime, sharedLookTime, silencedUntil } from './looks';

@@ -1,5 +1,4 @@
-import { TOLERANCE } from './balance';
-import { atLeast, createSeries, stepPast, timeOf, totalOf, type Series } from './series';
+import { atLeast, createSeries, stepPast, timeOf, TOLERANCE, totalOf, type Series } from './series';
 
 /** Keeps what happened in the same instant from counting as earlier. */
 export const JUST_BEFORE_MS = 0.001;

@@ -1,12 +1,11 @@
 import type { QuotaReading } from '../ledger/protocol';
 import { ROUNDING_MS } from '../limiters/meter';
-import { TOLERANCE } from './balance';
 import type { Evidence } from './evidence';
 import { oldestArrival } from './history';
 import { isExactSince } from './models/model';
 import { learnFromNamedEnd, learnFromReturn } from './no-reset';
 import { resetOf, type Quota } from './quota';
-import { stepPast } from './series';
+import { stepPast, TOLERANCE } from './series';
 import type { Reply, Sample } from './sample';
 import {
   learnFromNextWindow,

@@ -1,12 +1,11 @@
 /* A look is one request that goes beyond what is known to fit, to read the figures anew. */
 import { MAX_TRANSIT_MS } from '../limiters/meter';
-import { TOLERANCE } from './balance';
 import { inFlight, lastSentAt } from './history';
 import { allAllowAt } from './models';
 import { MAX_STALL_MS, type Network } from './network';
 import { ASSUMED_WINDOW_MS, nextLookAt } from './no-reset';
 import { confirmedLeft, isBucket, resetOf, seenRate, type Quota } from './quota';
-import { totalOf } from './series';
+import { totalOf, TOLERANCE } from './series';
 import { clientsOf, SHORT_WAIT } from './sharing';
 import { roughLengthOf } from './window-length';
 

@@ -1,5 +1,7 @@
 import { EPSILON } from '../limiters/meter';
 
+/** Absorbs rounding in sums of many fractional amounts. */
+export const TOLERANCE = 1e-6;
 /** Steps are not merged while there are fewer than this. */
 const MIN_STEPS = 128;
 /** A step may then span this part of its age, so that an hour fits in about a thousand. */

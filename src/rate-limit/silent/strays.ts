@@ -20,7 +20,7 @@ import { hurry, intervalAt } from './pace';
 const LONE_SHARE = 0.25;
 const LONE_ROUNDS = 3;
 /** This many refusals together show a real limit, and strays beside it are then tested for seldom. */
-const HEAVY = 4;
+const HEAVY = 6;
 const NEEDED_AFTER_HEAVY = 16;
 /** A test that met a limit makes the next wait for this many times the lone refusals, up to the most. */
 const NEEDED_GROWTH = 6;

@@ -1,7 +1,7 @@
-import { openBalance, reconcile, TOLERANCE, type Balance } from '../balance';
+import { openBalance, reconcile, type Balance } from '../balance';
 import type { CurrentWindow } from '../current-window';
 import { arrivalOf, JUST_BEFORE_MS, type History } from '../history';
-import { atLeast } from '../series';
+import { atLeast, TOLERANCE } from '../series';
 import { lengthOf, testDelayMs } from '../window-length';
 import type { Sample } from '../sample';
 import type { Facts, Model } from './model';

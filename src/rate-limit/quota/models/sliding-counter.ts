@@ -1,8 +1,8 @@
 import { ROUNDING_MS } from '../../limiters/meter';
-import { openBalance, reconcile, TOLERANCE, type Balance } from '../balance';
+import { openBalance, reconcile, type Balance } from '../balance';
 import { arrivedBy, JUST_BEFORE_MS } from '../history';
 import type { Sample } from '../sample';
-import { atMost } from '../series';
+import { atMost, TOLERANCE } from '../series';
 import { lengthOf } from '../window-length';
 import type { Facts, Model } from './model';
 

@@ -1,8 +1,8 @@
 import { ROUNDING_MS } from '../../limiters/meter';
-import { openBalance, reconcile, TOLERANCE, type Balance } from '../balance';
+import { openBalance, reconcile, type Balance } from '../balance';
 import { arrivalOf, arrivedBy, oldestArrival } from '../history';
 import type { Sample } from '../sample';
-import { atMost, stepPast } from '../series';
+import { atMost, stepPast, TOLERANCE } from '../series';
 import { lengthOf, longestWholeMs, SHORTEST_MS, statedLengthOf } from '../window-length';
 import type { Facts, Model } from './model';
 

@@ -1,8 +1,8 @@
 import { ROUNDING_MS } from '../../limiters/meter';
-import { openBalance, reconcile, TOLERANCE, type Balance } from '../balance';
+import { openBalance, reconcile, type Balance } from '../balance';
 import { arrivalOf, arrivedBy } from '../history';
 import type { Sample } from '../sample';
-import { stepPast } from '../series';
+import { stepPast, TOLERANCE } from '../series';
 import { isExactSince, type Facts, type Model } from './model';
 
 /** Bounds on the rate that disagree by less than this are taken to be rounding. */
