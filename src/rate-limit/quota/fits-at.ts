@@ -1,5 +1,5 @@
 import type { Claim } from '../ledger/protocol';
-import { MAX_TRANSIT_MS } from '../limiters/meter';
+import { MAX_TRANSIT_MS, ROUNDING_MS } from '../limiters/meter';
 import { spareForError } from './cost-estimate';
 import { arrivedBy, firstSentSince, inFlight, lastSentAt } from './history';
 import { allAllowAt } from './models';
@@ -47,8 +47,8 @@ function followsFirstAt(quota: Quota, endsBy: number, network: Network): number 
   // On a busy machine a request may arrive later than we think, so the reply is worth more there.
   const roundTripMs = isMostlyQuick(network) ? Math.min(meanMs, 3 * shortestMs) : meanMs;
   if (roundTripMs < cheapMs) return Infinity;
-  // A length that is given shows a wrong reset before it costs anything.
-  if (statedLengthOf(length)) return -Infinity;
+  // A length that is given shows a wrong reset for nothing, and a window of a second has no time to spare.
+  if (statedLengthOf(length) || roughLengthOf(length) <= ROUNDING_MS) return -Infinity;
   return firstSentSince(history, endsBy) + Math.min(shortestMs * REFUSAL_TRIPS, cheapMs);
 }
 

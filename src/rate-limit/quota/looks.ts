@@ -37,8 +37,9 @@ function overdueAt({ history }: Quota, { meanMs }: Network, leastMs: number): nu
 /** When to look without a model. A bucket would be full by its reset, and then spill its refill. */
 function someBackAt(quota: Quota): number {
   const { retryAt = 0, readBy, limit } = quota;
-  const someMs = (limit * SOME_BACK) / Math.max(0, seenRate(quota));
-  return Math.min(resetOf(quota), isBucket(quota) ? Math.max(retryAt, readBy + someMs) : Infinity);
+  const perMs = isBucket(quota) ? seenRate(quota) : 0;
+  const at = perMs > 0 ? Math.max(retryAt, readBy + (limit * SOME_BACK) / perMs) : Infinity;
+  return Math.min(resetOf(quota), at);
 }
 
 /** After the reset one request goes ahead to look, and another if the first is overdue. */
