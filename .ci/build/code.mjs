@@ -8,13 +8,23 @@ import { entryPoints, sourceOf } from './sources.mjs';
 
 const tsconfigRaw = await readFile('tsconfig.json', 'utf8');
 
+/** Puts a module's own named numbers where they are used, which users' minifiers mostly do not. */
+async function inlineNumbers(code) {
+  const define = {};
+  const rest = code.replace(/^const ([A-Z][A-Z\d_]+) = ([\d.e-]+);\n/gm, (_line, name, number) => {
+    define[name] = number;
+    return '';
+  });
+  return (await transform(rest, { define, target: 'node20' })).code;
+}
+
 const typescript = {
   name: 'typescript',
   resolveId: (specifier, importer) =>
     importer ? (sourceOf(specifier, importer) ?? false) : specifier,
   async load(sourcefile) {
     const options = { sourcefile, tsconfigRaw, loader: 'ts', target: 'node20' };
-    return (await transform(await readFile(sourcefile, 'utf8'), options)).code;
+    return inlineNumbers((await transform(await readFile(sourcefile, 'utf8'), options)).code);
   },
 };
 
