@@ -40,14 +40,14 @@ describe.each(
 
   it.each(
     firstOf(1, [
+      [10, 300, { status: 429 }, 35_000],
       [50, 8, { status: 429 }, 25_000],
-      [50, 300, named, MINUTE],
-      [10, 8, named, MINUTE],
-      [10, 300, named, MINUTE],
-      [10, 8, { status: 429 }, 2 * MINUTE],
-      [10, 300, { status: 429 }, 6 * MINUTE],
-      [3, 300, named, 6 * MINUTE],
-      [3, 300, { status: 429 }, 10 * MINUTE],
+      [50, 300, named, 35_000],
+      [10, 8, named, 50_000],
+      [10, 300, named, 35_000],
+      [10, 8, { status: 429 }, 35_000],
+      [3, 300, named, MINUTE],
+      [3, 300, { status: 429 }, MINUTE],
     ]),
   )(
     'let the others finish, when they are one in %d, %d at a time, and meet %j',

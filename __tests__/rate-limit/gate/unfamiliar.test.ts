@@ -1,7 +1,7 @@
 import { MemoryRateLimitStore } from 'paceline';
 import { batch, setUpRemote, timeOf } from '../../helpers/batch';
 import { sleep, times } from '../../helpers/promises';
-import { setUp, virtual } from '../../helpers/service';
+import { seededRandom, setUp, virtual } from '../../helpers/service';
 import { firstOf, itInSoak, sized } from '../../helpers/soak';
 
 const MINUTE = 60_000;
@@ -69,6 +69,19 @@ itInSoak.each([
     const windows = 14;
     expect(await timeOf(service, 13 * windows)).toBeLessThan(1.35 * windows * 5000);
     expect(api.stats.refused).toBeLessThanOrEqual(mostRefused);
+  }),
+);
+
+it.each(firstOf(1, ['by-unit', 'legacy-delta'] as const))(
+  'follows a bucket that refills in steps with no refusal, though replies are slow, in %s',
+  virtual(async (headers) => {
+    const random = seededRandom(111_111);
+    const { api, service } = setUpRemote({
+      rateLimit: { limit: 60, windowMs: 10_000, algorithm: 'stepped-bucket', headers },
+      workMs: () => 600 + 2400 * random(),
+    });
+    expect(await timeOf(service, 510)).toBeLessThan(1.1 * 80_000);
+    expect(api.stats.refused).toBe(0);
   }),
 );
 

@@ -14,6 +14,7 @@ import { evidenceOf, network, quotaOf, readingOf, replyAt, send } from './build'
 import { sampleAt } from './facts';
 import {
   learnFromNextWindow,
+  learnFromOpener,
   type WindowLength,
 } from '../../../src/rate-limit/quota/window-length';
 
@@ -201,6 +202,22 @@ describe('learnLengthBounds', () => {
     });
   });
 
+  it('takes the age of a window that still names the same instant', () => {
+    const rounded = { resetAt: 50_000, resetSlackMs: 2000 };
+    const quota = quotaOf(readingOf(9, 2000, rounded));
+    expect(lengthAfter(quota, 1500, readingOf(8, 500, rounded)).overMs).toBe(1500);
+  });
+
+  it.each([
+    [1000, true],
+    [5000, false],
+  ])('keeps a sliding window whose refusals put its end off by %d ms: %s', (byMs, isKept) => {
+    const quota = quotaOf(readingOf(0));
+    lengthAfter(quota, 1000, readingOf(0), { refusal: { pauseMs: 9000 } });
+    lengthAfter(quota, 2000, readingOf(0), { refusal: { pauseMs: 8000 + byMs } });
+    expect(quota.candidates.slidingWindow !== undefined).toBe(isKept);
+  });
+
   it.each([
     ['the age of a request that still counts', 8, {}, 4000],
     ['nothing from one that no longer does', 9, {}, 0],
@@ -253,6 +270,25 @@ describe('learnLength', () => {
 });
 
 describe('followWindow', () => {
+  it('ends a window one length after the oldest request that it counts', () => {
+    const vague = { windowMs: 1000, resetSlackMs: 1000 };
+    const quota = quotaOf(readingOf(9, 1000, vague));
+    // The first request turns out to have been in the window before.
+    for (const [at, left] of [
+      [200, 9],
+      [400, 8],
+      [600, 7],
+    ])
+      followWindow(quota, evidenceOf(quota, at, readingOf(left, 1000, vague)));
+    expect(quota.window.endsBy).toBe(1200);
+  });
+
+  it('keeps the end that a refusal named, where no reset names one', () => {
+    const quota = Object.assign(quotaOf(readingOf(9)), { retryAt: 7000 });
+    followWindow(quota, evidenceOf(quota, 1000, readingOf(8)));
+    expect(quota.window.endsBy).toBe(7000);
+  });
+
   it.each([
     [
       'narrows the same one',
@@ -333,6 +369,20 @@ describe('a window that seems to open at its first request', () => {
     learnFromNextWindow(length, 10_000, sample, { resetSlackMs: 2000 });
     expect(length.hasHeld).toBe(hasHeld);
   });
+
+  it('is no longer than its first request was told', () => {
+    const length: WindowLength = { overMs: 0, learnedMs: 2000, opensOnUse: true };
+    const sample = { ...sampleAt(0, 9, 1, 1900), resetAt: 51_000 };
+    learnFromOpener(length, readingOf(9, 1900), sample);
+    expect(length.learnedMs).toBe(1000);
+  });
+
+  it('is as long as the gap between its resets, once a second less is ruled out', () => {
+    const length: WindowLength = { overMs: 10_000, opensOnUse: true };
+    const sample = { ...sampleAt(10_000, 9, 1), resetAt: 21_000 };
+    learnFromNextWindow(length, 10_000, sample, { resetSlackMs: 2000 });
+    expect(length.learnedMs).toBe(11_000);
+  });
 });
 
 it('takes no long window from sends whose times are known only roughly', () => {
@@ -342,4 +392,11 @@ it('takes no long window from sends whose times are known only roughly', () => {
   const reply = { ...replyAt(3200), ...refused, now: 3200 };
   learnLengthBounds(quota, { remaining: 0 }, sampleAt(3200, 0, 10), reply);
   expect(quota.length).toMatchObject({ learnedMs: 1000 });
+});
+
+it('brings back the models that were dropped, when those that are left cause a refusal', () => {
+  const quota = quotaOf(readingOf(1, 10_000), ['fixedWindow']);
+  const { reading, reply } = send(quota, 1000, readingOf(0, 9000), refused);
+  learnReading(quota, reading, reply, network);
+  expect(quota.candidates.slidingCounter).toBeDefined();
 });

@@ -109,4 +109,10 @@ describe('a token bucket', () => {
     const bucket = spent(tokenBucket, sampleAt(0, 9, 1), unnamed());
     expect(bucket.learn(sampleAt(3000, 0, 10))).toBeUndefined();
   });
+
+  it('refills in steps, and so promises nothing, if no rate fits and yet its reset moves', () => {
+    const bucket = spent(tokenBucket, sampleAt(0, 9, 1), unnamed());
+    expect(bucket.learn(sampleAt(3000, 0, 10), { moved: true })).toBe(0);
+    expect(bucket.allowsAt(1)).toBe(Infinity);
+  });
 });

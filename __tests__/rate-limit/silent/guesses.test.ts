@@ -9,7 +9,9 @@ import {
   windowRefusal,
   windowSend,
 } from '../../../src/rate-limit/silent/inferred-window';
-import { straySend, takeStray } from '../../../src/rate-limit/silent/strays';
+import { noteAcceptance } from '../../../src/rate-limit/silent/learn';
+import { createPace } from '../../../src/rate-limit/silent/pace';
+import { beginsStrayTest, straySend, takeStray } from '../../../src/rate-limit/silent/strays';
 import { times } from '../../helpers/promises';
 
 describe('a cap on concurrent calls', () => {
@@ -86,7 +88,35 @@ describe('stray refusals', () => {
     expect(strays.needed).toBe(6);
   });
 
+  it.each([
+    [200, false],
+    [201, true],
+  ])('are tested for at once when they have slowed a pace of 100 ms to %d: %s', (ms, begins) => {
+    const streak = { mark: 0, intervalMs: 100, refused: 3, lone: 3 };
+    const guesses = {
+      pace: createPace(ms),
+      closure: { since: 0, mark: 40, firstMark: 40, rounds: 1, refused: 1, isOver: true },
+      strays: { needed: 24, waitMs: 0, streak },
+    };
+    const ended = { cost: 1, now: 0, mark: { sent: 50, settled: 49 } };
+    expect(beginsStrayTest(guesses, 0, ended)).toBe(begins);
+  });
+
   it('are a limit when one names a longer wait than they did', () => {
     expect(takeStray(ignoring(), 30_000, 1000)).toBe(false);
   });
+});
+
+it('takes 503s at the end of each known window for the limit, and not for outages', () => {
+  const guesses = {
+    pace: createPace(400),
+    measure: { before: { windowMs: 60_000 } },
+    recursUntil: 1,
+  };
+  const wasOutage = [0, 120_000, 2_000_000].map((since) => {
+    const closure = { since, mark: 1, rounds: 4, mayBeOutage: true };
+    const ended = { sentAt: since + 4000, mark: { sent: 2 } };
+    return noteAcceptance(Object.assign(guesses, { closure }), ended);
+  });
+  expect(wasOutage).toEqual([false, false, true]);
 });

@@ -1,0 +1,35 @@
+import { budgetExpiresAt, createBudget } from '../../../src/rate-limit/ledger/budget';
+import { fitsAt } from '../../../src/rate-limit/quota/fits-at';
+import { spend } from '../../../src/rate-limit/quota/quota';
+import { network, quotaOf, readingOf } from './build';
+
+const MINUTE = 60_000;
+
+describe('calls follow the first one after a reset', () => {
+  const slow = { replies: 5, shortestMs: 500, meanMs: 4000, longestMs: 8000 };
+
+  it.each([
+    ['once its refusal would be back, if replies are slow', slow, {}, 10_600],
+    ['at once, if the window is named too', slow, { windowMs: 10_000 }, 10_000],
+    ['once it is answered or overdue, if replies are quick', network, {}, 11_000],
+  ])('%s', (_name, trips, more, at) => {
+    const quota = quotaOf(readingOf(0, 10_000, more), ['fixedWindow']);
+    quota.first = undefined;
+    spend(quota, 1, trips, 10_000);
+    expect(fitsAt(quota, { told: 1 }, trips, 10_000)).toBe(at);
+  });
+});
+
+describe('with no reset, a look', () => {
+  it('halves the doubt about a sliding window, whose length is only an upper bound', () => {
+    const quota = quotaOf(readingOf(0), ['slidingWindow']);
+    quota.length = { overMs: 60_000, learnedMs: 120_000 };
+    expect(fitsAt(quota, { told: 1 }, network, 1000)).toBe(90_050);
+  });
+});
+
+it('keeps a small quota for as long as its last request may count', () => {
+  const quota = quotaOf(readingOf(0, 1000));
+  quota.length.overMs = 15 * MINUTE;
+  expect(budgetExpiresAt({ ...createBudget(0), quotas: [quota] })).toBe(20 * MINUTE);
+});
