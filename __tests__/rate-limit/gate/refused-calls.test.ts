@@ -32,6 +32,12 @@ it('lets the one that was refused most try after two acceptances in a row', () =
   expect(first()).toEqual(['b']);
 });
 
+it('lets the next try if that one is neither refused nor passes, as when it is aborted', () => {
+  const { calls, first } = setUp({ a: 1, b: 2 });
+  for (let count = 0; count < 4; count++) calls.noteAcceptance();
+  expect(first()).toEqual(['a', 'b']);
+});
+
 it('brings all who still wait to the front once a retry has passed', () => {
   const { calls, first } = setUp({ a: 1, b: 1, c: 2 });
   calls.delete('b');

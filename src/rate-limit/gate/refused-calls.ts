@@ -31,7 +31,7 @@ export class RefusedCalls<Entry> {
   }
 
   noteAcceptance(): void {
-    if (++this.#accepted !== ROOM_SHOWN_BY || this.#behind.size === 0) return;
+    if (++this.#accepted % ROOM_SHOWN_BY !== 0 || this.#behind.size === 0) return;
     // The same call again is the soonest to show whether the server singles it out.
     this.#move([[...this.#behind].reduce((most, next) => (next[1] > most[1] ? next : most))], true);
   }
