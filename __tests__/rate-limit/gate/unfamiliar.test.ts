@@ -85,6 +85,32 @@ it.each(firstOf(1, ['by-unit', 'legacy-delta'] as const))(
   }),
 );
 
+it.each(firstOf(1, ['sliding-log', 'fixed-window'] as const))(
+  'tests a %s of 1 s seldom, where each refusal costs a second and no figures are sent',
+  virtual(async (algorithm) => {
+    const { service } = setUpRemote(
+      { rateLimit: { limit: 25, windowMs: 1000, algorithm, headers: 'none', retryAfter: true } },
+      { rateLimit: { requests: 0 } },
+    );
+    expect(await timeOf(service, 1500)).toBeLessThan(1.2 * 60_000);
+  }),
+);
+
+it(
+  'takes no cap from a refusal that asks for many times as long as a request takes',
+  virtual(async () => {
+    const faults = ({ index }) => (index === 40 ? { strayWaitMs: 1000 } : undefined);
+    const { service } = setUp(
+      { faults, latencyInMs: 2, workMs: 50 },
+      { rateLimit: { requests: 0 } },
+    );
+    await timeOf(service, 100);
+    expect(service.getRateLimitState().budgets).toEqual([
+      { bucket: 'default', paceMs: expect.any(Number) },
+    ]);
+  }),
+);
+
 itInSoak.each(['legacy', 'laravel'] as const)(
   'four processes with no store use a sliding counter between its resets, in %s',
   virtual(async (headers) => {

@@ -43,7 +43,7 @@ interface Run {
 interface Known {
   /** The least that its window can be. */
   windowMs: number;
-  /** The upper bound, when it last looked like a window. */
+  /** The upper bound, when it last may have been a window's. */
   windowRate?: number | undefined;
   /** What passed with no pace, before the first refusal. */
   burst?: number | undefined;
@@ -142,7 +142,8 @@ export function estimate(log: PassLog, measure: Measure, isNamed: boolean): Esti
   const isWindow = repeats || full[1] - passedBy(log, fullFrom) + REFILL_SLACK < least * closedMs;
   measure.after = {
     windowMs: Math.max(before.windowMs, Math.min(fastest.ms, WINDOW_PER_CLOSURE * closedMs)),
-    windowRate: isWindow ? most : before.windowRate,
+    // Our own cycle repeats under a window too, so only the upper bound can tell one from a bucket.
+    windowRate: isWindow || run.count > SHORT_RUN ? most : before.windowRate,
     burst: triedMs > 0 ? before.burst : own.count,
     run: triedMs > 0 || closedMs > LONG_CLOSURE_MS ? run : undefined,
   };

@@ -73,12 +73,14 @@ export function noteAcceptance(guesses: Guesses, ended: Ended): boolean {
 }
 
 /** Whether the refusal was only about the number of requests that were out. */
-function isAboutCap(guesses: Guesses, ended: Ended): boolean {
+function isAboutCap(guesses: Guesses, ended: Ended, namedMs: number): boolean {
   const { sent, stillOut, network } = ended;
   const crowd = crowdOf(ended);
   // Where requests spend most of their time on the way, we cannot tell how many are being served.
   const isMostlyServed = network.meanMs > 3 * network.shortestMs;
-  if (guesses.cap === undefined && crowd.atSend > 1 && isMostlyServed)
+  // A server that was waiting for a request to end would not ask for many times as long as one takes.
+  const fitsWait = 3 * network.meanMs > namedMs;
+  if (guesses.cap === undefined && crowd.atSend > 1 && isMostlyServed && fitsWait)
     guesses.cap = createCap(crowd.atSend - 1, sent);
   const cause = guesses.cap ? capRefusal(guesses.cap, crowd, { sent, stillOut }) : undefined;
   if (cause === 'rate') guesses.cap = false;
@@ -153,7 +155,7 @@ export function noteRefusal(guesses: Guesses, ended: Ended, refusal: Refusal): b
   const measure = (guesses.measure ??= beginMeasure(pace, undefined, sentAt));
   // A cap lets the next request in once another has ended.
   const mayBeCap = namedMs <= ROUNDING_MS && !guesses.window && rounds <= 2;
-  if (mayBeCap && isAboutCap(guesses, ended)) return true;
+  if (mayBeCap && isAboutCap(guesses, ended, namedMs)) return true;
   if (fitsWindow(guesses, measure, namedMs, isFresh, now)) return true;
 
   measurePace(pace, measure, { sentAt, namedMs, resumeAt: now + pauseMs, isRepeat: rounds > 1 });

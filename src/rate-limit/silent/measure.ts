@@ -9,6 +9,12 @@ const MAX_INTERVAL_MS = 120_000;
 const MIN_SLOWDOWN = 1.05;
 /** No rate is believed for much longer than it took to measure, but each for this long. */
 const SHORTEST_EVIDENCE_MS = 300;
+/** The limit may have been raised once the pace has held for this many windows, and as long as it was measured. */
+const PATIENT_WINDOWS = 4;
+/** A rate whose test costs a pause rises over this many of them. */
+const REST_PAUSES = 15;
+/** About what the first backoff takes, where the server names no wait. */
+const BACKOFF_MS = 300;
 
 /**
  * By what the refusals look like: the pace starts at the upper bound less a `margin`, and this `part` of
@@ -70,5 +76,12 @@ export function measurePace(
   const evidenceMs = Math.max(runMs, namedMs, intervalMs, SHORTEST_EVIDENCE_MS);
   const { windowMs } = measure.after;
   const riseMs = Math.max(windowMs, Math.min(evidenceMs, patientRiseMs(intervalMs)));
-  setPace(pace, intervalMs, riseMs / (1 + hurry * Math.min(1, doubt)), resumeAt, windowMs);
+  // A window saves nothing up while we wait, so each test of its rate costs the whole pause.
+  const restMs =
+    kind === 'window' && triedMs > 0
+      ? REST_PAUSES * Math.min(namedMs || BACKOFF_MS, ROUNDING_MS)
+      : 0;
+  const hurriedMs = riseMs / (1 + hurry * Math.min(1, doubt));
+  const patienceMs = Math.max(PATIENT_WINDOWS * windowMs, 2 * restMs, runMs);
+  setPace(pace, intervalMs, Math.max(hurriedMs, restMs), resumeAt, patienceMs);
 }

@@ -6,11 +6,10 @@ const LULL_MS = 1000;
 const RISE_GAIN = 0.03;
 const RISE_POWER = 1.6;
 /**
- * A run that passes this many gaps, windows and milliseconds suggests that the limit has been raised.
+ * A run that passes this many gaps and milliseconds suggests that the limit has been raised.
  * The rate then also doubles in each further part of that time.
  */
 const PATIENT_GAPS = 100;
-const PATIENT_WINDOWS = 4;
 const SHORTEST_PATIENCE_MS = 10_000;
 const DOUBLING_PART = 0.04;
 /** A rate that we are sure of rises over this many gaps, so that tests of it refuse about 1 in 100. */
@@ -62,13 +61,8 @@ export function patientRiseMs(intervalMs: number): number {
   return Math.max(SHORTEST_RISE_MS, RISE_GAPS * intervalMs);
 }
 
-/** @param windowMs - The least that the server's window can be. */
-function rateFrom(intervalMs: number, riseMs: number, since: number, windowMs = 0): Rate {
-  const patienceMs = Math.max(
-    SHORTEST_PATIENCE_MS,
-    PATIENT_GAPS * intervalMs,
-    PATIENT_WINDOWS * windowMs,
-  );
+function rateFrom(intervalMs: number, riseMs: number, since: number, leastPatienceMs = 0): Rate {
+  const patienceMs = Math.max(SHORTEST_PATIENCE_MS, PATIENT_GAPS * intervalMs, leastPatienceMs);
   return { intervalMs, since, riseMs, patienceMs, nextAt: since, gapMs: intervalMs };
 }
 
