@@ -218,6 +218,21 @@ describe('learnLengthBounds', () => {
     expect(quota.candidates.slidingWindow !== undefined).toBe(isKept);
   });
 
+  it('leaves the round trip out of the length that a refusal names', () => {
+    const slow = { sentAt: 1800, now: 2100, refusal: { pauseMs: 4000 } };
+    expect(lengthAfter(quotaOf(readingOf(0)), 1800, readingOf(0), slow).learnedMs).toBe(5000);
+  });
+
+  it.each([
+    ['that others had opened', 0, true],
+    ['that we opened', 9, false],
+  ])('doubts a length that a refusal has raised, in a window %s', (_name, left, isInflated) => {
+    const quota = quotaOf(readingOf(left));
+    quota.length.learnedMs = 5000;
+    lengthAfter(quota, 6000, readingOf(0), { refusal: { pauseMs: 9000 } });
+    expect(quota.length.isInflated).toBe(isInflated);
+  });
+
   it.each([
     ['the age of a request that still counts', 8, {}, 4000],
     ['nothing from one that no longer does', 9, {}, 0],

@@ -61,3 +61,10 @@ it.each([
     expect(length).toMatchObject(learned);
   },
 );
+
+it('halves a length that others may have inflated, each time that the quota is found whole', () => {
+  const length = { overMs: 479_000, learnedMs: 480_000, isInflated: true };
+  learnFromReturn(length, 480_000);
+  learnFromReturn(length, 240_000);
+  expect(length).toMatchObject({ overMs: 119_000, learnedMs: 120_000 });
+});

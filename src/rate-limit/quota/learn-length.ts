@@ -16,42 +16,65 @@ import {
   testDelayMs,
 } from './window-length';
 
+/** One request may take about this much longer to arrive than another. */
+const TRIP_JITTER_MS = 50;
+
+/** When the oldest of our requests arrived that a reading counts, if nobody else's are in it. */
+function oldestCountedAt(
+  { history, limit }: Quota,
+  { mostCounted, mostRemaining }: Sample,
+): number {
+  return oldestArrival(history, mostCounted, limit - mostRemaining);
+}
+
+/** With no reset, a refusal's wait says when the window ends. `learnedMs` is the length before it. */
+function learnFromWait(
+  quota: Quota,
+  sample: Sample,
+  reply: Reply,
+  { isAlone, learnedMs }: { isAlone: boolean; learnedMs: number | undefined },
+): void {
+  const { length, window, history, limit, candidates } = quota;
+  // The refused request is among those that may have been counted, and is not.
+  const before = sample.mostCounted - (limit - sample.mostRemaining) - reply.cost;
+  const [from, to] = stepPast(history.sent, Math.max(0, before))!;
+  // Where that is known only roughly, a refusal mends too short a length, and nothing too long a one.
+  const oldestSentAt = to - from > ROUNDING_MS ? to : from;
+  const enteredAt = isAlone ? oldestSentAt : (window.enteredAt ?? window.openedBy);
+  // Both requests had the same way to go, so the round trip is no part of the length.
+  const endsAt = Math.min(reply.now, sample.from + TRIP_JITTER_MS) + reply.refusal!.pauseMs;
+  learnFromNamedEnd(length, endsAt - enteredAt, learnedMs !== undefined);
+  if (length.learnedMs! <= (learnedMs ?? Infinity) + ROUNDING_MS) return;
+  length.isInflated = window.openedFrom === undefined || quota.retryAt !== undefined;
+  // A sliding window's refusal names its length at once. One that keeps growing is a refill.
+  if (isAlone && candidates.tokenBucket) candidates.slidingWindow = undefined;
+}
+
 /** Learns how long the window is at least: from the reset, and from what still counts. */
 export function learnLengthBounds(
   quota: Quota,
   reading: QuotaReading,
   sample: Sample,
-  { refusal, isEstimate, cost, now }: Reply,
+  reply: Reply,
 ): void {
-  const { length, window, history, limit, sharing, hasReset, candidates } = quota;
-  const used = limit - sample.mostRemaining;
-  // The oldest of our requests that the reading can still be counting, if nobody else's are in it.
-  const oldestAt = oldestArrival(history, sample.mostCounted, used);
+  const { length, window, sharing, hasReset, silenced, candidates } = quota;
+  const { refusal, isEstimate } = reply;
   if (hasReset) {
     const isStillOpen = sample.resetAt !== undefined && sample.resetAt === window.resetAt;
     if (isStillOpen && candidates.fixedWindow && !isEstimate)
-      ruleOutUpTo(length, sample.from - Math.max(oldestAt, window.openedBy));
+      ruleOutUpTo(length, sample.from - Math.max(oldestCountedAt(quota, sample), window.openedBy));
     return ruleOutShorter(length, reading, sample);
   }
-  // A bucket that has misled us may be shared, and then our own requests' ages say nothing of it.
-  const isInDoubt =
-    refusal && quota.silenced && !candidates.fixedWindow && !candidates.slidingWindow;
-  if (length.namedMs || isEstimate || isInDoubt) return;
+  if (length.namedMs || isEstimate) return;
   const { learnedMs } = length;
-  const isAlone = !sharing?.isSure;
+  const oldestAt = oldestCountedAt(quota, sample);
+  // A bucket that has misled us may be shared, and then our own requests' ages say nothing of it.
+  const isInDoubt = refusal && silenced && !candidates.fixedWindow && !candidates.slidingWindow;
+  const isAlone = !sharing?.isSure && !isInDoubt;
   if (isAlone && (refusal || isExactSince(quota, oldestAt)))
     ruleOutUpTo(length, sample.from - Math.max(oldestAt, refusal ? window.openedBy : 0));
-  if (refusal && refusal.backoffMs === undefined && !statedLengthOf(length)) {
-    // The refused request is among those that may have been counted, and is not.
-    const [from, to] = stepPast(history.sent, Math.max(0, sample.mostCounted - used - cost))!;
-    // Where that is known only roughly, a refusal mends too short a length, and nothing too long a one.
-    const oldestSentAt = to - from > ROUNDING_MS ? to : from;
-    const enteredAt = isAlone ? oldestSentAt : (window.enteredAt ?? window.openedBy);
-    learnFromNamedEnd(length, now + refusal.pauseMs - enteredAt, learnedMs !== undefined);
-    // A sliding window's refusal names its length at once. One that keeps growing is a refill.
-    const hasGrown = length.learnedMs! > (learnedMs ?? Infinity) + ROUNDING_MS;
-    if (hasGrown && isAlone && candidates.tokenBucket) candidates.slidingWindow = undefined;
-  }
+  if (refusal && refusal.backoffMs === undefined && !statedLengthOf(length))
+    learnFromWait(quota, sample, reply, { isAlone, learnedMs });
   // The window was to end by a length that has just been ruled out.
   if (length.learnedMs !== learnedMs) window.endsBy = window.soonestEnd = undefined;
 }

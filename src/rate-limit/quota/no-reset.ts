@@ -46,6 +46,10 @@ export function callsToKeep(length: WindowLength, window: CurrentWindow, calls: 
 
 /** Learns from finding the whole quota back when the window was `ageMs` old. */
 export function learnFromReturn(length: WindowLength, ageMs: number): void {
+  if (length.isInflated) {
+    length.learnedMs &&= Math.ceil(length.learnedMs / 2 / ROUNDING_MS) * ROUNDING_MS;
+    length.overMs = Math.max(0, (length.learnedMs ?? 0) - ROUNDING_MS);
+  }
   const leastMs = floorToSecond(length.overMs) + ROUNDING_MS;
   // The age can fall a little short, as we saw the window only some time after it opened.
   if (ageMs + ROUNDING_MS <= leastMs) return;

@@ -14,6 +14,11 @@ export interface WindowLength {
   learnedMs?: number;
   /** Set once a second window has fitted a length that no reset gave. */
   hasHeld?: boolean;
+  /**
+   * Set if a refusal lengthened a window that we did not open. Others may have had whole windows
+   * meanwhile, so the length is halved each time that the quota is found whole.
+   */
+  isInflated?: boolean;
   /** The window is longer than this, as a reset has been this far away. */
   overMs: number;
   /** At most this long, if it opens at its first request or slides. */
