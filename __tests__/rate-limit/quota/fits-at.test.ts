@@ -33,3 +33,12 @@ it('keeps a small quota for as long as its last request may count', () => {
   quota.length.overMs = 15 * MINUTE;
   expect(budgetExpiresAt({ ...createBudget(0), quotas: [quota] })).toBe(20 * MINUTE);
 });
+
+it('lets calls follow one that cost nothing, if only that has gone since the reset', () => {
+  const slow = { replies: 5, shortestMs: 500, meanMs: 4000, longestMs: 8000 };
+  const quota = quotaOf(readingOf(1, 10_000), ['fixedWindow']);
+  quota.first = undefined;
+  spend(quota, 1, slow, 8000);
+  spend(quota, 0, slow, 10_000);
+  expect(fitsAt(quota, { told: 1 }, slow, 10_000)).toBe(10_600);
+});

@@ -27,9 +27,10 @@ export function lastSentAt({ sent }: History): number {
   return sent.steps.at(-1)![1];
 }
 
-/** When the first request at or after `time` was sent. There must be one. */
-export function firstSentSince({ sent }: History, time: number): number {
-  return stepPast(sent, atLeast(sent, time - JUST_BEFORE_MS))![1];
+/** When the first request at or after `time` was sent. There must be one, but it may have cost nothing. */
+export function firstSentSince(history: History, time: number): number {
+  const { sent } = history;
+  return stepPast(sent, atLeast(sent, time - JUST_BEFORE_MS))?.[1] ?? lastSentAt(history);
 }
 
 /** How much had surely reached the server at `time`. */
