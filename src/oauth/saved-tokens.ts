@@ -9,7 +9,7 @@ import { redact } from '../http/redact';
 import type { TokenStore } from '../rate-limit/stores/token-store';
 import { startTimer } from '../support/clock';
 import { Scope, sleep } from '../support/scope';
-import { ignore } from '../support/values';
+import { ignore, randomKey } from '../support/values';
 
 const FORMAT_VERSION = 1;
 const STORE_TIMEOUT_MS = 5000;
@@ -60,7 +60,7 @@ export class SavedTokens {
   readonly #store: TokenStore;
   readonly #key: string;
   readonly #lockTimeoutMs: number;
-  readonly #id = `${crypto.getRandomValues(new Uint32Array(4)).join('-')}:`;
+  readonly #id = `${randomKey()}:`;
   /** Each turn with the lock has a name of its own, so a late write of one cannot free the next. */
   #turn = 0;
   /**

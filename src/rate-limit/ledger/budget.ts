@@ -65,8 +65,8 @@ export function createBudget(now: number): Budget {
 export function budgetExpiresAt({ usedAt, pausedUntil, quotas, pace, window }: Budget): number {
   let last = Math.max(usedAt, pausedUntil, pace.nextAt);
   for (const { limit, retryAt, window, length } of quotas) {
-    // In a sliding window our last request counts for a whole length, whatever the reset says.
     const keptMs = limit >= ROOMY_LIMIT ? BELIEF_MS - IDLE_MS : 0;
+    // In a sliding window our last request counts for a whole length, whatever the reset says.
     last = Math.max(last, usedAt + Math.max(keptMs, length.overMs), retryAt ?? window.endsBy ?? 0);
   }
   return Math.max(last, window ? window.startedAt + window.lengthMs : 0) + IDLE_MS;

@@ -145,12 +145,11 @@ export function narrowWindow(
 
 /** A window was open once the oldest request that it counts had arrived, whenever we first saw it. */
 export function endByOldest(
-  window: CurrentWindow,
-  history: History,
-  limit: number,
+  quota: { window: CurrentWindow; history: History; limit: number },
   lengthMs: number,
 ): void {
+  const { window } = quota;
   const { mostCounted, lowestRemaining, endsFrom, endsBy = 0 } = window;
-  const at = oldestArrival(history, mostCounted, limit - lowestRemaining) + lengthMs;
+  const at = oldestArrival(quota, mostCounted, lowestRemaining) + lengthMs;
   if (at >= endsFrom && at < endsBy) window.endsBy = at;
 }

@@ -50,13 +50,10 @@ function isStillSpent(
 }
 
 /** Whether a request of ours still counts long after any reset that the server has named. */
-function hasOutlived(
-  { history, length, limit, sharing, hasReset }: Quota,
-  sample: Sample,
-): boolean {
+function hasOutlived(quota: Quota, sample: Sample): boolean {
+  const { length, limit, sharing, hasReset } = quota;
   if (!hasReset || sharing?.isSure || sample.remaining > limit * (1 - STILL_SPENT)) return false;
-  const ageMs =
-    sample.from - oldestArrival(history, sample.mostCounted, limit - sample.mostRemaining);
+  const ageMs = sample.from - oldestArrival(quota, sample.mostCounted, sample.mostRemaining);
   // A sliding counter keeps a part of each request for two windows.
   return ageMs > 2 * (length.overMs + ROUNDING_MS) + PROMPT_MS;
 }

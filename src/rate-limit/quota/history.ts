@@ -43,7 +43,11 @@ export function arrivalOf({ sent, answered, tripMs }: History, total: number): n
   return Math.min(timeOf(answered, total), timeOf(sent, total) + tripMs);
 }
 
-/** When the oldest request had surely arrived, of the last `used` up to our own total `upTo`. */
-export function oldestArrival(history: History, upTo: number, used: number): number {
-  return arrivalOf(history, Math.max(0, upTo - used) + 2 * TOLERANCE);
+/** When the oldest request that a reading counts had surely arrived, if nobody else's are in it. */
+export function oldestArrival(
+  { history, limit }: { history: History; limit: number },
+  mostCounted: number,
+  remaining: number,
+): number {
+  return arrivalOf(history, Math.max(0, mostCounted - (limit - remaining)) + 2 * TOLERANCE);
 }

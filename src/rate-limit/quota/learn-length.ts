@@ -17,15 +17,7 @@ import {
 } from './window-length';
 
 /** One request may take about this much longer to arrive than another. */
-const TRIP_JITTER_MS = 50;
-
-/** When the oldest of our requests arrived that a reading counts, if nobody else's are in it. */
-function oldestCountedAt(
-  { history, limit }: Quota,
-  { mostCounted, mostRemaining }: Sample,
-): number {
-  return oldestArrival(history, mostCounted, limit - mostRemaining);
-}
+const ARRIVAL_SLACK_MS = 50;
 
 /** With no reset, a refusal's wait says when the window ends. `learnedMs` is the length before it. */
 function learnFromWait(
@@ -42,7 +34,7 @@ function learnFromWait(
   const oldestSentAt = to - from > ROUNDING_MS ? to : from;
   const enteredAt = isAlone ? oldestSentAt : (window.enteredAt ?? window.openedBy);
   // Both requests had the same way to go, so the round trip is no part of the length.
-  const endsAt = Math.min(reply.now, sample.from + TRIP_JITTER_MS) + reply.refusal!.pauseMs;
+  const endsAt = Math.min(reply.now, sample.from + ARRIVAL_SLACK_MS) + reply.refusal!.pauseMs;
   learnFromNamedEnd(length, endsAt - enteredAt, learnedMs !== undefined);
   if (length.learnedMs! <= (learnedMs ?? Infinity) + ROUNDING_MS) return;
   length.isInflated = window.openedFrom === undefined || quota.retryAt !== undefined;
@@ -59,15 +51,15 @@ export function learnLengthBounds(
 ): void {
   const { length, window, sharing, hasReset, silenced, candidates } = quota;
   const { refusal, isEstimate } = reply;
+  const oldestAt = oldestArrival(quota, sample.mostCounted, sample.mostRemaining);
   if (hasReset) {
     const isStillOpen = sample.resetAt !== undefined && sample.resetAt === window.resetAt;
     if (isStillOpen && candidates.fixedWindow && !isEstimate)
-      ruleOutUpTo(length, sample.from - Math.max(oldestCountedAt(quota, sample), window.openedBy));
+      ruleOutUpTo(length, sample.from - Math.max(oldestAt, window.openedBy));
     return ruleOutShorter(length, reading, sample);
   }
   if (length.namedMs || isEstimate) return;
   const { learnedMs } = length;
-  const oldestAt = oldestCountedAt(quota, sample);
   // A bucket that has misled us may be shared, and then our own requests' ages say nothing of it.
   const isInDoubt = refusal && silenced && !candidates.fixedWindow && !candidates.slidingWindow;
   const isAlone = !sharing?.isSure && !isInDoubt;

@@ -132,7 +132,7 @@ export function followWindow(quota: Quota, evidence: Evidence): void {
     quota.window = window;
   }
   if (evidence.exact && quota.hasLimit && quota.candidates.fixedWindow && !quota.sharing)
-    endByOldest(quota.window, quota.history, quota.limit, lengthOf(length));
+    endByOldest(quota, lengthOf(length));
   if (evidence.isOpener) quota.window.openedFrom = sample.from;
 }
 

@@ -4,7 +4,7 @@ import { meanCost, noteCost } from './cost-estimate';
 import { forgetRefill } from './models/token-bucket';
 import type { Network } from './network';
 import { isBucket, type Quota } from './quota';
-import type { Reply, Sample } from './sample';
+import { isRounded, type Reply, type Sample } from './sample';
 import { roughLengthOf, ruleOutUpTo, statedLengthOf } from './window-length';
 
 /** A figure is measured against earlier ones only once there are this many. */
@@ -42,11 +42,6 @@ export function refutesReset(
 ): boolean {
   if (resetInMs === undefined || sentAt < quota.readBy) return false;
   return quota.window.endsFrom - now > 2 * resetInMs + STEP_BACK_MS;
-}
-
-/** Whether a reset is in whole seconds. The slack of an instant has a second for the `Date` header in it. */
-function isRounded({ resetSlackMs, resetAt }: QuotaReading): boolean {
-  return resetSlackMs > (resetAt === undefined ? 0 : ROUNDING_MS);
 }
 
 /** Adds a second to each reset from now on. A refill that was worked out without it is too fast. */

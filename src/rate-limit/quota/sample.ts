@@ -63,6 +63,11 @@ export interface Habits {
   sharing?: Sharing;
 }
 
+/** Whether a reset is in whole seconds. The slack of an instant has a second for the `Date` header in it. */
+export function isRounded({ resetSlackMs, resetAt }: QuotaReading): boolean {
+  return resetSlackMs > (resetAt === undefined ? 0 : ROUNDING_MS);
+}
+
 /** The earliest and the latest that a reading's reset can be on our clock. */
 function resetBounds(
   { resetInMs, resetSlackMs, resetAt }: QuotaReading,

@@ -1,6 +1,6 @@
 import type { QuotaReading } from '../ledger/protocol';
 import { ROUNDING_MS } from '../limiters/meter';
-import type { Sample } from './sample';
+import { isRounded, type Sample } from './sample';
 
 /** A window that nobody has named is a second long at least, which a measure may miss by a little. */
 export const SHORTEST_MS = 900;
@@ -71,11 +71,8 @@ export function ruleOutShorter(length: WindowLength, reading: QuotaReading, samp
 }
 
 /** Learns from a reading that counts no request but its own. */
-export function learnFromOpener(
-  length: WindowLength,
-  { resetInMs, resetSlackMs }: QuotaReading,
-  sample: Sample,
-): void {
+export function learnFromOpener(length: WindowLength, reading: QuotaReading, sample: Sample): void {
+  const { resetInMs } = reading;
   if (resetInMs === undefined) return;
   const isDelay = sample.resetAt === undefined;
   length.openerMs = isDelay ? resetInMs : longestWholeMs(length, sample.resetBy - sample.from);
@@ -83,7 +80,7 @@ export function learnFromOpener(
   if (length.opensOnUse === true && length.openerMs % ROUNDING_MS === 0)
     length.learnedMs &&= Math.min(length.learnedMs, length.openerMs);
   // The test of `learnFromInstants` costs a second less if it is foreseen.
-  const mayBeEither = resetSlackMs > ROUNDING_MS && sample.resetAt! % length.openerMs === 0;
+  const mayBeEither = isRounded(reading) && sample.resetAt! % length.openerMs === 0;
   if (
     mayBeEither &&
     length.openerMs > ROUNDING_MS &&
@@ -127,8 +124,9 @@ export function learnFromNextWindow(
   length: WindowLength,
   lastResetAt: number | undefined,
   sample: Sample,
-  { resetInMs = 0, resetSlackMs }: QuotaReading,
+  reading: QuotaReading,
 ): void {
+  const { resetInMs = 0 } = reading;
   let foundMs: number;
   if (sample.resetAt !== undefined && lastResetAt !== undefined) {
     foundMs = sample.resetAt - lastResetAt;
@@ -138,11 +136,7 @@ export function learnFromNextWindow(
     const isConfigured = Math.abs(foundMs - (length.configuredMs ?? NaN)) < ROUNDING_MS;
     if (foundMs <= length.overMs || isConfigured) return;
     const isUntold = (statedLengthOf(length) ?? Infinity) > foundMs;
-    if (
-      resetSlackMs > ROUNDING_MS &&
-      isUntold &&
-      !(length.opensOnUse === true && length.learnedMs)
-    ) {
+    if (isRounded(reading) && isUntold && !(length.opensOnUse === true && length.learnedMs)) {
       foundMs = learnFromInstants(length, foundMs, sample);
     }
   } else {

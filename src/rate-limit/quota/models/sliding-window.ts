@@ -52,7 +52,7 @@ function lengthen(
   { from, mostCounted, mostRemaining }: Sample,
   facts: Facts,
 ): void {
-  const oldestAt = oldestArrival(facts.history, mostCounted, facts.limit - mostRemaining);
+  const oldestAt = oldestArrival(facts, mostCounted, mostRemaining);
   const lateMs = from - oldestAt - longestMs(log, facts);
   if (lateMs >= 0 && lateMs < ROUNDING_MS) log.leastMs = longestMs(log, facts) + ROUNDING_MS;
 }
