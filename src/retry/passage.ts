@@ -238,10 +238,10 @@ export class Passage {
 
   /** How sure it is that the server keeps refusing this call while it accepts others, if at all. */
   #singledOut(permit: Permit): Refusal['singledOut'] {
-    const { feedback } = this.#gate;
+    const { acceptances, feedback } = this.#gate;
     const { refusals } = this.#retries;
-    if (!refusals || refusals.hasHope(feedback)) return undefined;
-    const wasPassedOver = refusals.wasPassedOver(feedback);
+    if (!refusals || refusals.hasHope(acceptances)) return undefined;
+    const wasPassedOver = refusals.wasPassedOver(acceptances);
     if (wasPassedOver && refusals.isProven) return 'surely';
     const isLikely = wasPassedOver
       ? refusals.isSingledOut || !feedback.holdsRetry(permit)
@@ -251,7 +251,7 @@ export class Passage {
 
   /** A limit of 0 at a server that serves us means too many at once, and its reset is a guess. */
   #isAboutConcurrency({ quotas }: RateLimitReport): boolean {
-    const isServing = this.#counters.inFlight > 1 || this.#gate.feedback.accepted > 0;
+    const isServing = this.#counters.inFlight > 1 || this.#gate.acceptances.accepted > 0;
     return isServing && quotas?.every(({ limit }) => limit === 0) === true;
   }
 

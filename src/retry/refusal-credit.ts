@@ -1,4 +1,4 @@
-import type { Acceptances } from '../rate-limit/gate/feedback';
+import type { Acceptances } from '../rate-limit/gate/acceptances';
 import { now } from '../support/clock';
 
 /** A call that keeps being refused must still end, and sooner if others pass each time. */

@@ -1,5 +1,5 @@
 import { TransportError, type SdkError } from '../errors';
-import type { Acceptances } from '../rate-limit/gate/feedback';
+import type { Acceptances } from '../rate-limit/gate/acceptances';
 import type { RetryBudget } from './budget';
 import {
   backoffMs,

@@ -87,7 +87,7 @@ export async function sendWithRetries<T>(
   const { gate, retryBudget, monitor, lifetime } = pacing;
   const { retries, poll } = call;
   const throttle = sender.throttle ?? call.throttle ?? true;
-  const acceptedBefore = gate.feedback.accepted;
+  const acceptedBefore = gate.acceptances.accepted;
   const open = gate.outage.join(call.request?.timeoutMs ?? DEFAULT_TIMEOUT_MS);
   let passage: Passage | undefined;
   retryBudget.join();
@@ -114,7 +114,7 @@ export async function sendWithRetries<T>(
       try {
         const result = await sender.attempt(passage);
         retryBudget.earn();
-        if (retries.refusals) gate.feedback.retryPassedAt = now();
+        if (retries.refusals) gate.acceptances.retryPassedAt = now();
         if (retries.timesRefused) gate.scheduler.refused.noteRetryPassed();
         return result;
       } catch (error) {
@@ -125,7 +125,7 @@ export async function sendWithRetries<T>(
         const { metOutage, pauseMs = metOutage ? 0 : undefined } = passage;
         poll?.onLimited(isRefusal(error));
         if (passage.isPaced && !metOutage)
-          retries.forgiveRefusal(gate.feedback, acceptedBefore, passage.isExplained);
+          retries.forgiveRefusal(gate.acceptances, acceptedBefore, passage.isExplained);
         const backoffMs = isMended ? 0 : retries.take(error, retryBudget, passage);
         if (backoffMs === undefined || lifetime.aborted) throw error;
         const delayMs = pauseMs ?? backoffMs;

@@ -48,8 +48,20 @@ it.each([
 describe('before the first answer', () => {
   it('lets a few more follow, ever more sparingly, and all after 30 s', () => {
     const start = startSlowly([], network, 0);
-    const allowedAt = [0, 1, 3, 4, 5, 7, 50].map((out) => slowStartAllowsAt(start, out, 1, 0));
+    const allowedAt = [0, 1, 3, 4, 5, 7, 50].map((calls) =>
+      slowStartAllowsAt(start, { calls }, 1, 0),
+    );
     expect(allowedAt).toEqual([0, 1000, 1000, 2250, 4000, 9000, 30_000]);
+  });
+
+  it.each([
+    ['keeps its place while an earlier one is out', { calls: 1, since: 0 }, 2250],
+    ['frees it once all have ended', { calls: 0, since: 0 }, 9],
+    ['does not count against the next wave', { calls: 1, since: 3 }, 9],
+  ])('a request that fails %s', (_name, out, allowedAt) => {
+    const start = startSlowly([], network, 0);
+    for (const at of [0, 1, 2, 3]) noteStartingSend(start, at);
+    expect(slowStartAllowsAt(start, out, 4, 9)).toBe(allowedAt);
   });
 
   it('notes its first 32 sends, and is over after 30 s', () => {
@@ -68,7 +80,9 @@ describe('after it', () => {
     ['grows with time, after the grace', { perMs: 0.1, graceMs: 600 }, 1000, 60],
   ])('the room %s', (_name, more, now, room) => {
     const start = { ...startInSilence(0), ...more };
-    const waits = [room - 1, room].map((out) => slowStartAllowsAt(start, out, 1, now) - now);
+    const waits = [room - 1, room].map(
+      (calls) => slowStartAllowsAt(start, { calls }, 1, now) - now,
+    );
     expect(waits).toEqual([0, 50]);
   });
 

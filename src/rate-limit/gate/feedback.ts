@@ -7,8 +7,9 @@ import type { Ledger } from '../ledger/ledger';
 import { nothingUsed, type Answer, type Claim, type Refusal } from '../ledger/protocol';
 import { shortQuota } from '../ledger/settle';
 import { DEFAULT_BUCKET, type RateLimitOptions, type Usage } from '../options';
-import { isClosedAsBefore, refusalsInRow } from '../silent/guesses';
+import { refusalsInRow } from '../silent/guesses';
 import { REQUESTS } from '../units';
+import type { Acceptances } from './acceptances';
 import { checkUsage, toReadings, toSingleReading } from './answers';
 import type { Buckets } from './buckets';
 import type { Claims } from './claims';
@@ -49,19 +50,9 @@ export interface Outcome {
   refusal?: Refusal;
 }
 
-/**
- * Whether a refusal shows that the server accepts other clients' requests. One who joins late may
- * get nothing through, and then sees them only as a quota that is spent again after each reset.
- */
-function isSpentByOthers({ quotas = [], retryAfterMs = 0 }: RateLimitReport): boolean {
-  return quotas.some(
-    ({ unit, limit = 0, remaining, resetInMs = 0 }) =>
-      unit === REQUESTS && limit > 0 && remaining === 0 && resetInMs + retryAfterMs > 0,
-  );
-}
-
 /** The parts of the gate that learn from a response. */
 interface Learners {
+  acceptances: Acceptances;
   buckets: Buckets;
   claims: Claims;
   figures: ReportedFigures;
@@ -79,21 +70,8 @@ interface Lesson {
   raise: () => void;
 }
 
-/** The signs that the server accepts requests. */
-export interface Acceptances {
-  /** How many responses have shown it, of our requests or of others'. */
-  readonly accepted: number;
-  /** When the newest of our accepted requests was sent. */
-  readonly lastAcceptedSentAt: number;
-  /** When a call last passed after a refusal, which shows that refusals are not about the call. */
-  readonly retryPassedAt: number;
-}
-
 /** Turns each response into what the ledger, the routes and the ratchet learn from it. */
-export class Feedback implements Acceptances {
-  accepted = 0;
-  lastAcceptedSentAt = -Infinity;
-  retryPassedAt = -Infinity;
+export class Feedback {
   readonly #parts: Learners;
   readonly #options: RateLimitOptions;
   readonly #logger: Logger;
@@ -109,7 +87,7 @@ export class Feedback implements Acceptances {
   }
 
   learn(demand: Demand, permit: Permit, outcome: Outcome, othersWait: boolean): Lesson {
-    const { buckets, claims, figures, ledger, permits, routes } = this.#parts;
+    const { acceptances, buckets, claims, figures, ledger, permits, routes } = this.#parts;
     const { claim, ticket } = permit;
     const { report, refusal, sentAt } = outcome;
     const time = now();
@@ -143,17 +121,8 @@ export class Feedback implements Acceptances {
       permits.tellStore(permit, answer);
     }
     if (report.tightest) figures.update(report.tightest, meter.periodMs || 60_000, sentAt, time);
-    // A lone call that is refused each time looks the same as one to a server that is shut to us.
-    const isCrowdedOut = refusal && othersWait && isSpentByOthers(report);
-    const isShared = refusal && budget?.quotas.some(({ sharing }) => sharing?.isSure);
-    // Slow work that is still under way may be what fills the server, or what our test for strays let in.
-    const mayBeLoad = refusal && (refusal.mayBeOutage || budget?.strays?.ignored);
-    const isBusy = mayBeLoad && (budget?.out.calls ?? 0) > 0;
-    // Until a refused call has passed, what looks like a window may be a call that never does.
-    const mayReopen =
-      refusal && budget && this.retryPassedAt > -Infinity && isClosedAsBefore(budget, time);
-    if (!refusal || isBusy || isCrowdedOut || isShared || mayReopen) this.accepted++;
-    if (!refusal) this.lastAcceptedSentAt = Math.max(this.lastAcceptedSentAt, sentAt);
+    if (refusal) acceptances.noteRefusal(demand, { report, refusal }, budget!, othersWait);
+    else acceptances.noteAcceptance(sentAt);
     return { answer, isNew, raise: () => meter.raise(size) };
   }
 

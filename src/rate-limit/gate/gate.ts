@@ -5,6 +5,7 @@ import { Ledger } from '../ledger/ledger';
 import { DEFAULT_BUCKET, type PacedRequest, type RateLimitOptions } from '../options';
 import { sustainedRate } from '../quota/quota';
 import { REQUESTS } from '../units';
+import { Acceptances } from './acceptances';
 import type { Admission } from './admission';
 import { Buckets } from './buckets';
 import { Claims } from './claims';
@@ -26,6 +27,7 @@ export class Gate {
   readonly routes = new Routes();
   readonly figures = new ReportedFigures();
   readonly outage = new Outage();
+  readonly acceptances = new Acceptances();
   readonly names = new Names();
   readonly feedback: Feedback;
   readonly claims: Claims;
@@ -50,14 +52,14 @@ export class Gate {
       settings.store && new StoreLink(settings.store, settings, findKey, emit));
     const buckets = (this.buckets = new Buckets(settings));
     const ledger = (this.ledger = new Ledger(({ bucket }) => buckets.limiter(bucket).meter));
-    const { routes, figures, outage, names } = this;
+    const { routes, figures, outage, names, acceptances } = this;
     const claims = (this.claims = new Claims(buckets, routes, ledger, () => this.waiting));
     const meters = Array.from(buckets.limiters.values(), ({ meter }) => meter);
     const sleep = (this.#sleep = new SleepWatch(meters));
     const permits = (this.#permits = new Permits(ledger, link, sleep));
     const parts = { buckets, claims, permits, routes, ledger, figures, outage, meters, emit };
     this.scheduler = new RuntimeScheduler(settings, { ...parts, names, sleep, logger });
-    this.feedback = new Feedback(parts, settings, logger);
+    this.feedback = new Feedback({ ...parts, acceptances }, settings, logger);
     this.enabled = options !== false;
     this.#emit = emit;
   }

@@ -3,6 +3,7 @@ import { meanCost } from '../quota/cost-estimate';
 import type { Network } from '../quota/network';
 import { confirmedLeft, resetOf, type Quota } from '../quota/quota';
 import { REQUESTS } from '../units';
+import type { Out } from './out';
 
 /** How long the first wave waits for an answer before a few more may follow it. */
 export const FIRST_WAVE_MS = 1000;
@@ -100,16 +101,20 @@ export function noteStartingSend(slowStart: SlowStart, now: number): SlowStart |
   return !isOver && slowStart;
 }
 
-/** When one more may go, with `out` requests unanswered. An answer may bring that forward. */
+/** When one more may go. An answer may bring that forward. */
 export function slowStartAllowsAt(
   slowStart: SlowStart,
-  out: number,
+  out: Out,
   firstWave: number,
   now: number,
 ): number {
-  const { since, wave } = slowStart;
-  if (wave !== undefined) return out + 1 <= roomAt(slowStart, now) ? now : now + LOOK_AGAIN_MS;
-  if (out < firstWave) return now;
-  const roots = 1 + Math.max(0, out + 1 - SECOND_WAVE) / MORE_PER_ROOT_SECOND;
+  const { since, wave, sends = [] } = slowStart;
+  if (wave !== undefined)
+    return out.calls + 1 <= roomAt(slowStart, now) ? now : now + LOOK_AGAIN_MS;
+  // A request that fails at once, while another is still out, may have been refused with a 503.
+  // So it keeps its place, or the whole backlog would follow it before the first answer.
+  const taken = out.calls && Math.max(out.calls, sends.filter((at) => at >= out.since).length);
+  if (taken < firstWave) return now;
+  const roots = 1 + Math.max(0, taken + 1 - SECOND_WAVE) / MORE_PER_ROOT_SECOND;
   return since + Math.min(GIVE_UP_MS, FIRST_WAVE_MS * roots ** 2);
 }

@@ -60,7 +60,7 @@ function slowStartWait(
 ): Wait | undefined {
   const firstWave = claim.probe ? 1 : claim.firstWave;
   if (!slowStart || firstWave === undefined) return undefined;
-  const waitMs = slowStartAllowsAt(slowStart, out.calls, firstWave, now) - now;
+  const waitMs = slowStartAllowsAt(slowStart, out, firstWave, now) - now;
   if (waitMs <= 0 || hasAmpleRoom(quotas, out.calls, claim.waiting)) return undefined;
   return { reason: 'probe', waitMs };
 }

@@ -69,6 +69,9 @@ export function cameTooEarly(quota: Quota, reading: QuotaReading, reply: Reply):
   const wasDue = reply.sentAt >= (window.endsBy ?? Infinity);
   if (reading.resetAt !== undefined) return wasDue && reading.resetAt === window.resetAt;
   if (sharing?.isSure || window.lowestRemaining >= reply.cost) return false;
+  // No rounding explains a further long wait after the one that the server named. Others do.
+  if (reply.sentAt >= (quota.retryAt ?? Infinity) && reply.refusal.pauseMs > ROUNDING_MS)
+    return false;
   if (reading.resetInMs === undefined) return !isBucket(quota) || !candidates.tokenBucket!.perMs;
   // A reset that is a whole window away again means that others were quicker.
   return wasDue && reading.resetInMs <= Math.max(0, roughLengthOf(length) - 1.5 * ROUNDING_MS);

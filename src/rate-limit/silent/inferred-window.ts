@@ -105,9 +105,9 @@ export function windowSend(
   window.tripMs = tripMs;
 }
 
-/** The gap between the sends of one window. */
+/** The gap between the sends of one window, or 0 while none has shown a size. */
 export function gapMs({ lengthMs, size }: InferredWindow): number {
-  return Math.min(lengthMs / 2, LONGEST_SPREAD_MS) / Math.max(1, size);
+  return size && Math.min(lengthMs / 2, LONGEST_SPREAD_MS) / Math.max(1, size);
 }
 
 /** Whether so much more has been accepted that the window cannot be real. */
@@ -126,15 +126,16 @@ export function windowAllowsAt(
   lastSentAt: number,
 ): number {
   const { passed, size, untested, endsAt, startedAt, stumbles, agreed, tripMs = 0 } = window;
-  if (endsAt !== undefined || passed <= 0 || size === 0) return -Infinity;
+  if (endsAt !== undefined || passed <= 0) return -Infinity;
+  const testMs = tripMs / (1 + Math.max(0, passed - Math.max(1, size)) / SINGLE_TESTS);
+  // No window has accepted anything yet, so a whole backlog would most likely be refused again.
+  if (size === 0) return lastSentAt + testMs;
   const isFull = passed + cost > Math.max(cost, size * (1 - reserve));
   if (isFull && (untested > 0 || reserve > 0)) return endOf(window);
   if (usesReserve && !isFull) return -Infinity;
-  const testMs =
-    isFull && agreed > 0 ? tripMs / (1 + Math.max(0, passed - size) / SINGLE_TESTS) : 0;
   const dueAt =
     isFull || stumbles
-      ? lastSentAt + Math.max(testMs, gapMs(window) * cost)
+      ? lastSentAt + Math.max(isFull && agreed > 0 ? testMs : 0, gapMs(window) * cost)
       : startedAt + gapMs(window) * passed;
   return Math.min(dueAt, endOf(window));
 }

@@ -3,7 +3,7 @@ import { estimate, FIRST_INTERVAL_MS, type Estimate, type Measure } from './esti
 import { intervalAt, MIN_INTERVAL_MS, patientRiseMs, setPace, type Pace } from './pace';
 import { passedBy, type Point } from './pass-log';
 
-/** No gap grows past this, unless the server names a longer wait. */
+/** No gap grows past this, unless the wait that the server names shows it to be too short. */
 const MAX_INTERVAL_MS = 120_000;
 /** The pace that was refused is never tried again at once. */
 const MIN_SLOWDOWN = 1.05;
@@ -71,7 +71,8 @@ export function measurePace(
 
   const wantedMs = Math.max((margin * Math.exp(doubt * part)) / most, triedMs * MIN_SLOWDOWN);
   const isFirstRefusal = triedMs === 0 && !isRepeat;
-  const longestMs = isFirstRefusal ? FIRST_INTERVAL_MS : Math.max(MAX_INTERVAL_MS, namedMs);
+  const enoughMs = Math.max(MAX_INTERVAL_MS, namedMs && triedMs + namedMs);
+  const longestMs = isFirstRefusal ? FIRST_INTERVAL_MS : enoughMs;
   const intervalMs = Math.max(MIN_INTERVAL_MS, Math.min(wantedMs, longestMs));
   const evidenceMs = Math.max(runMs, namedMs, intervalMs, SHORTEST_EVIDENCE_MS);
   const { windowMs } = measure.after;
