@@ -13,10 +13,20 @@ describe('calls follow the first one after a reset', () => {
     ['at once, if the window is named too', slow, { windowMs: 10_000 }, 10_000],
     ['once it is answered or overdue, if replies are quick', network, {}, 11_000],
   ])('%s', (_name, trips, more, at) => {
-    const quota = quotaOf(readingOf(0, 10_000, more), ['fixedWindow']);
+    const quota = quotaOf(readingOf(0, 10_000, { limit: 60, ...more }), ['fixedWindow']);
     quota.first = undefined;
     spend(quota, 1, trips, 10_000);
     expect(fitsAt(quota, { told: 1 }, trips, 10_000)).toBe(at);
+  });
+
+  it('a sixth of the quota at once, and the rest when a refusal would be back', () => {
+    const quota = quotaOf(readingOf(0, 10_000, { limit: 60, windowMs: 10_000 }), ['fixedWindow']);
+    const sentAt = (at) => {
+      let sent = 0;
+      for (; fitsAt(quota, { told: 1 }, slow, at) <= at; sent++) spend(quota, 1, slow, at);
+      return sent;
+    };
+    expect([10_000, 10_599, 10_600].map(sentAt)).toEqual([10, 0, 50]);
   });
 });
 

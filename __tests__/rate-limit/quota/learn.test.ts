@@ -275,6 +275,17 @@ describe('learnLength', () => {
   });
 
   it.each([
+    ['exact ones lose the part of a second', ['fixedWindow'], 21_230, 1000, 11_000],
+    ['rounded ones lose a second if it may open on use', ['fixedWindow'], 21_000, 2000, 10_000],
+    ['a counter is on the clock', ['slidingCounter'], 21_000, 2000, 11_000],
+  ])('from two instants: %s', (_name, models, resetAt, resetSlackMs, learnedMs) => {
+    const quota = quotaOf(readingOf(5, 10_000, { resetAt: 10_000, resetSlackMs }), models);
+    const reading = readingOf(5, resetAt - 10_000, { resetAt, resetSlackMs });
+    learnLength(quota, evidenceOf(quota, 10_000, reading));
+    expect(quota.length.learnedMs).toBe(learnedMs);
+  });
+
+  it.each([
     [9, 6000],
     [7, undefined],
   ])('with no reset, only when all is back (%d left)', (remaining, learnedMs) => {
@@ -381,7 +392,7 @@ describe('a window that seems to open at its first request', () => {
   ])('%s', (_name, gapMs, hasHeld) => {
     const length: WindowLength = { overMs: 3000, learnedMs: 4000, opensOnUse: true };
     const sample = { ...sampleAt(10_000, 9, 1), resetAt: 10_000 + gapMs };
-    learnFromNextWindow(length, 10_000, sample, { resetSlackMs: 2000 });
+    learnFromNextWindow(length, 10_000, sample, { resetSlackMs: 2000 }, true);
     expect(length.hasHeld).toBe(hasHeld);
   });
 
@@ -395,7 +406,7 @@ describe('a window that seems to open at its first request', () => {
   it('is as long as the gap between its resets, once a second less is ruled out', () => {
     const length: WindowLength = { overMs: 10_000, opensOnUse: true };
     const sample = { ...sampleAt(10_000, 9, 1), resetAt: 21_000 };
-    learnFromNextWindow(length, 10_000, sample, { resetSlackMs: 2000 });
+    learnFromNextWindow(length, 10_000, sample, { resetSlackMs: 2000 }, true);
     expect(length.learnedMs).toBe(11_000);
   });
 });

@@ -10,6 +10,7 @@ import {
   roundsDown,
   silenceModels,
 } from '../../../src/rate-limit/quota/mistakes';
+import { spend } from '../../../src/rate-limit/quota/quota';
 import { network, quotaOf, readingOf, replyAt, send } from './build';
 
 const refused = { refusal: { pauseMs: 1000 } };
@@ -26,9 +27,17 @@ it.each([
 it('leaves out a far reset, but believes a second in a row', () => {
   const quota = named();
   const leftOut = [3e6, 5000, 3e6, 3e6].map((ms) =>
-    isOutlier(quota, readingOf(5, ms), { ...network, replies: 5 }),
+    isOutlier(quota, readingOf(5, ms), replyAt(1000), { ...network, replies: 5 }),
   );
   expect(leftOut).toEqual([true, false, true, false]);
+});
+
+it.each([
+  ['after the first window', quotaOf, 10_000, false],
+  ['within it', quotaOf, 9000, true],
+  ['after a window whose length is known', named, 10_000, true],
+])('whether a far reset %s is left out', (_name, create, at, is) => {
+  expect(isOutlier(create(), readingOf(5, 3e6), replyAt(at), { ...network, replies: 5 })).toBe(is);
 });
 
 it.each([
@@ -72,7 +81,23 @@ it.each([
   ['no reset', 0, readingOf(0), replyAt(5000, refused), true],
 ])('whether %s shows that we came too early', (_name, left, reading, reply, did) => {
   const quota = quotaOf(readingOf(left, 10_000, { resetAt: 7 }));
+  spend(quota, 1, network, reply.sentAt);
   expect(cameTooEarly(quota, reading, reply)).toBe(did);
+});
+
+it('knows a look came too early while the replies that spent the quota are still out', () => {
+  const quota = quotaOf(readingOf(3));
+  for (const at of [0, 0, 0, 5000]) spend(quota, 1, network, at);
+  expect(cameTooEarly(quota, readingOf(0), replyAt(5000, refused))).toBe(true);
+});
+
+it.each([
+  [1000, true],
+  [2000, false],
+])('after the named wait, a further one of %d ms may be rounding: %s', (pauseMs, did) => {
+  const quota = Object.assign(quotaOf(readingOf(0)), { retryAt: 5000 });
+  spend(quota, 1, network, 5000);
+  expect(cameTooEarly(quota, readingOf(0), replyAt(5000, { refusal: { pauseMs } }))).toBe(did);
 });
 
 describe('correctReset', () => {
@@ -83,6 +108,12 @@ describe('correctReset', () => {
       padMs: 0,
       length: { configuredMs: undefined, overMs: 9500, opensOnUse: false },
     });
+  });
+
+  it('gives it up too if the window had opened before we saw it', () => {
+    const quota = quotaOf(readingOf(9, 10_000, { configuredMs: 9500, resetSlackMs: 1000 }));
+    correctReset(quota, readingOf(0, 1000), replyAt(9400));
+    expect(quota.length.configuredMs).toBeUndefined();
   });
 
   it.each([

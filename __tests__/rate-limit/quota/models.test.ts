@@ -1,4 +1,6 @@
+import { openCandidates } from '../../../src/rate-limit/quota/models';
 import { fixedWindow } from '../../../src/rate-limit/quota/models/fixed-window';
+import { refutesCounter } from '../../../src/rate-limit/quota/models/rivals';
 import { slidingCounter } from '../../../src/rate-limit/quota/models/sliding-counter';
 import { slidingWindow } from '../../../src/rate-limit/quota/models/sliding-window';
 import { tokenBucket } from '../../../src/rate-limit/quota/models/token-bucket';
@@ -75,6 +77,14 @@ describe('a sliding window', () => {
     log.learn(sampleAt(8200, 4, 10));
     expect(log.allowsAt(5)).toBe(11_000);
   });
+
+  it('keeps the length that the counts have shown, if the resets later suggest less', () => {
+    const length = { overMs: 3500, learnedMs: 10_000 };
+    const log = spent(slidingWindow, sampleAt(3000, 0, 10), length);
+    log.learn(sampleAt(9500, 0, 10));
+    length.learnedMs = 4000;
+    expect(log.allowsAt(1)).toBe(10_000);
+  });
 });
 
 describe('a sliding counter', () => {
@@ -87,6 +97,41 @@ describe('a sliding counter', () => {
     expect(spent(slidingCounter).learn(sampleAt(10_001, 0, 11, 20_000), findings)).toBeDefined();
     expect(spent(slidingCounter).learn(sampleAt(10_001, 9, 11, 20_000), findings)).toBeUndefined();
   });
+});
+
+describe('a sliding counter whose reset is rounded', () => {
+  it('lets steady use fade, though the end of its window may be anywhere', () => {
+    const last = { ...sampleAt(2900, 0, 30, 3900), resetFrom: 2900 };
+    const sends = times(30, (index) => 100 * index);
+    const facts = factsAfter(sends, last, { overMs: 0 });
+    const counter = slidingCounter.open(last, facts);
+    expect(Math.round(slidingCounter.allowsAt(counter, 35, facts))).toBe(3405);
+  });
+});
+
+it.each([
+  ['room that only the window expected', sampleAt(10_001, 3, 11), true],
+  ['room that the counter expected soon', sampleAt(10_001, 1, 11), false],
+  ['room that the window did not expect', sampleAt(10_001, 6, 11), false],
+])('whether %s speaks against a counter', (_name, sample, does) => {
+  const last = sampleAt(3000, 0, 10);
+  const facts = factsAfter([...times(4, () => 0), ...times(6, () => 3000)], last);
+  const candidates = openCandidates(last, facts, ['slidingWindow', 'slidingCounter']);
+  expect(refutesCounter(candidates, sample, facts, false)).toBe(does);
+});
+
+it.each([
+  [12_000, true],
+  [10_500, false],
+  [19_000, false],
+])('a refusal at %d ms is one that only the counter did not expect: %s', (at, is) => {
+  const last = sampleAt(9000, 0, 10);
+  const facts = factsAfter(
+    times(10, () => 9000),
+    last,
+  );
+  const candidates = openCandidates(last, facts, ['slidingWindow', 'slidingCounter']);
+  expect(refutesCounter(candidates, sampleAt(at, 0, 11), facts, true)).toBe(is);
 });
 
 describe('a token bucket', () => {

@@ -129,7 +129,7 @@ function updateQuotas(
     kept.push(quota);
     if (cause && reading === cause) reply.refusal = refusal;
     if (refusal) quota.blurredAt = now;
-    const isRead = reading !== undefined && !isOutlier(quota, reading, network);
+    const isRead = reading !== undefined && !isOutlier(quota, reading, reply, network);
     (isRead ? noteReply : noteUnreported)(quota, wasOut ? reply.cost : 0, network, now);
     if (isRead) learnReading(quota, reading, reply, network);
     const trueCost = used && Object.hasOwn(used, quota.unit) ? used[quota.unit] : undefined;

@@ -1,20 +1,17 @@
 import type { Claim } from '../ledger/protocol';
-import { MAX_TRANSIT_MS, ROUNDING_MS } from '../limiters/meter';
+import { MAX_TRANSIT_MS } from '../limiters/meter';
+import { burstAllowsAt } from './bursts';
 import { spareForError } from './cost-estimate';
-import { arrivedBy, firstSentSince, inFlight, lastSentAt } from './history';
+import { arrivedBy, inFlight, lastSentAt } from './history';
 import { allAllowAt } from './models';
-import { isMostlyQuick, type Network } from './network';
+import type { Network } from './network';
 import { ASSUMED_WINDOW_MS, callsToKeep } from './no-reset';
 import { confirmedLeft, costOf, isBucket, resetOf, type Quota } from './quota';
 import { totalOf, TOLERANCE } from './series';
 import { leftForOthers, sharedReserve } from './sharing';
-import { lengthOf, roughLengthOf, statedLengthOf } from './window-length';
+import { lengthOf } from './window-length';
 import { givesWayUntil, isAskingSince, lookTime, sharedLookTime, silencedUntil } from './looks';
 
-/** A wait of up to this part of a window is worth it, to see that the window has opened. */
-const CHEAP_WAIT = 1 / 8;
-/** A refusal comes back within this many times the shortest round trip. */
-const REFUSAL_TRIPS = 1.2;
 /** Beside others, requests that go one by one are at least a round trip or this far apart. */
 const SHARED_GAP_MS = 250;
 const SHARED_LOOK_MS = 2000;
@@ -30,26 +27,6 @@ function marginOf(quota: Quota, told: number | undefined, cost: number): number 
   if (sharing && isBucket(quota)) margin += sharedReserve(sharing, limit);
   // With nothing out, no reply will come to shrink it.
   return unread > TOLERANCE ? margin : Math.min(margin, (limit - cost) / 2);
-}
-
-/**
- * When others may follow the first request after a window's end, which is unanswered. They wait for
- * its reply where that costs little, and else for as long as its refusal would take.
- */
-function followsFirstAt(quota: Quota, endsBy: number, network: Network): number {
-  const { candidates, length, hasReset, history } = quota;
-  // A length that no reset names may be wrong for a window on the clock, until it has held once.
-  const isGuessed = hasReset ? length.opensOnUse === true : !statedLengthOf(length);
-  if (isGuessed && !length.hasHeld) return Infinity;
-  if (!candidates.fixedWindow) return -Infinity;
-  const { meanMs, shortestMs } = network;
-  const cheapMs = roughLengthOf(length) * CHEAP_WAIT;
-  // On a busy machine a request may arrive later than we think, so the reply is worth more there.
-  const roundTripMs = isMostlyQuick(network) ? Math.min(meanMs, 3 * shortestMs) : meanMs;
-  if (roundTripMs < cheapMs) return Infinity;
-  // A length that is given shows a wrong reset for nothing, and a window of a second has no time to spare.
-  if (statedLengthOf(length) || roughLengthOf(length) <= ROUNDING_MS) return -Infinity;
-  return firstSentSince(history, endsBy) + Math.min(shortestMs * REFUSAL_TRIPS, cheapMs);
 }
 
 /** When a call that the readings have room for had better go. `left` would be left after it. */
@@ -74,24 +51,11 @@ function confirmedAt(
   return isSlow && candidates.fixedWindow && now >= endsBy - history.tripMs ? endsBy : -Infinity;
 }
 
-/** Where nobody has named the window, no more is expected back than has been seen to come back. */
-function outrunsProof({ confirmed, first, length, history }: Quota, total: number): boolean {
-  const seenBack = confirmed.base - (first?.base ?? -Infinity);
-  return (
-    total > confirmed.base + seenBack && inFlight(history) > TOLERANCE && !statedLengthOf(length)
-  );
-}
-
 /** When every model expects our own total to be allowed to reach `total`. */
-function expectedAt(quota: Quota, total: number, network: Network): number {
-  const { limit, history, window } = quota;
+function expectedAt(quota: Quota, total: number, network: Network, now: number): number {
+  const { limit, history } = quota;
   if (limit === 0 || total - totalOf(history.sent) > limit + TOLERANCE) return Infinity;
-  if (outrunsProof(quota, total)) return Infinity;
-  const at = allAllowAt(quota.candidates, total, quota);
-  const { endsBy = Infinity } = window;
-  return at >= endsBy && isAskingSince(quota, endsBy)
-    ? Math.max(at, followsFirstAt(quota, endsBy, network))
-    : at;
+  return burstAllowsAt(quota, total, allAllowAt(quota.candidates, total, quota), network, now);
 }
 
 /**
@@ -139,7 +103,7 @@ export function fitsAt(
   if (left >= -TOLERANCE)
     return usesReserve ? -Infinity : confirmedAt(quota, cost, left, network, now);
 
-  const modelAt = expectedAt(quota, total, network);
+  const modelAt = expectedAt(quota, total, network, now);
   const lookAt = Math.min(lookTime(quota, cost + kept, modelAt, network), sharedLookTime(quota));
   const at = Math.max(Math.min(modelAt, lookAt), silencedUntil(quota, total, network, now));
   return Math.min(

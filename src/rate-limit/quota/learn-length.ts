@@ -94,7 +94,10 @@ export function learnLength(quota: Quota, evidence: Evidence): void {
   const { length, window, limit } = quota;
   const { sample, reading, countedBefore, isOpener } = evidence;
   if (quota.hasReset) {
-    if (showsLength(quota, evidence)) learnFromNextWindow(length, window.resetAt, sample, reading);
+    // A window that opens on use starts empty.
+    const mayOpenOnUse = isOpener || quota.candidates.fixedWindow !== undefined;
+    if (showsLength(quota, evidence))
+      learnFromNextWindow(length, window.resetAt, sample, reading, mayOpenOnUse);
     if (isOpener) learnFromOpener(length, reading, sample);
   } else if (countedBefore !== undefined && !statedLengthOf(length)) {
     const isWhole = limit - sample.mostRemaining <= sample.mostCounted - countedBefore + TOLERANCE;

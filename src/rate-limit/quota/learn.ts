@@ -13,6 +13,7 @@ import {
   silenceModels,
 } from './mistakes';
 import { revive, testCandidates } from './models';
+import { refutesCounter } from './models/rivals';
 import type { Network } from './network';
 import type { Quota } from './quota';
 import { GRAIN, toSample, type Reply } from './sample';
@@ -58,6 +59,15 @@ export function learnIfLate(quota: Quota, { sample, relation, reply }: Evidence)
   // If it was in this window after all, and came after the others, nothing has counted it yet.
   else if (sample.remaining < confirmed.lowest) quota.unreported += reply.cost;
   return true;
+}
+
+/** Gives whether the reading came with a refusal that one model foresaw, which needs no other cause. */
+export function weighRivals(quota: Quota, { sample, reply, exact }: Evidence): boolean {
+  const isRefused = reply.refusal !== undefined;
+  const isOurs = isRefused ? !quota.sharing : exact && !sample.isShared;
+  if (!isOurs || !refutesCounter(quota.candidates, sample, quota, isRefused)) return false;
+  quota.candidates.slidingCounter = undefined;
+  return isRefused;
 }
 
 /**
@@ -164,15 +174,17 @@ export function learnReading(
   const { refusal, isEstimate } = reply;
   if (quota.estimate && isEstimate) quota.estimate.answered++;
   if (!learnIfLate(quota, evidence)) {
+    const isTelling = !wasEarly && !isEstimate;
+    const isForeseen = isTelling && weighRivals(quota, evidence);
     const beyondOwn = reconcile(quota.confirmed, sample, 0, 0);
     const unexplained = testCandidates(quota.candidates, sample, quota, evidence);
-    if (!isEstimate && !wasEarly) learnOfOthers(quota, evidence, beyondOwn, unexplained);
+    if (isTelling && !isForeseen) learnOfOthers(quota, evidence, beyondOwn, unexplained);
     learnOfCost(quota, evidence);
     learnLength(quota, evidence);
     followWindow(quota, evidence);
     noteNewest(quota, evidence);
     if (refusal) noteShortfall(quota, reply, refusal);
-    const isModelsFault = refusal && !wasEarly && !isEstimate && !quota.sharing?.isSure;
+    const isModelsFault = refusal && isTelling && !isForeseen && !quota.sharing?.isSure;
     // The right model may be one that was dropped too soon.
     if (isModelsFault && silenceModels(quota, reply, given))
       revive(quota.candidates, sample, quota);

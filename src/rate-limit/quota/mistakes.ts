@@ -3,9 +3,10 @@ import { ROUNDING_MS } from '../limiters/meter';
 import { meanCost, noteCost } from './cost-estimate';
 import { forgetRefill } from './models/token-bucket';
 import type { Network } from './network';
-import { isBucket, type Quota } from './quota';
+import { confirmedLeft, isBucket, type Quota } from './quota';
 import { isRounded, type Reply, type Sample } from './sample';
-import { roughLengthOf, ruleOutUpTo, statedLengthOf } from './window-length';
+import { TOLERANCE } from './series';
+import { lengthOf, roughLengthOf, ruleOutUpTo, statedLengthOf } from './window-length';
 
 /** A figure is measured against earlier ones only once there are this many. */
 const MIN_REPLIES = 5;
@@ -28,9 +29,13 @@ export function isFarOff({ length }: Quota, waitMs: number, { replies }: Network
 export function isOutlier(
   quota: Quota,
   { resetInMs = 0 }: QuotaReading,
+  { sentAt }: Reply,
   network: Network,
 ): boolean {
-  quota.sawOutlier = quota.hasReset && !quota.sawOutlier && isFarOff(quota, resetInMs, network);
+  const { hasReset, sawOutlier, window, length } = quota;
+  // We may have joined the first window near its end, so the next can be of any length.
+  const mayBeAny = sentAt >= (window.endsBy ?? Infinity) && lengthOf(length) === Infinity;
+  quota.sawOutlier = hasReset && !sawOutlier && !mayBeAny && isFarOff(quota, resetInMs, network);
   return quota.sawOutlier;
 }
 
@@ -68,7 +73,7 @@ export function cameTooEarly(quota: Quota, reading: QuotaReading, reply: Reply):
   if (!reply.refusal || reply.isEstimate) return false;
   const wasDue = reply.sentAt >= (window.endsBy ?? Infinity);
   if (reading.resetAt !== undefined) return wasDue && reading.resetAt === window.resetAt;
-  if (sharing?.isSure || window.lowestRemaining >= reply.cost) return false;
+  if (sharing?.isSure || confirmedLeft(quota) >= -TOLERANCE) return false;
   // No rounding explains a further long wait after the one that the server named. Others do.
   if (reply.sentAt >= (quota.retryAt ?? Infinity) && reply.refusal.pauseMs > ROUNDING_MS)
     return false;
@@ -84,10 +89,11 @@ export function correctReset(
   reply: Reply,
 ): void {
   const { window, length } = quota;
-  const ageMs = reply.sentAt - window.openedBy;
+  const { configuredMs = Infinity, learnedMs = Infinity } = length;
   if (window.endsBy! < window.namedEndsBy!) {
     // We went by the window's length, and from now on go by the header alone.
-    ruleOutUpTo(length, Math.min(length.configuredMs ?? ageMs, length.learnedMs ?? ageMs, ageMs));
+    const triedMs = Math.min(configuredMs, learnedMs);
+    ruleOutUpTo(length, triedMs < Infinity ? triedMs : reply.sentAt - window.openedBy);
     length.opensOnUse = false;
   } else if (resetInMs > 0 && resetAt === undefined) {
     quota.countsFromReply = true;

@@ -69,7 +69,8 @@ export function spend(
 export function noteReply(quota: Quota, cost: number, network: Network, now: number): void {
   const { history, length } = quota;
   const isCautious = length.configuredMs !== undefined || quota.silenced !== undefined;
-  history.tripMs = longestTripMs(network, roughLengthOf(length), isCautious);
+  const lengthMs = Math.min(roughLengthOf(length), length.openerMs ?? Infinity);
+  history.tripMs = longestTripMs(network, lengthMs, isCautious);
   const arrivedAt = now - fixedDelayMs(network);
   add(history.answered, Math.min(cost, inFlight(history)), arrivedAt, memoryMs(quota, network));
 }

@@ -45,6 +45,11 @@ export function roughLengthOf(length: WindowLength): number {
   return knownMs < Infinity ? knownMs : Math.max(length.openerMs ?? 0, length.overMs + ROUNDING_MS);
 }
 
+/** The shortest whole number of seconds that is longer than `ms`. */
+export function wholeMsOver(ms: number): number {
+  return (Math.floor(ms / ROUNDING_MS) + 1) * ROUNDING_MS;
+}
+
 /** The longest length up to `upToMs`. Windows are whole seconds, unless that has been ruled out. */
 export function longestWholeMs({ overMs }: WindowLength, upToMs: number): number {
   const wholeMs = Math.floor(upToMs / ROUNDING_MS) * ROUNDING_MS;
@@ -125,6 +130,7 @@ export function learnFromNextWindow(
   lastResetAt: number | undefined,
   sample: Sample,
   reading: QuotaReading,
+  mayOpenOnUse: boolean,
 ): void {
   const { resetInMs = 0 } = reading;
   let foundMs: number;
@@ -136,12 +142,17 @@ export function learnFromNextWindow(
     const isConfigured = Math.abs(foundMs - (length.configuredMs ?? NaN)) < ROUNDING_MS;
     if (foundMs <= length.overMs || isConfigured) return;
     const isUntold = (statedLengthOf(length) ?? Infinity) > foundMs;
-    if (isRounded(reading) && isUntold && !(length.opensOnUse === true && length.learnedMs)) {
+    // Between exact resets, a part of a second is the time that we took to open the next window.
+    if (!isRounded(reading)) foundMs = longestWholeMs(length, foundMs);
+    else if (
+      isUntold &&
+      (mayOpenOnUse || testDelayMs(length) > 0) &&
+      !(length.opensOnUse === true && length.learnedMs)
+    )
       foundMs = learnFromInstants(length, foundMs, sample);
-    }
   } else {
     // If we came over a second late this is too short, and a later reset rules it out.
-    foundMs = Math.ceil(Math.max(resetInMs, length.overMs + 1) / ROUNDING_MS) * ROUNDING_MS;
+    foundMs = wholeMsOver(Math.max(resetInMs - 1, length.overMs));
   }
   if (foundMs > Math.max(length.overMs, SHORTEST_MS))
     length.learnedMs = Math.min(length.learnedMs ?? Infinity, foundMs);

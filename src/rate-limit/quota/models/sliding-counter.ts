@@ -3,7 +3,7 @@ import { openBalance, reconcile, type Balance } from '../balance';
 import { arrivedBy, JUST_BEFORE_MS } from '../history';
 import type { Sample } from '../sample';
 import { atMost, TOLERANCE } from '../series';
-import { lengthOf } from '../window-length';
+import { lengthOf, wholeMsOver } from '../window-length';
 import type { Facts, Model } from './model';
 
 /** How much of a window's count must still weigh just after its end. */
@@ -14,6 +14,8 @@ const TELLING_PART = 0.25;
 const SAFE_PART = 0.99;
 /** All that has been sent has faded within this many windows. */
 const FADED_WINDOWS = 3;
+/** A rounded reset is tried at this many places, which a burst seldom slips between. */
+const TRIED_ENDS = 8;
 const TRIP_JITTER_MS = 200;
 
 export interface SlidingCounter extends Balance {
@@ -26,20 +28,29 @@ function takenAt({ from, by }: Sample): number {
   return Math.min(by, from + TRIP_JITTER_MS);
 }
 
-/** The start of the window that `time` is in, or nothing while the windows cannot be placed. */
-function startOf(time: number, { length, window: { endsBy } }: Facts): number | undefined {
+/** An unknown length is taken to be the shortest possible. Steady use fades alike whatever it is. */
+function periodOf({ length }: Facts): number {
   const lengthMs = lengthOf(length);
-  if (endsBy === undefined || lengthMs === Infinity) return undefined;
-  return endsBy + Math.floor((time - endsBy) / lengthMs) * lengthMs;
+  return lengthMs < Infinity ? lengthMs : wholeMsOver(length.overMs);
+}
+
+/** The start of the window that `time` is in, or nothing while no reset is known. */
+function startOf(time: number, facts: Facts): number | undefined {
+  const [{ endsBy }, lengthMs] = [facts.window, periodOf(facts)];
+  return endsBy && endsBy + Math.floor((time - endsBy) / lengthMs) * lengthMs;
 }
 
 /** How fast our count in the window that ended at `end` fades. */
-function fadePerMs(end: number, { history, length, window, limit }: Facts): number {
-  const lengthMs = lengthOf(length);
-  // A request this near the end may have been counted in the next window.
+function fadePerMs(end: number, facts: Facts): number {
+  const { history, window, limit } = facts;
+  const lengthMs = periodOf(facts);
+  // The window may have ended this much earlier, so its count is the least that any such end gives.
   const doubtMs = Math.min(ROUNDING_MS, Math.max(0, window.endsBy! - window.endsFrom));
-  const before = end - JUST_BEFORE_MS;
-  const timed = arrivedBy(history, before - doubtMs) - atMost(history.sent, before - lengthMs);
+  let timed = Infinity;
+  for (let tried = 0; tried < TRIED_ENDS && timed > 0; tried++) {
+    const at = end - JUST_BEFORE_MS - (doubtMs * tried) / TRIED_ENDS;
+    timed = Math.min(timed, arrivedBy(history, at) - atMost(history.sent, at - lengthMs));
+  }
   const windowsBack = Math.round((window.endsBy! - end) / lengthMs);
   const named = [window.own, window.ownInLast][windowsBack] ?? 0;
   return (Math.min(limit, Math.max(timed, named)) * SAFE_PART) / lengthMs;
@@ -49,7 +60,7 @@ function fadedBetween(from: number, to: number, facts: Facts): number {
   let faded = 0;
   let start = startOf(from, facts);
   for (let index = 0; start !== undefined && from < to && index < FADED_WINDOWS; index++) {
-    const end = start + lengthOf(facts.length);
+    const end = start + periodOf(facts);
     faded += fadePerMs(start, facts) * (Math.min(end, to) - from);
     from = start = end;
   }
@@ -72,21 +83,13 @@ export const slidingCounter: Model<SlidingCounter> = {
   open: (sample) => ({ ...openBalance(sample, 0), at: takenAt(sample) }),
 
   learn(counter, sample, facts, { moved, cutShort, prompt, exact, countedBefore = 0 }) {
-    const { limit, window, history, length } = facts;
+    const { limit, window, history } = facts;
     const sentInside = countedBefore - atMost(history.sent, window.openedBy - JUST_BEFORE_MS);
     const countBefore = Math.min(limit - window.lowestRemaining, Math.max(window.own, sentInside));
     const carried = limit - sample.remaining - Math.max(0, sample.counted - countedBefore);
     const isTelling = prompt && countBefore > Math.max(1, limit * TELLING_PART);
     const hasForgotten = isTelling && carried < countBefore * LEAST_CARRIED;
-    // Resets a second apart cannot place windows of a second, which refill much as a bucket does.
-    const isTooShort = lengthOf(length) === Infinity && length.overMs < ROUNDING_MS;
-    if (
-      isTooShort ||
-      moved ||
-      cutShort ||
-      hasForgotten ||
-      (exact && cameInALump(counter, sample, facts))
-    )
+    if (moved || cutShort || hasForgotten || (exact && cameInALump(counter, sample, facts)))
       return undefined;
 
     const at = Math.max(counter.at, takenAt(sample));
@@ -94,9 +97,11 @@ export const slidingCounter: Model<SlidingCounter> = {
     counter.base = Math.min(counter.base + returned, limit + sample.mostCounted);
     counter.lowest += returned;
     counter.at = at;
-    // The server rounds the fading count.
+    // The server rounds the fading count, so a part of a request is no sign of others, and not ours to use.
     const withFraction = { ...sample, mostRemaining: sample.mostRemaining + 1 };
-    return reconcile(counter, withFraction, -fadedBetween(sample.from, at, facts), 0);
+    const unexplained = reconcile(counter, withFraction, -fadedBetween(sample.from, at, facts), 0);
+    counter.base = Math.min(counter.base, counter.most - 1);
+    return unexplained;
   },
 
   allowsAt({ base, at }, total, facts) {
@@ -104,7 +109,7 @@ export const slidingCounter: Model<SlidingCounter> = {
     if (needed <= TOLERANCE) return -Infinity;
     let start = startOf(at, facts);
     for (let index = 0; start !== undefined && index < FADED_WINDOWS; index++) {
-      const end = start + lengthOf(facts.length);
+      const end = start + periodOf(facts);
       const perMs = fadePerMs(start, facts);
       if (needed <= perMs * (end - at)) return at + needed / perMs;
       needed -= perMs * (end - at);

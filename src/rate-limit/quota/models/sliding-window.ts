@@ -3,13 +3,19 @@ import { openBalance, reconcile, type Balance } from '../balance';
 import { arrivalOf, arrivedBy, oldestArrival } from '../history';
 import type { Sample } from '../sample';
 import { atMost, stepPast, TOLERANCE } from '../series';
-import { lengthOf, longestWholeMs, SHORTEST_MS, statedLengthOf } from '../window-length';
+import {
+  lengthOf,
+  longestWholeMs,
+  SHORTEST_MS,
+  statedLengthOf,
+  wholeMsOver,
+} from '../window-length';
 import type { Facts, Model } from './model';
 
 export interface SlidingWindow extends Balance {
   /** What the readings show that the length is at most. */
   upToMs?: number;
-  /** What it is at least, where a request was found to count for longer than expected. */
+  /** What it is at least, by how long requests have been found to count. */
   leastMs?: number;
 }
 
@@ -46,15 +52,15 @@ function boundLength(
   return log.upToMs > Math.max(length.overMs, statedLengthOf(length) ? 0 : SHORTEST_MS);
 }
 
-/** Makes the length a second more if the oldest request that still counts has just outlasted it. */
+/** A window is longer than the oldest request that still counts is old. One far older is another's. */
 function lengthen(
   log: SlidingWindow,
   { from, mostCounted, mostRemaining }: Sample,
   facts: Facts,
 ): void {
-  const oldestAt = oldestArrival(facts, mostCounted, mostRemaining);
-  const lateMs = from - oldestAt - longestMs(log, facts);
-  if (lateMs >= 0 && lateMs < ROUNDING_MS) log.leastMs = longestMs(log, facts) + ROUNDING_MS;
+  const ageMs = from - oldestArrival(facts, mostCounted, mostRemaining);
+  if (ageMs > 0 && ageMs < longestMs(log, facts) + ROUNDING_MS)
+    log.leastMs = Math.max(log.leastMs ?? 0, wholeMsOver(ageMs));
 }
 
 /** Each request comes back one window after it arrived. */
@@ -68,7 +74,7 @@ export const slidingWindow: Model<SlidingWindow> = {
     const least = arrivedBy(facts.history, sample.from - longestMs(log, facts));
     const unexplained = reconcile(log, sample, least, most);
     log.base = Math.min(log.base, facts.limit);
-    if (unexplained > 0 && !sample.isShared && !statedLengthOf(facts.length))
+    if ((exact || unexplained > 0) && !sample.isShared && !statedLengthOf(facts.length))
       lengthen(log, sample, facts);
     return unexplained;
   },
