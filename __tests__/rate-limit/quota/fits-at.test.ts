@@ -1,5 +1,6 @@
 import { budgetExpiresAt, createBudget } from '../../../src/rate-limit/ledger/budget';
 import { fitsAt } from '../../../src/rate-limit/quota/fits-at';
+import { givesWayUntil } from '../../../src/rate-limit/quota/looks';
 import { spend } from '../../../src/rate-limit/quota/quota';
 import { network, quotaOf, readingOf } from './build';
 
@@ -51,4 +52,13 @@ it('lets calls follow one that cost nothing, if only that has gone since the res
   spend(quota, 1, slow, 8000);
   spend(quota, 0, slow, 10_000);
   expect(fitsAt(quota, { told: 1 }, slow, 10_000)).toBe(10_600);
+});
+
+it.each([
+  ['slidingWindow', 6000],
+  ['fixedWindow', -Infinity],
+])('a client that others crowd out of a %s gives way until %d', (model, until) => {
+  const quota = quotaOf(readingOf(0, 1000, { windowMs: 10_000 }), [model]);
+  Object.assign(quota, { retryAt: 1000, sharing: { refusals: 0, inRow: 5 } });
+  expect(givesWayUntil(quota)).toBe(until);
 });

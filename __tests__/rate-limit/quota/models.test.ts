@@ -3,7 +3,7 @@ import { fixedWindow } from '../../../src/rate-limit/quota/models/fixed-window';
 import { refutesCounter } from '../../../src/rate-limit/quota/models/rivals';
 import { slidingCounter } from '../../../src/rate-limit/quota/models/sliding-counter';
 import { slidingWindow } from '../../../src/rate-limit/quota/models/sliding-window';
-import { tokenBucket } from '../../../src/rate-limit/quota/models/token-bucket';
+import { ignoreReset, tokenBucket } from '../../../src/rate-limit/quota/models/token-bucket';
 import { times } from '../../helpers/promises';
 import { factsAfter, NOTHING, sampleAt } from './facts';
 
@@ -27,21 +27,6 @@ describe('a fixed window', () => {
     expect(spent(fixedWindow).learn(sampleAt(10_000, 6, 11, 20_000), { countedBefore: 10 })).toBe(
       3,
     );
-  });
-
-  it.each([
-    ['stands if it may have ended during a burst', 4, 4, true],
-    ['is ruled out if a little is back after a burst that spent it', 0, 2, false],
-  ])('with no reset, %s', (_name, lowest, remaining, stands) => {
-    const unnamed = { resetFrom: -Infinity, resetBy: Infinity };
-    const burst = { ...sampleAt(0, lowest, 10), ...unnamed };
-    const facts = factsAfter(
-      times(10, () => 0),
-      burst,
-    );
-    const later = { ...sampleAt(200, remaining, 12), ...unnamed };
-    const unexplained = fixedWindow.learn(fixedWindow.open(burst, facts), later, facts, NOTHING);
-    expect(unexplained !== undefined).toBe(stands);
   });
 
   it.each(['moved', 'carried', 'cutShort', 'stillSpent', 'trickled'])(
@@ -153,6 +138,19 @@ describe('a token bucket', () => {
   it('is ruled out when the reset does not grow with what is used', () => {
     const bucket = spent(tokenBucket, sampleAt(0, 9, 1), unnamed());
     expect(bucket.learn(sampleAt(3000, 0, 10))).toBeUndefined();
+  });
+
+  it.each([
+    [4, true],
+    [9, false],
+  ])('that names its next request 1 s off, with %d back in 2 s, stands: %s', (left, stands) => {
+    const last = sampleAt(3000, 0, 10, 4000);
+    const facts = { ...factsAfter([3000], last, { overMs: 1000 }), readFrom: 3000, remaining: 0 };
+    const bucket = tokenBucket.open(last, facts);
+    ignoreReset(bucket);
+    const findings = { ...NOTHING, costIsKnown: false };
+    const unexplained = tokenBucket.learn(bucket, sampleAt(5000, left, 11), facts, findings);
+    expect(unexplained !== undefined).toBe(stands);
   });
 
   it('refills in steps, and so promises nothing, if no rate fits and yet its reset moves', () => {

@@ -55,6 +55,16 @@ describe('the pace after a refusal', () => {
     expect(perSecond()).toBeLessThan(2.5);
   });
 
+  it("is not sunk by a sliding window's first trickle after a burst", () => {
+    const { pass, refuse, perSecond } = setUp();
+    pass(100, 0, 7);
+    refuse(700);
+    refuse(1100, { again: true });
+    pass(5, 2000, 10);
+    refuse(2050);
+    expect(perSecond()).toBeGreaterThan(10);
+  });
+
   it('is at least 10 a second if nothing has passed yet', () => {
     const { refuse, perSecond } = setUp();
     refuse(0);

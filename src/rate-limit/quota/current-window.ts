@@ -28,9 +28,6 @@ export interface CurrentWindow {
   countedBefore: number;
   /** If its reset appeared before the last was due: our total that had been answered until then. */
   answeredBefore?: number;
-  /** The cost of our requests whose replies named its reset, and the same for the window before. */
-  own: number;
-  ownInLast: number;
   /** The earliest end that any of its samples allows. */
   soonestEnd?: number;
   /** The most of our own total that any of its samples can have counted. */
@@ -69,8 +66,6 @@ export function openWindow(
     countedBefore,
     soonestEnd: endsBy,
     excused: 0,
-    own: 0,
-    ownInLast: 0,
     mostCounted: sample.mostCounted,
     lowestRemaining: sample.remaining,
     lowestBy: sample.by,
@@ -95,18 +90,6 @@ export function relate(window: CurrentWindow, sample: Sample, ownUse: number): R
   const isLater = shiftMs > ROUNDING_MS || sample.resetFrom > namedEndsBy + JITTER_MS;
   if (sample.by < endsFrom) return isLater ? 'moved' : 'same';
   return isLater || shiftMs >= ROUNDING_MS || rose ? 'next' : 'same';
-}
-
-/** A reset that is an instant says which window a request was counted in, however late its reply. */
-export function countOwn(
-  window: CurrentWindow,
-  { resetAt }: Sample,
-  cost: number,
-  lengthMs: number,
-): void {
-  const behindMs = (window.resetAt ?? NaN) - (resetAt ?? NaN);
-  if (behindMs === 0) window.own += cost;
-  else if (behindMs > 0 && behindMs <= lengthMs) window.ownInLast += cost;
 }
 
 /** Takes in a sample that shows no sign of being from another window. */

@@ -2,7 +2,7 @@ import type { QuotaReading } from '../ledger/protocol';
 import { REQUESTS } from '../units';
 import { openBalance } from './balance';
 import { createEstimate, meanCost } from './cost-estimate';
-import { countOwn, openWindow } from './current-window';
+import { openWindow } from './current-window';
 import { createHistory, type History } from './history';
 import { noteShortfall } from './mistakes';
 import { openCandidates, type ModelName } from './models';
@@ -66,7 +66,6 @@ export function createQuota(
   };
   ruleOutShorter(length, reading, sample);
   const window = openWindow(sample, lengthOf(length), 0, 0);
-  countOwn(window, sample, cost, Infinity);
   if (reading.limit !== undefined && used <= cost) {
     learnFromOpener(length, reading, sample);
     window.openedFrom = sample.from;

@@ -1,7 +1,7 @@
 import type { QuotaReading } from '../ledger/protocol';
 import { catchUp, reconcile } from './balance';
 import { learnCost } from './cost-estimate';
-import { countOwn, endByOldest, narrowWindow, openWindow } from './current-window';
+import { endByOldest, narrowWindow, openWindow } from './current-window';
 import { countedBefore, weigh, type Evidence } from './evidence';
 import { learnLength, learnLengthBounds } from './learn-length';
 import {
@@ -136,7 +136,6 @@ export function followWindow(quota: Quota, evidence: Evidence): void {
     const hadEnded = sample.from >= (last.endsBy ?? Infinity);
     const opensAt = hadEnded ? last.endsBy! : last.opensAt;
     const window = openWindow(sample, lengthOf(length), countedBefore(quota, sample), opensAt);
-    if (evidence.prompt) window.ownInLast = last.own;
     if (wasEarly) [window.openedBy, window.enteredAt] = [last.openedBy, last.enteredAt];
     else if (relation === 'next' && !hadEnded) window.answeredBefore = sample.answered - reply.cost;
     quota.window = window;
@@ -173,21 +172,19 @@ export function learnReading(
   const { sample, wasEarly } = evidence;
   const { refusal, isEstimate } = reply;
   if (quota.estimate && isEstimate) quota.estimate.answered++;
-  if (!learnIfLate(quota, evidence)) {
-    const isTelling = !wasEarly && !isEstimate;
-    const isForeseen = isTelling && weighRivals(quota, evidence);
-    const beyondOwn = reconcile(quota.confirmed, sample, 0, 0);
-    const unexplained = testCandidates(quota.candidates, sample, quota, evidence);
-    if (isTelling && !isForeseen) learnOfOthers(quota, evidence, beyondOwn, unexplained);
-    learnOfCost(quota, evidence);
-    learnLength(quota, evidence);
-    followWindow(quota, evidence);
-    noteNewest(quota, evidence);
-    if (refusal) noteShortfall(quota, reply, refusal);
-    const isModelsFault = refusal && isTelling && !isForeseen && !quota.sharing?.isSure;
-    // The right model may be one that was dropped too soon.
-    if (isModelsFault && silenceModels(quota, reply, given))
-      revive(quota.candidates, sample, quota);
-  }
-  countOwn(quota.window, sample, refusal ? 0 : reply.cost, lengthOf(quota.length));
+  if (learnIfLate(quota, evidence)) return;
+
+  const isTelling = !wasEarly && !isEstimate;
+  const isForeseen = isTelling && weighRivals(quota, evidence);
+  const beyondOwn = reconcile(quota.confirmed, sample, 0, 0);
+  const unexplained = testCandidates(quota.candidates, sample, quota, evidence);
+  if (isTelling && !isForeseen) learnOfOthers(quota, evidence, beyondOwn, unexplained);
+  learnOfCost(quota, evidence);
+  learnLength(quota, evidence);
+  followWindow(quota, evidence);
+  noteNewest(quota, evidence);
+  if (refusal) noteShortfall(quota, reply, refusal);
+  const isModelsFault = refusal && isTelling && !isForeseen && !quota.sharing?.isSure;
+  // The right model may be one that was dropped too soon.
+  if (isModelsFault && silenceModels(quota, reply, given)) revive(quota.candidates, sample, quota);
 }

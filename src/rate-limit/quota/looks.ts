@@ -6,7 +6,7 @@ import { MAX_STALL_MS, type Network } from './network';
 import { ASSUMED_WINDOW_MS, nextLookAt } from './no-reset';
 import { confirmedLeft, isBucket, resetOf, seenRate, type Quota } from './quota';
 import { totalOf, TOLERANCE } from './series';
-import { clientsOf, SHORT_WAIT } from './sharing';
+import { clientsOf } from './sharing';
 import { roughLengthOf } from './window-length';
 
 /** A shared sliding window is looked at after this part of a window. */
@@ -55,9 +55,11 @@ function probeAt(quota: Quota, resetAt: number, network: Network): number {
  * refusal doubles how many a client lets pass, up to half of the quota. None is lost meanwhile.
  */
 export function givesWayUntil(quota: Quota): number {
-  const { sharing, retryAt, limit, length, hasReset } = quota;
-  if (!sharing || retryAt === undefined) return -Infinity;
-  const { refusals, inRow, leastWaitMs = 0, secondWaitMs = 0, longestWaitMs = Infinity } = sharing;
+  const { sharing, retryAt, limit, length, hasReset, candidates } = quota;
+  const isAllAtOnce =
+    candidates.fixedWindow && !candidates.slidingWindow && !candidates.tokenBucket;
+  if (!sharing || retryAt === undefined || isAllAtOnce) return -Infinity;
+  const { refusals, inRow, leastWaitMs = 0, longestWaitMs = Infinity } = sharing;
   // Where the reset is the next request's, what looks like the window is the time for one.
   // It may be a real window after all, or grow with our own waiting, so the refusals' waits bound it.
   const oneMs = Math.min(roughLengthOf(length), longestWaitMs * (hasReset ? WAITS_FOR_ONE : 1));
@@ -66,8 +68,7 @@ export function givesWayUntil(quota: Quota): number {
   const passed = Math.max(0, Math.min(limit / 2, 2 ** Math.max(refusals, inRow - 1) - 2));
   // That time is a guess, and the others may finish meanwhile and leave the quota idle.
   const mostMs = length.namedMs ?? Math.max(ASSUMED_WINDOW_MS, 2 * eachMs);
-  const restMs = secondWaitMs < leastWaitMs * SHORT_WAIT ? secondWaitMs : 0;
-  return retryAt + Math.max(restMs, Math.min(eachMs * passed, mostMs));
+  return retryAt + Math.min(eachMs * passed, mostMs);
 }
 
 /**

@@ -24,9 +24,6 @@ export interface Quota extends Facts, Habits {
   /** What the readings show to be left if nothing has come back since, which holds for any model. */
   confirmed: Balance;
   candidates: Candidates;
-  /** When the request that brought the newest reading was sent, and what it was told. */
-  readFrom: number;
-  remaining: number;
   readResetBy?: number;
   /** The end of the wait that the last refusal named. */
   retryAt?: number;

@@ -17,8 +17,6 @@ const FLUKE_CALLS = 12;
 const DEAREST_FADE = 0.95;
 /** Two or three short waits make a long one count for little. */
 const WAIT_FADE = 0.7;
-/** A wait of less than this part of another costs little beside it. */
-export const SHORT_WAIT = 1 / 15;
 /** Once the quota has not been spent for this many windows, each further one halves the margin. */
 const CALM_AFTER_WINDOWS = 1.5;
 /** By then next to nothing is left of it. */
@@ -36,8 +34,6 @@ export interface Sharing {
   /** Recent refusals, which fade as readings show room to spare, and those since an acceptance. */
   refusals: number;
   inRow: number;
-  /** A short wait that followed a long one: after the long one, only the first request was back. */
-  secondWaitMs?: number;
   /** The longest wait that a refusal has named lately. */
   longestWaitMs?: number;
   /** The shortest wait that those in a row have named. */
@@ -113,8 +109,6 @@ export function noteContest(
   const { inRow, leastWaitMs = Infinity, refusals } = sharing;
   if (refusal)
     sharing.longestWaitMs = Math.max(refusal.pauseMs, (sharing.longestWaitMs ?? 0) * WAIT_FADE);
-  if (refusal && refusal.pauseMs < leastWaitMs * SHORT_WAIT && inRow > 0)
-    sharing.secondWaitMs = refusal.pauseMs;
   sharing.inRow = refusal ? inRow + 1 : 0;
   sharing.leastWaitMs = refusal && Math.min(leastWaitMs, refusal.pauseMs);
   sharing.refusals = !isTrickle

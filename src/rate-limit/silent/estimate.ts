@@ -116,7 +116,10 @@ function boundingRuns(log: PassLog, measure: Measure, isNamed: boolean): [low: R
   const shortestMs = isBurst ? leastMs : triedMs ? 1 : FIRST_INTERVAL_MS;
   const ms = Math.max(shortestMs, full[0] - startAt - lullsMs);
   // With no pace, the run may have begun after a lull that a quota or the caller caused.
-  return [{ count, ms }, fastestRun(triedMs ? points : log.points, full, leastMs)];
+  // With one, a short run may be the first trickle of a sliding window that holds the whole burst.
+  const leastPassed = triedMs ? full[1] - (measure.before.burst ?? 0) * WINDOW_SLACK : -Infinity;
+  const starts = log.points.filter(([at, passed]) => at >= from || passed >= leastPassed);
+  return [{ count, ms }, fastestRun(starts, full, leastMs)];
 }
 
 /** What a measure shows of the rate, in requests per millisecond. */

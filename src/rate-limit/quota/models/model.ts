@@ -10,7 +10,10 @@ export interface Facts {
   /** As it was before the sample that is being learned. */
   window: CurrentWindow;
   length: WindowLength;
-  /** When the newest sample had been taken. */
+  /** When the request that brought the newest reading was sent, and what it was told. */
+  readFrom: number;
+  remaining: number;
+  /** When that reading had been taken. */
   readBy: number;
   /** The refill, where the server names it. */
   refillPerMs?: number;

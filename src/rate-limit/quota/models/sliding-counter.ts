@@ -51,9 +51,7 @@ function fadePerMs(end: number, facts: Facts): number {
     const at = end - JUST_BEFORE_MS - (doubtMs * tried) / TRIED_ENDS;
     timed = Math.min(timed, arrivedBy(history, at) - atMost(history.sent, at - lengthMs));
   }
-  const windowsBack = Math.round((window.endsBy! - end) / lengthMs);
-  const named = [window.own, window.ownInLast][windowsBack] ?? 0;
-  return (Math.min(limit, Math.max(timed, named)) * SAFE_PART) / lengthMs;
+  return (Math.min(limit, Math.max(0, timed)) * SAFE_PART) / lengthMs;
 }
 
 function fadedBetween(from: number, to: number, facts: Facts): number {
@@ -85,7 +83,7 @@ export const slidingCounter: Model<SlidingCounter> = {
   learn(counter, sample, facts, { moved, cutShort, prompt, exact, countedBefore = 0 }) {
     const { limit, window, history } = facts;
     const sentInside = countedBefore - atMost(history.sent, window.openedBy - JUST_BEFORE_MS);
-    const countBefore = Math.min(limit - window.lowestRemaining, Math.max(window.own, sentInside));
+    const countBefore = Math.min(limit - window.lowestRemaining, sentInside);
     const carried = limit - sample.remaining - Math.max(0, sample.counted - countedBefore);
     const isTelling = prompt && countBefore > Math.max(1, limit * TELLING_PART);
     const hasForgotten = isTelling && carried < countBefore * LEAST_CARRIED;

@@ -12,6 +12,8 @@ const RATE_SLACK = 1.05;
 const SAFE_PART = 0.99;
 /** Where no reset bounds the refill, a quota that is back sooner than this is a window. */
 const QUICKEST_FILL_MS = 500;
+/** A trickle may seem this many times as fast as its resets say, as they are rounded. */
+const TRICKLE_SLACK = 2;
 /** Above this part of its size, a bucket may have been full a moment ago. */
 const NEARLY_FULL = 0.75;
 
@@ -69,6 +71,12 @@ export function ignoreReset(bucket: TokenBucket): void {
   Object.assign(bucket, { ignoresReset: true, perMs: 0, leastPerMs: 0, mostPerMs: undefined });
 }
 
+/** Whether `remaining` rose by far more than one request for each reset. Others can only hide that. */
+function outrunsTrickle({ from, by, remaining }: Sample, facts: Facts): boolean {
+  const resets = (by - facts.readFrom) / facts.length.overMs;
+  return from >= facts.readBy && remaining - facts.remaining > TRICKLE_SLACK * (resets + 1);
+}
+
 /** For a bucket that has caused a refusal. */
 export function forgetRefill(bucket: TokenBucket): void {
   Object.assign(bucket, { leastPerMs: 0, hasMoved: false, isStepped: false });
@@ -124,6 +132,7 @@ export const tokenBucket: Model<TokenBucket> = {
     const byReset = bucket.ignoresReset ? (named ?? 1 / facts.length.overMs) : bucket.mostPerMs;
     const mostPerMs =
       (sample.resetBy < Infinity ? byReset : undefined) ?? named ?? facts.limit / QUICKEST_FILL_MS;
+    if (bucket.ignoresReset && outrunsTrickle(sample, facts)) return undefined;
     const isNamedBucket = facts.refillPerMs !== undefined;
     bucket.hasMoved ||= moved;
     if (!isNamedBucket && bucket.leastPerMs > mostPerMs * RATE_SLACK) {
