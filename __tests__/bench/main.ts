@@ -56,7 +56,7 @@ With no section named, all run. The exit code is 1 if a target was missed or cou
   --write       puts the tables in docs/performance.md, and redraws its chart
   --only TEXT   the rows with TEXT in their title, such as "nginx"
   --no-peers    Paceline alone
-  --seeds A-B   random: the APIs to draw of each family (default 201-220)
+  --seeds A-B   random: the APIs to draw of each family (default 201-260)
   --repeats N   real servers: runs of each client, of which the worst is judged (default 1)
                 simulated: seeds, of which the worst is judged
                 queue, scaling: N times the usual samples, of which the median is judged
@@ -80,7 +80,7 @@ function readArguments(): { names: string[]; options: BenchOptions } | undefined
       write: { type: 'boolean', default: false },
       only: { type: 'string', default: '' },
       'no-peers': { type: 'boolean', default: false },
-      seeds: { type: 'string', default: '201-220' },
+      seeds: { type: 'string', default: '201-260' },
       repeats: { type: 'string', default: '1' },
       together: { type: 'string', default: '36' },
       help: { type: 'boolean', default: false },

@@ -73,8 +73,8 @@ describe('a sliding window', () => {
 });
 
 describe('a sliding counter', () => {
-  it('gives nothing back until its reset, and then a little less than evenly', () => {
-    expect([1, 5].map(spent(slidingCounter).allowsAt)).toEqual([11_010, 15_051]);
+  it('gives nothing back until its reset, and then evenly', () => {
+    expect([1, 5].map(spent(slidingCounter).allowsAt)).toEqual([11_000, 15_000]);
   });
 
   it('is ruled out when a new window has forgotten the last at once', () => {
@@ -90,7 +90,7 @@ describe('a sliding counter whose reset is rounded', () => {
     const sends = times(30, (index) => 100 * index);
     const facts = factsAfter(sends, last, { overMs: 0 });
     const counter = slidingCounter.open(last, facts);
-    expect(Math.round(slidingCounter.allowsAt(counter, 35, facts))).toBe(3405);
+    expect(Math.round(slidingCounter.allowsAt(counter, 35, facts))).toBe(3400);
   });
 });
 

@@ -1,17 +1,15 @@
 import { ROUNDING_MS } from '../../limiters/meter';
 import { openBalance, reconcile, type Balance } from '../balance';
-import { arrivedBy, JUST_BEFORE_MS } from '../history';
+import { JUST_BEFORE_MS } from '../history';
 import type { Sample } from '../sample';
 import { atMost, TOLERANCE } from '../series';
-import { lengthOf, wholeMsOver } from '../window-length';
+import { lengthOf } from '../window-length';
 import type { Facts, Model } from './model';
 
 /** How much of a window's count must still weigh just after its end. */
 const LEAST_CARRIED = 0.1;
 /** What a count under this part of the limit carries over is lost among the requests that are out. */
 const TELLING_PART = 0.25;
-/** Refused and misplaced requests make our count too high, and readings give back what this keeps. */
-const SAFE_PART = 0.99;
 /** All that has been sent has faded within this many windows. */
 const FADED_WINDOWS = 3;
 /** A rounded reset is tried at this many places, which a burst seldom slips between. */
@@ -28,16 +26,17 @@ function takenAt({ from, by }: Sample): number {
   return Math.min(by, from + TRIP_JITTER_MS);
 }
 
-/** An unknown length is taken to be the shortest possible. Steady use fades alike whatever it is. */
+/** Resets a second apart may never show a length of a second, so that is taken until it is ruled out. */
 function periodOf({ length }: Facts): number {
   const lengthMs = lengthOf(length);
-  return lengthMs < Infinity ? lengthMs : wholeMsOver(length.overMs);
+  return lengthMs === Infinity && length.overMs < ROUNDING_MS ? ROUNDING_MS : lengthMs;
 }
 
-/** The start of the window that `time` is in, or nothing while no reset is known. */
+/** The start of the window that `time` is in, or nothing while the windows cannot be placed. */
 function startOf(time: number, facts: Facts): number | undefined {
   const [{ endsBy }, lengthMs] = [facts.window, periodOf(facts)];
-  return endsBy && endsBy + Math.floor((time - endsBy) / lengthMs) * lengthMs;
+  if (endsBy === undefined || lengthMs === Infinity) return undefined;
+  return endsBy + Math.floor((time - endsBy) / lengthMs) * lengthMs;
 }
 
 /** How fast our count in the window that ended at `end` fades. */
@@ -49,9 +48,9 @@ function fadePerMs(end: number, facts: Facts): number {
   let timed = Infinity;
   for (let tried = 0; tried < TRIED_ENDS && timed > 0; tried++) {
     const at = end - JUST_BEFORE_MS - (doubtMs * tried) / TRIED_ENDS;
-    timed = Math.min(timed, arrivedBy(history, at) - atMost(history.sent, at - lengthMs));
+    timed = Math.min(timed, atMost(history.sent, at) - atMost(history.sent, at - lengthMs));
   }
-  return (Math.min(limit, Math.max(0, timed)) * SAFE_PART) / lengthMs;
+  return Math.min(limit, timed) / lengthMs;
 }
 
 function fadedBetween(from: number, to: number, facts: Facts): number {
