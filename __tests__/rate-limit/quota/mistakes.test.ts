@@ -33,11 +33,13 @@ it('leaves out a far reset, but believes a second in a row', () => {
 });
 
 it.each([
-  ['after the first window', quotaOf, 10_000, false],
-  ['within it', quotaOf, 9000, true],
-  ['after a window whose length is known', named, 10_000, true],
-])('whether a far reset %s is left out', (_name, create, at, is) => {
-  expect(isOutlier(create(), readingOf(5, 3e6), replyAt(at), { ...network, replies: 5 })).toBe(is);
+  ['after the first window', quotaOf, 10_000, 9e5, false],
+  ['and very far', quotaOf, 10_000, 3e6, true],
+  ['within it', quotaOf, 9000, 9e5, true],
+  ['after a window whose length is known', named, 10_000, 9e5, true],
+])('whether a far reset %s is left out', (_name, create, at, resetInMs, is) => {
+  const reading = readingOf(5, resetInMs);
+  expect(isOutlier(create(), reading, replyAt(at), { ...network, replies: 5 })).toBe(is);
 });
 
 it.each([

@@ -4,7 +4,6 @@ import type { Budget } from '../ledger/budget';
 import type { Refusal } from '../ledger/protocol';
 import { isClosedAsBefore } from '../silent/guesses';
 import { REQUESTS } from '../units';
-import type { Demand } from './demand';
 
 /** More refusals in a row than this look like a ban. With the default backoff they take about 3 minutes. */
 const MOST_ROUNDS_WHILE_FULL = 12;
@@ -25,19 +24,16 @@ export class Acceptances {
   lastAcceptedSentAt = -Infinity;
   /** When a call last passed after a refusal, which shows that refusals are not about the call. */
   retryPassedAt = -Infinity;
-  /** The first call to be refused since the last acceptance. */
-  #firstRefused: Demand | undefined;
 
   noteAcceptance(sentAt: number): void {
     this.accepted++;
     this.lastAcceptedSentAt = Math.max(this.lastAcceptedSentAt, sentAt);
-    this.#firstRefused = undefined;
   }
 
   /** A refusal counts too, if it shows a server that is full and not one that is shut to us. */
   noteRefusal(
-    demand: Demand,
-    { report, refusal }: { report: RateLimitReport; refusal: Refusal },
+    report: RateLimitReport,
+    refusal: Refusal,
     budget: Budget,
     othersWait: boolean,
   ): void {
@@ -49,9 +45,9 @@ export class Acceptances {
     // Slow work that is still under way may be what fills the server, or what our test for strays let in.
     const isBusy = (refusal.mayBeOutage || strays?.ignored) && out.calls > 0;
     const isAsBefore = hasReopened && isClosedAsBefore(budget, now());
-    const hitsOthers = (this.#firstRefused ??= demand) !== demand && !refusal.singledOut;
     const hasFilledUp =
-      hitsOthers &&
+      othersWait &&
+      !refusal.singledOut &&
       this.lastAcceptedSentAt > -Infinity &&
       closure !== undefined &&
       !closure.isOver &&

@@ -121,7 +121,7 @@ export class Feedback {
       permits.tellStore(permit, answer);
     }
     if (report.tightest) figures.update(report.tightest, meter.periodMs || 60_000, sentAt, time);
-    if (refusal) acceptances.noteRefusal(demand, { report, refusal }, budget!, othersWait);
+    if (refusal) acceptances.noteRefusal(report, refusal, budget!, othersWait);
     else acceptances.noteAcceptance(sentAt);
     return { answer, isNew, raise: () => meter.raise(size) };
   }

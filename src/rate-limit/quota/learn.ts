@@ -61,8 +61,8 @@ export function learnIfLate(quota: Quota, { sample, relation, reply }: Evidence)
   return true;
 }
 
-/** Gives whether the reading came with a refusal that one model foresaw, which needs no other cause. */
-export function weighRivals(quota: Quota, { sample, reply, exact }: Evidence): boolean {
+/** Drops a counter that the reading refutes. Gives whether that explains the reading's refusal. */
+function weighRivals(quota: Quota, { sample, reply, exact }: Evidence): boolean {
   const isRefused = reply.refusal !== undefined;
   const isOurs = isRefused ? !quota.sharing : exact && !sample.isShared;
   if (!isOurs || !refutesCounter(quota.candidates, sample, quota, isRefused)) return false;

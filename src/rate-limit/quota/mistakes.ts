@@ -13,6 +13,8 @@ const MIN_REPLIES = 5;
 /** A reset or a wait of this many known windows, and a little more, is too far off to believe. */
 const FAR_WINDOWS = 3;
 const FAR_SLACK_MS = 2000;
+/** A wrong reset this far off would cost too much to believe on one reading. */
+const UNUSUAL_WINDOW_MS = 1_800_000;
 /** Backends that count apart name resets up to a window apart, so only a larger step back tells. */
 const STEP_BACK_MS = 120_000;
 /** Even models that keep failing are tried again after this many windows. */
@@ -33,8 +35,9 @@ export function isOutlier(
   network: Network,
 ): boolean {
   const { hasReset, sawOutlier, window, length } = quota;
-  // We may have joined the first window near its end, so the next can be of any length.
-  const mayBeAny = sentAt >= (window.endsBy ?? Infinity) && lengthOf(length) === Infinity;
+  // We may have joined the first window near its end, so the next can be of any usual length.
+  const isSecond = window.countedBefore === 0 && sentAt >= (window.endsBy ?? Infinity);
+  const mayBeAny = isSecond && lengthOf(length) === Infinity && resetInMs < UNUSUAL_WINDOW_MS;
   quota.sawOutlier = hasReset && !sawOutlier && !mayBeAny && isFarOff(quota, resetInMs, network);
   return quota.sawOutlier;
 }
