@@ -10,13 +10,8 @@ const MAX_REPLIES = 1000;
 const LONGEST_FADE = 0.99;
 /** In windows shorter than this, waiting out each slow reply would waste much of the allowance. */
 const SHORT_WINDOW_MS = 10_000;
-/**
- * So a request is then taken to arrive within a part of the window, and a part of the shortest round
- * trip more, as a longer way varies more. Together they may take up the last part of the window.
- */
-const TRIP_PER_WINDOW = 1 / 32;
-const TRIP_PER_ROUND_TRIP = 1 / 10;
-const MOST_TRIP_PER_WINDOW = 1 / 12;
+/** So a request is then taken to arrive within this part of it. Less draws refusals on a busy machine. */
+const TRIP_PER_WINDOW = 1 / 12;
 /** Two clocks may drift apart by this part of the time that passes. */
 const DRIFT = 1e-4;
 
@@ -62,10 +57,7 @@ export function noteServerTime(network: Network, date: number, sentAt: number, n
  * @param isCautious - Whether to allow for a stall even where that costs much.
  */
 export function longestTripMs(network: Network, windowMs: number, isCautious: boolean): number {
-  const allowedMs = Math.min(
-    windowMs * TRIP_PER_WINDOW + network.shortestMs * TRIP_PER_ROUND_TRIP,
-    windowMs * MOST_TRIP_PER_WINDOW,
-  );
+  const allowedMs = windowMs * TRIP_PER_WINDOW;
   const isUsuallySlow = network.meanMs - fixedDelayMs(network) > allowedMs;
   if (!isCautious && windowMs < SHORT_WINDOW_MS && network.replies >= MIN_REPLIES && isUsuallySlow)
     return allowedMs;
