@@ -131,7 +131,7 @@ describe('correctReset', () => {
 
 describe('silenceModels', () => {
   const silence = (quota, at, more = {}) => {
-    silenceModels(quota, replyAt(at, { ...refused, ...more }), readingOf(0));
+    silenceModels(quota, replyAt(at, { ...refused, ...more }), network);
     return quota.silenced;
   };
 
@@ -161,38 +161,12 @@ describe('silenceModels', () => {
   });
 
   it.each([
-    [0, 0],
-    [1000, 1000],
-  ])("drops a bucket's refill, and pads a reset that is rounded (to %d)", (resetSlackMs, padMs) => {
-    const quota = quotaOf(readingOf(4, 5000), ['tokenBucket']);
-    silenceModels(quota, replyAt(1000, refused), readingOf(0, 0, { resetSlackMs }));
-    expect([quota.candidates.tokenBucket!.leastPerMs, quota.padMs]).toEqual([0, padMs]);
-  });
-});
-
-describe('noteShortfall', () => {
-  it.each([
-    ['a named wait', 10_000, { pauseMs: 3000 }, [4000, 10_000]],
-    ['a named wait, with no reset', undefined, { pauseMs: 3000 }, [4000, 4000]],
-    ['our own backoff', 10_000, { pauseMs: 3000, backoffMs: 4000 }, [undefined, 10_000]],
-    [
-      'a wait that is only the reset',
-      10_000,
-      { pauseMs: 3000, untilReset: true },
-      [undefined, 10_000],
-    ],
-  ])('of %s', (_name, resetInMs, refusal, after) => {
-    const quota = quotaOf(readingOf(9, resetInMs));
-    noteShortfall(quota, replyAt(1000), refusal);
-    expect([quota.retryAt, quota.window.endsBy]).toEqual(after);
-  });
-
-  it.each([
-    [true, 2700],
-    [false, 90],
-  ])('raises the cost only if it was an estimate (%s)', (isEstimate, cost) => {
-    const quota = quotaOf(readingOf(900, 10_000, { unit: 'tokens', limit: 1000 }));
-    noteShortfall(quota, replyAt(1000, { isEstimate }), refused.refusal);
-    expect(meanCost(quota.estimate!)).toBe(cost);
+    ['quick replies', {}, 2000, true],
+    ['slow replies', {}, 3000, undefined],
+    ['a refill that the server names', { refillPerSecond: 1 }, 2000, undefined],
+  ])('whether a bucket with %s is only looked at from then on', (_name, more, meanMs, is) => {
+    const quota = quotaOf(readingOf(4, 6000, { windowMs: 10_000, ...more }), ['tokenBucket']);
+    silenceModels(quota, replyAt(1000, refused), { ...network, meanMs });
+    expect(quota.candidates.tokenBucket!.isStepped).toBe(is);
   });
 });

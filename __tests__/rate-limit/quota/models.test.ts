@@ -82,6 +82,13 @@ describe('a sliding counter', () => {
     expect(spent(slidingCounter).learn(sampleAt(10_001, 0, 11, 20_000), findings)).toBeDefined();
     expect(spent(slidingCounter).learn(sampleAt(10_001, 9, 11, 20_000), findings)).toBeUndefined();
   });
+
+  it('is ruled out by a second reset within a window, but not by what may still be the first', () => {
+    const findings = { cutShort: true };
+    const stillFirst = { ...sampleAt(9500, 1, 11, 10_500), resetFrom: 9500 };
+    expect(spent(slidingCounter).learn(stillFirst, findings)).toBeDefined();
+    expect(spent(slidingCounter).learn(sampleAt(10_001, 0, 11, 12_000), findings)).toBeUndefined();
+  });
 });
 
 describe('a sliding counter whose reset is rounded', () => {

@@ -62,6 +62,13 @@ it.each([
   },
 );
 
+it('looks no more once a named end agrees with the length that it has', () => {
+  const length = { overMs: 2950, learnedMs: 4000 };
+  expect(nextLookAt(length, window)).toBe(3050);
+  learnFromNamedEnd(length, 4100, true);
+  expect([length.learnedMs, nextLookAt(length, window)]).toEqual([4000, undefined]);
+});
+
 it('halves a length that others may have inflated, each time that the quota is found whole', () => {
   const length = { overMs: 479_000, learnedMs: 480_000, isInflated: true };
   learnFromReturn(length, 480_000);

@@ -186,5 +186,6 @@ export function learnReading(
   if (refusal) noteShortfall(quota, reply, refusal);
   const isModelsFault = refusal && isTelling && !isForeseen && !quota.sharing?.isSure;
   // The right model may be one that was dropped too soon.
-  if (isModelsFault && silenceModels(quota, reply, given)) revive(quota.candidates, sample, quota);
+  if (isModelsFault && silenceModels(quota, reply, network))
+    revive(quota.candidates, sample, quota);
 }

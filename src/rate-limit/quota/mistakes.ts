@@ -1,7 +1,6 @@
 import type { QuotaReading, Refusal } from '../ledger/protocol';
 import { ROUNDING_MS } from '../limiters/meter';
 import { meanCost, noteCost } from './cost-estimate';
-import { forgetRefill } from './models/token-bucket';
 import type { Network } from './network';
 import { confirmedLeft, isBucket, type Quota } from './quota';
 import { isRounded, type Reply, type Sample } from './sample';
@@ -21,6 +20,8 @@ const STEP_BACK_MS = 120_000;
 const MAX_SILENCED_WINDOWS = 16;
 /** Models that have had their say for this many times their last ban start with a clean record. */
 const CLEAN_AFTER = 4;
+/** A bucket does not fill up and spill while we wait for a reply that takes this part of a window. */
+const QUICK_REPLY = 1 / 4;
 
 /** Whether `waitMs` is far longer than the many readings so far have shown the window to be. */
 export function isFarOff({ length }: Quota, waitMs: number, { replies }: Network): boolean {
@@ -112,19 +113,20 @@ export function correctReset(
 export function silenceModels(
   quota: Quota,
   { sentAt, now, refusal }: Reply,
-  reading: QuotaReading,
+  { meanMs }: Network,
 ): boolean {
   const { since = -Infinity, until = 0, windows = 0 } = quota.silenced ?? {};
   // Requests that were out together are one mistake, and those from before any reading are none.
   if (sentAt < Math.max(since, quota.first?.at ?? 0)) return false;
-  if (isBucket(quota)) forgetRefill(quota.candidates.tokenBucket!);
-  // The likeliest reason for a refill that was too fast.
-  if (isBucket(quota) && isRounded(reading)) padResets(quota);
+  // An even refill gets one chance, where the server has not named it and looks would waste nothing.
+  const { candidates, refillPerMs, length } = quota;
+  const mayLook = refillPerMs === undefined && meanMs < roughLengthOf(length) * QUICK_REPLY;
+  if (candidates.tokenBucket && mayLook) candidates.tokenBucket.isStepped = true;
   const isClean = now > until + CLEAN_AFTER * (until - since);
   const count = isClean || windows === 0 ? 1 : Math.min(MAX_SILENCED_WINDOWS, 2 * windows);
   quota.silenced = {
     since: now,
-    until: now + refusal!.pauseMs + count * roughLengthOf(quota.length),
+    until: now + refusal!.pauseMs + count * roughLengthOf(length),
     windows: count,
   };
   return true;

@@ -66,9 +66,10 @@ export function learnFromReturn(length: WindowLength, ageMs: number): void {
  * @param cameLate - Whether it followed another, and so may have opened up to a second earlier.
  */
 export function learnFromNamedEnd(length: WindowLength, endsInMs: number, cameLate: boolean): void {
+  const { learnedMs = NaN } = length;
   // The length that we have may be right after all.
-  if (Math.abs(endsInMs - ROUNDING_MS / 2 - (length.learnedMs ?? NaN)) < ROUNDING_MS / 2) return;
-  const wholeMs = floorToSecond(endsInMs + (cameLate ? ROUNDING_MS / 2 : 0));
+  const agrees = Math.abs(endsInMs - ROUNDING_MS / 2 - learnedMs) < ROUNDING_MS / 2;
+  const wholeMs = agrees ? learnedMs : floorToSecond(endsInMs + (cameLate ? ROUNDING_MS / 2 : 0));
   ruleOutUpTo(length, wholeMs - ROUNDING_MS);
   length.learnedMs = Math.max(wholeMs, floorToSecond(length.overMs) + ROUNDING_MS);
 }

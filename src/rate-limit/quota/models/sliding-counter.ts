@@ -86,7 +86,9 @@ export const slidingCounter: Model<SlidingCounter> = {
     const carried = limit - sample.remaining - Math.max(0, sample.counted - countedBefore);
     const isTelling = prompt && countBefore > Math.max(1, limit * TELLING_PART);
     const hasForgotten = isTelling && carried < countBefore * LEAST_CARRIED;
-    if (moved || cutShort || hasForgotten || (exact && cameInALump(counter, sample, facts)))
+    // Its own fading, just before a rounded reset, looks like a new window that ends too soon.
+    const isCutShort = cutShort && sample.resetFrom >= window.endsBy!;
+    if (moved || isCutShort || hasForgotten || (exact && cameInALump(counter, sample, facts)))
       return undefined;
 
     const at = Math.max(counter.at, takenAt(sample));

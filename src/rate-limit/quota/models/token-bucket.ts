@@ -31,7 +31,7 @@ export interface TokenBucket extends Balance {
   ignoresReset?: boolean;
   /** Set once its reset has moved with its use, which only a bucket's does. */
   hasMoved?: boolean;
-  /** Set if it is surely a bucket and yet no even refill fits. Only looks then tell what is back. */
+  /** Set if no even refill fits a sure bucket, or one caused a refusal. Only looks then tell what is back. */
   isStepped?: boolean;
 }
 
@@ -75,11 +75,6 @@ export function ignoreReset(bucket: TokenBucket): void {
 function outrunsTrickle({ from, by, remaining }: Sample, facts: Facts): boolean {
   const resets = (by - facts.readFrom) / facts.length.overMs;
   return from >= facts.readBy && remaining - facts.remaining > TRICKLE_SLACK * (resets + 1);
-}
-
-/** For a bucket that has caused a refusal. */
-export function forgetRefill(bucket: TokenBucket): void {
-  Object.assign(bucket, { leastPerMs: 0, hasMoved: false, isStepped: false });
 }
 
 function namedRate({ refillPerMs, limit, length: { namedMs } }: Facts): number | undefined {
