@@ -1,3 +1,4 @@
+import { createNetwork } from '../../../src/rate-limit/quota/network';
 import {
   capAcceptance,
   capRefusal,
@@ -9,8 +10,8 @@ import {
   windowRefusal,
   windowSend,
 } from '../../../src/rate-limit/silent/inferred-window';
-import { noteAcceptance } from '../../../src/rate-limit/silent/learn';
-import { createPace } from '../../../src/rate-limit/silent/pace';
+import { noteAcceptance, noteRefusal } from '../../../src/rate-limit/silent/learn';
+import { createPace, paceSend } from '../../../src/rate-limit/silent/pace';
 import { beginsStrayTest, straySend, takeStray } from '../../../src/rate-limit/silent/strays';
 import { times } from '../../helpers/promises';
 
@@ -89,8 +90,8 @@ describe('stray refusals', () => {
   });
 
   it.each([
-    [200, false],
-    [201, true],
+    [160, false],
+    [161, true],
   ])('are tested for at once when they have slowed a pace of 100 ms to %d: %s', (ms, begins) => {
     const streak = { mark: 0, intervalMs: 100, refused: 3, lone: 3 };
     const guesses = {
@@ -119,4 +120,17 @@ it('takes 503s at the end of each known window for the limit, and not for outage
     return noteAcceptance(Object.assign(guesses, { closure }), ended);
   });
   expect(wasOutage).toEqual([false, false, true]);
+});
+
+it.each([
+  [1000, 250],
+  [60_000, 6000],
+  [3_600_000, 30_000],
+])('after a bare refusal in a known window of %d ms, rests for %d ms', (windowMs, restMs) => {
+  const guesses = { pace: createPace(400), measure: { full: [0, 0], after: { windowMs } } };
+  paceSend(guesses.pace, 1, 0, 0);
+  const ended = { cost: 1, sentAt: 0, now: 0, sent: 1, stillOut: 0, network: createNetwork() };
+  const mark = { sent: 1, settled: 0 };
+  noteRefusal(guesses, { ...ended, mark }, { pauseMs: 0, backoffMs: 500 });
+  expect(guesses.pace.nextAt).toBe(restMs);
 });

@@ -98,7 +98,7 @@ describe('the pace after a refusal', () => {
 describe('a pace rises', () => {
   it('as time passes, with no call sent', () => {
     const gaps = [0, 80_000, 104_000, 300_000].map((at) => intervalAt(createPace(1000), at));
-    expect(gaps.map(Math.round)).toEqual([1000, 970, 478, 0]);
+    expect(gaps.map(Math.round)).toEqual([1000, 995, 496, 0]);
   });
 
   it('no faster than a refusal can stop it, also after a short lull', () => {

@@ -21,7 +21,7 @@ const PART_OF_ONE = 0.7;
 /** A window is taken to be at most this many times as long as it was seen to stay full. */
 const WINDOW_PER_CLOSURE = 4;
 /** How far a window's start may lie from where we think, as the log is coarse. */
-const WINDOW_SLACK = 1.2;
+const WINDOW_SLACK = 1.1;
 /** Requests that overtake each other can hide this many of a steady refill. */
 const REFILL_SLACK = 1;
 /** A server may save up this many times the first burst, as others may have used the rest. */

@@ -11,7 +11,7 @@ import {
 } from './inferred-window';
 import type { Measure } from './estimate';
 import { beginMeasure, measurePace } from './measure';
-import { hurry, paceSend } from './pace';
+import { hurry, paceSend, type Pace } from './pace';
 import { logFailure } from './pass-log';
 import { beginsStrayTest, straySend, takeSingledOut, takeStray } from './strays';
 import {
@@ -34,6 +34,9 @@ const LEAST_JITTER_MS = 20;
 const LONGEST_PAUSE_MS = 31 * 86_400_000;
 /** A request that tests a full server is taken to have passed after this many times a refusal's trip. */
 const TEST_ROUND_TRIPS = 1.2;
+/** A full window is asked again after no less than this part of it, or this time if that is shorter. */
+const REST_PER_WINDOW = 1 / 10;
+const LONGEST_REST_MS = 30_000;
 
 export function noteSend(
   { pace, window, strays }: Guesses,
@@ -134,6 +137,12 @@ function fitsWindow(
   return false;
 }
 
+/** A backoff knows nothing of the window and may be drawn near 0, and would then be refused again. */
+function leastRestMs({ intervalMs }: Pace, { before }: Measure, backoffMs: number): number {
+  const byWindowMs = Math.min(before.windowMs * REST_PER_WINDOW, LONGEST_REST_MS);
+  return Math.max(byWindowMs, Math.min(intervalMs, backoffMs / 2));
+}
+
 /** Learns from a refusal that no figures explain. Gives false if it is a stray, and pauses nobody. */
 export function noteRefusal(guesses: Guesses, ended: Ended, refusal: Refusal): boolean {
   const { cost, mark, now, sentAt } = ended;
@@ -161,7 +170,6 @@ export function noteRefusal(guesses: Guesses, ended: Ended, refusal: Refusal): b
   measurePace(pace, measure, { sentAt, namedMs, resumeAt: now + pauseMs, isRepeat: rounds > 1 });
   const mayStayFull = namedMs === 0 && (rounds > 1 || refused > TRICKLE * cost);
   pace.testMs = mayStayFull ? (now - sentAt) * TEST_ROUND_TRIPS : 0;
-  // Jitter may draw a pause of next to nothing, which would only be refused again.
-  pace.nextAt = Math.max(pace.nextAt, now + Math.min(pace.intervalMs, (backoffMs ?? 0) / 2));
+  if (backoffMs) pace.nextAt = Math.max(pace.nextAt, now + leastRestMs(pace, measure, backoffMs));
   return true;
 }

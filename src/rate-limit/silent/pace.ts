@@ -3,8 +3,8 @@ import { createPassLog, logSend, type PassLog, type Point } from './pass-log';
 /** A gap this long is a lull, which says nothing of the server's rate. */
 const LULL_MS = 1000;
 /** After n rise times the rate is up by e^(gain · n^power): gently at first, then ever faster. */
-const RISE_GAIN = 0.03;
-const RISE_POWER = 1.6;
+const RISE_GAIN = 0.02;
+const RISE_POWER = 2;
 /**
  * A run that passes this many gaps and milliseconds suggests that the limit has been raised.
  * The rate then also doubles in each further part of that time.
@@ -12,12 +12,12 @@ const RISE_POWER = 1.6;
 const PATIENT_GAPS = 100;
 const SHORTEST_PATIENCE_MS = 10_000;
 const DOUBLING_PART = 0.04;
-/** A rate that we are sure of rises over this many gaps, so that tests of it refuse about 1 in 100. */
-const RISE_GAPS = 80;
+/** A rate that we are sure of rises over this many gaps, so that tests of it refuse under 1 in 100. */
+const RISE_GAPS = 160;
 /** It takes no less time than this, since each refusal also costs a pause. */
 const SHORTEST_RISE_MS = 3000;
 /** A pace that has proved needless rises over this part of a gap, or of this time if that is longer. */
-const HURRIED_GAPS = 0.5;
+const HURRIED_GAPS = 0.35;
 const SHORTEST_HURRIED_GAP_MS = 50;
 /** However sure we are, the rate at most doubles in this time, so that a refusal can stop it. */
 const FASTEST_DOUBLING_MS = 400;
@@ -36,7 +36,7 @@ interface Rate {
   intervalMs: number;
   /** When sending began again at that gap. */
   since: number;
-  /** The time in which the rate rises by its first 3%. */
+  /** The time in which the rate rises by its first 2%. */
   riseMs: number;
   /** The time after which it rises much faster. */
   patienceMs: number;

@@ -20,7 +20,7 @@ import { hurry, intervalAt } from './pace';
 const LONE_SHARE = 0.25;
 const LONE_ROUNDS = 3;
 /** This many refusals together show a real limit, and strays beside it are then tested for seldom. */
-const HEAVY = 6;
+const HEAVY = 4;
 const NEEDED_AFTER_HEAVY = 16;
 /** A test that met a limit makes the next wait for this many times the lone refusals, up to the most. */
 const NEEDED_GROWTH = 6;
@@ -29,7 +29,7 @@ const MOST_NEEDED = 24;
 const MORE_WITH_CAP = 1;
 const MORE_WITH_WINDOW = 2;
 /** A real limit holds the pace near it. Lone refusals that slow it this many times are tested at once. */
-const SUNK = 2;
+const SUNK = 1.6;
 /** Refusals of a larger share of the requests are a limit. */
 const MOST_SEEN_SHARE = 0.4;
 /** They may hit this many times the share that they were seen to, within these bounds. */
@@ -37,7 +37,7 @@ const SHARE_MARGIN = 3;
 const LEAST_SHARE = 0.2;
 const MOST_SHARE = 0.5;
 /** How many refusals beyond that share are let pass: at first, and after a long run of acceptances. */
-const FIRST_CREDIT = 2;
+const FIRST_CREDIT = 1.5;
 const MOST_CREDIT = 9;
 /** After this long we slow down once more, in case it helps by now. */
 const IGNORE_FOR_MS = 120_000;
