@@ -105,10 +105,10 @@ async function bytesEach(waiters: number): Promise<number> {
 
 async function main(): Promise<void> {
   const [few, many, rounds] = sizes.map(Number) as [number, number, number];
-  await timeQueue(few, rounds); // Warms the compiler, which would otherwise flatter the ratio.
+  await timeQueue(few, 3 * rounds); // Warms the compiler, which would otherwise flatter the ratio.
   const figures: QueueFigures = {
-    few: await timeQueue(few, rounds),
-    many: await timeQueue(many, 1),
+    few: await timeQueue(few, (rounds * many) / few),
+    many: await timeQueue(many, rounds),
     bytesEach: await bytesEach(many),
   };
   // The last queue is still waiting, and would keep the process alive.

@@ -9,10 +9,13 @@ const MANY = 100_000;
 const MAX_CPU_RATIO = 12;
 const MAX_BYTES = 1000;
 
-/** `rounds` of the short queue are averaged. A whole call costs far more, and so gets fewer. */
+/**
+ * The long queue is the mean of `rounds`, and the short one of as many waiters in all. In a single
+ * round, the collection that filling sets off falls in the drain or not by chance, and doubles it.
+ */
 const PLANS: Record<Subject, { title: string; samples: number; rounds: number }> = {
-  limiter: { title: '`SlidingWindowRateLimiter`', samples: 5, rounds: 10 },
-  array: { title: 'A bare array of promises', samples: 5, rounds: 10 },
+  limiter: { title: '`SlidingWindowRateLimiter`', samples: 5, rounds: 3 },
+  array: { title: 'A bare array of promises', samples: 1, rounds: 3 },
   service: { title: 'A service, whole calls', samples: 1, rounds: 1 },
 };
 
