@@ -70,6 +70,23 @@ describe('a service whose store is down', () => {
       expect(api.requests[5].timeMs - api.requests[0].timeMs).toBeGreaterThanOrEqual(10_000);
     }));
 
+  it.each([
+    ['guessed', 'laravel', 500],
+    ['was told', 'legacy-delta', 60_000],
+  ] as const)('asks it again on its return, or not, about a wait that it %s', (_how, headers, ms) =>
+    withVirtualTime(async () => {
+      const rateLimit = { limit: 5, windowMs: 60_000, headers };
+      const { api, store, call } = setUp({ requests: 0 }, { rateLimit });
+      store.fault = fail;
+      await call(5);
+      const waiting = call();
+      await sleep(100);
+      store.fault = undefined;
+      await waiting;
+      expect(api.requests[5].timeMs - api.requests[0].timeMs).toBe(ms);
+    }),
+  );
+
   it('does not take a store that answers late for one that is back', () =>
     withVirtualTime(async () => {
       const { store, events, call } = setUp();

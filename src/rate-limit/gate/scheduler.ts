@@ -103,6 +103,12 @@ export class Scheduler {
     if (this.queue.size > 0) this.pump();
   }
 
+  /** Without its store a process sees only its own calls, and may guess far too long a wait. */
+  noticeStoreReturn(): void {
+    this.queue.liftGuesses();
+    if (this.queue.size > 0) this.pump();
+  }
+
   /** Whether a claim would go at once, as far as this process knows. */
   isOpenTo(claim: Claim): boolean {
     const { ledger } = this.parts;

@@ -62,6 +62,7 @@ export class StoreLink {
   readonly #findKey: () => Promise<string>;
   readonly #timeoutMs: number;
   readonly #emit: EmitGateEvent;
+  readonly #onReturn: () => void;
   /**
    * Settlements that the store may not have had. No ticket is issued during an outage, so they are
    * hardly more than were out when it began.
@@ -85,6 +86,7 @@ export class StoreLink {
     { key, storeTimeoutMs = STORE_TIMEOUT_MS, failClosed = false }: RateLimitOptions,
     findKey: () => Promise<string>,
     emit: EmitGateEvent,
+    onReturn: () => void,
   ) {
     this.#store = store;
     this.#key = key;
@@ -92,6 +94,7 @@ export class StoreLink {
     this.#timeoutMs = storeTimeoutMs;
     this.failsClosed = failClosed;
     this.#emit = emit;
+    this.#onReturn = onReturn;
   }
 
   /** When the store went down, while it does not answer. */
@@ -183,7 +186,9 @@ export class StoreLink {
   #noteAnswer(): void {
     const outage = this.#outage;
     if (!outage) return;
+    const wasSilent = !outage.isAnswering;
     outage.isAnswering = true;
+    if (wasSilent) this.#onReturn();
     if (outage.needsRealExchange || now() - outage.failedAt < outage.steadyMs) return;
     this.#upAt = now();
     const downMs = this.#upAt - outage.since;

@@ -230,6 +230,11 @@ export class WaitQueue<T> {
     for (let line; (line = this.#held.first) && line.until <= time;) this.lift(line.name);
   }
 
+  /** Lifts each hold that the server has not ordered. */
+  liftGuesses(): void {
+    for (const { name, hold } of this.#lines.values()) if (!hold?.orderedMs) this.lift(name);
+  }
+
   #leaveLine(lane: Lane<T>): void {
     const { line } = lane;
     lane.line = undefined;
