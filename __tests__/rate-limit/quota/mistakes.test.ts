@@ -170,3 +170,30 @@ describe('silenceModels', () => {
     expect(quota.candidates.tokenBucket!.isStepped).toBe(is);
   });
 });
+
+describe('noteShortfall', () => {
+  it.each([
+    ['a named wait', 10_000, { pauseMs: 3000 }, [4000, 10_000]],
+    ['a named wait, with no reset', undefined, { pauseMs: 3000 }, [4000, 4000]],
+    ['our own backoff', 10_000, { pauseMs: 3000, backoffMs: 4000 }, [undefined, 10_000]],
+    [
+      'a wait that is only the reset',
+      10_000,
+      { pauseMs: 3000, untilReset: true },
+      [undefined, 10_000],
+    ],
+  ])('of %s', (_name, resetInMs, refusal, after) => {
+    const quota = quotaOf(readingOf(9, resetInMs));
+    noteShortfall(quota, replyAt(1000), refusal);
+    expect([quota.retryAt, quota.window.endsBy]).toEqual(after);
+  });
+
+  it.each([
+    [true, 2700],
+    [false, 90],
+  ])('raises the cost only if it was an estimate (%s)', (isEstimate, cost) => {
+    const quota = quotaOf(readingOf(900, 10_000, { unit: 'tokens', limit: 1000 }));
+    noteShortfall(quota, replyAt(1000, { isEstimate }), refused.refusal);
+    expect(meanCost(quota.estimate!)).toBe(cost);
+  });
+});
