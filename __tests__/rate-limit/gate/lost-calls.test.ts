@@ -1,4 +1,5 @@
 // Set-ups that combine several hardships, in each of which a careless gate loses calls.
+import { createClient } from 'paceline';
 import { batch, setUpRemote, timeOf } from '../../helpers/batch';
 import { sleep } from '../../helpers/promises';
 import { virtual } from '../../helpers/service';
@@ -112,3 +113,27 @@ it(
     await expect(call).resolves.toBeDefined();
   }),
 );
+
+describe.each([
+  [MINUTE, 10_000],
+  [10 * MINUTE, 2 * MINUTE],
+])('a token bucket that fills in %d ms', (windowMs, maxRetryAfterMs) => {
+  it.each(['legacy-delta', 'by-unit', 'draft-8'] as const)(
+    'loses no call once another client has taken a token, in %s',
+    virtual(async (headers) => {
+      const rateLimit = { limit: 15, windowMs, algorithm: 'token-bucket', headers } as const;
+      const { api, service } = setUpRemote({ rateLimit }, { retry: { maxRetryAfterMs } });
+      const axios = { adapter: api.adapter };
+      const other = createClient({ baseUrl: api.url, axios, retry: false, rateLimit: false });
+      const calls = batch(40, () => service.get('/'));
+      await sleep(windowMs / 2);
+      for (let tries = 0, hasOne = false; tries < 500 && !hasOne; tries++)
+        hasOne = await other.get('/').then(
+          () => true,
+          () => sleep(windowMs / 2000).then(() => false),
+        );
+      expect((await calls).errors).toEqual([]);
+      expect(service.getStats().refusals).toBeGreaterThan(0);
+    }),
+  );
+});

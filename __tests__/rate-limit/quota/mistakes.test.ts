@@ -163,6 +163,8 @@ describe('silenceModels', () => {
   it.each([
     ['quick replies', {}, 2000, true],
     ['slow replies', {}, 3000, undefined],
+    ['a long window', { windowMs: 600_000 }, 2000, undefined],
+    ['a refill that the user set', { configuredMs: 10_000 }, 2000, undefined],
     ['a refill that the server names', { refillPerSecond: 1 }, 2000, undefined],
   ])('whether a bucket with %s is only looked at from then on', (_name, more, meanMs, is) => {
     const quota = quotaOf(readingOf(4, 6000, { windowMs: 10_000, ...more }), ['tokenBucket']);

@@ -48,9 +48,9 @@ export class Gate {
     logger: Logger,
   ) {
     const settings = (this.#options = options || { requests: 0 });
-    const onReturn = (): void => this.scheduler.noticeStoreReturn();
     const link = (this.link =
-      settings.store && new StoreLink(settings.store, settings, findKey, emit, onReturn));
+      settings.store &&
+      new StoreLink(settings.store, settings, findKey, emit, () => this.scheduler.liftGuesses()));
     const buckets = (this.buckets = new Buckets(settings));
     const ledger = (this.ledger = new Ledger(({ bucket }) => buckets.limiter(bucket).meter));
     const { routes, figures, outage, names, acceptances } = this;

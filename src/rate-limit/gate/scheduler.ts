@@ -103,10 +103,10 @@ export class Scheduler {
     if (this.queue.size > 0) this.pump();
   }
 
-  /** Without its store a process sees only its own calls, and may guess far too long a wait. */
-  noticeStoreReturn(): void {
+  /** For when a store is back. Alone we saw only our own calls, and may have guessed far too long. */
+  liftGuesses(): void {
     this.queue.liftGuesses();
-    if (this.queue.size > 0) this.pump();
+    this.pump();
   }
 
   /** Whether a claim would go at once, as far as this process knows. */

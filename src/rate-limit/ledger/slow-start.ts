@@ -17,7 +17,7 @@ const ANSWERED_WAVE = 10;
 /** With figures it is at most this share of what is left, as others may be starting too. */
 const FIRST_SHARE = 1 / 12;
 /** Calls that need no more than this share of what is left go at once, unless there are hundreds. */
-const AMPLE_SHARE = 1 / 2;
+const AMPLE_SHARE = 0.5;
 const MOST_AT_ONCE = 256;
 /** The rest of a quota is released within this time, or well before its reset. */
 const RELEASE_MS = 3000;

@@ -8,7 +8,7 @@ import { atLeast, timeOf, totalOf, TOLERANCE } from './series';
 import { roughLengthOf, statedLengthOf } from './window-length';
 
 /** A wait of up to this part of a window is worth it, to see that the window has opened. */
-const CHEAP_WAIT = 1 / 8;
+const CHEAP_WAIT = 0.125;
 /** A refusal comes back within this many times the shortest round trip. */
 const REFUSAL_TRIPS = 1.2;
 /** A burst that only the models allow begins with this part of the quota, and may then grow this much. */

@@ -76,7 +76,13 @@ function oneByOneAt(quota: Quota, cost: number, kept: number, { meanMs }: Networ
 
 /** When the server itself will have room for a call, leaving our own caution aside. */
 export function roomAt(quota: Quota, told: number | undefined): number {
-  return allAllowAt(quota.candidates, totalOf(quota.history.sent) + costOf(quota, told), quota);
+  const { candidates, history, confirmed, readBy } = quota;
+  const total = totalOf(history.sent) + costOf(quota, told);
+  const { fixedWindow, tokenBucket } = candidates;
+  // We count on none of such a bucket's refill, but it has one.
+  return tokenBucket?.isStepped && !fixedWindow
+    ? readBy + ((total - confirmed.base) / tokenBucket.leastPerMs || 0)
+    : allAllowAt(candidates, total, quota);
 }
 
 /**

@@ -16,7 +16,7 @@ const STARVED = 3;
 /** A refusal names only the rest of the time for one request, which is seldom this many times as long. */
 const WAITS_FOR_ONE = 4;
 /** A look that a wrong model would get refused waits until this part of the quota should be spare. */
-const SPARE_TO_LOOK = 1 / 8;
+const SPARE_TO_LOOK = 0.125;
 /** By the windows for which models are silenced: the part of the quota that a look must have spare. */
 const SPARE_BY_WINDOWS: Readonly<Record<number, number>> = { 1: 0, 2: 1 / 4, 4: 1 / 2 };
 /** Without a model, a bucket is looked at when this part of it should be back. */

@@ -21,7 +21,9 @@ const MAX_SILENCED_WINDOWS = 16;
 /** Models that have had their say for this many times their last ban start with a clean record. */
 const CLEAN_AFTER = 4;
 /** A bucket does not fill up and spill while we wait for a reply that takes this part of a window. */
-const QUICK_REPLY = 1 / 4;
+const QUICK_REPLY = 0.25;
+/** In a longer window, calls would wait for a look far longer than for their refill. */
+const LONGEST_TO_LOOK_MS = 120_000;
 
 /** Whether `waitMs` is far longer than the many readings so far have shown the window to be. */
 export function isFarOff({ length }: Quota, waitMs: number, { replies }: Network): boolean {
@@ -93,10 +95,9 @@ export function correctReset(
   reply: Reply,
 ): void {
   const { window, length } = quota;
-  const { configuredMs = Infinity, learnedMs = Infinity } = length;
   if (window.endsBy! < window.namedEndsBy!) {
     // We went by the window's length, and from now on go by the header alone.
-    const triedMs = Math.min(configuredMs, learnedMs);
+    const triedMs = lengthOf({ ...length, namedMs: undefined });
     ruleOutUpTo(length, triedMs < Infinity ? triedMs : reply.sentAt - window.openedBy);
     length.opensOnUse = false;
   } else if (resetInMs > 0 && resetAt === undefined) {
@@ -118,15 +119,17 @@ export function silenceModels(
   const { since = -Infinity, until = 0, windows = 0 } = quota.silenced ?? {};
   // Requests that were out together are one mistake, and those from before any reading are none.
   if (sentAt < Math.max(since, quota.first?.at ?? 0)) return false;
-  // An even refill gets one chance, where the server has not named it and looks would waste nothing.
+  // An even refill that nobody has stated gets one chance, where going by looks costs little.
   const { candidates, refillPerMs, length } = quota;
-  const mayLook = refillPerMs === undefined && meanMs < roughLengthOf(length) * QUICK_REPLY;
-  if (candidates.tokenBucket && mayLook) candidates.tokenBucket.isStepped = true;
+  const lengthMs = roughLengthOf(length);
+  const isCheap = meanMs < lengthMs * QUICK_REPLY && lengthMs < LONGEST_TO_LOOK_MS;
+  if (candidates.tokenBucket && isCheap && !(refillPerMs ?? length.configuredMs))
+    candidates.tokenBucket.isStepped = true;
   const isClean = now > until + CLEAN_AFTER * (until - since);
   const count = isClean || windows === 0 ? 1 : Math.min(MAX_SILENCED_WINDOWS, 2 * windows);
   quota.silenced = {
     since: now,
-    until: now + refusal!.pauseMs + count * roughLengthOf(length),
+    until: now + refusal!.pauseMs + count * lengthMs,
     windows: count,
   };
   return true;

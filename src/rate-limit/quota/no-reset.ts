@@ -13,7 +13,7 @@ export const ASSUMED_WINDOW_MS = 60_000;
 const MIN_LIMIT_TO_KEEP = 10;
 const KEPT_LOOKS_MS = [1000, 2000];
 /** A length that is known to within this part is not worth another refusal. */
-const CLOSE_ENOUGH = 1 / 8;
+const CLOSE_ENOUGH = 0.125;
 /** Keeps a look from arriving just before the second is full. */
 const SPARE_MS = 50;
 

@@ -5,7 +5,7 @@ export const TOLERANCE = 1e-6;
 /** Steps are not merged while there are fewer than this. */
 const MIN_STEPS = 128;
 /** A step may then span this part of its age, so that an hour fits in about a thousand. */
-const SPAN_PER_AGE = 1 / 100;
+const SPAN_PER_AGE = 0.01;
 
 /** A rise to `total`, somewhere from `from` to `to`. */
 export type Step = [from: number, to: number, total: number];

@@ -35,7 +35,7 @@ const LONGEST_PAUSE_MS = 31 * 86_400_000;
 /** A request that tests a full server is taken to have passed after this many times a refusal's trip. */
 const TEST_ROUND_TRIPS = 1.2;
 /** A full window is asked again after no less than this part of it, or this time if that is shorter. */
-const REST_PER_WINDOW = 1 / 10;
+const REST_PER_WINDOW = 0.1;
 const LONGEST_REST_MS = 30_000;
 
 export function noteSend(

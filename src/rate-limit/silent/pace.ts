@@ -26,7 +26,7 @@ const LEAST_OF_LAST_GAP = 0.85;
 /** Below this the pace holds nothing back and is dropped. */
 export const MIN_INTERVAL_MS = 0.25;
 /** The part of a wait for a reported quota that counts as time in which the pace has held. */
-const LULL_COUNTS = 1 / 20;
+const LULL_COUNTS = 0.05;
 /** Lets a late timer catch up. */
 const TIMER_SLACK_MS = 4;
 
