@@ -164,6 +164,7 @@ describe('silenceModels', () => {
     ['quick replies', {}, 2000, true],
     ['slow replies', {}, 3000, undefined],
     ['a long window', { windowMs: 600_000 }, 2000, undefined],
+    ['a long window and no reset', { windowMs: 600_000, resetInMs: undefined }, 2000, true],
     ['a refill that the user set', { configuredMs: 10_000 }, 2000, undefined],
     ['a refill that the server names', { refillPerSecond: 1 }, 2000, undefined],
   ])('whether a bucket with %s is only looked at from then on', (_name, more, meanMs, is) => {

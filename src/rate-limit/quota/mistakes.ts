@@ -22,7 +22,7 @@ const MAX_SILENCED_WINDOWS = 16;
 const CLEAN_AFTER = 4;
 /** A bucket does not fill up and spill while we wait for a reply that takes this part of a window. */
 const QUICK_REPLY = 0.25;
-/** In a longer window, calls would wait for a look far longer than for their refill. */
+/** A longer window's resets give its refill closely, and a look would be much later than that. */
 const LONGEST_TO_LOOK_MS = 120_000;
 
 /** Whether `waitMs` is far longer than the many readings so far have shown the window to be. */
@@ -119,11 +119,11 @@ export function silenceModels(
   const { since = -Infinity, until = 0, windows = 0 } = quota.silenced ?? {};
   // Requests that were out together are one mistake, and those from before any reading are none.
   if (sentAt < Math.max(since, quota.first?.at ?? 0)) return false;
-  // An even refill that nobody has stated gets one chance, where going by looks costs little.
-  const { candidates, refillPerMs, length } = quota;
+  // An even refill that nobody has stated gets one chance, where going by looks is no worse.
+  const { candidates, refillPerMs, length, hasReset } = quota;
   const lengthMs = roughLengthOf(length);
-  const isCheap = meanMs < lengthMs * QUICK_REPLY && lengthMs < LONGEST_TO_LOOK_MS;
-  if (candidates.tokenBucket && isCheap && !(refillPerMs ?? length.configuredMs))
+  const mayLook = meanMs < lengthMs * QUICK_REPLY && (lengthMs < LONGEST_TO_LOOK_MS || !hasReset);
+  if (candidates.tokenBucket && mayLook && !(refillPerMs ?? length.configuredMs))
     candidates.tokenBucket.isStepped = true;
   const isClean = now > until + CLEAN_AFTER * (until - since);
   const count = isClean || windows === 0 ? 1 : Math.min(MAX_SILENCED_WINDOWS, 2 * windows);
