@@ -37,7 +37,7 @@ const SHARE_MARGIN = 3;
 const LEAST_SHARE = 0.2;
 const MOST_SHARE = 0.5;
 /** How many refusals beyond that share are let pass: at first, and after a long run of acceptances. */
-const FIRST_CREDIT = 1.5;
+const FIRST_CREDIT = 2;
 const MOST_CREDIT = 9;
 /** After this long we slow down once more, in case it helps by now. */
 const IGNORE_FOR_MS = 120_000;
